@@ -1,0 +1,58 @@
+"""What the benchmarks share: timing contenders in turn, and printing ratios against targets.
+
+Run a benchmark with `./strandline python benchmarks/NAME.py` on ParaView 6, on an idle machine.
+"""
+
+from __future__ import annotations
+
+import os
+import statistics
+import sys
+import time
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+DATA = Path(os.environ.get("STRANDLINE_DATA") or ROOT.parent / "shared" / "data")
+IMAGES = ROOT / "docs" / "images"
+SMOKE = "smoke" in sys.argv[1:]
+"""`NAME.py smoke` runs a small version, to check the script. Its figures mean nothing."""
+
+
+def race(*contenders: Callable[[], object], rounds: int = 5) -> list[float]:
+    """The median wall-clock seconds of each contender. They take turns, after one round of warming up."""
+    times: list[list[float]] = [[] for _ in contenders]
+    for _ in range(2 if SMOKE else rounds + 1):
+        for contender, taken in zip(contenders, times, strict=True):
+            start = time.perf_counter()
+            contender()
+            taken.append(time.perf_counter() - start)
+    return [statistics.median(taken[1:]) for taken in times]
+
+
+def verdict(ratio: float, reach: float, aim: float | None = None) -> str:
+    """A ratio where more is better, against its targets."""
+    if ratio < reach:
+        return f"**missed** {reach:g}x"
+    if aim is None:
+        return f"met {reach:g}x"
+    return f"met {aim:g}x" if ratio >= aim else f"met {reach:g}x, short of {aim:g}x"
+
+
+def limit_verdict(value: float, limit: float) -> str:
+    """A figure where less is better, against its limit."""
+    return f"within {limit:g}" if value <= limit else f"**missed** {limit:g}"
+
+
+def duration(seconds: float) -> str:
+    for unit, size in (("s", 1.0), ("ms", 1e-3), ("µs", 1e-6)):
+        if seconds >= size:
+            return f"{seconds / size:.3g} {unit}"
+    return f"{seconds * 1e9:.3g} ns"
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Print Markdown, row by row as they are measured."""
+    print("\n| " + " | ".join(header) + " |\n|" + "---|" * len(header))
+    for row in rows:
+        print("| " + " | ".join(map(str, row)) + " |", flush=True)

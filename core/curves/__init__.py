@@ -1,0 +1,1 @@
+"""Sets of polylines: joining, searching, selecting, weighing and contracting them."""

@@ -1,0 +1,155 @@
+"""Finds the curves nearest to points. The distance to a curve is the distance to its segments."""
+
+from __future__ import annotations
+
+import numbers
+import warnings
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from strandline.core.checks import as_finite_points, as_integers
+from strandline.core.curves.curve_set import CurveSet
+from strandline.core.curves.tally import Hits, new_hits
+from strandline.core.errors import InputError
+from strandline.core.jit import require_numba
+from strandline.core.progress import SILENT, Progress
+from strandline.core.runs import offsets_of
+from strandline.core.threads import run_chunks
+
+MOST_RESULTS = 500_000_000
+"""The most (query, curve) pairs that one call returns: 10 GB."""
+
+_CHUNK = 1024
+
+
+class Searcher(Protocol):
+    def nearest(self, queries: np.ndarray, exclude: np.ndarray, k: int, hits: Hits) -> None:
+        """Fill k hits per query."""
+
+    def within(self, queries: np.ndarray, exclude: np.ndarray, radius: float, counts: np.ndarray, hits: Hits) -> int:
+        """Answer queries until `hits` is full, and say how many."""
+
+
+class Engine(Protocol):
+    @property
+    def nbytes(self) -> int: ...
+
+    def prepare(self, k: int, radius: float) -> Searcher:
+        """Get ready for searches with this k, or with this radius if k is zero."""
+
+
+class CurveIndex:
+    """Build once, query many times.
+
+    points: (n, 3) floats, which must not change afterwards. Those that are not finite are skipped, with a warning.
+    offsets: (curves + 1,) integers. Curve i is `points[offsets[i]:offsets[i + 1]]`.
+    method: "Exact", or the approximate "CCH KD-Tree", which `theta` and `backtracking` (its lambda) tune.
+    """
+
+    def __init__(
+        self,
+        points: ArrayLike,
+        offsets: ArrayLike,
+        method: str = "Exact",
+        *,
+        theta: float | None = None,
+        backtracking: float | None = None,
+        progress: Progress = SILENT,
+    ) -> None:
+        if method not in ("Exact", "CCH KD-Tree"):
+            raise InputError(f'method must be "Exact" or "CCH KD-Tree", not {method!r}.')
+        self.curves = CurveSet(points, offsets)
+        if self.curves.skipped:
+            warnings.warn(f"skipped {self.curves.skipped} points that are not finite", stacklevel=2)
+        self._engine: Engine | None = None
+        if len(self.curves.points):
+            require_numba()
+            from strandline.core.curves.exact_engine import ExactEngine
+
+            self._engine = ExactEngine(self.curves, progress)
+
+    @property
+    def nbytes(self) -> int:
+        """The memory that the index takes beside the points and offsets."""
+        return self._engine.nbytes if self._engine else 0
+
+    def nearest(
+        self, queries: ArrayLike, k: int = 1, exclude: ArrayLike | None = None, progress: Progress = SILENT
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The ids and distances of the `k` nearest curves: each (q, k), nearest first, padded with -1 and inf.
+
+        queries: (q, 3). exclude: (q,) one curve id per query that does not count for it, or -1.
+        """
+        return self.nearest_hits(queries, k, exclude, progress)[:2]
+
+    def nearest_hits(
+        self, queries: ArrayLike, k: int = 1, exclude: ArrayLike | None = None, progress: Progress = SILENT
+    ) -> Hits:
+        """`nearest`, with the nearest segment of each curve as well."""
+        points, excluded = _checked(queries, exclude)
+        if not isinstance(k, numbers.Integral) or k < 1:
+            raise InputError(f"k must be a whole number of at least 1, not {k!r}.")
+        k = int(k)
+        _check_result_count(len(points) * k, "k")
+        hits = new_hits(len(points) * k)
+        if self._engine is None:
+            hits.curves[:], hits.distances[:], hits.segments[:] = -1, np.inf, -1
+        else:
+            searcher = self._engine.prepare(k, 0.0)
+
+            def search(start: int, stop: int) -> None:
+                rows = Hits(*(column[start * k : stop * k] for column in hits))
+                searcher.nearest(points[start:stop], excluded[start:stop], k, rows)
+
+            run_chunks(search, len(points), _CHUNK, progress)
+        return Hits(*(column.reshape(len(points), k) for column in hits))
+
+    def within(
+        self, queries: ArrayLike, radius: float, exclude: ArrayLike | None = None, progress: Progress = SILENT
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """All curves at most `radius` away, as starts, ids and distances.
+
+        Row i is `ids[starts[i]:starts[i + 1]]`, nearest first. `queries` and `exclude` are as for `nearest`.
+        """
+        points, excluded = _checked(queries, exclude)
+        if not isinstance(radius, numbers.Real) or not radius >= 0:
+            raise InputError(f"radius must be a number that is not negative, not {radius!r}.")
+        counts = np.zeros(len(points), np.int64)
+        parts = [new_hits(0)]
+        if self._engine is not None:
+            searcher = self._engine.prepare(0, float(radius))
+
+            def search(start: int, stop: int) -> list[Hits]:
+                found = []
+                room = len(self.curves) + 64 * _CHUNK
+                while start < stop:
+                    hits = new_hits(room)
+                    done = searcher.within(
+                        points[start:stop], excluded[start:stop], float(radius), counts[start:stop], hits
+                    )
+                    filled = int(counts[start : start + done].sum())
+                    found.append(Hits(*(column[:filled].copy() for column in hits)))
+                    totals.append(filled)
+                    _check_result_count(sum(totals), "the radius")
+                    start += done
+                return found
+
+            totals: list[int] = []
+            parts += [part for chunk in run_chunks(search, len(points), _CHUNK, progress) for part in chunk]
+        ids, distances = np.concatenate([p.curves for p in parts]), np.concatenate([p.distances for p in parts])
+        return offsets_of(counts), ids, distances
+
+
+def _checked(queries: ArrayLike, exclude: ArrayLike | None) -> tuple[np.ndarray, np.ndarray]:
+    points = as_finite_points(queries, "queries")
+    excluded = np.full(len(points), -1, np.int64) if exclude is None else as_integers(exclude, "exclude")
+    if len(excluded) != len(points):
+        raise InputError(f"exclude must hold one curve id per query: {len(points)}, not {len(excluded)}.")
+    return points, excluded
+
+
+def _check_result_count(count: int, cause: str) -> None:
+    if count > MOST_RESULTS:
+        raise InputError(f"the search has over {MOST_RESULTS:,} results. Lower {cause}, or query in batches.")

@@ -1,0 +1,117 @@
+"""The one set of numba options, as two decorators that import numba only when a kernel is first called.
+
+`@kernel` marks a function that Python calls. It is compiled on first use, cached on disk, and releases the GIL.
+`@helper` marks a function that kernels and other helpers call. It is compiled into them, and stays plain Python
+when called from Python. Neither checks an index: the public function above a kernel validates what it passes.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import re
+import sys
+import threading
+from collections.abc import Callable
+from functools import cache, partial, wraps
+from pathlib import Path
+from typing import Any, TypeVar, cast, overload
+
+from strandline.cache_folder import cache_folder, is_writable
+from strandline.core.errors import InputError
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_lock = threading.Lock()
+_waiting_helpers: list[tuple[Callable[..., Any], dict[str, Any]]] = []
+
+
+@overload
+def kernel(function: Function, /) -> Function: ...
+@overload
+def kernel(*, allocates: bool = False, fastmath: bool = False) -> Callable[[Function], Function]: ...
+def kernel(function: Any = None, /, *, allocates: bool = False, fastmath: bool = False) -> Any:
+    """Compile `function` on its first call. Only with `allocates` may it make or return arrays."""
+    if function is None:
+        return partial(kernel, allocates=allocates, fastmath=fastmath)
+    dispatcher = None
+
+    @wraps(function)
+    def call(*arguments: Any) -> Any:
+        nonlocal dispatcher
+        if dispatcher is None:
+            with _lock:
+                dispatcher = dispatcher or _dispatcher(function, _options(allocates, fastmath))
+        return dispatcher(*arguments)
+
+    return call
+
+
+@overload
+def helper(function: Function, /) -> Function: ...
+@overload
+def helper(
+    *, inline: bool = False, allocates: bool = False, fastmath: bool = False
+) -> Callable[[Function], Function]: ...
+def helper(function: Any = None, /, *, inline: bool = False, allocates: bool = False, fastmath: bool = False) -> Any:
+    """Let kernels call `function`. Use `inline` in inner loops: a call copies every field of its tuples."""
+    if function is None:
+        return partial(helper, inline=inline, allocates=allocates, fastmath=fastmath)
+    _waiting_helpers.append((function, {**_options(allocates, fastmath), "forceinline": inline}))
+    return function
+
+
+def require_numba() -> Any:
+    """The numba module, or an error that names this interpreter and the cure."""
+    try:
+        import numba
+    except ImportError as error:
+        version = f"{sys.version_info.major}.{sys.version_info.minor}"
+        raise InputError(
+            f"numba cannot be imported by this Python {version} ({sys.executable}): {error}. "
+            "Start ParaView with the `strandline` command, or install numba for that interpreter."
+        ) from None
+    return numba
+
+
+def _options(allocates: bool, fastmath: bool) -> dict[str, Any]:
+    # Without numba's runtime (`_nrt`), passing an array costs no atomic reference count.
+    return {"error_model": "numpy", "fastmath": fastmath, "_nrt": allocates, "no_cfunc_wrapper": True}
+
+
+def _dispatcher(function: Callable[..., Any], options: dict[str, Any]) -> Callable[..., Any]:
+    numba = require_numba()
+    from numba.extending import register_jitable
+
+    while _waiting_helpers:
+        waiting, its_options = _waiting_helpers.pop()
+        register_jitable(**its_options)(waiting)
+
+    # numba notices a change only in a kernel's own file, and does not tell checked code from unchecked.
+    # A folder per version of everything that the kernel is made from closes both gaps.
+    checked = "-checked" if numba.config.BOUNDSCHECK else ""
+    folder = kernel_folder() / f"{function.__module__}-{_fingerprint(function.__module__)}{checked}"
+    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    try:
+        return cast(Callable[..., Any], numba.njit(cache=is_writable(folder), nogil=True, **options)(function))
+    finally:
+        numba.config.CACHE_DIR = usual
+
+
+def kernel_folder() -> Path:
+    """Where compiled kernels are kept."""
+    chosen = os.environ.get("NUMBA_CACHE_DIR")
+    return Path(chosen) if chosen and is_writable(Path(chosen)) else cache_folder() / "kernels"
+
+
+@cache
+def _fingerprint(module: str) -> str:
+    """A hash of a module's source and of the core modules that it imports, directly or not."""
+    sources: dict[str, bytes] = {}
+    waiting = [module]
+    while waiting:
+        name = waiting.pop()
+        if name not in sources and (file := getattr(sys.modules.get(name), "__file__", None)):
+            sources[name] = Path(file).read_bytes()
+            waiting += re.findall(r"^from (strandline\.core\.[\w.]+) import", sources[name].decode(), re.MULTILINE)
+    return hashlib.sha256(b"".join(sources[name] for name in sorted(sources))).hexdigest()[:12]

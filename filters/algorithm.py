@@ -1,0 +1,164 @@
+"""The base of every filter: ports, properties from the descriptor, progress, the cache and the one error path."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+from types import SimpleNamespace
+from typing import Any, ClassVar
+
+from vtkmodules.util.vtkAlgorithm import VTKPythonAlgorithmBase
+from vtkmodules.vtkCommonCore import vtkInformation, vtkOutputWindow
+from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkDataObjectTypes
+from vtkmodules.vtkCommonExecutionModel import vtkAlgorithm
+
+from strandline.core.errors import Aborted, InputError
+from strandline.core.progress import Progress
+from strandline.filters.cache import Cache
+from strandline.filters.descriptor import Descriptor, Property, descriptor_of
+
+LIKE_INPUT = "vtkDataObject"
+"""An output type: that of the first input, unless `output_type` says otherwise."""
+
+
+class Algorithm(VTKPythonAlgorithmBase):
+    """A subclass says what its ports are and implements `compute`.
+
+    The commands that its descriptor names (`SetRadius`, ...) are made here, unless the subclass has them. They only
+    store, so properties can be set in any order. `compute` finds the checked values in `self.settings`.
+
+    Input ports take any data object: a composite then arrives once and whole, not block by block.
+    """
+
+    input_count: ClassVar[int] = 1
+    outputs: ClassVar[tuple[str, ...]] = ("vtkPolyData",)
+    descriptor: ClassVar[Descriptor]
+
+    def __init_subclass__(cls) -> None:
+        if descriptor := descriptor_of(f"{cls.__module__}.{cls.__name__}"):
+            cls.descriptor = descriptor
+            for each in descriptor.properties.values():
+                for command, method in _commands(each).items():
+                    if command and not hasattr(cls, command):
+                        setattr(cls, command, method)
+
+    def __init__(self) -> None:
+        super().__init__(nInputPorts=self.input_count, nOutputPorts=len(self.outputs), inputType="vtkDataObject")
+        self._elements = {name: each.default for name, each in self.descriptor.properties.items()}
+        self.settings = SimpleNamespace()
+        self.cache = Cache()
+
+    def compute(self, *inputs: Any) -> Any:
+        """Return the output, or a tuple of them, or None for empty ones. Raise `InputError` to refuse."""
+        raise NotImplementedError
+
+    def output_type(self, port: int, source: vtkDataObject | None) -> str:
+        """The class name of an output, given the first input."""
+        return source.GetClassName() if source is not None and self.outputs[port] == LIKE_INPUT else self.outputs[port]
+
+    @property
+    def progress(self) -> Progress:
+        """Drives ParaView's progress bar, and raises `Aborted` once the user has asked for that."""
+        return Progress(self._report_progress)
+
+    def warn(self, message: str) -> None:
+        vtkOutputWindow.GetInstance().DisplayWarningText(self._line(message))
+
+    def fail(self, message: str) -> None:
+        vtkOutputWindow.GetInstance().DisplayErrorText(self._line(message))
+
+    def store(self, name: str, elements: tuple[Any, ...]) -> None:
+        """Set a property's elements."""
+        if elements != self._elements[name]:
+            self._elements[name] = elements
+            self.Modified()
+
+    def guarded(self, work: Callable[[], Any]) -> Any:
+        """Check the properties and run `work`. Whatever goes wrong becomes one line, and the result None."""
+        try:
+            properties = self.descriptor.properties
+            self.settings = SimpleNamespace(**{n: properties[n].value(v) for n, v in self._elements.items()})
+            return work()
+        except InputError as error:
+            self.fail(str(error))
+        except Aborted:
+            self.SetAbortExecute(0)
+            self.warn("aborted, so the output is empty. Change a property and press Apply to run it again.")
+        except MemoryError:
+            self.fail("there is not enough memory. Use a smaller input or coarser settings.")
+        except Exception as error:
+            if os.environ.get("STRANDLINE_DEBUG"):
+                raise
+            self.fail(f"internal error ({error!r}). Please report it; STRANDLINE_DEBUG=1 shows where it happened.")
+        return None
+
+    # What VTK and ParaView call
+
+    def SetInputArrayToProcess(self, index: int, port: int, connection: int, association: int, name: str) -> None:
+        arrays = [each.name for each in self.descriptor.properties.values() if each.is_array]
+        self.store(arrays[min(int(index or 0), len(arrays) - 1)], (association, name))
+
+    def FillInputPortInformation(self, port: int, information: vtkInformation) -> int:
+        information.Set(vtkAlgorithm.INPUT_REQUIRED_DATA_TYPE(), "vtkDataObject")
+        return 1
+
+    def FillOutputPortInformation(self, port: int, information: vtkInformation) -> int:
+        information.Set(vtkDataObject.DATA_TYPE_NAME(), self.outputs[port])
+        return 1
+
+    def RequestDataObject(self, request: vtkInformation, inputs: Any, outputs: Any) -> int:
+        source = vtkDataObject.GetData(inputs[0], 0) if self.input_count else None
+        for port in range(len(self.outputs)):
+            wanted, present = self.output_type(port, source), vtkDataObject.GetData(outputs, port)
+            if present is None or present.GetClassName() != wanted:
+                fresh = vtkDataObjectTypes.NewDataObject(wanted)
+                outputs.GetInformationObject(port).Set(vtkDataObject.DATA_OBJECT(), fresh)
+        return 1
+
+    def RequestData(self, request: vtkInformation, inputs: Any, outputs: Any) -> int:
+        sources = [vtkDataObject.GetData(port, 0) for port in inputs]
+        results = self.guarded(lambda: self.compute(*sources))
+        self.cache.release_unused(succeeded=results is not None)
+        for port, result in enumerate(results if isinstance(results, tuple) else (results,)):
+            if result is not None:
+                vtkDataObject.GetData(outputs, port).ShallowCopy(result)
+        return 1  # 0 would add VTK's own, unhelpful error
+
+    def _line(self, message: str) -> str:
+        return f"{self.descriptor.label}: {' '.join(message.splitlines())}\n"
+
+    def _report_progress(self, fraction: float, text: str) -> None:
+        self.SetProgressText(text or self.descriptor.label)
+        self.UpdateProgress(fraction)
+        if self.GetAbortExecute():
+            raise Aborted
+
+
+def _commands(each: Property) -> dict[str, Callable[..., None]]:
+    """The methods through which ParaView sets one property."""
+    name = each.name
+    by_text = {text: number for number, text in each.choices.items()}
+
+    def assign(self: Algorithm, *values: Any) -> None:
+        if len(values) == 1 and not isinstance(values[0], str) and hasattr(values[0], "__len__"):
+            values = tuple(values[0])
+        self.store(name, tuple(by_text.get(value, value) for value in values))
+
+    def resize(self: Algorithm, count: int = 0) -> None:
+        self.store(name, (*self._elements[name], *[0] * count)[:count])
+
+    def assign_at(self: Algorithm, index: int, value: Any) -> None:
+        elements = [*self._elements[name], *[0] * (index + 1 - len(self._elements[name]))]
+        elements[index] = value
+        self.store(name, tuple(elements))
+
+    def append(self: Algorithm, *values: Any) -> None:
+        self.store(name, (*self._elements[name], *values))
+
+    if not each.is_list:
+        return {each.command: assign}
+    return {
+        each.command: assign_at if each.element.get("use_index") == "1" else append,
+        each.element.get("set_number_command", ""): resize,
+        each.element.get("clean_command", ""): resize,
+    }

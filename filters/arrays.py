@@ -1,0 +1,101 @@
+"""The one conversion between VTK arrays and numpy.
+
+VTK always owns the memory. A numpy buffer lent to VTK can be freed while VTK still points at it, so results are
+either copied, or written by the kernel into a view of an array that VTK allocated.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import DTypeLike
+from vtkmodules import vtkCommonCore
+from vtkmodules.util.numpy_support import vtk_to_numpy
+from vtkmodules.vtkCommonCore import VTK_BIT, vtkAbstractArray, vtkDataArray, vtkPoints, vtkUnsignedCharArray
+from vtkmodules.vtkCommonDataModel import vtkCellArray, vtkDataSet, vtkFieldData, vtkPointSet
+from vtkmodules.vtkFiltersCore import vtkAppendFilter
+
+from strandline.core.checks import as_offsets, check_point_ids, kernel_array
+
+_CLASSES = {"f4": "vtkFloatArray", "f8": "vtkDoubleArray", "u1": "vtkUnsignedCharArray", "i4": "vtkIntArray"}
+
+
+def view(array: vtkDataArray) -> np.ndarray:
+    """An array's values without a copy, (n,) or (n, components). The view keeps the array alive."""
+    if array.GetDataType() == VTK_BIT:
+        unpacked = vtkUnsignedCharArray()
+        unpacked.DeepCopy(array)
+        array = unpacked
+    return vtk_to_numpy(array)
+
+
+def allocate(shape: int | tuple[int, ...], dtype: DTypeLike, name: str = "") -> tuple[vtkDataArray, np.ndarray]:
+    """A new VTK array, and a view of it to fill."""
+    kind = np.dtype(dtype)
+    sized = f"vtkType{'U' if kind.kind == 'u' else ''}Int{8 * kind.itemsize}Array"
+    array = getattr(vtkCommonCore, _CLASSES.get(kind.str[1:], sized))()
+    shape = shape if isinstance(shape, tuple) else (shape,)
+    array.SetNumberOfComponents(int(np.prod(shape[1:])))
+    array.SetNumberOfTuples(int(shape[0]))
+    if name:
+        array.SetName(name)
+    return array, view(array).reshape(shape)
+
+
+def to_vtk(values: np.ndarray, name: str = "") -> vtkDataArray:
+    """A copy of (n,) or (n, components) `values`. Booleans become uint8."""
+    dtype = {"b1": np.uint8, "f2": np.float32}.get(values.dtype.str[1:], values.dtype)
+    array, target = allocate(values.shape, dtype, name)
+    target[...] = values
+    return array
+
+
+def add_arrays(target: vtkFieldData, **arrays: np.ndarray) -> None:
+    """Attach copies under their keyword names, replacing arrays of those names."""
+    for name, values in arrays.items():
+        target.AddArray(to_vtk(values, name))
+
+
+def arrays_of(data: vtkFieldData) -> list[vtkAbstractArray]:
+    return [data.GetAbstractArray(i) for i in range(data.GetNumberOfArrays())]
+
+
+def points_of(data: vtkDataSet) -> np.ndarray:
+    """The (n, 3) points of any data set, without a copy where it stores them."""
+    if data.GetNumberOfPoints() == 0:
+        return np.empty((0, 3))
+    if not isinstance(data, vtkPointSet):
+        explicit = vtkAppendFilter()
+        explicit.SetOutputPointsPrecision(explicit.DOUBLE_PRECISION)
+        bare = data.NewInstance()
+        bare.CopyStructure(data)
+        explicit.SetInputData(bare)
+        explicit.Update()
+        data = explicit.GetOutput()
+    return view(data.GetPoints().GetData())
+
+
+def make_points(coordinates: np.ndarray | vtkDataArray) -> vtkPoints:
+    """Points from a copy of a numpy array, or from a VTK array as it is."""
+    points = vtkPoints()
+    points.SetData(to_vtk(coordinates) if isinstance(coordinates, np.ndarray) else coordinates)
+    return points
+
+
+def cells_of(cells: vtkCellArray | None, point_count: int) -> tuple[np.ndarray, np.ndarray]:
+    """Checked int64 offsets and connectivity."""
+    if cells is None or cells.GetNumberOfCells() <= 0:
+        return np.zeros(1, np.int64), np.empty(0, np.int64)
+    connectivity = kernel_array(view(cells.GetConnectivityArray()), np.int64)
+    check_point_ids(connectivity, point_count)
+    return as_offsets(view(cells.GetOffsetsArray()), len(connectivity), "the cells' offsets"), connectivity
+
+
+def make_cells(offsets: np.ndarray | vtkDataArray, connectivity: np.ndarray | vtkDataArray) -> vtkCellArray:
+    """Cells from copies of numpy arrays, or from int64 VTK arrays as they are."""
+    cells = vtkCellArray()
+    parts = [
+        to_vtk(part.astype(np.int64, copy=False)) if isinstance(part, np.ndarray) else part
+        for part in (offsets, connectivity)
+    ]
+    cells.SetData(*parts)
+    return cells

@@ -1,0 +1,1 @@
+"""What puts the suite into a ParaView, and helpers for its scripts."""
