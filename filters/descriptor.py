@@ -5,16 +5,11 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field
 from functools import cache
-from pathlib import Path
 from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
-import strandline
+from strandline import XML_FOLDER
 from strandline.core.errors import InputError
-
-XML_FOLDER = Path(strandline.__file__).parent / "xml"
-if not XML_FOLDER.is_dir():  # an editable install maps the folders instead of linking them
-    XML_FOLDER = Path(__file__).resolve().parents[1] / "xml"
 
 _KINDS: dict[str, type] = {"IntVectorProperty": int, "DoubleVectorProperty": float, "StringVectorProperty": str}
 

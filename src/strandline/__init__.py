@@ -1,3 +1,15 @@
 """ParaView filters for streamlines, tractograms, isosurfaces and stream surfaces."""
 
+from pathlib import Path
+
 __version__ = "0.1.0"
+
+PACKAGE_FOLDER = Path(__file__).parent
+HOME_FOLDER = (PACKAGE_FOLDER / "core").resolve().parent
+"""The folder that really holds core/, filters/, plugins/ and xml/: the checkout, or the installed package."""
+
+if not (PACKAGE_FOLDER / "core").is_dir():  # a checkout made without symbolic links, as on Windows
+    HOME_FOLDER = PACKAGE_FOLDER.resolve().parents[1]
+    __path__.append(str(HOME_FOLDER))
+
+XML_FOLDER = HOME_FOLDER / "xml"

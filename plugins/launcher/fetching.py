@@ -1,0 +1,51 @@
+"""Fetches conda-forge's ParaView, for a machine that has none."""
+
+from __future__ import annotations
+
+import asyncio
+import shutil
+import sys
+from pathlib import Path
+
+from strandline.cache_folder import cache_folder
+from strandline.plugins.launcher.finding import chosen_folder
+from strandline.plugins.launcher.installation import SetupError, say
+from strandline.plugins.launcher.packages import install
+
+_WANTED = ["paraview >=5.11", "numba >=0.59", "scipy >=1.10"]
+
+
+def fetched_folder() -> Path | None:
+    """The folder of pvpython, if a fetch has run to its end."""
+    prefix = cache_folder() / "conda-paraview"
+    return chosen_folder(str(prefix)) if (prefix / ".complete").exists() else None
+
+
+def fetch_paraview() -> Path:
+    prefix = cache_folder() / "conda-paraview"
+    say(f"found no ParaView 5.11 or newer, so fetching conda-forge's into {prefix} (a few GB)")
+    tools = cache_folder() / "rattler-{}.{}".format(*sys.version_info)
+    if not tools.is_dir():
+        install(tools, ["py-rattler"])
+    sys.path.insert(0, str(tools))
+    shutil.rmtree(prefix, ignore_errors=True)  # what an interrupted run downloaded is kept elsewhere, and reused
+    try:
+        asyncio.run(_solve_and_install(prefix))
+    except Exception as error:
+        reason = " ".join(str(error).split())[:300]
+        raise SetupError(f"could not fetch ParaView ({reason}). Rerun, or install ParaView yourself.") from error
+    (prefix / ".complete").touch()
+    return chosen_folder(str(prefix))
+
+
+async def _solve_and_install(prefix: Path) -> None:
+    import rattler
+
+    downloads = cache_folder() / "conda-downloads"
+    records = await rattler.solve(
+        ["conda-forge"],
+        _WANTED,
+        gateway=rattler.Gateway(cache_dir=downloads / "index"),
+        virtual_packages=rattler.VirtualPackage.detect(),
+    )
+    await rattler.install(records, prefix, cache_dir=downloads / "packages", show_progress=sys.stderr.isatty())

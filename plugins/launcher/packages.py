@@ -1,0 +1,118 @@
+"""Puts the packages that a ParaView's Python lacks into a private folder, leaving its numpy alone."""
+
+from __future__ import annotations
+
+import importlib.util
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from strandline.plugins.launcher.installation import ParaView, SetupError, digest, last_line, say
+
+
+class Need(NamedTuple):
+    module: str
+    package: str
+    oldest: str
+
+    def is_met_by(self, version: str | None) -> bool:
+        return version is not None and _numbers(version) >= _numbers(self.oldest)
+
+
+NEEDS = (
+    Need("numpy", "numpy", "1.22"),
+    Need("numba", "numba", "0.59"),
+    Need("scipy", "scipy", "1.10"),
+    Need("nibabel", "nibabel", "5"),
+    Need("trx", "trx-python", "0.3"),
+)
+FOR_TESTS = (Need("pytest", "pytest", "8"), Need("hypothesis", "hypothesis", "6"))
+
+# pip judges "only for Python below ..." by the Python that runs it, not by the one that it installs for.
+_BACKPORTS = {
+    (3, 13): ["typing_extensions"],
+    (3, 12): ["importlib_resources"],
+    (3, 11): ["exceptiongroup", "tomli"],
+}
+_A_DAY = 24 * 3600
+
+
+def missing(paraview: ParaView, needs: Sequence[Need]) -> list[Need]:
+    return [need for need in needs if not need.is_met_by(paraview.facts["packages"].get(need.module))]
+
+
+def package_folder(paraview: ParaView, needs: Sequence[Need]) -> Path | None:
+    """Where the missing ones of `needs` are or will be, if any are missing."""
+    lacking = missing(paraview, needs)
+    if not lacking:
+        return None
+    python = "{}.{}".format(*paraview.facts["python"])
+    kind = "packages" if set(needs) <= set(NEEDS) else "extras"
+    return paraview.private_folder / f"{kind}-{python}-numpy-{paraview.facts['packages']['numpy']}-{digest(lacking)}"
+
+
+def provide(paraview: ParaView, needs: Sequence[Need]) -> None:
+    """Install what is missing, unless that has been done, and put it on ParaView's path."""
+    folder = package_folder(paraview, needs)
+    if folder is None:
+        return
+    if not folder.is_dir():
+        lacking = missing(paraview, needs)
+        say(f"installing {', '.join(need.package for need in lacking)} for {paraview.title}")
+        requirements = [f"{need.package}>={need.oldest}" for need in lacking]
+        python = tuple(paraview.facts["python"][:2])
+        requirements += [name for version, names in _BACKPORTS.items() if python < version for name in names]
+        own_numpy = None if NEEDS[0] in lacking else paraview.facts["packages"]["numpy"]
+        install(folder, requirements, python_version="{}.{}".format(*python), own_numpy=own_numpy)
+    paraview.prepend_path("PYTHONPATH", folder)
+
+
+def install(folder: Path, requirements: list[str], python_version: str = "", own_numpy: str | None = None) -> None:
+    """Install wheels into `folder`, which appears only once it is whole."""
+    folder.parent.mkdir(parents=True, exist_ok=True)
+    for abandoned in folder.parent.glob("unfinished-*"):
+        if time.time() - abandoned.stat().st_mtime > _A_DAY:
+            shutil.rmtree(abandoned, ignore_errors=True)
+    draft = Path(tempfile.mkdtemp(prefix="unfinished-", dir=folder.parent))
+    try:
+        options = ["--target", str(draft), "--only-binary=:all:", "--no-compile", "--no-input"]
+        if python_version:
+            options += ["--python-version", python_version]
+        if own_numpy:  # so that pip picks versions that fit it; the copy is removed below
+            requirements = [*requirements, "numpy=={}.{}.*".format(*_numbers(own_numpy))]
+        environment = {**os.environ, "PIP_USER": "0", "PIP_REQUIRE_VIRTUALENV": "0"}
+        command = [*_pip(), "install", *options, *requirements]
+        result = subprocess.run(command, env=environment, capture_output=True, text=True, errors="replace")
+        if result.returncode:
+            raise SetupError(f"pip could not install the packages ({last_line(result)}). Check the network, and rerun.")
+        for copy in draft.iterdir() if own_numpy else ():
+            if re.fullmatch(r"numpy(\.libs|-.*\.dist-info)?", copy.name):
+                shutil.rmtree(copy)
+        try:
+            draft.rename(folder)
+        except OSError:
+            if not folder.is_dir():  # otherwise another launcher was quicker
+                raise
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
+
+
+def _pip() -> list[str]:
+    """pip as installed, or run straight from the wheel that Python or the system carries."""
+    if importlib.util.find_spec("pip"):
+        return [sys.executable, "-m", "pip"]
+    folders = [Path(os.__file__).parent / "ensurepip" / "_bundled", Path("/usr/share/python-wheels")]
+    for wheel in (wheel for folder in folders for wheel in folder.glob("pip-*.whl")):
+        return [sys.executable, str(wheel / "pip")]
+    raise SetupError(f"{sys.executable} has no pip. Install it (on Debian and Ubuntu: python3-pip), and rerun.")
+
+
+def _numbers(version: str) -> list[int]:
+    return [int(part) for part in re.findall(r"\d+", version)[:3]]

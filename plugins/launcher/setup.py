@@ -1,0 +1,118 @@
+"""Gets a ParaView ready to run the suite. Each step is marked done only at its end, so the next run finishes it."""
+
+from __future__ import annotations
+
+import glob
+import json
+import os
+import time
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from pathlib import Path
+
+from strandline import HOME_FOLDER, PACKAGE_FOLDER, XML_FOLDER
+from strandline.cache_folder import cache_folder
+from strandline.plugins.launcher.fetching import fetch_paraview, fetched_folder
+from strandline.plugins.launcher.finding import chosen_folder, installed_folders
+from strandline.plugins.launcher.installation import SCRIPTS, ParaView, SetupError, digest, last_line, say, write_whole
+from strandline.plugins.launcher.packages import NEEDS, Need, provide
+
+OLDEST_PARAVIEW = (5, 11)
+
+# The folder that holds the package may be a whole site-packages, whose numpy or vtk would break ParaView.
+# This module, alone in a folder, stands in for the package and exposes nothing else.
+_STAND_IN = """import importlib.util, sys
+spec = importlib.util.spec_from_file_location("strandline", {init!r})
+sys.modules["strandline"] = importlib.util.module_from_spec(spec)
+spec.loader.exec_module(sys.modules["strandline"])
+"""
+
+
+def set_up(choice: str | None, extras: Sequence[Need] = ()) -> ParaView:
+    paraview = find_paraview(choice) or _inspect(fetch_paraview())
+    provide(paraview, NEEDS)
+    provide(paraview, extras)
+    expose_suite(paraview)
+    _compile_kernels(paraview)
+    return paraview
+
+
+def find_paraview(choice: str | None) -> ParaView | None:
+    """The chosen ParaView, or else the first that is new enough."""
+    if choice := choice or os.environ.get("STRANDLINE_PARAVIEW"):
+        return _inspect(chosen_folder(choice))
+    for folder in filter(None, [*installed_folders(), fetched_folder()]):
+        try:
+            return _inspect(folder)
+        except SetupError as error:
+            say(f"passing over a ParaView: {error}")
+    return None
+
+
+def expose_suite(paraview: ParaView) -> None:
+    init = str(PACKAGE_FOLDER.absolute() / "__init__.py")
+    stand_in = cache_folder() / f"suite-{digest(init)}" / "strandline.py"
+    if not stand_in.exists():
+        write_whole(stand_in, _STAND_IN.format(init=init))
+    paraview.prepend_path("PYTHONPATH", stand_in.parent)
+    paraview.prepend_path("PV_PLUGIN_PATH", XML_FOLDER)
+    paraview.prepend_path("PV_MACRO_PATH", SCRIPTS / "macros")
+    paraview.environment.setdefault("NUMBA_CACHE_DIR", str(paraview.private_folder / "kernels"))
+
+
+def kernel_marks(paraview: ParaView) -> dict[str, Path]:
+    """For each package of kernels, the file whose presence says that this version of it is compiled."""
+    core = HOME_FOLDER / "core"
+    sources = [(str(file), file.stat().st_mtime_ns) for file in sorted(core.rglob("*.py"))]
+    settings = [paraview.environment.get(name) for name in ("NUMBA_CACHE_DIR", "NUMBA_BOUNDSCHECK")]
+    version = digest(sources, settings, paraview.facts["packages"])
+    packages = sorted(file.parent.name for file in core.glob("*/warm_up.py"))
+    return {name: paraview.private_folder / "kernels" / f"{name}-{version}.compiled" for name in packages}
+
+
+def _compile_kernels(paraview: ParaView) -> None:
+    marks = {name: mark for name, mark in kernel_marks(paraview).items() if not mark.exists()}
+    if not marks:
+        return
+    say(f"compiling the kernels, once: {', '.join(marks)}")
+    start = time.monotonic()
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        jobs = {pool.submit(paraview.run_script, "warm_up.py", name): name for name in marks}
+        for done, job in enumerate(as_completed(jobs), 1):
+            if job.result().returncode:
+                raise SetupError(f"compiling failed ({last_line(job.result())}). Run `strandline doctor`.")
+            write_whole(marks[jobs[job]], "")
+            say(f"  [{done}/{len(marks)}] {jobs[job]}, after {time.monotonic() - start:.0f} s")
+
+
+def _inspect(folder: Path) -> ParaView:
+    paraview = ParaView(folder, _clean_environment())
+    memo = paraview.private_folder / f"facts-{digest(paraview.environment.get('PYTHONPATH'))}.json"
+    try:
+        paraview.facts = json.loads(memo.read_text())
+        current = all(os.stat(path).st_mtime_ns == changed for path, changed in paraview.facts["folders"].items())
+    except (OSError, ValueError):
+        current = False
+    if not current:  # something was installed or removed since
+        paraview.facts = paraview.probe()
+        write_whole(memo, json.dumps(paraview.facts))
+    if paraview.version < OLDEST_PARAVIEW:
+        raise SetupError(f"{paraview.title} is too old. Strandline needs 5.11 or newer.")
+    return paraview
+
+
+def _clean_environment() -> dict[str, str]:
+    """This process's environment, without the packages of other Pythons that would crash ParaView."""
+    environment = dict(os.environ)
+    kept = []
+    for entry in filter(None, environment.pop("PYTHONPATH", "").split(os.pathsep)):
+        has = {name: Path(entry, name).is_dir() for name in ("vtkmodules", "numpy", "paraview")}
+        if (has["vtkmodules"] or has["numpy"]) and not has["paraview"]:
+            say(f"leaving {entry} off PYTHONPATH: its vtk or numpy would replace ParaView's")
+        elif not Path(entry).is_relative_to(cache_folder()):  # as set by a launcher that started this one
+            kept.append(entry)
+    if kept:
+        environment["PYTHONPATH"] = os.pathsep.join(kept)
+    if glob.glob(os.path.expanduser("~/.local/lib/python3*/site-packages/vtkmodules")):
+        environment["PYTHONNOUSERSITE"] = "1"
+    return environment
