@@ -1,0 +1,1 @@
+"""Isosurfaces of unstructured grids: the span-space index, triangulation and counting."""

@@ -1,0 +1,127 @@
+"""The span-space index of a field on a mesh: build it once, and extract any isosurface in time set by its size."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from strandline.core.contour.case_tables import Preference, case_table
+from strandline.core.contour.cell_groups import group_cells, rank_points
+from strandline.core.contour.edge_lists import list_edges
+from strandline.core.contour.mesh import MeshField, as_isovalues
+from strandline.core.contour.shapes import SHAPES
+from strandline.core.contour.span_tree import LEAF_SIZE, SpanIndex, SpanTree, straddling
+from strandline.core.contour.surface import Isosurface, without_degeneracies
+from strandline.core.contour.triangulation import Vertices, cut_cells, number_points, write_points, write_triangles
+from strandline.core.errors import InputError
+from strandline.core.progress import SILENT, Progress
+from strandline.core.threads import run_tasks
+
+_CHUNK = 1 << 14
+"""Vertices in one task. A surface with fewer is not worth a second thread."""
+
+
+class ContourIndex:
+    """Extracts isosurfaces from tetrahedra, voxels, hexahedra, wedges and pyramids, and finds the other cut cells.
+
+    The tree holds one span per vertex, not per cell: from the vertex up to the highest one that its edges and its
+    cells reach. A search finds the vertices that own a cut edge or a cut cell.
+
+    With `only`, it scans the mesh and indexes just the cells that those isovalues cut, which is the quick way to a
+    single surface. The order of points and triangles depends on nothing but values and ids, so it is the same surface.
+    """
+
+    def __init__(
+        self,
+        field: MeshField,
+        only: ArrayLike | None = None,
+        *,
+        preference: Preference | None = None,
+        progress: Progress = SILENT,
+    ) -> None:
+        mesh = field.mesh
+        self._only = None if only is None else as_isovalues(only)
+        self._mesh_points = len(mesh.points)
+        cells, self.skipped = field.scan(self._only)
+        """How many cells were left out for a NaN or infinite value or coordinate."""
+        solid, self._other_cells = mesh.by_type(cells)
+        self._other_spans = SpanIndex(*field.spans(self._other_cells)) if len(self._other_cells) else None
+        self._tables = [case_table(SHAPES[each], preference) for each in solid]
+        progress(0.05)
+
+        self._vertices = Vertices(*rank_points(field, solid.values()))
+        count = len(self._vertices.points)
+        ranks, reach = np.empty(self._mesh_points, np.uint32), np.zeros(count, np.uint32)
+        ranks[self._vertices.points] = np.arange(count, dtype=np.uint32)
+        shares = np.linspace(0.15, 0.45, len(solid) + 1)
+        grouped = [
+            group_cells(mesh, SHAPES[each], solid[each], ranks, reach, progress.stage(shares[i], shares[i + 1]))
+            for i, each in enumerate(solid)
+        ]
+        self._has_collapsed_cells = any(repeats for _, repeats in grouped)
+        self._lists, self._groups = list_edges(
+            [group for group, _ in grouped], [table.edges for table in self._tables], reach, progress.stage(0.45, 0.9)
+        )
+        owners = np.flatnonzero(reach)
+        self._tree = SpanTree(owners, reach[owners], owners, LEAF_SIZE if only is None else count)
+        progress(1)
+
+    @property
+    def nbytes(self) -> int:
+        arrays = [*self._vertices, *self._lists, self._tree.spans, self._other_cells]
+        arrays += [array for group in self._groups for array in group]
+        return sum(array.nbytes for array in arrays) + (self._other_spans.nbytes if self._other_spans else 0)
+
+    def surface(self, isovalue: float) -> Isosurface:
+        """The isosurface in the linear solid cells. A value equal to the isovalue counts as above it."""
+        level = self._level(isovalue)
+        found = self._tree.search(straddling(level))
+        run = partial(_run, threaded=len(found) > _CHUNK)
+        starts = range(0, len(found), _CHUNK)
+        firsts, numbers = np.empty(len(self._vertices.points), np.uint32), np.empty(len(found) + 1, np.uint32)
+        parts = [(*pair, start) for pair in zip(self._groups, self._tables, strict=True) for start in starts]
+        point_count, *cuts = run(
+            partial(number_points, self._lists, found, level, firsts, numbers),
+            *(partial(cut_cells, group, table, found[at : at + _CHUNK], level) for group, table, at in parts),
+        )
+
+        triangle_count = sum(cut.triangle_count for cut in cuts)
+        ends, weights = np.empty((point_count, 2), np.uint32), np.empty(point_count)
+        triangles, cells = np.empty((triangle_count, 3), np.int32), np.empty(triangle_count, np.uint32)
+        write = partial(write_points, self._vertices, self._lists)
+        tasks = [partial(write, found[at : at + _CHUNK], numbers[at:], float(isovalue), ends, weights) for at in starts]
+        at = 0
+        for (group, table, _), cut in zip(parts, cuts, strict=True):
+            tasks.append(partial(write_triangles, group, table, self._lists, firsts, cut, triangles[at:], cells[at:]))
+            at += cut.triangle_count
+        run(*tasks)
+
+        surface = Isosurface(ends, weights, triangles, cells, self._mesh_points)
+        tied = self._vertices.points[level : self._vertices.values.searchsorted(isovalue, "right")]
+        if len(tied) or self._has_collapsed_cells:
+            is_tied = np.zeros(self._mesh_points, bool)
+            is_tied[tied] = True
+            return without_degeneracies(surface, is_tied.take(ends[:, 1]))
+        return surface
+
+    def other_cells(self, isovalue: float) -> np.ndarray:
+        """The cut cells that `surface` leaves out, ascending: higher-order ones, polyhedra, polygons and lines."""
+        return self._other_cells[self._other_spans.search(isovalue)] if self._other_spans else self._other_cells
+
+    def nodes_visited(self, isovalue: float) -> int:
+        """How many spans the search for this isovalue tests."""
+        return self._tree.count(straddling(self._level(isovalue))).visited
+
+    def _level(self, isovalue: float) -> int:
+        (isovalue,) = as_isovalues(isovalue)
+        if self._only is not None and isovalue not in self._only:
+            raise InputError(f"this index was not built for the isovalue {isovalue:g}. Build it without `only`.")
+        return int(self._vertices.values.searchsorted(isovalue))
+
+
+def _run(*tasks: Callable[[], Any], threaded: bool) -> list[Any]:
+    return run_tasks(lambda task: task(), tasks) if threaded else [task() for task in tasks]

@@ -1,0 +1,139 @@
+"""Count mode for many isovalues at once, with the area of each isosurface and the volume on either side of it."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from strandline.core.contour.mesh import Cells, MeshField, as_isovalues
+from strandline.core.contour.shapes import SHAPES
+from strandline.core.errors import InputError
+from strandline.core.jit import helper, kernel
+from strandline.core.progress import SILENT, Progress
+from strandline.core.threads import run_chunks
+from strandline.core.vectors import (
+    Coordinates,
+    add_scaled,
+    coordinates_of,
+    cross,
+    dot,
+    norm,
+    point_at,
+    scaled,
+    subtract,
+)
+
+_CHUNK = 1 << 16
+_AREA, _BELOW, _ABOVE, _WHOLLY_BELOW, _WHOLLY_ABOVE = range(5)
+
+
+class Spectrum(NamedTuple):
+    """One number per isovalue. Each is a sum over cells, so the spectra of the parts of a mesh add up."""
+
+    cut_cells: np.ndarray  # lowest < isovalue <= highest
+    cells_below: np.ndarray  # highest < isovalue
+    area: np.ndarray
+    volume_below: np.ndarray
+    volume_above: np.ndarray
+
+
+def contour_spectrum(field: MeshField, isovalues: ArrayLike, progress: Progress = SILENT) -> Spectrum:
+    """The spectrum at ascending `isovalues`.
+
+    All cells are counted. Area and volume are exact in tetrahedra, are estimated in the other linear solids by
+    dividing them into tetrahedra, and leave out every other cell.
+    """
+    isovalues = as_isovalues(isovalues)
+    if (isovalues[1:] < isovalues[:-1]).any():
+        raise InputError("isovalues must be ascending. Sort them first.")
+    mesh, count = field.mesh, len(isovalues)
+    cells, _ = field.scan()
+    levels, points = field.levels(isovalues), coordinates_of(mesh.points)
+
+    def measure(start: int, stop: int) -> np.ndarray:
+        counts, sums = np.zeros((2, count + 1)), np.zeros((5, count + 1))
+        _count_spans(mesh.cells, cells[start:stop], levels, counts)
+        for each, ids in mesh.by_type(cells[start:stop])[0].items():
+            _measure(mesh.cells, ids, SHAPES[each].tetrahedra, points, field.values, levels, isovalues, sums)
+        return np.concatenate([counts, sums])
+
+    totals = sum(run_chunks(measure, len(cells), max(_CHUNK, 16 * count), progress), np.zeros((7, count + 1)))
+    begun, ended = np.cumsum(totals[:2, :count], axis=1).astype(np.int64)
+    sums = totals[2:]
+    below = sums[_BELOW] + np.cumsum(sums[_WHOLLY_BELOW])
+    above = sums[_ABOVE, :count] + np.cumsum(sums[_WHOLLY_ABOVE, :0:-1])[::-1]
+    return Spectrum(begun - ended, ended, sums[_AREA, :count], below[:count], above)
+
+
+@kernel
+def _count_spans(cells: Cells, ids: np.ndarray, levels: np.ndarray, counts: np.ndarray) -> None:
+    """A cell is cut from the isovalue numbered by its lowest level, and is below from that of its highest."""
+    for cell in ids:
+        low, high = counts.shape[1], 0
+        for place in range(cells.offsets[cell], cells.offsets[cell + 1]):
+            level = levels[cells.connectivity[place]]
+            low, high = min(low, level), max(high, level)
+        counts[0, low] += 1
+        counts[1, high] += 1
+
+
+@kernel
+def _measure(
+    cells: Cells,
+    ids: np.ndarray,
+    tetrahedra: np.ndarray,
+    points: Coordinates,
+    values: np.ndarray,
+    levels: np.ndarray,
+    isovalues: np.ndarray,
+    sums: np.ndarray,
+) -> None:
+    for cell in ids:
+        corners = cells.connectivity[cells.offsets[cell] :]
+        for t in range(len(tetrahedra)):
+            a, b = _ordered(corners[tetrahedra[t, 0]], corners[tetrahedra[t, 1]], values)
+            c, d = _ordered(corners[tetrahedra[t, 2]], corners[tetrahedra[t, 3]], values)
+            a, c = _ordered(a, c, values)
+            b, d = _ordered(b, d, values)
+            b, c = _ordered(b, c, values)
+            origin = point_at(points, a)
+            u, v = subtract(point_at(points, b), origin), subtract(point_at(points, c), origin)
+            w = subtract(point_at(points, d), origin)
+            volume = abs(dot(cross(u, v), w)) / 6
+            sums[_WHOLLY_ABOVE, levels[a]] += volume
+            sums[_WHOLLY_BELOW, levels[d]] += volume
+            if levels[a] == levels[d]:
+                continue
+            # Values are measured from 0 at the lowest corner to 1 at the highest, so that their units do not matter.
+            span = values[d] - values[a]
+            second, third = (values[b] - values[a]) / span, (values[c] - values[a]) / span
+            flux = norm(add_scaled(add_scaled(scaled(cross(v, w), second), cross(w, u), third), cross(u, v), 1.0)) / 6
+            for sample in range(levels[a], levels[d]):
+                share, rate = _share_below((isovalues[sample] - values[a]) / span, second, third)
+                sums[_AREA, sample] += flux * rate  # the coarea formula: flux is the volume times the gradient's length
+                sums[_BELOW, sample] += volume * share
+                sums[_ABOVE, sample] += volume * (1 - share)
+
+
+@helper(inline=True)
+def _ordered(a: int, b: int, values: np.ndarray) -> tuple[int, int]:
+    swap = (values[np.uint64(b)] < values[np.uint64(a)]) * (b - a)
+    return a + swap, b - swap
+
+
+@helper(inline=True)
+def _share_below(x: float, b: float, c: float) -> tuple[float, float]:
+    """The share of a tetrahedron with corner values 0 <= b <= c <= 1 that is below 0 < x <= 1, and its derivative."""
+    if x <= 0.0:  # only by underflow
+        return 0.0, 0.0
+    if x <= b:
+        third_of_rate = (x / b) * (x / c)
+        return x * third_of_rate, 3 * third_of_rate
+    if x > c:
+        third_of_rate = (1 - x) / (1 - b) * (1 - x) / (1 - c)
+        return 1 - (1 - x) * third_of_rate, 3 * third_of_rate
+    y = x - b
+    bend = (c + 1 - b) * (y / (c - b)) * (y / (1 - b))
+    return (b * b + 3 * b * y + 3 * y * y - bend * y) / c, 3 * (b + 2 * y - bend) / c

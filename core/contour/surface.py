@@ -1,0 +1,123 @@
+"""An isosurface as a recipe: each point lies on an edge of the mesh, so any point array can be carried onto it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from strandline.core.checks import kernel_array
+from strandline.core.errors import InputError
+from strandline.core.jit import kernel
+from strandline.core.threads import run_chunks
+
+_CHUNK = 1 << 16
+
+
+class Isosurface(NamedTuple):
+    """Triangles that share their points and face lower values."""
+
+    ends: np.ndarray  # (p, 2) mesh points: the low and the high end of each point's edge
+    weights: np.ndarray  # (p,) from 0 at the low end to 1 at the high end
+    triangles: np.ndarray  # (t, 3) int32
+    cells: np.ndarray  # (t,) the mesh cell of each triangle
+    mesh_points: int
+
+    def interpolate(self, values: ArrayLike, out: np.ndarray | None = None) -> np.ndarray:
+        """(n,) or (n, components) values at the mesh's points, carried to the surface's. Integers are rounded."""
+        values = np.asarray(values)
+        if values.ndim == 0 or len(values) != self.mesh_points or values.dtype.kind not in "fiu":
+            raise InputError(
+                f"values must be {self.mesh_points} rows of numbers, not {values.shape} of {values.dtype}."
+            )
+        shape = (len(self.weights), *values.shape[1:])
+        out = np.empty(shape, values.dtype) if out is None else out
+        if out.shape != shape or out.dtype != values.dtype or not out.flags.c_contiguous:
+            raise InputError(f"out must be a contiguous {shape} array of {values.dtype}.")
+        if out.size == 0:
+            return out
+        source, target = values.reshape(len(values), -1), out.reshape(len(out), -1)
+        blend = _blend_integers
+        if values.dtype.kind == "f":
+            source, blend = kernel_array(source, values.dtype), _blend
+        run_chunks(lambda a, b: blend(source, self.ends[a:b], self.weights[a:b], target[a:b]), len(out), _CHUNK)
+        return out
+
+    def nearest_points(self) -> np.ndarray:
+        """The nearer end of each point's edge, for values that cannot be blended."""
+        return np.where(self.weights < 0.5, self.ends[:, 0], self.ends[:, 1])
+
+    def keeping(self, triangles: np.ndarray) -> tuple[Isosurface, np.ndarray]:
+        """The chosen triangles with only the points that they use, and a mask of those points."""
+        kept = self.triangles[triangles]
+        used = np.zeros(len(self.weights), bool)
+        used[kept] = True
+        numbers = np.cumsum(used, dtype=np.int32) - np.int32(1)
+        return Isosurface(self.ends[used], self.weights[used], numbers[kept], self.cells[triangles], self[-1]), used
+
+
+def join_surfaces(parts: Sequence[Isosurface]) -> Isosurface:
+    """One or more surfaces of one mesh, end to end."""
+    if len(parts) == 1:
+        return parts[0]
+    firsts = np.cumsum([0, *(len(part.weights) for part in parts)]).tolist()
+    if max(firsts[-1], 3 * sum(len(part.cells) for part in parts)) >= 1 << 31:
+        raise InputError("the surfaces have too many triangles to number. Use fewer isovalues.")
+    return Isosurface(
+        np.concatenate([part.ends for part in parts]),
+        np.concatenate([part.weights for part in parts]),
+        np.concatenate([part.triangles + np.int32(first) for part, first in zip(parts, firsts, strict=False)]),
+        np.concatenate([part.cells for part in parts]),
+        parts[0].mesh_points,
+    )
+
+
+def without_degeneracies(surface: Isosurface, on_point: np.ndarray) -> Isosurface:
+    """Merge the points that lie on one mesh point, and drop the triangles that collapse or that repeat another.
+
+    `on_point` marks the points whose high end equals the isovalue. The surface's arrays are reused.
+    """
+    tied = np.flatnonzero(on_point)
+    surface.ends[tied, 0], surface.weights[tied] = surface.ends[tied, 1], 0.0
+    numbers = np.arange(len(on_point), dtype=np.int32)
+    _, first, which = np.unique(surface.ends[tied, 1], return_index=True, return_inverse=True)
+    numbers[tied] = tied[first][which]
+    triangles = numbers.take(surface.triangles)
+    return surface._replace(triangles=triangles).keeping(proper_triangles(triangles, on_point))[0]
+
+
+def proper_triangles(triangles: np.ndarray, on_point: np.ndarray) -> np.ndarray:
+    """A mask of the triangles with three distinct corners. Of those on the same three `on_point`, the first counts."""
+    a, b, c = triangles.T
+    keep = (a != b) & (b != c) & (c != a)
+    on_face = np.flatnonzero(keep & on_point[a] & on_point[b] & on_point[c])
+    corners = np.sort(triangles[on_face], axis=1)
+    order = np.lexsort(corners.T)
+    keep[on_face[order[1:]][(corners[order[1:]] == corners[order[:-1]]).all(axis=1)]] = False
+    return keep
+
+
+def _blend_integers(source: np.ndarray, ends: np.ndarray, weights: np.ndarray, target: np.ndarray) -> None:
+    """Steps up from the smaller end in unsigned arithmetic, which neither overflows nor loses digits of large ids."""
+    a, b = source.take(ends[:, 0], axis=0), source.take(ends[:, 1], axis=0)
+    smaller = np.minimum(a, b).astype(np.uint64)
+    gap = np.maximum(a, b).astype(np.uint64) - smaller
+    step = np.floor(np.where(a <= b, weights[:, None], 1 - weights[:, None]) * gap + 0.5)
+    target[...] = smaller + np.minimum(np.minimum(step, np.nextafter(2.0**64, 0)).astype(np.uint64), gap)
+
+
+@kernel
+def _blend(source: np.ndarray, ends: np.ndarray, weights: np.ndarray, target: np.ndarray) -> None:
+    components = source.shape[1]
+    for i in range(len(weights)):
+        low, high, weight = ends[i, 0], ends[i, 1], weights[i]
+        if components == 1:
+            target[i, 0] = source[low, 0] + weight * (np.float64(source[high, 0]) - source[low, 0])
+        elif components == 3:  # a fixed count is unrolled
+            for c in range(3):
+                target[i, c] = source[low, c] + weight * (np.float64(source[high, c]) - source[low, c])
+        else:
+            for c in range(components):
+                target[i, c] = source[low, c] + weight * (np.float64(source[high, c]) - source[low, c])

@@ -1,0 +1,34 @@
+"""Learns how this VTK's Contour divides each cut cell into triangles, so that ours draws the same diagonals."""
+
+from __future__ import annotations
+
+import numpy as np
+from vtkmodules.vtkCommonDataModel import vtkUnstructuredGrid
+from vtkmodules.vtkFiltersCore import vtkContourFilter
+
+from strandline.core.contour.case_tables import Triangles
+from strandline.core.contour.shapes import Shape
+from strandline.filters.arrays import cells_of, make_cells, make_points, points_of, to_vtk
+
+_SPACING = 4
+
+
+def contour_triangles(shape: Shape) -> dict[int, Triangles]:
+    """Contour a row of reference cells, one in each case, and read off which edges each triangle joins."""
+    size = len(shape.corners)
+    cases = np.arange(1 << size)
+    row = vtkUnstructuredGrid()
+    row.SetPoints(make_points((shape.corners + cases[:, None, None] * [_SPACING, 0, 0]).reshape(-1, 3)))
+    row.SetCells(shape.cell_type, make_cells(np.arange(len(cases) + 1) * size, np.arange(len(cases) * size)))
+    row.GetPointData().SetScalars(to_vtk((cases[:, None] >> np.arange(size) & 1).ravel().astype(float), "high"))
+    contour = vtkContourFilter()
+    contour.SetInputData(row)
+    contour.SetValue(0, 0.5)
+    contour.ComputeNormalsOff()
+    contour.Update()
+
+    points = points_of(contour.GetOutput()).astype(float)
+    case_of, points[:, 0] = np.divmod(points[:, 0], _SPACING)
+    edge_of = np.abs(points[:, None] - shape.corners[shape.edges].mean(axis=1)).sum(axis=2).argmin(axis=1)
+    triangles = cells_of(contour.GetOutput().GetPolys(), len(points))[1].reshape(-1, 3)
+    return {case: edge_of[triangles[case_of[triangles[:, 0]] == case]].tolist() for case in cases.tolist()}

@@ -1,0 +1,95 @@
+"""Contour Spectrum: the size of the isosurface, and the volume that it encloses, at every isovalue."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkTable, vtkUnstructuredGrid
+from vtkmodules.vtkFiltersGeneral import vtkDataSetTriangleFilter
+
+from strandline.core.contour.mesh import MeshField
+from strandline.core.contour.spectrum import Spectrum, contour_spectrum
+from strandline.core.progress import Progress
+from strandline.filters.algorithm import Algorithm
+from strandline.filters.arrays import add_arrays
+from strandline.filters.attributes import pass_field_data
+from strandline.filters.cache import Cache
+from strandline.filters.contour_input import (
+    BLANKED,
+    DUPLICATE,
+    Block,
+    extract_cells,
+    field_of,
+    read_input,
+    warn_of_skipped,
+    with_arrays,
+)
+
+_BATCH = 1 << 20
+"""Structured data is converted this many cells at a time, which bounds the memory."""
+
+
+class ContourSpectrum(Algorithm):
+    outputs = ("vtkTable",)
+
+    def compute(self, source: vtkDataObject) -> vtkTable | None:
+        blocks, (low, high) = read_input(self, source)
+        blocks = [block for block in blocks if block.scalars is not None]
+        isovalues = np.linspace(low, high, self.settings.NumberOfSamples) if low <= high else np.empty(0)
+        isovalues.sort()  # rounding can disorder them in a narrow range
+        sums, skipped = np.zeros((len(Spectrum._fields), len(isovalues))), 0
+        done, total = 0, sum(block.data.GetNumberOfCells() for block in blocks)
+        for part, field in self._fields(blocks):
+            progress = self.progress.stage(done / total, (done + len(field.mesh)) / total)
+            done += len(field.mesh)
+            spectrum, unusable = _spectrum(part, field, isovalues, progress)
+            sums += spectrum
+            skipped += unusable
+        warn_of_skipped(self, skipped)
+        if not len(isovalues):
+            return None
+
+        table, whole = vtkTable(), Spectrum(*sums)
+        add_arrays(
+            table.GetRowData(),
+            Isovalue=isovalues,
+            CutCells=whole.cut_cells.astype(np.int64),
+            CellsBelow=whole.cells_below.astype(np.int64),
+            Area=whole.area,
+            VolumeBelow=whole.volume_below,
+            VolumeAbove=whole.volume_above,
+        )
+        pass_field_data(source, table)
+        return table
+
+    def _fields(self, blocks: list[Block]) -> Iterator[tuple[Block, MeshField]]:
+        """The input as unstructured grids. Ghost cells are left to the piece that owns them."""
+        for block in blocks:
+            if isinstance(block.data, vtkUnstructuredGrid):
+                yield block, field_of(*block, BLANKED | DUPLICATE, self.cache)
+                continue
+            bare, cells = with_arrays(block.data, [block.scalars]), range(block.data.GetNumberOfCells())
+            for start in cells[::_BATCH]:
+                part = _like(block, extract_cells(bare, cells[start : start + _BATCH]))
+                if part.data.GetNumberOfPoints():
+                    yield part, field_of(*part, BLANKED | DUPLICATE, Cache())
+
+
+def _spectrum(block: Block, field: MeshField, isovalues: np.ndarray, progress: Progress) -> tuple[Spectrum, int]:
+    """The spectrum of one grid, and its number of unusable cells. VTK divides the solids that the kernels do not."""
+    spectrum = contour_spectrum(field, isovalues, progress)
+    cells, skipped = field.scan()
+    if len(others := field.mesh.by_type(cells)[1]):
+        divider = vtkDataSetTriangleFilter()
+        divider.SetInputData(extract_cells(with_arrays(block.data, [block.scalars]), others))
+        divider.TetrahedraOnlyOn()
+        divider.Update()
+        if divider.GetOutput().GetNumberOfCells():
+            divided = contour_spectrum(field_of(*_like(block, divider.GetOutput()), 0, Cache()), isovalues)
+            spectrum = Spectrum(*spectrum[:2], *np.add(spectrum[2:], divided[2:]))
+    return spectrum, skipped
+
+
+def _like(block: Block, grid: vtkUnstructuredGrid) -> Block:
+    return Block(grid, grid.GetPointData().GetArray(block.scalars.GetName()))

@@ -1,0 +1,110 @@
+"""Span-Space Contour: Contour's surface, from an index that is built once the isovalue starts to move."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+from vtkmodules.vtkCommonCore import vtkDataArray, vtkInformation
+from vtkmodules.vtkCommonDataModel import vtkCompositeDataSet, vtkDataObject, vtkPolyData, vtkUnstructuredGrid
+from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
+
+from strandline.core.contour.index import ContourIndex
+from strandline.core.contour.mesh import as_isovalues
+from strandline.core.contour.surface import join_surfaces
+from strandline.core.progress import SILENT, Progress
+from strandline.filters.algorithm import LIKE_INPUT, Algorithm
+from strandline.filters.attributes import CELLS
+from strandline.filters.blocks import map_blocks
+from strandline.filters.contour_by_vtk import mixed_polydata, stock_contour
+from strandline.filters.contour_cases import contour_triangles
+from strandline.filters.contour_input import BLANKED, field_of, field_stamp, read_input, warn_of_skipped
+from strandline.filters.contour_output import Request, surface_polydata
+
+
+class SpanSpaceContour(Algorithm):
+    outputs = (LIKE_INPUT,)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.index_builds = 0
+        self._asked: dict[Hashable, list[float]] = {}  # the isovalues of the last run, for each field that it saw
+
+    def output_type(self, port: int, source: vtkDataObject | None) -> str:
+        is_tree = isinstance(source, vtkCompositeDataSet) and source.IsA("vtkDataObjectTree")
+        return super().output_type(port, source) if is_tree else "vtkPolyData"
+
+    def compute(self, source: vtkDataObject) -> vtkDataObject | None:
+        settings = self.settings
+        blocks, (low, high) = read_input(self, source)
+        chosen = [settings.Isovalue] if settings.UseSlider else settings.Isosurfaces
+        isovalues = as_isovalues(chosen or [low / 2 + high / 2 if low <= high else 0.0])
+        if low <= high and not ((low < isovalues) & (isovalues <= high)).any():
+            self.warn(_nothing_cut(low, high))
+
+        earlier, self._asked = self._asked, {}
+        results: list[vtkPolyData | None] = []
+        skipped = 0
+        for number, (block, scalars) in enumerate(blocks):
+            if scalars is None:
+                results.append(vtkPolyData())
+                continue
+            request = Request(block, scalars, isovalues, settings.ComputeNormals, settings.ComputeScalars)
+            if isinstance(block, vtkUnstructuredGrid):
+                progress = self.progress.stage(number / len(blocks), (number + 1) / len(blocks), "Building the index")
+                index = self._index(block, scalars, isovalues, earlier, progress)
+                skipped += index.skipped
+                result = _extract(request, index, field_of(block, scalars, BLANKED, self.cache).mesh.points)
+            else:
+                result = stock_contour(request)
+            result.GetFieldData().ShallowCopy(block.GetFieldData())
+            results.append(result)
+        if self._asked.keys() - earlier.keys():  # once for these data, not at every move of the slider
+            warn_of_skipped(self, skipped)
+        waiting = iter(results)
+        return map_blocks(source, lambda _: next(waiting))
+
+    def RequestUpdateExtent(self, request: vtkInformation, inputs: Any, outputs: Any) -> int:
+        """Among several pieces, normals need a layer of ghost cells to match at the seams, and averaging another."""
+        wanted = outputs.GetInformationObject(0)
+        if (wanted.Get(Pipeline.UPDATE_NUMBER_OF_PIECES()) or 1) > 1:
+            layers = bool(self._elements["ComputeNormals"][0]) + (self._elements["ContourBy"][0] == CELLS)
+            layers += wanted.Get(Pipeline.UPDATE_NUMBER_OF_GHOST_LEVELS()) or 0
+            inputs[0].GetInformationObject(0).Set(Pipeline.UPDATE_NUMBER_OF_GHOST_LEVELS(), layers)
+        return 1
+
+    def _index(
+        self,
+        grid: vtkUnstructuredGrid,
+        scalars: vtkDataArray,
+        isovalues: np.ndarray,
+        earlier: dict[Hashable, list[float]],
+        progress: Progress,
+    ) -> ContourIndex:
+        """The whole index if it exists or the isovalues have moved on these data, and else one of the cut cells."""
+        field = field_of(grid, scalars, BLANKED, self.cache)
+        key = "contour index", field_stamp(grid, scalars)
+        asked = self._asked[key] = isovalues.tolist()
+        if key not in self.cache and earlier.get(key, asked) == asked:
+            return ContourIndex(field, isovalues, preference=contour_triangles, progress=SILENT)
+
+        def build() -> ContourIndex:
+            self.index_builds += 1
+            return ContourIndex(field, preference=contour_triangles, progress=progress)
+
+        return self.cache.get(key, build)
+
+
+def _extract(request: Request, index: ContourIndex, points: np.ndarray) -> vtkPolyData:
+    surfaces = [index.surface(isovalue) for isovalue in request.isovalues]
+    other_cells = [index.other_cells(isovalue) for isovalue in request.isovalues]
+    if any(len(cells) for cells in other_cells):
+        return mixed_polydata(request, surfaces, other_cells)
+    return surface_polydata(request, points, join_surfaces(surfaces), [len(each.weights) for each in surfaces])
+
+
+def _nothing_cut(low: float, high: float) -> str:
+    if low == high:
+        return f"the array is {low:g} everywhere, so there is no surface. Set Contour By to another array."
+    return f"no isovalue cuts the data, so there is no surface. Choose one above {low:g} and at most {high:g}."

@@ -1,0 +1,81 @@
+<ServerManagerConfiguration>
+  <ProxyGroup name="filters">
+    <SourceProxy name="SpanSpaceContour" label="Span-Space Contour"
+                 class="strandline.filters.span_space_contour.SpanSpaceContour" si_class="vtkSIPythonSourceProxy">
+      <Documentation short_help="Contour an unstructured grid fast enough to drag the isovalue.">
+        Gives the same isosurfaces as Contour. The first time that the isovalue changes, it indexes the cells by their
+        range of values. From then on it visits only the cells that the surface cuts.
+      </Documentation>
+      <InputProperty name="Input" command="SetInputConnection" port_index="0">
+        <ProxyGroupDomain name="groups"><Group name="sources"/><Group name="filters"/></ProxyGroupDomain>
+        <DataTypeDomain name="input_type"><DataType value="vtkDataSet"/></DataTypeDomain>
+        <InputArrayDomain name="input_array" attribute_type="any" number_of_components="1"/>
+        <Documentation>A grid with a scalar array on its points or cells.</Documentation>
+      </InputProperty>
+      <StringVectorProperty name="ContourBy" label="Contour By" command="SetInputArrayToProcess"
+                            number_of_elements="5" element_types="0 0 0 0 2" animateable="0">
+        <ArrayListDomain name="array_list" attribute_type="Scalars" input_domain_name="input_array">
+          <RequiredProperties><Property name="Input" function="Input"/></RequiredProperties>
+        </ArrayListDomain>
+        <Documentation>The scalar array to contour. A cell array is first averaged onto the points.</Documentation>
+      </StringVectorProperty>
+      <IntVectorProperty name="UseSlider" label="Use Slider" command="SetUseSlider"
+                         number_of_elements="1" default_values="0">
+        <BooleanDomain name="bool"/>
+        <Documentation>
+          Set one isovalue with a slider, in place of the list. With Auto Apply on, the surface follows the slider.
+        </Documentation>
+      </IntVectorProperty>
+      <DoubleVectorProperty name="Isovalue" label="Isovalue" command="SetIsovalue"
+                            number_of_elements="1" default_values="0" animateable="1">
+        <ArrayRangeDomain name="scalar_range" default_mode="mid">
+          <RequiredProperties>
+            <Property name="Input" function="Input"/>
+            <Property name="ContourBy" function="ArraySelection"/>
+          </RequiredProperties>
+        </ArrayRangeDomain>
+        <Hints>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="UseSlider" value="1"/>
+        </Hints>
+        <Documentation>The value at which to contour when Use Slider is on.</Documentation>
+      </DoubleVectorProperty>
+      <DoubleVectorProperty name="Isosurfaces" label="Isosurfaces" command="SetValue" animateable="1"
+                            number_of_elements="0" number_of_elements_per_command="1" repeat_command="1"
+                            set_number_command="SetNumberOfContours" use_index="1">
+        <ArrayRangeDomain name="scalar_range">
+          <RequiredProperties>
+            <Property name="Input" function="Input"/>
+            <Property name="ContourBy" function="ArraySelection"/>
+          </RequiredProperties>
+        </ArrayRangeDomain>
+        <Hints>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="UseSlider" value="0"/>
+        </Hints>
+        <Documentation>The values at which to contour. An empty list means the middle of the range.</Documentation>
+      </DoubleVectorProperty>
+      <IntVectorProperty name="ComputeNormals" label="Compute Normals" command="SetComputeNormals"
+                         number_of_elements="1" default_values="1">
+        <BooleanDomain name="bool"/>
+        <Documentation>Add the point array Normals, for smooth shading. They point towards lower values.</Documentation>
+      </IntVectorProperty>
+      <IntVectorProperty name="ComputeScalars" label="Compute Scalars" command="SetComputeScalars"
+                         number_of_elements="1" default_values="1">
+        <BooleanDomain name="bool"/>
+        <Documentation>Keep the contoured array in the output, where it holds each point's isovalue.</Documentation>
+      </IntVectorProperty>
+      <PropertyGroup label="Isosurfaces">
+        <Property name="UseSlider"/>
+        <Property name="Isovalue"/>
+        <Property name="Isosurfaces"/>
+      </PropertyGroup>
+      <PropertyGroup label="Output Arrays">
+        <Property name="ComputeNormals"/>
+        <Property name="ComputeScalars"/>
+      </PropertyGroup>
+      <Hints>
+        <ShowInMenu category="Strandline"/>
+        <Visibility replace_input="2"/>
+      </Hints>
+    </SourceProxy>
+  </ProxyGroup>
+</ServerManagerConfiguration>
