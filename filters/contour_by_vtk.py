@@ -9,12 +9,14 @@ from vtkmodules.vtkCommonCore import vtkAbstractArray
 from vtkmodules.vtkCommonDataModel import vtkDataSet, vtkPolyData
 from vtkmodules.vtkFiltersCore import vtkContourFilter, vtkTriangleFilter
 
+from strandline.core.contour.normals import point_normals
 from strandline.core.contour.surface import Isosurface, proper_triangles
 from strandline.core.contour.welding import nearest_of, weld
 from strandline.filters.arrays import add_arrays, cells_of, make_points, points_of, to_vtk, view
 from strandline.filters.attributes import CELLS, POINTS, blank_like, take_array
 from strandline.filters.contour_input import DUPLICATE, GHOSTS, extract_cells, flagged, with_arrays
-from strandline.filters.contour_output import Request, attach_rest, carry, equal_cells, level_type, normals_of
+from strandline.filters.contour_output import Fill, Request, attach_rest, carry, equal_cells, level_type, run_fills
+from strandline.filters.stock import run_stock
 
 _WELDING = 1e-10
 """Points closer than this share of the cut cells' extent differ only by rounding."""
@@ -49,8 +51,9 @@ def mixed_polydata(request: Request, surfaces: list[Isosurface], other_cells: li
     """For each isovalue, our surface welded to VTK's contour of the other cut cells."""
     sheets = [_sheet(request, *each) for each in zip(request.isovalues.tolist(), surfaces, other_cells, strict=True)]
     whole = _stack(sheets)
-    normals = normals_of(whole.points, whole.cells[2]) if request.with_normals and len(whole.cells[2]) else None
-    levels = np.repeat(request.isovalues.astype(level_type(request)), [len(sheet.points) for sheet in sheets])
+    normals = point_normals(whole.points, whole.cells[2]) if request.with_normals and len(whole.cells[2]) else None
+    sizes = [len(sheet.points) for sheet in sheets]
+    levels: np.ndarray = np.repeat(request.isovalues.astype(level_type(request)), sizes)
     if (ghosts := flagged(request.block, CELLS, DUPLICATE)) is not None:
         whole = _keeping(whole, [~ghosts[sources] for sources in whole.sources])
     used = np.zeros(len(whole.points), bool)
@@ -59,26 +62,30 @@ def mixed_polydata(request: Request, surfaces: list[Isosurface], other_cells: li
     kept, numbers = np.flatnonzero(used), np.cumsum(used) - 1
 
     result = vtkPolyData()
+    fills: list[Fill] = []
     is_single = points_of(request.block).dtype == np.float32
     result.SetPoints(make_points(whole.points[kept].astype(np.float32 if is_single else np.float64)))
     for assign, cells in zip((result.SetVerts, result.SetLines, result.SetPolys), whole.cells, strict=True):
-        assign(equal_cells(numbers[cells]))
+        assign(equal_cells(numbers[cells], fills))
     for array in whole.arrays:
         result.GetPointData().AddArray(take_array(array, kept))
-    normals = None if normals is None else take_array(normals, kept)
-    attach_rest(request, result, np.concatenate(whole.sources), levels[kept], normals)
+    directions = None if normals is None else to_vtk(normals[kept], "Normals")
+    attach_rest(request, result, np.concatenate(whole.sources), levels[kept], directions, fills)
+    run_fills(fills, len(whole.cells[2]))
     return result
 
 
 def _sheet(request: Request, isovalue: float, surface: Isosurface, other_cells: np.ndarray) -> Sheet:
-    none = np.empty(0, np.uint32)
+    none = np.empty(0, np.intp)
+    fills: list[Fill] = []
     low, high = (points_of(request.block).take(ends, axis=0).astype(float) for ends in surface.ends.T)
     ours = Sheet(
         low + surface.weights[:, None] * (high - low),
         [none.reshape(0, 1), none.reshape(0, 2), surface.triangles],
         [none, none, surface.cells],
-        [carry(request, array, surface) for array in request.carried_arrays()],
+        [carry(request, array, surface, fills) for array in request.carried_arrays()],
     )
+    run_fills(fills, len(surface.cells))
     if not len(other_cells):
         return ours
     theirs, tolerance = _contour_cells(request, isovalue, other_cells)
@@ -110,10 +117,7 @@ def _contour_cells(request: Request, isovalue: float, cells: np.ndarray) -> tupl
             grid.GetPointData().AddArray(to_vtk(view(array)[point_ids].astype(float), str(number)))
     contour = _contour(grid, "height", [0.0], False)
     if contour.GetPolys().GetMaxCellSize() > 3:
-        splitter = vtkTriangleFilter()
-        splitter.SetInputData(contour)
-        splitter.Update()
-        contour = splitter.GetOutput()
+        contour = run_stock(vtkTriangleFilter(), contour)
 
     points = points_of(contour)
     carried = []
@@ -136,13 +140,11 @@ def _contour_cells(request: Request, isovalue: float, cells: np.ndarray) -> tupl
 
 def _contour(data: vtkDataSet, name: str, isovalues: list[float], with_normals: bool) -> vtkPolyData:
     contour = vtkContourFilter()
-    contour.SetInputData(data)
     contour.SetInputArrayToProcess(0, 0, 0, POINTS, name)
     for number, isovalue in enumerate(isovalues):
         contour.SetValue(number, isovalue)
     contour.SetComputeNormals(with_normals)
-    contour.Update()
-    return contour.GetOutput()
+    return run_stock(contour, data)
 
 
 def _facing_down(points: np.ndarray, triangles: np.ndarray, uphill: np.ndarray, places: np.ndarray) -> np.ndarray:

@@ -9,6 +9,7 @@ from vtkmodules.vtkFiltersCore import vtkContourFilter
 from strandline.core.contour.case_tables import Triangles
 from strandline.core.contour.shapes import Shape
 from strandline.filters.arrays import cells_of, make_cells, make_points, points_of, to_vtk
+from strandline.filters.stock import run_stock
 
 _SPACING = 4
 
@@ -22,13 +23,12 @@ def contour_triangles(shape: Shape) -> dict[int, Triangles]:
     row.SetCells(shape.cell_type, make_cells(np.arange(len(cases) + 1) * size, np.arange(len(cases) * size)))
     row.GetPointData().SetScalars(to_vtk((cases[:, None] >> np.arange(size) & 1).ravel().astype(float), "high"))
     contour = vtkContourFilter()
-    contour.SetInputData(row)
     contour.SetValue(0, 0.5)
     contour.ComputeNormalsOff()
-    contour.Update()
+    surface = run_stock(contour, row)
 
-    points = points_of(contour.GetOutput()).astype(float)
+    points = points_of(surface).astype(float)
     case_of, points[:, 0] = np.divmod(points[:, 0], _SPACING)
     edge_of = np.abs(points[:, None] - shape.corners[shape.edges].mean(axis=1)).sum(axis=2).argmin(axis=1)
-    triangles = cells_of(contour.GetOutput().GetPolys(), len(points))[1].reshape(-1, 3)
+    triangles = cells_of(surface.GetPolys(), len(points))[1].reshape(-1, 3)
     return {case: edge_of[triangles[case_of[triangles[:, 0]] == case]].tolist() for case in cases.tolist()}

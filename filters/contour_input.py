@@ -16,7 +16,6 @@ from vtkmodules.vtkCommonDataModel import (
     vtkDataSet,
     vtkDataSetAttributes,
     vtkGenericCell,
-    vtkPolyData,
     vtkUnstructuredGrid,
 )
 from vtkmodules.vtkFiltersCore import vtkCellDataToPointData
@@ -29,7 +28,9 @@ from strandline.filters.arrays import cells_of, points_of, to_vtk, view
 from strandline.filters.attributes import CELLS, POINTS, check_lengths, resolve_choice
 from strandline.filters.blocks import leaves
 from strandline.filters.cache import Cache, stamp
+from strandline.filters.cells import check_cells
 from strandline.filters.descriptor import ArrayChoice
+from strandline.filters.stock import run_stock
 
 try:
     from vtkmodules.vtkFiltersCore import vtkExtractCells
@@ -103,11 +104,8 @@ def field_of(grid: vtkUnstructuredGrid, scalars: vtkDataArray, hidden_flags: int
             hidden = touching if hidden is None else hidden | touching
         return MeshField(mesh, view(scalars), hidden)
 
-    return cache.get(("contour field", hidden_flags, field_stamp(grid, scalars)), read)
-
-
-def field_stamp(grid: vtkUnstructuredGrid, scalars: vtkDataArray) -> Hashable:
-    return _mesh_stamp(grid), stamp(scalars, grid.GetPointData().GetArray(GHOSTS), grid.GetCellData().GetArray(GHOSTS))
+    ghosts = grid.GetPointData().GetArray(GHOSTS), grid.GetCellData().GetArray(GHOSTS)
+    return cache.get(("contour field", mesh, hidden_flags, stamp(scalars, *ghosts)), read)
 
 
 def flagged(block: vtkDataSet, association: int, flags: int) -> np.ndarray | None:
@@ -136,13 +134,11 @@ def with_arrays(block: vtkDataSet, point_arrays: Sequence[vtkDataArray]) -> vtkD
 def extract_cells(block: vtkDataSet, cells: np.ndarray | range) -> vtkUnstructuredGrid:
     """The given cells, which must be ascending, with the points that they use."""
     extractor = vtkExtractCells()
-    extractor.SetInputData(block)
     if isinstance(cells, range):
         extractor.AddCellRange(cells[0], cells[-1])
     else:
         extractor.SetCellIds(cells.tolist(), len(cells))
-    extractor.Update()
-    return extractor.GetOutput()
+    return run_stock(extractor, block)
 
 
 def warn_of_skipped(owner: Algorithm, count: int) -> None:
@@ -154,9 +150,8 @@ def _check(data: vtkDataSet, cache: Cache) -> None:
     check_lengths(data)
     if isinstance(data, vtkUnstructuredGrid):
         mesh_of(data, cache)
-    elif isinstance(data, vtkPolyData):
-        for cells in (data.GetVerts(), data.GetLines(), data.GetPolys(), data.GetStrips()):
-            cells_of(cells, data.GetNumberOfPoints())
+    else:
+        check_cells(data)
 
 
 def _range(scalars: vtkDataArray) -> tuple[float, float, bool]:
@@ -207,10 +202,7 @@ def _point_scalars(block: vtkDataSet, choice: ArrayChoice, cache: Cache) -> vtkD
         values = view(array)
         bare = with_arrays(block, [])
         bare.GetCellData().AddArray(array if values.dtype.kind == "f" else to_vtk(values.astype(float), choice.name))
-        converter = vtkCellDataToPointData()
-        converter.SetInputData(bare)
-        converter.Update()
-        return converter.GetOutput().GetPointData().GetArray(choice.name)
+        return run_stock(vtkCellDataToPointData(), bare).GetPointData().GetArray(choice.name)
 
     structure = _mesh_stamp(block) if isinstance(block, vtkUnstructuredGrid) else block.GetMTime()
     return cache.get(("contour point scalars", structure, stamp(array, block.GetCellData().GetArray(GHOSTS))), average)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 import numpy as np
+from vtkmodules.vtkCommonCore import vtkDataArray
 from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkTable, vtkUnstructuredGrid
 from vtkmodules.vtkFiltersGeneral import vtkDataSetTriangleFilter
 
@@ -25,6 +26,7 @@ from strandline.filters.contour_input import (
     warn_of_skipped,
     with_arrays,
 )
+from strandline.filters.stock import run_stock
 
 _BATCH = 1 << 20
 """Structured data is converted this many cells at a time, which bounds the memory."""
@@ -71,7 +73,7 @@ class ContourSpectrum(Algorithm):
                 continue
             bare, cells = with_arrays(block.data, [block.scalars]), range(block.data.GetNumberOfCells())
             for start in cells[::_BATCH]:
-                part = _like(block, extract_cells(bare, cells[start : start + _BATCH]))
+                part = _like(block.scalars, extract_cells(bare, cells[start : start + _BATCH]))
                 if part.data.GetNumberOfPoints():
                     yield part, field_of(*part, BLANKED | DUPLICATE, Cache())
 
@@ -82,14 +84,13 @@ def _spectrum(block: Block, field: MeshField, isovalues: np.ndarray, progress: P
     cells, skipped = field.scan()
     if len(others := field.mesh.by_type(cells)[1]):
         divider = vtkDataSetTriangleFilter()
-        divider.SetInputData(extract_cells(with_arrays(block.data, [block.scalars]), others))
         divider.TetrahedraOnlyOn()
-        divider.Update()
-        if divider.GetOutput().GetNumberOfCells():
-            divided = contour_spectrum(field_of(*_like(block, divider.GetOutput()), 0, Cache()), isovalues)
+        tetrahedra = run_stock(divider, extract_cells(with_arrays(block.data, [block.scalars]), others))
+        if tetrahedra.GetNumberOfCells():
+            divided = contour_spectrum(field_of(*_like(block.scalars, tetrahedra), 0, Cache()), isovalues)
             spectrum = Spectrum(*spectrum[:2], *np.add(spectrum[2:], divided[2:]))
     return spectrum, skipped
 
 
-def _like(block: Block, grid: vtkUnstructuredGrid) -> Block:
-    return Block(grid, grid.GetPointData().GetArray(block.scalars.GetName()))
+def _like(scalars: vtkDataArray, grid: vtkUnstructuredGrid) -> Block:
+    return Block(grid, grid.GetPointData().GetArray(scalars.GetName()))

@@ -6,20 +6,20 @@ from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
-from vtkmodules.vtkCommonCore import vtkDataArray, vtkInformation
+from vtkmodules.vtkCommonCore import vtkInformation
 from vtkmodules.vtkCommonDataModel import vtkCompositeDataSet, vtkDataObject, vtkPolyData, vtkUnstructuredGrid
 from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
 
 from strandline.core.contour.index import ContourIndex
-from strandline.core.contour.mesh import as_isovalues
+from strandline.core.contour.mesh import MeshField, as_isovalues
 from strandline.core.contour.surface import join_surfaces
-from strandline.core.progress import SILENT, Progress
+from strandline.core.progress import Progress
 from strandline.filters.algorithm import LIKE_INPUT, Algorithm
 from strandline.filters.attributes import CELLS
 from strandline.filters.blocks import map_blocks
 from strandline.filters.contour_by_vtk import mixed_polydata, stock_contour
 from strandline.filters.contour_cases import contour_triangles
-from strandline.filters.contour_input import BLANKED, field_of, field_stamp, read_input, warn_of_skipped
+from strandline.filters.contour_input import BLANKED, field_of, read_input, warn_of_skipped
 from strandline.filters.contour_output import Request, surface_polydata
 
 
@@ -53,9 +53,10 @@ class SpanSpaceContour(Algorithm):
             request = Request(block, scalars, isovalues, settings.ComputeNormals, settings.ComputeScalars)
             if isinstance(block, vtkUnstructuredGrid):
                 progress = self.progress.stage(number / len(blocks), (number + 1) / len(blocks), "Building the index")
-                index = self._index(block, scalars, isovalues, earlier, progress)
+                field = field_of(block, scalars, BLANKED, self.cache)
+                index = self._index(field, isovalues, earlier, progress)
                 skipped += index.skipped
-                result = _extract(request, index, field_of(block, scalars, BLANKED, self.cache).mesh.points)
+                result = _extract(request, index, field.mesh.points)
             else:
                 result = stock_contour(request)
             result.GetFieldData().ShallowCopy(block.GetFieldData())
@@ -75,19 +76,13 @@ class SpanSpaceContour(Algorithm):
         return 1
 
     def _index(
-        self,
-        grid: vtkUnstructuredGrid,
-        scalars: vtkDataArray,
-        isovalues: np.ndarray,
-        earlier: dict[Hashable, list[float]],
-        progress: Progress,
+        self, field: MeshField, isovalues: np.ndarray, earlier: dict[Hashable, list[float]], progress: Progress
     ) -> ContourIndex:
         """The whole index if it exists or the isovalues have moved on these data, and else one of the cut cells."""
-        field = field_of(grid, scalars, BLANKED, self.cache)
-        key = "contour index", field_stamp(grid, scalars)
+        key = "contour index", field
         asked = self._asked[key] = isovalues.tolist()
         if key not in self.cache and earlier.get(key, asked) == asked:
-            return ContourIndex(field, isovalues, preference=contour_triangles, progress=SILENT)
+            return ContourIndex(field, isovalues, preference=contour_triangles)
 
         def build() -> ContourIndex:
             self.index_builds += 1

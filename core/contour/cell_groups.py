@@ -7,16 +7,16 @@ and the cells of one surface lie close together in memory.
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from strandline.core.contour.mesh import CellMesh, Cells, MeshField
-from strandline.core.contour.shapes import Shape
+from strandline.core.contour.shapes import TETRAHEDRON, Shape
 from strandline.core.jit import helper, kernel
 from strandline.core.progress import Progress
 from strandline.core.threads import run_chunks
-from strandline.core.vectors import Coordinates, add_scaled, coordinates_of, cross, dot, point_at, subtract
+from strandline.core.vectors import Coordinates, Vector, coordinates_of, cross, dot, point_at, subtract
 
 _CHUNK = 1 << 17
 
@@ -24,7 +24,6 @@ _CHUNK = 1 << 17
 class CellGroup(NamedTuple):
     starts: np.ndarray  # (vertices + 1,): the cells whose lowest corner is v are starts[v]:starts[v + 1]
     corners: np.ndarray  # (n, k) vertices; a tetrahedron's are ascending
-    slots: np.ndarray  # (n, e): where each edge is in the list of its lower end (see edge_lists)
     patterns: np.ndarray  # (n,): see CaseTable
     ids: np.ndarray  # (n,) in the mesh
 
@@ -55,28 +54,32 @@ def rank_points(field: MeshField, cell_lists: Iterable[np.ndarray]) -> tuple[np.
 
 def group_cells(
     mesh: CellMesh, shape: Shape, cells: np.ndarray, ranks: np.ndarray, reach: np.ndarray, progress: Progress
-) -> tuple[CellGroup, bool]:
-    """The group of these cells, with its slots still unset; and whether any cell lists a point twice.
+) -> CellGroup:
+    """The group of these cells, given each point's vertex. `reach[v]` is raised to the top of the cells that v owns."""
+    count, points = len(cells), coordinates_of(mesh.points)
+    corners, patterns = np.empty((count, len(shape.corners)), np.uint32), np.empty(count, np.uint8)
+    spans = np.empty((count, 2), np.uint32)
 
-    `ranks` gives each point's vertex. `reach[v]` is raised to the highest corner of the cells whose lowest is v.
-    """
-    count, size = len(cells), len(shape.corners)
-    starts, places = np.zeros(len(reach) + 1, np.uint32), np.empty(count, np.uint32)
-    _count_cells(mesh.cells, cells, size, ranks, starts, reach, places)
-    np.cumsum(starts, out=starts)
-    slots = np.empty((0, 0), np.uint8)
-    group = CellGroup(
-        starts, np.empty((count, size), np.uint32), slots, np.empty(count, np.uint8), np.empty_like(cells)
-    )
-    points = coordinates_of(mesh.points)
+    def read(start: int, stop: int) -> None:
+        part = slice(start, stop)
+        _find_inverted(mesh.cells, cells[part], points, shape.axes, patterns[part])
+        if shape is TETRAHEDRON:
+            _read_tetrahedra(mesh.cells, cells[part], ranks, corners[part], spans[part], patterns[part])
+        else:
+            _read_cells(mesh.cells, cells[part], ranks, corners[part], spans[part])
 
-    def place(start: int, stop: int) -> bool:
-        part = cells[start:stop], places[start:stop]
-        if size == 4:
-            return _place_tetrahedra(mesh.cells, points, ranks, *part, group)
-        return _place_cells(mesh.cells, points, ranks, *part, group, shape.axes, shape.edges)
+    run_chunks(read, count, _CHUNK, progress.stage(0, 0.6))
+    starts, order = np.zeros(len(reach) + 2, np.uint32), np.empty(count, np.uint32)
+    _sort_by_lowest(spans, starts, reach, order)
+    group = CellGroup(starts[:-1], np.empty_like(corners), np.empty_like(patterns), np.empty_like(cells))
 
-    return group, any(run_chunks(place, count, _CHUNK, progress))
+    def arrange(start: int, stop: int) -> None:
+        rows = order[start:stop].astype(np.intp)
+        for source, target in zip((corners, patterns, cells), group[1:], strict=True):
+            source.take(rows, axis=0, out=target[start:stop], mode="clip")
+
+    run_chunks(arrange, count, _CHUNK, progress.stage(0.7, 1))
+    return group
 
 
 @kernel
@@ -87,83 +90,69 @@ def _mark_points(cells: Cells, ids: np.ndarray, used: np.ndarray) -> None:
 
 
 @helper(inline=True)
-def _point(cells: Cells, cell: int, corner: int) -> Any:
-    return np.uint64(cells.connectivity[np.uint64(cells.offsets[cell] + corner)])
+def _chord(cells: Cells, first: int, points: Coordinates, axes: np.ndarray, axis: int) -> Vector:
+    tail, head = (
+        cells.connectivity[np.uint64(first + axes[axis, 0])],
+        cells.connectivity[np.uint64(first + axes[axis, 1])],
+    )
+    return subtract(point_at(points, head), point_at(points, tail))
 
 
 @kernel
-def _count_cells(
-    cells: Cells,
-    ids: np.ndarray,
-    size: int,
-    ranks: np.ndarray,
-    counts: np.ndarray,
-    reach: np.ndarray,
-    places: np.ndarray,
+def _find_inverted(cells: Cells, ids: np.ndarray, points: Coordinates, axes: np.ndarray, inverted: np.ndarray) -> None:
+    for i in range(len(ids)):
+        first = cells.offsets[ids[i]]
+        base = cross(_chord(cells, first, points, axes, 0), _chord(cells, first, points, axes, 1))
+        inverted[i] = dot(base, _chord(cells, first, points, axes, 2)) < 0.0
+
+
+@helper(inline=True)
+def _vertex(cells: Cells, ranks: np.ndarray, place: int) -> int:
+    return ranks[np.uint64(cells.connectivity[np.uint64(place)])]
+
+
+@kernel
+def _read_tetrahedra(
+    cells: Cells, ids: np.ndarray, ranks: np.ndarray, corners: np.ndarray, spans: np.ndarray, patterns: np.ndarray
 ) -> None:
-    """Count each vertex's cells, one place on, and number each cell among those of its lowest vertex."""
-    for i, cell in enumerate(ids):
-        low = high = ranks[_point(cells, cell, 0)]
-        for corner in range(1, size):
-            vertex = ranks[_point(cells, cell, corner)]
-            low, high = min(low, vertex), max(high, vertex)
-        places[i] = counts[low + 1]
-        counts[low + 1] += 1
-        reach[low] = max(reach[low], high)
-
-
-@kernel
-def _place_tetrahedra(
-    cells: Cells, points: Coordinates, ranks: np.ndarray, ids: np.ndarray, places: np.ndarray, group: CellGroup
-) -> bool:
-    repeats = False
-    for i, cell in enumerate(ids):
-        p, q, r, s = _point(cells, cell, 0), _point(cells, cell, 1), _point(cells, cell, 2), _point(cells, cell, 3)
-        origin = point_at(points, p)
-        base = cross(subtract(point_at(points, q), origin), subtract(point_at(points, r), origin))
-        inverted = dot(base, subtract(point_at(points, s), origin)) < 0.0
-        # A sorting network, on ranks that carry their corner in the two lowest bits
-        a, b, c, d = ranks[p] * 4, ranks[q] * 4 + 1, ranks[r] * 4 + 2, ranks[s] * 4 + 3
+    for i in range(len(ids)):
+        first = cells.offsets[ids[i]]
+        # A sorting network, on vertices that carry their corner in the two lowest bits
+        a, b = _vertex(cells, ranks, first) * 4, _vertex(cells, ranks, first + 1) * 4 + 1
+        c, d = _vertex(cells, ranks, first + 2) * 4 + 2, _vertex(cells, ranks, first + 3) * 4 + 3
         a, b, c, d = min(a, b), max(a, b), min(c, d), max(c, d)
         a, c, b, d = min(a, c), max(a, c), min(b, d), max(b, d)
         b, c = min(b, c), max(b, c)
-        row = group.starts[np.uint64(a >> 2)] + places[i]
-        group.ids[row] = cell
-        group.patterns[row] = (a & 3) << 5 | (b & 3) << 3 | (c & 3) << 1 | inverted
-        a, b, c, d = a >> 2, b >> 2, c >> 2, d >> 2
-        group.corners[row, 0], group.corners[row, 1], group.corners[row, 2], group.corners[row, 3] = a, b, c, d
-        repeats |= (a == b) | (b == c) | (c == d)
-    return repeats
+        patterns[i] |= (a & 3) << 5 | (b & 3) << 3 | (c & 3) << 1
+        corners[i, 0], corners[i, 1], corners[i, 2], corners[i, 3] = a >> 2, b >> 2, c >> 2, d >> 2
+        spans[i, 0], spans[i, 1] = a >> 2, d >> 2
 
 
 @kernel
-def _place_cells(
-    cells: Cells,
-    points: Coordinates,
-    ranks: np.ndarray,
-    ids: np.ndarray,
-    places: np.ndarray,
-    group: CellGroup,
-    axes: np.ndarray,
-    edges: np.ndarray,
-) -> bool:
-    repeats = False
-    for i, cell in enumerate(ids):
-        first = _point(cells, cell, 0)
-        low, origin = ranks[first], point_at(points, first)
-        x = y = z = (0.0, 0.0, 0.0)
-        for corner in range(1, len(axes)):
-            point = _point(cells, cell, corner)
-            low = min(low, ranks[point])
-            offset = subtract(point_at(points, point), origin)
-            x = add_scaled(x, offset, axes[corner, 0])
-            y = add_scaled(y, offset, axes[corner, 1])
-            z = add_scaled(z, offset, axes[corner, 2])
-        row = group.starts[low] + places[i]
-        group.ids[row] = cell
-        group.patterns[row] = dot(cross(x, y), z) < 0.0
-        for corner in range(len(axes)):
-            group.corners[row, corner] = ranks[_point(cells, cell, corner)]
-        for edge in range(len(edges)):
-            repeats |= _point(cells, cell, edges[edge, 0]) == _point(cells, cell, edges[edge, 1])
-    return repeats
+def _read_cells(cells: Cells, ids: np.ndarray, ranks: np.ndarray, corners: np.ndarray, spans: np.ndarray) -> None:
+    last = corners.shape[1] - 1
+    for i in range(len(ids)):
+        first = cells.offsets[ids[i]]
+        low = high = _vertex(cells, ranks, first)
+        for step in range(8):  # a fixed count is unrolled; smaller shapes repeat their last corner
+            corner = min(step, last)
+            vertex = corners[i, np.uint64(corner)] = _vertex(cells, ranks, first + corner)
+            low, high = min(low, vertex), max(high, vertex)
+        spans[i, 0], spans[i, 1] = low, high
+
+
+@kernel
+def _sort_by_lowest(spans: np.ndarray, starts: np.ndarray, reach: np.ndarray, order: np.ndarray) -> None:
+    """A counting sort. Counts go two places on, so that filing the cells leaves each vertex's start in its own."""
+    for i in range(len(spans)):
+        low = spans[i, 0]
+        starts[low + 2] += 1
+        reach[low] = max(reach[low], spans[i, 1])
+    total = 0
+    for vertex in range(len(starts)):
+        total += starts[vertex]
+        starts[vertex] = total
+    for i in range(len(spans)):
+        place = starts[spans[i, 0] + 1]
+        starts[spans[i, 0] + 1] = place + 1
+        order[place] = i

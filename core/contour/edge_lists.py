@@ -1,4 +1,4 @@
-"""The edges of the mesh, stored so that a surface's points come out merged with no hashing or sorting.
+"""The edges of the tetrahedra, stored so that a surface's points come out merged with no hashing or sorting.
 
 Each vertex lists its higher neighbours, highest first, so the edges that an isovalue cuts are always the front of the
 list. A cell stores each edge's position in that list: its *slot*. Once the cut edges have been numbered vertex by
@@ -7,7 +7,6 @@ vertex, the surface's point on an edge is the first number of its lower end, plu
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -26,100 +25,103 @@ _CHUNKS = 16
 class EdgeLists(NamedTuple):
     starts: np.ndarray  # (vertices + 1,)
     neighbours: np.ndarray
+    slots: np.ndarray  # (tetrahedra, 6): of the edges ab, ac, ad, bc, bd and cd between the sorted corners
+
+
+NO_EDGES = EdgeLists(np.empty(0, np.uint32), np.empty(0, np.uint32), np.empty((0, 6), np.uint8))
 
 
 class _Uses(NamedTuple):
-    """Every edge of every cell, by its lower end."""
+    """For each vertex, the tetrahedra in which it is the second or third corner."""
 
     starts: np.ndarray
-    entries: np.ndarray  # (n, 2): the higher end, and which slot wants to know
+    entries: np.ndarray  # (n, 3): the next corner, the highest, and twice the row plus one for a third corner
 
 
-def list_edges(
-    groups: Sequence[CellGroup], edges: Sequence[np.ndarray], reach: np.ndarray, progress: Progress
-) -> tuple[EdgeLists, list[CellGroup]]:
-    """The edge lists, and the groups with their slots. `reach[v]` is raised to the highest neighbour of v."""
+def list_edges(group: CellGroup, reach: np.ndarray, progress: Progress) -> EdgeLists:
+    """The edge lists of a group of tetrahedra. `reach[v]` is raised to the highest neighbour of v."""
     count = len(reach)
-    firsts = np.cumsum([0, *(len(group.ids) * len(ends) for group, ends in zip(groups, edges, strict=True))]).tolist()
-    ends_of_uses = np.zeros(count + 2, np.uint32)
-    for group, ends in zip(groups, edges, strict=True):
-        _count_uses(group.corners, ends, ends_of_uses[2:])
-    np.cumsum(ends_of_uses, out=ends_of_uses)
-    progress(0.2)
-    uses = _Uses(ends_of_uses[:-1], np.empty((firsts[-1], 2), np.uint32))
-    for group, ends, first in zip(groups, edges, firsts, strict=False):
-        _file_uses(group.corners, ends, first, ends_of_uses[1:], uses.entries)  # moves each start on to the next
-    slots, starts = np.empty(firsts[-1], np.uint8), np.zeros(count + 1, np.uint32)
+    cursors, entries = np.zeros(count + 2, np.uint32), np.empty((2 * len(group.ids), 3), np.uint32)
+    _file_uses(group.corners, cursors, entries)
+    uses = _Uses(cursors[:-1], entries)
+    progress(0.3)
+    slots, starts = np.empty((len(group.ids), 6), np.uint8), np.zeros(count + 1, np.uint32)
 
     def merge(start: int, stop: int) -> np.ndarray:
-        neighbours = np.empty(int(uses.starts[stop]) - int(uses.starts[start]), np.uint32)
-        marks = np.zeros(count, np.uint32)
-        return neighbours[: _merge_uses(uses, start, stop, marks, neighbours, starts[1:], slots, reach)]
+        owned, used = (int(each[stop]) - int(each[start]) for each in (group.starts, uses.starts))
+        lists = EdgeLists(starts, np.empty(3 * owned + 2 * used, np.uint32), slots)
+        return lists.neighbours[: _merge_uses(group, uses, start, stop, np.zeros(count, np.uint32), lists, reach)]
 
-    parts = run_chunks(merge, count, max(1 << 15, count // _CHUNKS + 1), progress.stage(0.5, 1))
-    np.cumsum(starts, out=starts)
-    return EdgeLists(starts, np.concatenate([np.empty(0, np.uint32), *parts])), [
-        group._replace(slots=slots[first:stop].reshape(len(group.ids), -1))
-        for group, first, stop in zip(groups, firsts, firsts[1:], strict=False)
-    ]
+    parts = run_chunks(merge, count, max(1 << 15, count // _CHUNKS + 1), progress.stage(0.3, 1))
+    return EdgeLists(np.cumsum(starts, out=starts), np.concatenate(parts), slots)
 
 
 @helper
-def far_slot(lists: EdgeLists, low: int, high: int) -> int:
-    """The position of `high` among the neighbours of `low`."""
-    first, last = np.int64(lists.starts[low]), np.int64(lists.starts[low + 1]) - 1
+def find_slot(lists: EdgeLists, low: int, high: int) -> int:
+    """The position of `high` among the neighbours of `low`, or -1."""
+    start, stop = int(np.int64(lists.starts[low])), int(np.int64(lists.starts[low + 1]))
+    first, last = start, stop
     while first < last:
         middle = (first + last) >> 1
         first, last = (middle + 1, last) if lists.neighbours[middle] > high else (first, middle)
-    return first - lists.starts[low]
+    return first - start if first < stop and lists.neighbours[first] == high else -1
 
 
 @kernel
-def _count_uses(corners: np.ndarray, edges: np.ndarray, counts: np.ndarray) -> None:
+def _file_uses(corners: np.ndarray, cursors: np.ndarray, entries: np.ndarray) -> None:
     for row in range(len(corners)):
-        for edge in range(len(edges)):
-            counts[min(corners[row, edges[edge, 0]], corners[row, edges[edge, 1]])] += 1
-
-
-@kernel
-def _file_uses(corners: np.ndarray, edges: np.ndarray, slot: int, cursors: np.ndarray, entries: np.ndarray) -> None:
+        cursors[corners[row, 1] + 2] += 1
+        cursors[corners[row, 2] + 2] += 1
+    for vertex in range(1, len(cursors)):
+        cursors[vertex] += cursors[vertex - 1]
     for row in range(len(corners)):
-        for edge in range(len(edges)):
-            a, b = corners[row, edges[edge, 0]], corners[row, edges[edge, 1]]
-            place = cursors[min(a, b)]
-            cursors[min(a, b)] = place + 1
-            entries[place, 0], entries[place, 1] = max(a, b), slot
-            slot += 1
+        for corner in range(1, 3):
+            use = 2 * row + corner - 1
+            place = cursors[corners[row, corner] + 1]
+            cursors[corners[row, corner] + 1] = place + 1
+            entries[place, 0], entries[place, 1], entries[place, 2] = corners[row, corner + 1], corners[row, 3], use
 
 
 @kernel
 def _merge_uses(
-    uses: _Uses,
-    start: int,
-    stop: int,
-    marks: np.ndarray,
-    neighbours: np.ndarray,
-    degrees: np.ndarray,
-    slots: np.ndarray,
-    reach: np.ndarray,
+    group: CellGroup, uses: _Uses, start: int, stop: int, marks: np.ndarray, lists: EdgeLists, reach: np.ndarray
 ) -> int:
-    """Turn uses into lists without repeats. `marks[v]` is one more than where v was last listed."""
+    """List the neighbours of some vertices, with their counts in `lists.starts`, and set the slots of their edges."""
+    corners, entries, neighbours, slots = group.corners, uses.entries, lists.neighbours, lists.slots
     end = 0
     for vertex in range(start, stop):
         first = end
-        for use in range(uses.starts[vertex], uses.starts[vertex + 1]):
-            high = uses.entries[use, 0]
-            neighbours[np.uint64(end)] = high
-            end += marks[high] <= first
-            marks[high] = end
+        owned = range(group.starts[vertex], group.starts[vertex + 1])
+        used = range(uses.starts[vertex], uses.starts[vertex + 1])
+        for row in owned:
+            for corner in range(1, 4):
+                end = _list_once(corners[row, corner], neighbours, first, end, marks)
+        for use in used:
+            for column in range(2):
+                end = _list_once(entries[use, column], neighbours, first, end, marks)
         _sort_descending(neighbours, first, end)
         for place in range(np.uint64(first), np.uint64(end)):
             marks[neighbours[place]] = place + np.uint64(1)
-        for use in range(uses.starts[vertex], uses.starts[vertex + 1]):
-            slots[uses.entries[use, 1]] = min(marks[uses.entries[use, 0]] - 1 - first, FAR_SLOT)
-        degrees[vertex] = end - first
+        for row in owned:
+            for edge in range(3):
+                slots[row, edge] = min(marks[corners[row, edge + 1]] - 1 - first, FAR_SLOT)
+        for use in used:
+            near, far = entries[use, 0], entries[use, 1]
+            row, is_third = entries[use, 2] >> 1, entries[use, 2] & 1  # the third corner writes the edge cd twice
+            slots[row, 3 + 2 * is_third] = min(marks[near] - 1 - first, FAR_SLOT)
+            slots[row, 4 + is_third] = min(marks[far] - 1 - first, FAR_SLOT)
+        lists.starts[vertex + 1] = end - first
         if end > first:
             reach[vertex] = max(reach[vertex], neighbours[first])
+    return end
+
+
+@helper(inline=True)
+def _list_once(high: int, neighbours: np.ndarray, first: int, end: int, marks: np.ndarray) -> int:
+    """Add to the list `first:end`, and return its new end. The vertices in it are those marked above `first`."""
+    neighbours[np.uint64(end)] = high
+    end += marks[high] <= first
+    marks[high] = first + 1
     return end
 
 

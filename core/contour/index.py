@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -11,12 +12,20 @@ from numpy.typing import ArrayLike
 
 from strandline.core.contour.case_tables import Preference, case_table
 from strandline.core.contour.cell_groups import group_cells, rank_points
-from strandline.core.contour.edge_lists import list_edges
+from strandline.core.contour.edge_lists import NO_EDGES, list_edges
 from strandline.core.contour.mesh import MeshField, as_isovalues
-from strandline.core.contour.shapes import SHAPES
+from strandline.core.contour.shapes import SHAPES, TETRAHEDRON
 from strandline.core.contour.span_tree import LEAF_SIZE, SpanIndex, SpanTree, straddling
-from strandline.core.contour.surface import Isosurface, without_degeneracies
-from strandline.core.contour.triangulation import Vertices, cut_cells, number_points, write_points, write_triangles
+from strandline.core.contour.surface import Isosurface, has_collapsed_triangles, without_degeneracies
+from strandline.core.contour.triangulation import (
+    Extraction,
+    Vertices,
+    cut_cells,
+    number_points,
+    write_points,
+    write_solids,
+    write_tetrahedra,
+)
 from strandline.core.errors import InputError
 from strandline.core.progress import SILENT, Progress
 from strandline.core.threads import run_tasks
@@ -57,15 +66,13 @@ class ContourIndex:
         count = len(self._vertices.points)
         ranks, reach = np.empty(self._mesh_points, np.uint32), np.zeros(count, np.uint32)
         ranks[self._vertices.points] = np.arange(count, dtype=np.uint32)
-        shares = np.linspace(0.15, 0.45, len(solid) + 1)
-        grouped = [
+        shares = np.linspace(0.15, 0.5, len(solid) + 1)
+        self._groups = [
             group_cells(mesh, SHAPES[each], solid[each], ranks, reach, progress.stage(shares[i], shares[i + 1]))
             for i, each in enumerate(solid)
         ]
-        self._has_collapsed_cells = any(repeats for _, repeats in grouped)
-        self._lists, self._groups = list_edges(
-            [group for group, _ in grouped], [table.edges for table in self._tables], reach, progress.stage(0.45, 0.9)
-        )
+        self._has_tetrahedra = TETRAHEDRON.cell_type in solid  # then they are the first group
+        self._lists = list_edges(self._groups[0], reach, progress.stage(0.5, 0.9)) if self._has_tetrahedra else NO_EDGES
         owners = np.flatnonzero(reach)
         self._tree = SpanTree(owners, reach[owners], owners, LEAF_SIZE if only is None else count)
         progress(1)
@@ -79,33 +86,12 @@ class ContourIndex:
     def surface(self, isovalue: float) -> Isosurface:
         """The isosurface in the linear solid cells. A value equal to the isovalue counts as above it."""
         level = self._level(isovalue)
-        found = self._tree.search(straddling(level))
-        run = partial(_run, threaded=len(found) > _CHUNK)
-        starts = range(0, len(found), _CHUNK)
-        firsts, numbers = np.empty(len(self._vertices.points), np.uint32), np.empty(len(found) + 1, np.uint32)
-        parts = [(*pair, start) for pair in zip(self._groups, self._tables, strict=True) for start in starts]
-        point_count, *cuts = run(
-            partial(number_points, self._lists, found, level, firsts, numbers),
-            *(partial(cut_cells, group, table, found[at : at + _CHUNK], level) for group, table, at in parts),
-        )
-
-        triangle_count = sum(cut.triangle_count for cut in cuts)
-        ends, weights = np.empty((point_count, 2), np.uint32), np.empty(point_count)
-        triangles, cells = np.empty((triangle_count, 3), np.int32), np.empty(triangle_count, np.uint32)
-        write = partial(write_points, self._vertices, self._lists)
-        tasks = [partial(write, found[at : at + _CHUNK], numbers[at:], float(isovalue), ends, weights) for at in starts]
-        at = 0
-        for (group, table, _), cut in zip(parts, cuts, strict=True):
-            tasks.append(partial(write_triangles, group, table, self._lists, firsts, cut, triangles[at:], cells[at:]))
-            at += cut.triangle_count
-        run(*tasks)
-
-        surface = Isosurface(ends, weights, triangles, cells, self._mesh_points)
+        surface = self._triangulate(float(isovalue), level)
         tied = self._vertices.points[level : self._vertices.values.searchsorted(isovalue, "right")]
-        if len(tied) or self._has_collapsed_cells:
+        if len(tied) or has_collapsed_triangles(surface.triangles):
             is_tied = np.zeros(self._mesh_points, bool)
             is_tied[tied] = True
-            return without_degeneracies(surface, is_tied.take(ends[:, 1]))
+            return without_degeneracies(surface, is_tied.take(surface.ends[:, 1]))
         return surface
 
     def other_cells(self, isovalue: float) -> np.ndarray:
@@ -115,6 +101,34 @@ class ContourIndex:
     def nodes_visited(self, isovalue: float) -> int:
         """How many spans the search for this isovalue tests."""
         return self._tree.count(straddling(self._level(isovalue))).visited
+
+    def _triangulate(self, isovalue: float, level: int) -> Isosurface:
+        """Count first, so that every task can then write straight into its own part of the result."""
+        found = self._tree.search(straddling(level))
+        run = partial(_run, threaded=len(found) > _CHUNK)
+        starts = range(0, len(found), _CHUNK)
+        listed = found if self._has_tetrahedra else found[:0]
+        firsts, numbers = np.empty(len(self._lists.starts), np.uint32), np.empty(len(listed) + 1, np.uint32)
+        chunks = [(*pair, start) for pair in zip(self._groups, self._tables, strict=True) for start in starts]
+        point_count, *cuts = run(
+            partial(number_points, self._lists, listed, level, firsts, numbers),
+            *(partial(cut_cells, group, table, found[at : at + _CHUNK], level) for group, table, at in chunks),
+        )
+
+        places = [0, *accumulate(cut.triangle_count for cut in cuts)]
+        parts = [(group, table, cuts[i], places[i]) for i, (group, table, _) in enumerate(chunks)]
+        split = len(starts) * self._has_tetrahedra
+        room = point_count + 3 * (places[-1] - places[split])
+        ends, weights = np.empty((room, 2), np.uint32), np.empty(room)
+        triangles, cells = np.empty((places[-1], 3), np.int32), np.empty(places[-1], np.intp)
+        surface = Isosurface(ends, weights, triangles, cells, self._mesh_points)
+        work = Extraction(isovalue, self._vertices, self._lists, firsts, surface)
+        point_count, *_ = run(
+            partial(write_solids, work, parts[split:], point_count),
+            *(partial(write_tetrahedra, work, *part) for part in parts[:split]),
+            *(partial(write_points, work, found[at : at + _CHUNK], numbers[at:]) for at in starts[:split]),
+        )
+        return surface._replace(ends=ends[:point_count], weights=weights[:point_count])
 
     def _level(self, isovalue: float) -> int:
         (isovalue,) = as_isovalues(isovalue)

@@ -17,7 +17,7 @@ from strandline.core.threads import run_chunks
 LARGEST_VALUE = 1e300
 """Beyond this, the difference of two values can overflow."""
 MOST_IDS = 1 << 30
-"""Points, and the edges of all cells, are numbered in 32 bits."""
+"""Points, cells and edges are numbered in 32 bits."""
 
 _CHUNK = 1 << 19
 
@@ -45,7 +45,8 @@ class CellMesh:
         if max(len(self.points), np.size(connectivity)) > MOST_IDS:
             raise InputError(f"the grid has over {MOST_IDS:,} points or cell corners. Split it into blocks or ranks.")
         connectivity = as_integers(connectivity, "connectivity")
-        check_point_ids(connectivity, len(self.points))
+        if connectivity.size and connectivity.view(np.uint64).max() >= len(self.points):  # one pass finds both faults
+            check_point_ids(connectivity, len(self.points))
         self.cells = Cells(as_offsets(offsets, len(connectivity), "the cells' offsets"), connectivity)
         self.types, self.distinct_types = _as_types(types, len(self.cells.offsets) - 1)
         self.finite_points = finite_rows(self.points)
@@ -72,16 +73,16 @@ class CellMesh:
         return {each: ids for each, ids in solid.items() if len(ids)}, rest
 
     def _check_sizes(self, point_counts: Callable[[int], tuple[int, int]]) -> None:
-        all_sizes = np.diff(self.cells.offsets)
+        limits = np.zeros((256, 2), np.int64)
         for each in self.distinct_types:
-            least, most = (len(SHAPES[each].corners),) * 2 if each in SHAPES else point_counts(each)
-            sizes = all_sizes if len(self.distinct_types) == 1 else all_sizes[self.types == each]
-            if sizes.min() < least or sizes.max() > most:
-                cell = np.argmax((self.types == each) & ((all_sizes < least) | (all_sizes > most)))
-                raise InputError(
-                    f"cell {cell} lists {all_sizes[cell]} points, but a cell of type {each} has "
-                    f"{'' if least == most else 'at least '}{least}. Export the data again with the right cell types."
-                )
+            limits[each] = len(SHAPES[each].corners) if each in SHAPES else point_counts(each)
+        if (cell := _first_misfit(self.cells.offsets, self.types, limits)) >= 0:
+            least, most = limits[self.types[cell]]
+            raise InputError(
+                f"cell {cell} lists {self.cells.offsets[cell + 1] - self.cells.offsets[cell]} points, but a cell of "
+                f"type {self.types[cell]} has {'' if least == most else 'at least '}{least}. "
+                "Export the data again with the right cell types."
+            )
 
 
 class MeshField:
@@ -154,7 +155,19 @@ def _as_types(values: ArrayLike, count: int) -> tuple[np.ndarray, list[int]]:
 
 
 @kernel
+def _first_misfit(offsets: np.ndarray, types: np.ndarray, limits: np.ndarray) -> int:
+    for cell in range(len(types)):
+        if not limits[types[cell], 0] <= offsets[cell + 1] - offsets[cell] <= limits[types[cell], 1]:
+            return cell
+    return -1
+
+
+@kernel
 def _find_levels(values: np.ndarray, ascending: np.ndarray, levels: np.ndarray) -> None:
+    if len(ascending) == 1:  # the usual case, in a loop that is vectorised
+        for point in range(len(values)):
+            levels[point] = (values[point] >= ascending[0]) - (values[point] != values[point])
+        return
     for point in range(len(values)):
         value, level, size = values[point], 0, len(ascending)
         while size:  # a binary search with no branch on the data
@@ -176,13 +189,15 @@ def _scan(
             continue
         # The levels differ if some bit is set in one and clear in another. An unusable point sets the sign bit.
         in_any, in_all = 0, -1
-        last = stop - np.uint64(1)
-        while first < stop:  # four at a time, repeating the last
+        while first + np.uint64(4) <= stop:  # a fixed count is unrolled
             for step in range(4):
-                level = levels[np.uint64(connectivity[min(first + np.uint64(step), last)])]
-                in_any |= level
-                in_all &= level
+                level = levels[np.uint64(connectivity[first + np.uint64(step)])]
+                in_any, in_all = in_any | level, in_all & level
             first += np.uint64(4)
+        while first < stop:
+            level = levels[np.uint64(connectivity[first])]
+            in_any, in_all = in_any | level, in_all & level
+            first += np.uint64(1)
         found[np.uint64(count)] = cell
         count += (in_any >= 0) & (keep_uncut | (in_any != in_all))
         skipped += in_any < 0

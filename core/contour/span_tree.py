@@ -1,8 +1,8 @@
 """The pointerless kd-tree in span space of Livnat, Shen and Johnson (1996).
 
 A span is the point (low, high). The spans lie in one array: the middle of a range is its node, the halves on either
-side are its subtrees, and the axis alternates. A search takes O(sqrt n) nodes, because a subtree that lies wholly inside
-the query is one run of the array and is collected, or counted, untested.
+side are its subtrees, and the axis alternates. A search takes O(sqrt n) nodes, because a subtree that lies wholly
+inside the query is one run of the array and is collected, or counted, untested.
 """
 
 from __future__ import annotations
@@ -37,18 +37,18 @@ def straddling(level: int) -> Box:
 
 
 class SpanTree:
-    """Spans of 32-bit unsigned integers, each with a distinct id. With one large leaf it is a plain list."""
+    """Spans of 32-bit unsigned integers, given with their lows ascending. With one large leaf it is a plain list."""
 
     def __init__(self, lows: np.ndarray, highs: np.ndarray, ids: np.ndarray, leaf_size: int = LEAF_SIZE) -> None:
         self.spans = np.empty((len(ids), 3), np.uint32)
         self.spans[:, 0], self.spans[:, 1], self.spans[:, _ID] = lows, highs, ids
         self._leaf_size = leaf_size
-        subtrees, axis = [self.spans], 0
-        while len(subtrees[0]) > max(_TASK_SIZE, 4 * leaf_size):
-            run_tasks(lambda part, axis=axis: _build(part, axis, len(part) - 1), subtrees)  # type: ignore[misc]
-            subtrees = [half for part in subtrees for half in (part[: len(part) // 2], part[len(part) // 2 + 1 :])]
-            axis = 1 - axis
-        run_tasks(lambda part: _build(part, axis, leaf_size), subtrees)
+        parts = [self.spans] if len(ids) > leaf_size else []
+        while parts and len(parts[0]) > max(_TASK_SIZE, 8 * leaf_size):
+            halves = [half for part in parts for half in _halves(part)]
+            run_tasks(lambda half: _split_by_high(half, np.empty(len(half), np.int64), np.empty_like(half)), halves)
+            parts = [quarter for half in halves for quarter in _halves(half)]
+        run_tasks(lambda part: _build(part, leaf_size), parts)
 
     def search(self, box: Box) -> np.ndarray:
         """The ids of the spans in `box`, ascending."""
@@ -69,7 +69,8 @@ class SpanIndex:
         if lowest.ndim != 1 or lowest.shape != highest.shape or not (lowest <= highest).all():
             raise InputError("lowest and highest must be lists of one length, with no NaN and lowest <= highest.")
         self._values, ranks = np.unique(np.concatenate([lowest, highest]), return_inverse=True)
-        self._tree = SpanTree(ranks[: len(lowest)], ranks[len(lowest) :], np.arange(len(lowest)))
+        order = lowest.argsort()
+        self._tree = SpanTree(ranks[order], ranks[len(lowest) + order], order)
 
     @property
     def nbytes(self) -> int:
@@ -97,52 +98,70 @@ class SpanIndex:
         return int(self._values.searchsorted(as_isovalues(isovalue)[0]))
 
 
+def _halves(spans: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    return spans[: len(spans) // 2], spans[len(spans) // 2 + 1 :]
+
+
 @kernel(allocates=True)
-def _build(spans: np.ndarray, first_axis: int, leaf_size: int) -> None:
+def _build(spans: np.ndarray, leaf_size: int) -> None:
+    """Every range stays in the order of its lows until it is split by high, so half of the splits cost nothing."""
+    keys, spare = np.empty(len(spans), np.int64), np.empty((len(spans), 3), np.uint32)
     waiting = np.empty((64, 3), np.int64)
-    waiting[0, 0], waiting[0, 1], waiting[0, 2] = 0, len(spans), first_axis
+    waiting[0, 0], waiting[0, 1], waiting[0, 2] = 0, len(spans), 0
     depth = 1
     while depth:
         depth -= 1
         start, stop, axis = waiting[depth, 0], waiting[depth, 1], waiting[depth, 2]
         while stop - start > leaf_size:
-            middle = (start + stop) >> 1
-            _place_median(spans, start, stop, axis)
-            axis = 1 - axis
+            if axis == 1:
+                _partition(spans[start:stop], keys, spare)
+            middle, axis = (start + stop) >> 1, 1 - axis
             waiting[depth, 0], waiting[depth, 1], waiting[depth, 2] = middle + 1, stop, axis
             depth += 1
             stop = middle
 
 
-@helper(inline=True)
-def _key(spans: np.ndarray, i: int, axis: int) -> int:
-    """The id breaks ties, so equal values cannot slow the selection down."""
-    return spans[np.uint64(i), np.uint64(axis)] << 31 | spans[np.uint64(i), _ID]
-
-
-@helper(inline=True)
-def _swap(spans: np.ndarray, i: int, j: int) -> None:
-    a, b = np.uint64(i), np.uint64(j)
-    for column in range(3):
-        spans[a, column], spans[b, column] = spans[b, column], spans[a, column]
+@kernel
+def _split_by_high(spans: np.ndarray, keys: np.ndarray, spare: np.ndarray) -> None:
+    _partition(spans, keys, spare)
 
 
 @helper
-def _place_median(spans: np.ndarray, start: int, stop: int, axis: int) -> None:
-    """Quickselect, with a pivot picked by hashing so that no order of the input is slow."""
-    middle = (start + stop) >> 1
-    while stop - start > 1:
-        last = stop - 1
-        _swap(spans, start + ((start * 40503 + stop * 2654435761) >> 7) % (stop - start), last)
-        pivot, split = _key(spans, last, axis), start
-        for i in range(start, last):
-            before = _key(spans, i, axis) < pivot
-            _swap(spans, i, split)
-            split += before
-        _swap(spans, split, last)
-        if split == middle:
-            return
-        start, stop = (start, split) if split > middle else (split + 1, stop)
+def _partition(spans: np.ndarray, keys: np.ndarray, spare: np.ndarray) -> None:
+    """Put the span with the median high in the middle, and keep the order of those on either side of it."""
+    count, middle = len(spans), len(spans) >> 1
+    for i in range(count):
+        keys[i] = spans[i, 1] << 31 | i  # the position breaks ties
+        for column in range(3):
+            spare[i, column] = spans[i, column]
+    median = _median(keys, count)
+    left, right = 0, middle + 1
+    for i in range(count):
+        key = spare[i, 1] << 31 | i
+        place = np.uint64(middle + (key < median) * (left - middle) + (key > median) * (right - middle))
+        left, right = left + (key < median), right + (key > median)
+        for column in range(3):
+            spans[place, column] = spare[i, column]
+
+
+@helper
+def _median(keys: np.ndarray, count: int) -> int:
+    """Quickselect among distinct keys. Pivots are picked by hashing, so that no order of the input is slow."""
+    start, stop, middle = 0, count, count >> 1
+    while True:
+        chosen = start + ((start * 40503 + stop * 2654435761) >> 7) % (stop - start)
+        # Nearly sorted keys are the rule, and then the key in the middle is nearly the median.
+        chosen = middle if stop - start == count else chosen
+        pivot, keys[chosen] = keys[chosen], keys[stop - 1]
+        split = np.uint64(start)
+        for i in range(np.uint64(start), np.uint64(stop - 1)):
+            key = keys[i]
+            keys[i], keys[split] = keys[split], key
+            split += np.uint64(key < pivot)
+        keys[stop - 1], place = keys[split], int(np.int64(split))
+        if place == middle:
+            return pivot
+        start, stop = (start, place) if place > middle else (place + 1, stop)
 
 
 @kernel(allocates=True)

@@ -88,14 +88,30 @@ def without_degeneracies(surface: Isosurface, on_point: np.ndarray) -> Isosurfac
     return surface._replace(triangles=triangles).keeping(proper_triangles(triangles, on_point))[0]
 
 
+@kernel
+def has_collapsed_triangles(triangles: np.ndarray) -> bool:
+    """Whether any triangle has a corner twice, as where a cell lists a point twice."""
+    found = False
+    for i in range(len(triangles)):
+        a, b, c = triangles[i, 0], triangles[i, 1], triangles[i, 2]
+        found |= (a == b) | (b == c) | (c == a)
+    return found
+
+
 def proper_triangles(triangles: np.ndarray, on_point: np.ndarray) -> np.ndarray:
-    """A mask of the triangles with three distinct corners. Of those on the same three `on_point`, the first counts."""
+    """A mask of the triangles that neither collapse nor lie back to back with another at a point `on_point`.
+
+    Of a pair with all three corners there, one stays: it is a face of the mesh, along a ridge at the isovalue.
+    """
     a, b, c = triangles.T
     keep = (a != b) & (b != c) & (c != a)
-    on_face = np.flatnonzero(keep & on_point[a] & on_point[b] & on_point[c])
-    corners = np.sort(triangles[on_face], axis=1)
+    touching = np.flatnonzero(keep & (on_point[a] | on_point[b] | on_point[c]))
+    corners = np.sort(triangles[touching], axis=1)
     order = np.lexsort(corners.T)
-    keep[on_face[order[1:]][(corners[order[1:]] == corners[order[:-1]]).all(axis=1)]] = False
+    twins = (corners[order[1:]] == corners[order[:-1]]).all(axis=1)
+    first, second = touching[order[:-1][twins]], touching[order[1:][twins]]
+    keep[first] = on_point[triangles[first]].all(axis=1)
+    keep[second] = False
     return keep
 
 

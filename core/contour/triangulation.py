@@ -1,6 +1,8 @@
 """The kernels that turn the vertices found by a search into points and triangles.
 
 The isovalue is a `level`: the number of vertices below it. A vertex is low if it is less than the level.
+The points on the edges of tetrahedra are numbered beforehand (see edge_lists). Other shapes have two or three times
+as many edges to a triangle, which would be slow to list, so they find each other's points in a hash table.
 """
 
 from __future__ import annotations
@@ -11,7 +13,8 @@ import numpy as np
 
 from strandline.core.contour.case_tables import CaseTable
 from strandline.core.contour.cell_groups import CellGroup
-from strandline.core.contour.edge_lists import FAR_SLOT, EdgeLists, far_slot
+from strandline.core.contour.edge_lists import FAR_SLOT, EdgeLists, find_slot
+from strandline.core.contour.surface import Isosurface
 from strandline.core.jit import helper, kernel
 
 
@@ -25,6 +28,23 @@ class CutCells(NamedTuple):
     triangle_count: int
 
 
+class Extraction(NamedTuple):
+    """One isosurface in the making."""
+
+    isovalue: float
+    vertices: Vertices
+    lists: EdgeLists
+    firsts: np.ndarray  # for each vertex that was found, the number of its first point
+    surface: Isosurface  # with room for every point that there may be
+
+
+class PointTable(NamedTuple):
+    """A hash table of the points on edges that no tetrahedron has, with chains of point numbers that end in -1."""
+
+    heads: np.ndarray
+    links: np.ndarray
+
+
 def cut_cells(group: CellGroup, table: CaseTable, found: np.ndarray, level: int) -> CutCells:
     """The cut cells among those whose lowest corner is one of the vertices `found`."""
     rows = np.empty((_count_owned(group.starts, found), 2), np.uint32)
@@ -33,21 +53,22 @@ def cut_cells(group: CellGroup, table: CaseTable, found: np.ndarray, level: int)
     return CutCells(rows[:count], triangle_count)
 
 
-def write_triangles(
-    group: CellGroup,
-    table: CaseTable,
-    lists: EdgeLists,
-    firsts: np.ndarray,
-    cut: CutCells,
-    triangles: np.ndarray,
-    cells: np.ndarray,
-) -> None:
-    """Fill `triangles` and the ids of their `cells`. `firsts[v]` is the number of the first point that v owns."""
-    if group.corners.shape[1] == 4 and _write_tetrahedra(
-        group, table, firsts, cut.rows, np.empty(6, np.int32), triangles, cells
-    ):
-        return
-    _write_cells(group, table, lists, firsts, cut.rows, triangles, cells)
+def write_tetrahedra(work: Extraction, group: CellGroup, table: CaseTable, cut: CutCells, place: int) -> None:
+    """Write the triangles of cut tetrahedra, from the surface's triangle `place` on."""
+    if not _write_tetrahedra(work, group, table, cut.rows, place, np.empty(6, np.int32)):
+        _write_cells(work, group, table, cut.rows, place, _point_table(0, 0), 0)
+
+
+def write_solids(work: Extraction, parts: list[tuple[CellGroup, CaseTable, CutCells, int]], point_count: int) -> int:
+    """The same for the other shapes, which add points of their own to `point_count`. Returns the new count."""
+    points = _point_table(sum(cut.triangle_count for _, _, cut, _ in parts), len(work.surface.weights))
+    for group, table, cut, place in parts:
+        point_count = _write_cells(work, group, table, cut.rows, place, points, point_count)
+    return point_count
+
+
+def _point_table(triangle_count: int, most_points: int) -> PointTable:
+    return PointTable(np.full(2 << triangle_count.bit_length(), -1, np.int32), np.empty(most_points, np.int32))
 
 
 @kernel
@@ -63,29 +84,26 @@ def number_points(lists: EdgeLists, found: np.ndarray, level: int, firsts: np.nd
 
 
 @kernel
-def write_points(
-    vertices: Vertices,
-    lists: EdgeLists,
-    found: np.ndarray,
-    numbers: np.ndarray,
-    isovalue: float,
-    ends: np.ndarray,
-    weights: np.ndarray,
-) -> None:
+def write_points(work: Extraction, found: np.ndarray, numbers: np.ndarray) -> None:
     for i, vertex in enumerate(found):
-        point, value, place = vertices.points[vertex], vertices.values[vertex], np.uint64(lists.starts[vertex])
+        place = np.uint64(work.lists.starts[vertex])
         for number in range(numbers[i], numbers[i + 1]):
-            high = lists.neighbours[place]
+            _write_point(work, number, vertex, work.lists.neighbours[place])
             place += np.uint64(1)
-            ends[number, 0], ends[number, 1] = point, vertices.points[high]
-            weights[number] = (isovalue - value) / (vertices.values[high] - value)
+
+
+@helper(inline=True)
+def _write_point(work: Extraction, number: int, low: int, high: int) -> None:
+    points, values = work.vertices
+    work.surface.ends[number, 0], work.surface.ends[number, 1] = points[low], points[high]
+    work.surface.weights[number] = (work.isovalue - values[low]) / (values[high] - values[low])
 
 
 @kernel
 def _count_owned(starts: np.ndarray, found: np.ndarray) -> int:
     count = 0
     for vertex in found:
-        count += np.int64(starts[vertex + 1]) - np.int64(starts[vertex])
+        count += int(np.int64(starts[vertex + 1] - starts[vertex]))
     return count
 
 
@@ -125,17 +143,12 @@ def _classify_cells(
 
 @kernel
 def _write_tetrahedra(
-    group: CellGroup,
-    table: CaseTable,
-    firsts: np.ndarray,
-    rows: np.ndarray,
-    on_edge: np.ndarray,
-    triangles: np.ndarray,
-    cells: np.ndarray,
+    work: Extraction, group: CellGroup, table: CaseTable, rows: np.ndarray, place: int, on_edge: np.ndarray
 ) -> bool:
     """The path with no branch on the data. It fails, leaving the work to `_write_cells`, if it meets a far slot."""
-    corners, slots = group.corners, group.slots
-    first, farthest = np.uint64(0), np.uint8(0)
+    corners, slots, firsts = group.corners, work.lists.slots, work.firsts
+    triangles, cells = work.surface.triangles, work.surface.cells
+    first, farthest = np.uint64(place), np.uint8(0)
     for i in range(len(rows)):
         row, case = rows[i, 0], rows[i, 1]
         # The numbers on edges that are not cut mean nothing, and the table does not ask for them.
@@ -161,24 +174,29 @@ def _write_three(
 
 @kernel
 def _write_cells(
-    group: CellGroup,
-    table: CaseTable,
-    lists: EdgeLists,
-    firsts: np.ndarray,
-    rows: np.ndarray,
-    triangles: np.ndarray,
-    cells: np.ndarray,
-) -> None:
-    place = np.uint64(0)
+    work: Extraction, group: CellGroup, table: CaseTable, rows: np.ndarray, place: int, points: PointTable, count: int
+) -> int:
+    ends, ids = work.surface.ends, work.vertices.points
     for i in range(len(rows)):
         row, case = rows[i, 0], rows[i, 1]
         for triangle in range(np.int64(table.counts[case])):
             for corner in range(3):
                 edge = table.triangles[case, 3 * triangle + corner]
                 a, b = group.corners[row, table.edges[edge, 0]], group.corners[row, table.edges[edge, 1]]
-                slot = np.int64(group.slots[row, edge])
-                if slot == FAR_SLOT:
-                    slot = far_slot(lists, min(a, b), max(a, b))
-                triangles[place, corner] = firsts[min(a, b)] + slot
-            cells[place] = group.ids[row]
-            place += np.uint64(1)
+                low, high = min(a, b), max(a, b)
+                slot = find_slot(work.lists, low, high) if len(work.lists.starts) else -1
+                if slot >= 0:
+                    number = work.firsts[low] + slot
+                else:
+                    bucket = (low * 2654435761 + high * 2246822519) >> 24 & len(points.heads) - 1
+                    number = points.heads[bucket]
+                    while number >= 0 and (ends[number, 0] != ids[low] or ends[number, 1] != ids[high]):
+                        number = points.links[number]
+                    if number < 0:
+                        number, count = count, count + 1
+                        points.links[number], points.heads[bucket] = points.heads[bucket], number
+                        _write_point(work, number, low, high)
+                work.surface.triangles[place, corner] = number
+            work.surface.cells[place] = group.ids[row]
+            place += 1
+    return count

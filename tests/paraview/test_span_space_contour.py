@@ -1,0 +1,115 @@
+import numpy as np
+import pytest
+from scipy.spatial import cKDTree
+
+from strandline.filters.blocks import leaves
+from support.contour_grids import assert_same_surface
+from support.data import real
+from support.pipeline import output, point_array, points
+
+
+def opened(pv, name):
+    reader = pv.OpenDataFile(real(name))
+    reader.UpdatePipeline()
+    return reader
+
+
+def assert_same_blocks(ours, theirs, **options):
+    pairs = list(zip(leaves(ours), leaves(theirs), strict=True))
+    assert pairs
+    for one, other in pairs:
+        assert one.flat_index == other.flat_index
+        assert one.data.GetNumberOfLines() == other.data.GetNumberOfLines()
+        if other.data.GetNumberOfPolys():
+            assert_same_surface(one.data, other.data, **options)
+
+
+@pytest.mark.parametrize(
+    ("name", "array"),
+    [
+        ("grids/pipe_flow.vtu", "Pressure"),
+        ("grids/beam_tet4.vtu", "VonMises_stress"),
+        ("grids/post.vtk", "Pressure"),
+        ("grids/tetraMesh.vtk", "scalars"),
+        ("grids/CylinderQuadratic.vtk", "pressure"),
+        ("grids/AngularSector.vtk", "PointId"),
+        ("grids/PentaHexa.vtk", "scalar2"),
+        ("grids/ensight_elements/elements.case", "pointScalars"),
+        ("fields/disk_out_ref.ex2", "Temp"),
+        ("fields/bluntfin.vts", "Density"),
+        ("fields/carotid.vtk", "scalars"),
+    ],
+)
+def test_real_grids_give_contours_surface_with_and_without_the_index(pv, name, array):
+    reader = opened(pv, name)
+    ours, theirs = (make(Input=reader, ContourBy=["POINTS", array]) for make in (pv.SpanSpaceContour, pv.Contour))
+    low, high = reader.PointData[array].GetRange()
+    for shares in ([0.47], [0.23, 0.61]):
+        ours.Isosurfaces = theirs.Isosurfaces = [float(np.float32(low + share * (high - low))) for share in shares]
+        assert_same_blocks(output(ours), output(theirs))
+
+
+@pytest.mark.parametrize(
+    ("name", "array"), [("grids/ensight_polyhedra/TEST.case", "Pressure"), ("grids/beam_tet4.vtu", "E_VonMises")]
+)
+def test_real_cell_arrays(pv, log, name, array):
+    reader = opened(pv, name)
+    ours = pv.SpanSpaceContour(Input=reader, ContourBy=["CELLS", array])
+    averaged = pv.CellDatatoPointData(Input=reader)
+    averaged.UpdatePipeline()
+    theirs = pv.Contour(Input=averaged, ContourBy=["POINTS", array])
+    ours.Isosurfaces = theirs.Isosurfaces = [np.mean(averaged.PointData[array].GetRange())]
+    assert_same_blocks(output(ours), output(theirs), same_diagonals="polyhedra" not in name)
+    assert all("seams" in line for line in log.warnings())
+
+
+def test_playing_time_builds_no_index(pv):
+    mug = opened(pv, "grids/mug.e")
+    ours, theirs = (
+        make(Input=mug, ContourBy=["POINTS", "diffused"], Isosurfaces=[0.75])
+        for make in (pv.SpanSpaceContour, pv.Contour)
+    )
+    for time in mug.TimestepValues[1::5]:
+        assert_same_blocks(output(ours, time=time), output(theirs, time=time))
+
+
+def test_cells_that_list_too_many_points_are_refused(pv, log):
+    assert output(pv.SpanSpaceContour(Input=opened(pv, "grids/notch_stress.vtk"))).GetNumberOfPoints() == 0
+    assert log.error().startswith("Span-Space Contour: cell 0 lists 20 points, but a cell of type 12 has 8.")
+
+
+@pytest.mark.parametrize("name", ["grids/pipe_flow.vtu", "grids/beam_tet4.vtu"])
+def test_defaults_are_contours(pv, name):
+    reader = opened(pv, name)
+    ours, theirs = pv.SpanSpaceContour(Input=reader), pv.Contour(Input=reader)
+    assert list(ours.ContourBy) == list(theirs.ContourBy)
+    assert list(ours.Isosurfaces) == list(theirs.Isosurfaces) == [ours.Isovalue]
+    assert_same_surface(output(ours), output(theirs))
+
+
+def test_a_script_changes_by_one_word(pv):
+    grid = pv.Tetrahedralize(Input=pv.Wavelet())
+    ours, theirs = (
+        output(make(Input=grid, ContourBy=["POINTS", "RTData"], Isosurfaces=[150], ComputeNormals=1, ComputeScalars=1))
+        for make in (pv.SpanSpaceContour, pv.Contour)
+    )
+    same = cKDTree(points(theirs)).query(points(ours))[1]
+    agreement = np.einsum("ij,ij->i", point_array(ours, "Normals"), point_array(theirs, "Normals")[same])
+    assert np.quantile(agreement, 0.01) > 0.999
+    assert ours.GetPointData().GetScalars().GetRange() == (150, 150)
+
+
+def test_pieces_ask_for_ghost_cells_and_their_normals_match(pv):
+    voxels = pv.Threshold(Input=pv.Wavelet(), Scalars=["POINTS", "RTData"], LowerThreshold=0, UpperThreshold=1000)
+    contour = pv.SpanSpaceContour(Input=voxels, Isosurfaces=[150])
+    whole = output(contour).NewInstance()
+    whole.DeepCopy(output(contour))
+    count = 0
+    for number in range(3):
+        contour.GetClientSideObject().UpdatePiece(number, 3, 0)
+        piece = contour.GetClientSideObject().GetOutputDataObject(0)
+        count += piece.GetNumberOfCells()
+        distances, same = cKDTree(points(whole)).query(points(piece))
+        assert distances.max() == 0
+        assert np.allclose(point_array(piece, "Normals"), point_array(whole, "Normals")[same], atol=1e-5)
+    assert count == whole.GetNumberOfCells()
