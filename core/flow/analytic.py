@@ -74,6 +74,26 @@ FIELDS = {
 }
 
 
+class Showcase(NamedTuple):
+    """A seed that shows what a field is known for: a line, or the circle of which it is a diameter."""
+
+    start: tuple[float, ...]
+    end: tuple[float, ...]
+    normal: tuple[float, ...]
+    length: float  # of the streamlines
+
+
+SHOWCASES = {
+    "Tornado": Showcase((0.2, 0.0, 0.3), (0.08, 0.19, 0.3), (0, 0, 1), 10.0),
+    "ABC": Showcase((2, 3, 3), (4, 3.3, 3.5), (0, 1, 0), 6.0),
+    # The circle lies in the plane that is tangent to the origin's stable manifold.
+    "Lorenz": Showcase((0, 0, -2), (0, 0, 2), (1.2828, 1, 0), 100.0),
+    "Saddle": Showcase((-0.8, 1.9, 0), (1.03, 1.9, 0), (0, 1, 0), 5.0),
+    "Sinus": Showcase((0, 0, 0), (3, 0, 0), (0, 1, 0), 25.0),
+    "Focus Sink": Showcase((1.5, -0.5, 0.3), (2.2, 0.8, 1.2), (0, 1, 0), 14.0),
+}
+
+
 def typed_field(text: str, bounds: Sequence[float]) -> AnalyticField:
     """The field of a formula, in a box that may be flat along one axis."""
     sizes = [high - low for low, high in zip(bounds[::2], bounds[1::2], strict=True)]

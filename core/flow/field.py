@@ -1,0 +1,146 @@
+"""A vector field: values on a locator's points, sampled inside kernels or from Python."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from strandline.core.checks import as_points, kernel_array
+from strandline.core.errors import InputError
+from strandline.core.flow.locate import NOWHERE, Grid, Place, locate, stencil
+from strandline.core.flow.locator import Locator
+from strandline.core.jit import helper, kernel
+from strandline.core.threads import run_chunks
+from strandline.core.vectors import Vector, add_scaled, norm, row, scaled
+
+_CHUNK = 1 << 16
+
+
+class Field(NamedTuple):
+    """What kernels sample."""
+
+    grid: Grid
+    vectors: np.ndarray  # float32 (points, 3), in multiples of `unit`
+    unit: float
+
+
+class Flow(NamedTuple):
+    """The flow at a point, as a streamline sees it."""
+
+    direction: Vector
+    slowness: float  # time per length; 0 where there is no flow to follow: outside, in still fluid, or in NaN
+    host: int
+
+
+class Stencils(NamedTuple):
+    """How to interpolate the data's arrays at some points. Rows of points outside the data are zero."""
+
+    hosts: np.ndarray
+    cell_ids: np.ndarray
+    point_ids: np.ndarray  # (n, 8)
+    weights: np.ndarray  # (n, 8)
+
+    def interpolate(self, values: np.ndarray) -> np.ndarray:
+        """Floating-point `values`, one row for each point of the data, at these points."""
+        if len(values) <= self.point_ids.max(initial=-1):
+            raise InputError(f"{len(values):,} values are too few for this grid. Give one for each of its points.")
+        table = kernel_array(values.reshape(len(values), -1), np.float32 if values.itemsize <= 4 else np.float64)
+        result = np.empty((len(self.hosts), table.shape[1]), table.dtype)
+        _blend(table, self.point_ids, self.weights, result)
+        return result.reshape(len(result), *values.shape[1:])
+
+    def nearest_ids(self) -> np.ndarray:
+        """The data point with the greatest weight, for values that cannot be blended."""
+        return self.point_ids[np.arange(len(self.hosts)), self.weights.argmax(axis=1)]
+
+
+class VectorField:
+    """One vector for each point of a locator. On planar data, only their part in the plane is kept."""
+
+    def __init__(self, locator: Locator, vectors: ArrayLike) -> None:
+        values = as_points(vectors, "vectors", keep_single=True)
+        if len(values) != locator.point_count:
+            raise InputError(f"there are {len(values):,} vectors for {locator.point_count:,} points. Give one each.")
+        unit = 1.0
+        with np.errstate(invalid="ignore", over="ignore"):
+            if locator.normal is not None:
+                values = values - np.outer(values @ locator.normal, locator.normal)
+            if values.dtype == np.float64:  # a power of two, so that units change no digit
+                magnitudes = np.abs(values)
+                unit = math.ldexp(1.0, math.frexp(magnitudes.max(initial=0.0, where=magnitudes < 1e150))[1] - 60)
+                values = (values / max(unit, 1e-300)).astype(np.float32)
+        self.locator = locator
+        self.compiled = Field(locator.grid, values, unit)
+
+    def probe(self, points: np.ndarray, hints: np.ndarray | None = None) -> tuple[np.ndarray, np.ndarray]:
+        """The (n, 3) velocities at `points`, NaN outside the data, and the points' hosts."""
+        found = stencils_at(self.locator, points, hints)
+        velocities = found.interpolate(self.compiled.vectors).astype(np.float64) * self.compiled.unit
+        velocities[found.hosts == NOWHERE] = np.nan
+        return velocities, found.hosts
+
+
+def stencils_at(locator: Locator, points: ArrayLike, hints: np.ndarray | None = None) -> Stencils:
+    """Locate `points`. `hints` are hosts that this same locator gave for points nearby."""
+    positions = as_points(points)
+    count = len(positions)
+    hosts = np.full(count, NOWHERE) if hints is None else np.array(hints, np.int64).reshape(count)
+    if count and not -2 - len(locator.grid.lattices) < hosts.min() <= hosts.max() < len(locator.grid.cells):
+        raise InputError("the hints are not hosts of this locator. Leave them out.")
+    found = Stencils(hosts, np.zeros(count, np.int64), np.zeros((count, 8), np.int64), np.zeros((count, 8)))
+    run_chunks(lambda start, stop: _find_stencils(locator.grid, positions, found, start, stop), count, _CHUNK)
+    return found
+
+
+@helper(inline=True)
+def velocity_at(field: Field, place: Place, time: float) -> Vector:
+    """The one place where kernels read the field's values. A steady field is the same at every `time`."""
+    ids, weights = stencil(field.grid, place)
+    total = (0.0, 0.0, 0.0)
+    for corner in range(8):
+        total = add_scaled(total, row(field.vectors, ids[corner]), weights[corner])
+    return total
+
+
+@helper(inline=True)
+def flow_inline(field: Field, x: Vector, time: float, hint: int, sense: float) -> Flow:
+    """`flow_at`, compiled into its caller: for the one loop that takes most of the samples."""
+    place = locate(field.grid, x, hint)
+    if place.host != NOWHERE:
+        velocity = velocity_at(field, place, time)
+        inverse = 1.0 / norm(velocity)
+        if 0.0 < inverse < np.inf:
+            return Flow(scaled(velocity, sense * inverse), inverse / field.unit, place.host)
+    return Flow((0.0, 0.0, 0.0), 0.0, place.host)
+
+
+@helper
+def flow_at(field: Field, x: Vector, time: float, hint: int, sense: float) -> Flow:
+    """The flow at `x`, reversed if `sense` is -1."""
+    return flow_inline(field, x, time, hint, sense)
+
+
+@kernel
+def _find_stencils(grid: Grid, points: np.ndarray, found: Stencils, start: int, stop: int) -> None:
+    last = NOWHERE
+    for i in range(start, stop):
+        place = locate(grid, row(points, i), last if found.hosts[i] == NOWHERE else found.hosts[i])
+        last = found.hosts[i] = place.host
+        if place.host != NOWHERE:
+            ids, weights = stencil(grid, place)
+            found.cell_ids[i] = place.cell_id
+            for corner in range(8):
+                found.point_ids[i, corner], found.weights[i, corner] = ids[corner], weights[corner]
+
+
+@kernel
+def _blend(values: np.ndarray, ids: np.ndarray, weights: np.ndarray, result: np.ndarray) -> None:
+    for i in range(len(result)):
+        for component in range(values.shape[1]):
+            total = 0.0
+            for corner in range(8):
+                total += weights[i, corner] * values[np.uint64(ids[i, corner]), component]
+            result[i, component] = total

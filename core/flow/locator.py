@@ -1,0 +1,216 @@
+"""Builds the grid that kernels search: lattices, cells that know their neighbours, and a tree of boxes."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from strandline.core.checks import finite_rows
+from strandline.core.errors import InputError
+from strandline.core.flow.blocks import Block, CellBlock, LatticeBlock, check_block
+from strandline.core.flow.cells import CELL, FACES
+from strandline.core.flow.locate import LATTICE, LEAF_SIZE, NOWHERE, Grid
+from strandline.core.jit import kernel
+from strandline.core.median_split import median_split_order
+from strandline.core.progress import SILENT, Progress
+from strandline.core.runs import offsets_of
+from strandline.core.vectors import Vector, highest, lowest, row, scaled, subtract
+
+MOST_ITEMS = 2**31 // 8
+"""Point ids and face numbers are 32-bit."""
+_SLACK, _CRACK_SLACK = 1e-3, 0.05
+_FLATNESS = 1e-5  # of the diagonal
+
+
+class Locator:
+    """The geometry of some blocks, ready to be searched. It holds no values, so it outlives a time step.
+
+    With `planar`, the blocks' cells are flat and must share one plane; `normal` is then that plane's, else None.
+    """
+
+    def __init__(self, blocks: Sequence[Block], planar: bool = False, progress: Progress = SILENT) -> None:
+        for block in blocks:
+            check_block(block)
+        self.blocks = list(blocks)
+        self.first_points = offsets_of(np.array([block.point_count for block in blocks], np.int64))
+        self.first_cells = offsets_of(np.array([block.cell_count for block in blocks], np.int64))
+        points, cells = self._gather_cells()
+        # Without their cells, which the grid now holds, the blocks still tell where a point is.
+        self.blocks = [b._replace(cells=cells[:0].copy()) if isinstance(b, CellBlock) else b for b in blocks]
+
+        outline = self._outline(points, cells)
+        self.low, self.high = outline.min(axis=0), outline.max(axis=0)
+        self.diagonal = float(np.linalg.norm(self.high - self.low))
+        if not 1e-60 < self.diagonal < 1e60:
+            raise InputError(f"the data is {self.diagonal:g} units across. Rescale it with the Transform filter.")
+        self.normal, self.plane_point = self._plane(outline) if planar else (None, outline[0])
+        progress(0.2)
+
+        centre, zoom = _vector((self.low + self.high) / 2), 1.0 / self.diagonal
+        slack = _CRACK_SLACK if any(isinstance(block, CellBlock) and block.cracked for block in blocks) else _SLACK
+        cells, boxes = _build_tree(points, cells, centre, zoom, slack, 4 * _FLATNESS if planar else 2e-7)
+        progress(0.7)
+        faces = FACES[:4] if planar else FACES
+        slots = np.full(1 << (3 * len(faces) * len(cells) // 2).bit_length(), NOWHERE, np.int32)
+        _link_neighbours(cells, faces, 2 if planar else 3, np.empty(6 * len(cells), np.uint64), slots)
+        thickness = _vector(np.zeros(3) if self.normal is None else self.normal * self.diagonal)
+        self.grid = Grid(*self._gather_lattices(), points, cells, boxes, centre, zoom, thickness, slack)
+        progress(1.0)
+
+    @property
+    def point_count(self) -> int:
+        return int(self.first_points[-1])
+
+    def points_at(self, ids: np.ndarray) -> np.ndarray:
+        """The positions of some of the data's points."""
+        positions = np.empty((len(ids), 3))
+        owners = np.searchsorted(self.first_points, ids, side="right") - 1
+        for owner in np.unique(owners):
+            positions[owners == owner] = self.blocks[owner].points_at(ids[owners == owner] - self.first_points[owner])
+        return positions
+
+    def onto_plane(self, points: np.ndarray) -> np.ndarray:
+        """`points` moved into the plane of planar data. Otherwise they stay as they are."""
+        if self.normal is None:
+            return points
+        return points - np.outer((points - self.plane_point) @ self.normal, self.normal)
+
+    def _gather_cells(self) -> tuple[np.ndarray, np.ndarray]:
+        """The points and cells of all cell blocks, without the cells that have a point which is not finite."""
+        chosen = [(number, block) for number, block in enumerate(self.blocks) if isinstance(block, CellBlock)]
+        end = chosen[-1][0] + 1 if chosen else 0
+        if max(self.first_points[end], self.first_cells[end], sum(len(b.cells) for _, b in chosen)) > MOST_ITEMS:
+            raise InputError(f"the data has over {MOST_ITEMS:,} points or cells. Clip it, or resample it to an image.")
+        points = np.zeros((self.first_points[end], 3))
+        cells = np.concatenate([np.empty(0, CELL), *(block.cells for _, block in chosen)], dtype=CELL)
+        start = 0
+        for number, block in chosen:
+            points[self.first_points[number] : self.first_points[number + 1]] = block.points
+            cells["corners"][start : start + len(block.cells)] += self.first_points[number]
+            cells["source"][start : start + len(block.cells)] += self.first_cells[number]
+            start += len(block.cells)
+        if (finite := finite_rows(points)) is not None:
+            cells = cells[finite[cells["corners"]].all(axis=1)]
+        return points, cells
+
+    def _outline(self, points: np.ndarray, cells: np.ndarray) -> np.ndarray:
+        """Points whose hull is the data's: those that cells use, and the corners of lattices."""
+        used = np.zeros(len(points), bool)
+        used[cells["corners"]] = True
+        parts = [points[used]]
+        for block in self.blocks:
+            if isinstance(block, LatticeBlock):
+                ends = np.ix_(*([0, count - 1] for count in block.counts))
+                parts.append(block.points_at(np.ravel_multi_index(ends, block.counts, order="F").ravel()))
+        if not sum(map(len, parts)):
+            raise InputError("every cell of the input is blanked or not finite. Use a volume or a plane with cells.")
+        return np.concatenate(parts)
+
+    def _plane(self, outline: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        middle = outline.mean(axis=0)
+        offsets = (outline - middle) / self.diagonal
+        if (self.high == self.low).any():
+            return np.eye(3)[np.argmax(self.high == self.low)], outline[0]
+        normal = np.linalg.eigh(offsets.T @ offsets)[1][:, 0]
+        if np.abs(offsets @ normal).max() > _FLATNESS:
+            raise InputError("the input is a curved surface. Use the volume that it came from, or a flat slice of it.")
+        return normal, middle
+
+    def _gather_lattices(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        chosen = [(number, block) for number, block in enumerate(self.blocks) if isinstance(block, LatticeBlock)]
+        lattices, ticks = np.zeros(len(chosen), LATTICE), np.empty(0)
+        hidden = np.zeros(self.first_cells[-1] if any(b.hidden is not None for _, b in chosen) else 0, bool)
+        for lattice, (number, block) in zip(lattices, chosen, strict=True):
+            counts, axes = np.array(block.counts), block.axes.copy()
+            lattice["first_ticks"] = -1
+            for axis, along in enumerate(block.ticks or ()):
+                sign = 1.0 if along[-1] >= along[0] else -1.0
+                axes[:, axis] *= sign
+                lattice["first_ticks"][axis], ticks = len(ticks), np.append(ticks, sign * along)
+            if self.normal is not None:
+                axes[:, counts == 1] = self.normal[:, None]
+            crossed = np.cross(axes.T[[1, 2, 0]], axes.T[[2, 0, 1]])
+            if not (volume := crossed[0] @ axes[:, 0]):
+                raise InputError("an image has a spacing of zero. Correct it with the Transform filter or in the file.")
+            lattice["to_x"], lattice["to_y"], lattice["to_z"] = crossed / volume
+            lattice["origin"], lattice["counts"] = block.origin, counts
+            lattice["strides"] = np.array([1, counts[0], counts[0] * counts[1]]) * (counts > 1)
+            lattice["first_point"], lattice["first_cell"] = self.first_points[number], self.first_cells[number]
+            if block.hidden is not None:
+                hidden[self.first_cells[number] : self.first_cells[number + 1]] = block.hidden
+        return lattices, ticks, hidden
+
+
+def _vector(values: np.ndarray) -> Vector:
+    return float(values[0]), float(values[1]), float(values[2])
+
+
+def _build_tree(
+    points: np.ndarray, cells: np.ndarray, centre: Vector, zoom: float, slack: float, margin: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """The cells in the order of the leaves, and the boxes of a complete binary tree over them."""
+    own = np.empty((len(cells), 6), np.float32)
+    _bound_cells(points, cells, centre, zoom, slack, margin, own)
+    order = median_split_order(own[:, :3] + own[:, 3:], LEAF_SIZE) if len(cells) else np.empty(0, int)
+    leaves = 1 << max(math.ceil(len(cells) / LEAF_SIZE) - 1, 0).bit_length()
+    boxes = np.tile(np.array([np.inf] * 3 + [-np.inf] * 3, np.float32), (2 * leaves, 1))
+    for member in range(LEAF_SIZE):
+        members = own[order[member::LEAF_SIZE]]
+        _unite(boxes[leaves : leaves + len(members)], members, boxes[leaves : leaves + len(members)])
+    while leaves > 1:
+        _unite(boxes[leaves : 2 * leaves : 2], boxes[leaves + 1 : 2 * leaves : 2], boxes[leaves // 2 : leaves])
+        leaves //= 2
+    return cells.take(order), boxes
+
+
+def _unite(first: np.ndarray, second: np.ndarray, united: np.ndarray) -> None:
+    np.minimum(first[:, :3], second[:, :3], out=united[:, :3])
+    np.maximum(first[:, 3:], second[:, 3:], out=united[:, 3:])
+
+
+@kernel
+def _bound_cells(
+    points: np.ndarray, cells: np.ndarray, centre: Vector, zoom: float, slack: float, margin: float, boxes: np.ndarray
+) -> None:
+    for i in range(len(cells)):
+        low = high = row(points, cells[i].corners[0])
+        for corner in range(1, 8):
+            point = row(points, cells[i].corners[corner])
+            low, high = lowest(low, point), highest(high, point)
+        low, high = scaled(subtract(low, centre), zoom), scaled(subtract(high, centre), zoom)
+        for axis in range(3):
+            padding = slack * (high[axis] - low[axis]) + margin
+            boxes[i, axis], boxes[i, axis + 3] = low[axis] - padding, high[axis] + padding
+
+
+@kernel
+def _link_neighbours(cells: np.ndarray, faces: np.ndarray, fewest: int, keys: np.ndarray, slots: np.ndarray) -> None:
+    """Pair faces by a hash of their points. A false match would only lengthen a walk, never change its result."""
+    mask = len(slots) - 1
+    for i in range(len(cells)):
+        cell = cells[i]
+        for face in range(6):
+            cell.neighbours[face] = NOWHERE
+        for face in range(len(faces)):
+            key, distinct = np.uint64(0), 0
+            for k in range(4):
+                point, repeated = cell.corners[faces[face, k]], False
+                for earlier in range(k):
+                    repeated |= cell.corners[faces[face, earlier]] == point
+                if not repeated:
+                    mixed = np.uint64(point + 1) * np.uint64(0x9E3779B97F4A7C15)
+                    key += (mixed ^ (mixed >> np.uint64(29))) * np.uint64(0xBF58476D1CE4E5B9)
+                    distinct += 1
+            if distinct < fewest:
+                continue
+            keys[6 * i + face] = key
+            slot = np.int64(key >> np.uint64(24)) & mask
+            while slots[slot] != NOWHERE and keys[slots[slot]] != key:
+                slot = (slot + 1) & mask
+            if slots[slot] == NOWHERE:
+                slots[slot] = 6 * i + face
+            else:
+                cell.neighbours[face] = slots[slot] // 6
+                cells[slots[slot] // 6].neighbours[slots[slot] % 6] = i

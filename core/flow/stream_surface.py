@@ -1,0 +1,124 @@
+"""Stream surfaces whose fronts stay square to the flow, so that their cells are nearly squares."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from strandline.core.errors import InputError
+from strandline.core.flow.field import VectorField
+from strandline.core.flow.first_front import crossing_parts, first_fronts
+from strandline.core.flow.front import Rules
+from strandline.core.flow.march import Marched, march
+from strandline.core.flow.mesh import finish_mesh
+from strandline.core.flow.seeds import Seed, Stretch, clip_seeds, lengths
+from strandline.core.progress import SILENT, Progress
+
+SENSES = {"FORWARD": (1.0,), "BACKWARD": (-1.0,), "BOTH": (1.0, -1.0)}
+SOLVERS = ("Clamped Sweeps", "Least Norm")
+LENGTH_PER_EXTENT = 2.0
+"""The default length of a streamline, in longest sides of the data's box, unless the surface tangles before."""
+
+_EDGES_ACROSS_SEED = 16
+_EDGES_ALONG_DIAGONAL = (150, 600)
+_SAMPLES_PER_EDGE = 8
+_TRIAL_COARSENESS, _TRIAL_POINTS = 3.0, 4000
+
+
+@dataclass(frozen=True)
+class SurfaceOptions:
+    """A length of 0 is derived from the data and the seed."""
+
+    direction: str = "BOTH"
+    length: float = 0.0
+    edge_length: float = 0.0
+    refinement: float = 4.0  # how many times shorter edges may become where the surface bends
+    most_points: int = 500_000
+    solver: str = "Clamped Sweeps"
+    advance: float = 1.0
+    triangulate: bool = False
+
+    def __post_init__(self) -> None:
+        if self.direction not in SENSES or self.solver not in SOLVERS:
+            raise InputError(f"direction must be one of {tuple(SENSES)}, and solver one of {SOLVERS}.")
+        if not (0 <= self.length < math.inf and 0 <= self.edge_length < math.inf and 0 < self.advance < math.inf):
+            raise InputError("length and edge_length must be finite and not negative, and advance positive.")
+        if not (1 <= self.refinement <= 64 and 1 <= self.most_points <= 100_000_000):
+            raise InputError("refinement must be from 1 to 64, and most_points from 1 to 100,000,000.")
+
+
+class Surface(NamedTuple):
+    points: np.ndarray  # (n, 3)
+    cells: np.ndarray  # (m, 4) point ids; a triangle ends in -1
+    normals: np.ndarray
+    records: np.ndarray  # POINT: each point's time, arc, parameter, seed_id, state and host
+    rules: Rules  # with the lengths that were used
+    exhausted: str  # the budget that ran out: "points", "work" or ""
+    parallel_share: float  # of the seed's length, left out because it runs along the flow
+
+
+def stream_surface(
+    field: VectorField, seeds: Sequence[Seed], options: SurfaceOptions | None = None, progress: Progress = SILENT
+) -> Surface:
+    """The surface that the flow sweeps out from `seeds`."""
+    options = options or SurfaceOptions()
+    stretches, rules = _plan(field, seeds, options)
+    crossing = [part for stretch in stretches for part in crossing_parts(stretch, rules)]
+    if not crossing:
+        raise InputError("the seed is parallel to the flow, or too short to sweep any area. Turn it across the flow.")
+    fronts, seed_points = first_fronts(field, crossing, rules, SENSES[options.direction])
+    marched = march(field.compiled, fronts, seed_points, rules, options.most_points, progress.stage(0.0, 0.9))
+    surface = surface_of(marched, rules, options.triangulate)
+    if len(surface.cells) == 0 and marched.exhausted:
+        raise InputError("the seed alone uses up Maximum Number Of Points. Raise that, or Edge Length.")
+    if len(surface.cells) == 0:
+        raise InputError(
+            "the flow ends or leaves the data at the seed. Move the seed, change Integration Direction, "
+            "or lower Edge Length."
+        )
+    return surface._replace(parallel_share=1.0 - _length_of(crossing) / _length_of(stretches))
+
+
+def surface_of(marched: Marched, rules: Rules, triangulate: bool) -> Surface:
+    positions = np.ascontiguousarray(marched.points["position"])
+    mesh = finish_mesh(positions, marched.cells, triangulate)
+    points, records = positions.take(mesh.point_ids, axis=0), marched.points.take(mesh.point_ids)
+    return Surface(points, mesh.cells, mesh.normals, records, rules, marched.exhausted, 0.0)
+
+
+def _plan(field: VectorField, seeds: Sequence[Seed], options: SurfaceOptions) -> tuple[list[Stretch], Rules]:
+    """The parts of the seeds in moving fluid, and the rules with their lengths filled in."""
+    locator = field.locator
+    longest, shortest = (locator.diagonal / count for count in _EDGES_ALONG_DIAGONAL)
+    if 0 < options.edge_length < 1e-9 * locator.diagonal:
+        raise InputError(f"Edge Length is too small for data that is {locator.diagonal:.3g} across. Raise it.")
+    edge_length = min(options.edge_length, locator.diagonal)
+    stretches = clip_seeds(field, seeds, min(edge_length or 2 * shortest, longest) / _SAMPLES_PER_EDGE)
+    width = max(float(stretch.widths().sum()) for stretch in stretches)
+    natural = min(max(width / _EDGES_ACROSS_SEED, shortest), longest)
+    length = options.length or _untangled_length(field, stretches, natural, SENSES[options.direction])
+    edge_length = max(min(edge_length or natural, length), 1e-9 * locator.diagonal)
+    numbers = float(edge_length), float(edge_length / options.refinement), float(length)
+    return stretches, Rules(*numbers, options.solver == "Least Norm", float(options.advance))
+
+
+def _untangled_length(field: VectorField, stretches: list[Stretch], edge_length: float, senses: Sequence[float]) -> float:
+    """The default length. In chaotic flow the area grows without bound, so a coarse trial finds where to stop."""
+    length = LENGTH_PER_EXTENT * float((field.locator.high - field.locator.low).max())
+    rules = Rules(_TRIAL_COARSENESS * edge_length, _TRIAL_COARSENESS * edge_length / 2, length, False, 1.0)
+    crossing = [part for stretch in stretches for part in crossing_parts(stretch, rules)]
+    if not crossing:
+        return length
+    fronts, seed_points = first_fronts(field, crossing, rules, senses)
+    trial = march(field.compiled, fronts, seed_points, rules, _TRIAL_POINTS + 50 * len(seed_points))
+    if not trial.exhausted:
+        return length
+    return max(float(np.quantile(np.abs(trial.points["arc"]), 0.7)), rules.edge_length)
+
+
+def _length_of(stretches: Sequence[Stretch]) -> float:
+    return sum(float(lengths(np.diff(stretch.points, axis=0)).sum()) for stretch in stretches)

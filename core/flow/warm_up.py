@@ -1,0 +1,19 @@
+"""Calls every flow kernel once on tiny data, so that it is compiled before a user waits for it."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from strandline.core.flow.blocks import CellBlock, structured_cells
+from strandline.core.flow.field import VectorField, stencils_at
+from strandline.core.flow.locator import Locator
+from strandline.core.flow.seeds import line_seed
+from strandline.core.flow.stream_surface import SurfaceOptions, stream_surface
+
+
+def warm_up() -> None:
+    points = np.indices((2, 2, 2), float).reshape(3, -1).T[:, ::-1]
+    locator = Locator([CellBlock(points, structured_cells((2, 2, 2)), 1)])
+    field = VectorField(locator, np.ones((8, 3)))
+    stream_surface(field, [line_seed((0.2, 0.8, 0.5), (0.8, 0.2, 0.5))], SurfaceOptions(edge_length=0.2))
+    stencils_at(locator, points).interpolate(np.ones(8))
