@@ -31,9 +31,45 @@
       <Hints>
         <ShowInMenu category="Strandline"/>
         <View type="XYChartView"/>
+        <Representation view="XYChartView" port="0" type="ContourSpectrumChart"/>
         <Plotable/>
         <Visibility replace_input="0"/>
       </Hints>
     </SourceProxy>
+  </ProxyGroup>
+  <ProxyGroup name="representations">
+    <!-- The usual line chart, except that it starts with the cut cells drawn against the isovalue. -->
+    <ChartRepresentationProxy name="ContourSpectrumChart" class="vtkXYChartRepresentation"
+                              base_proxygroup="representations" base_proxyname="XYChartRepresentation"
+                              processes="client|dataserver|renderserver" post_creation="SetChartTypeToLine">
+      <IntVectorProperty name="UseIndexForXAxis" command="SetUseIndexForXAxis" override="1"
+                         number_of_elements="1" default_values="0">
+        <BooleanDomain name="bool"/>
+        <Documentation>Draw the columns against the row number, not against the isovalue.</Documentation>
+      </IntVectorProperty>
+      <StringVectorProperty name="XArrayName" command="SetXAxisSeriesName" override="1"
+                            number_of_elements="1" default_values="Isovalue">
+        <ChartSeriesListDomain name="array_list" hide_partial_arrays="1">
+          <RequiredProperties>
+            <Property function="Input" name="Input"/>
+            <Property function="FieldDataSelection" name="AttributeType"/>
+          </RequiredProperties>
+        </ChartSeriesListDomain>
+        <Documentation>The column along the horizontal axis.</Documentation>
+      </StringVectorProperty>
+      <StringVectorProperty name="SeriesVisibility" command="SetSeriesVisibility" override="1"
+                            clean_command="ClearSeriesVisibilities" repeat_command="1" element_types="2 0"
+                            number_of_elements_per_command="2" number_of_elements="12" default_values_delimiter=" "
+                            default_values="Isovalue 0 CutCells 1 CellsBelow 0 Area 0 VolumeBelow 0 VolumeAbove 0">
+        <ChartSeriesSelectionDomain name="array_list" hide_partial_arrays="0" default_mode="visibility">
+          <RequiredProperties>
+            <Property function="Input" name="Input"/>
+            <Property function="FieldDataSelection" name="AttributeType"/>
+          </RequiredProperties>
+        </ChartSeriesSelectionDomain>
+        <Hints><SeriesEditor supports_reordering="1"/><NoDefault/></Hints>
+        <Documentation>The columns to draw.</Documentation>
+      </StringVectorProperty>
+    </ChartRepresentationProxy>
   </ProxyGroup>
 </ServerManagerConfiguration>

@@ -31,6 +31,7 @@ class CaseTable(NamedTuple):
     edges: np.ndarray  # (e, 2) corners
     counts: np.ndarray  # (rows,) triangles
     triangles: np.ndarray  # (rows, 3 * most triangles) edges
+    cut_edges: np.ndarray  # (rows, e + 1): how many there are, and then which
 
 
 @cache
@@ -41,9 +42,12 @@ def case_table(shape: Shape, preference: Preference | None = None) -> CaseTable:
     rows = _sorted_rows(cases) if shape is TETRAHEDRON else [*cases, *map(_mirrored, cases)]
     counts = np.array([len(row) for row in rows], np.uint8)
     triangles = np.zeros((len(rows), 3 * counts.max()), np.uint8)
-    for target, row in zip(triangles, rows, strict=True):
-        target[: 3 * len(row)] = [edge for triangle in row for edge in triangle]
-    return CaseTable(shape.edges, counts, triangles)
+    cut_edges = np.zeros((len(rows), len(shape.edges) + 1), np.uint8)
+    for number, row in enumerate(rows):
+        corners = [edge for triangle in row for edge in triangle]
+        cut = sorted(set(corners))
+        triangles[number, : len(corners)], cut_edges[number, : len(cut) + 1] = corners, [len(cut), *cut]
+    return CaseTable(shape.edges, counts, triangles, cut_edges)
 
 
 @cache

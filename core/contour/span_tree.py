@@ -52,10 +52,8 @@ class SpanTree:
 
     def search(self, box: Box) -> np.ndarray:
         """The ids of the spans in `box`, ascending."""
-        ids = np.empty(self.count(box).found + 1, np.uint32)
-        _search(self.spans, self._leaf_size, box, ids)
-        ids[:-1].sort()
-        return ids[:-1]
+        ids = np.empty(len(self.spans) + 1, np.uint32)  # only the part that is written takes up memory
+        return np.sort(ids[: _search(self.spans, self._leaf_size, box, ids)[0]])
 
     def count(self, box: Box) -> Count:
         return Count(*_search(self.spans, self._leaf_size, box, np.empty(0, np.uint32)))

@@ -43,6 +43,7 @@ class PointTable(NamedTuple):
 
     heads: np.ndarray
     links: np.ndarray
+    on_edge: np.ndarray  # the points of the cell in hand
 
 
 def cut_cells(group: CellGroup, table: CaseTable, found: np.ndarray, level: int) -> CutCells:
@@ -61,6 +62,8 @@ def write_tetrahedra(work: Extraction, group: CellGroup, table: CaseTable, cut: 
 
 def write_solids(work: Extraction, parts: list[tuple[CellGroup, CaseTable, CutCells, int]], point_count: int) -> int:
     """The same for the other shapes, which add points of their own to `point_count`. Returns the new count."""
+    if not parts:
+        return point_count
     points = _point_table(sum(cut.triangle_count for _, _, cut, _ in parts), len(work.surface.weights))
     for group, table, cut, place in parts:
         point_count = _write_cells(work, group, table, cut.rows, place, points, point_count)
@@ -68,7 +71,8 @@ def write_solids(work: Extraction, parts: list[tuple[CellGroup, CaseTable, CutCe
 
 
 def _point_table(triangle_count: int, most_points: int) -> PointTable:
-    return PointTable(np.full(2 << triangle_count.bit_length(), -1, np.int32), np.empty(most_points, np.int32))
+    heads = np.full(2 << triangle_count.bit_length(), -1, np.int32)
+    return PointTable(heads, np.empty(most_points, np.int32), np.empty(12, np.int32))
 
 
 @kernel
@@ -176,27 +180,33 @@ def _write_three(
 def _write_cells(
     work: Extraction, group: CellGroup, table: CaseTable, rows: np.ndarray, place: int, points: PointTable, count: int
 ) -> int:
-    ends, ids = work.surface.ends, work.vertices.points
     for i in range(len(rows)):
         row, case = rows[i, 0], rows[i, 1]
+        for column in range(np.int64(table.cut_edges[case, 0])):
+            edge = table.cut_edges[case, column + 1]
+            a, b = group.corners[row, table.edges[edge, 0]], group.corners[row, table.edges[edge, 1]]
+            low, high = min(a, b), max(a, b)
+            slot = find_slot(work.lists, low, high) if len(work.lists.starts) else -1
+            number = work.firsts[low] + slot if slot >= 0 else _find_or_add(work, points, low, high, count)
+            points.on_edge[edge] = number
+            count += slot < 0 and number == count
         for triangle in range(np.int64(table.counts[case])):
-            for corner in range(3):
-                edge = table.triangles[case, 3 * triangle + corner]
-                a, b = group.corners[row, table.edges[edge, 0]], group.corners[row, table.edges[edge, 1]]
-                low, high = min(a, b), max(a, b)
-                slot = find_slot(work.lists, low, high) if len(work.lists.starts) else -1
-                if slot >= 0:
-                    number = work.firsts[low] + slot
-                else:
-                    bucket = (low * 2654435761 + high * 2246822519) >> 24 & len(points.heads) - 1
-                    number = points.heads[bucket]
-                    while number >= 0 and (ends[number, 0] != ids[low] or ends[number, 1] != ids[high]):
-                        number = points.links[number]
-                    if number < 0:
-                        number, count = count, count + 1
-                        points.links[number], points.heads[bucket] = points.heads[bucket], number
-                        _write_point(work, number, low, high)
-                work.surface.triangles[place, corner] = number
-            work.surface.cells[place] = group.ids[row]
+            _write_three(work.surface.triangles, np.uint64(place), points.on_edge, table.triangles, case, 3 * triangle)
+            work.surface.cells[np.uint64(place)] = group.ids[row]
             place += 1
     return count
+
+
+@helper(inline=True)
+def _find_or_add(work: Extraction, points: PointTable, low: int, high: int, fresh: int) -> int:
+    """The number of the point on an edge: `fresh` if it had none."""
+    ends, ids = work.surface.ends, work.vertices.points
+    bucket = np.uint64((low * 2654435761 + high * 2246822519) >> 24 & len(points.heads) - 1)
+    number = points.heads[bucket]
+    while number >= 0:
+        if (ends[number, 0] == ids[low]) & (ends[number, 1] == ids[high]):
+            return number
+        number = points.links[number]
+    points.links[fresh], points.heads[bucket] = points.heads[bucket], fresh
+    _write_point(work, fresh, low, high)
+    return fresh
