@@ -14,6 +14,7 @@ import numpy as np
 from strandline.core.contour.case_tables import CaseTable
 from strandline.core.contour.cell_groups import CellGroup
 from strandline.core.contour.edge_lists import FAR_SLOT, EdgeLists, find_slot
+from strandline.core.contour.prefetch import AHEAD, prefetch
 from strandline.core.contour.surface import Isosurface
 from strandline.core.jit import helper, kernel
 
@@ -118,7 +119,11 @@ def _classify_tetrahedra(
     """With the corners sorted, the two middle ones decide the case."""
     corners = group.corners
     count = triangle_count = 0
-    for vertex in found:
+    for i, vertex in enumerate(found):
+        later = group.starts[found[np.uint64(min(i + AHEAD // 2, len(found) - 1))]]
+        prefetch(corners, later)
+        prefetch(corners, later + 4)
+        prefetch(group.patterns, later)
         for row in range(group.starts[vertex], group.starts[vertex + 1]):
             case = (corners[row, 1] < level) + (corners[row, 2] < level)
             is_cut = corners[row, 3] >= level

@@ -292,3 +292,26 @@ def test_wrong_input_is_one_clear_line(make, name, cause, log):
 @pytest.mark.parametrize("make", [vtkUnstructuredGrid, vtkImageData, multiblock, lambda: grid_of(np.eye(3), [], [])])
 def test_empty_input_gives_empty_output(make):
     assert contour(make(), 0.4).GetNumberOfPoints() == 0
+
+
+def test_a_polyhedron_with_a_bad_id_in_a_face_is_refused(log):
+    grid, faces = ramp(), vtkIdList()
+    for number in (4, 3, 0, 1, 50, 3, 0, 50, 55, 3, 1, 55, 50, 3, 0, 55, 1):
+        faces.InsertNextId(number)
+    grid.InsertNextCell(42, faces)
+    stream = (
+        grid.GetPolyhedronFaces().GetConnectivityArray() if hasattr(grid, "GetPolyhedronFaces") else grid.GetFaces()
+    )
+    stream.SetValue(stream.GetNumberOfValues() - 1, 999)
+    assert contour(grid, 0.3).GetNumberOfPoints() == 0
+    assert "point id 999" in log.error()
+
+
+def test_vertices_lines_and_empty_cells_among_solids():
+    grid = ramp(12)
+    for kind, cell in ((0, []), (1, [25]), (2, [0, 50]), (3, [0, 50]), (4, [1, 26, 51]), (4, []), (7, [0, 50])):
+        grid.InsertNextCell(kind, len(cell), cell)
+    result = contour(grid, 0.3)
+    assert result.GetNumberOfPolys() == 32
+    assert result.GetNumberOfVerts() == 2
+    assert np.allclose(points(result)[:, 0], 0.3)
