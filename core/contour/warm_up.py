@@ -8,6 +8,7 @@ from strandline.core.contour.index import ContourIndex
 from strandline.core.contour.mesh import CellMesh, MeshField
 from strandline.core.contour.normals import point_normals
 from strandline.core.contour.shapes import HEXAHEDRON
+from strandline.core.contour.span_tree import SpanIndex
 from strandline.core.contour.spectrum import contour_spectrum
 
 
@@ -19,3 +20,4 @@ def warm_up() -> None:
     for dtype in (np.float32, np.float64):
         point_normals(surface.interpolate(mesh.points.astype(dtype)), surface.triangles)
     contour_spectrum(field, [0.5])
+    SpanIndex(np.arange(70_000), np.arange(70_000))  # the top of a large tree has a kernel of its own

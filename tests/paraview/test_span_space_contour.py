@@ -63,7 +63,7 @@ def test_real_cell_arrays(pv, log, name, array):
     assert all("seams" in line for line in log.warnings())
 
 
-def test_playing_time_builds_no_index(pv):
+def test_each_time_step_gives_contours_surface(pv):
     mug = opened(pv, "grids/mug.e")
     ours, theirs = (
         make(Input=mug, ContourBy=["POINTS", "diffused"], Isosurfaces=[0.75])
