@@ -1,9 +1,51 @@
 """The methods, on plain numpy arrays. Nothing here imports VTK or ParaView, and numba loads on first use."""
 
+from strandline.core.contour.index import ContourIndex
+from strandline.core.contour.mesh import CellMesh, MeshField
+from strandline.core.contour.span_tree import SpanIndex
+from strandline.core.contour.spectrum import contour_spectrum
+from strandline.core.curves.camera import Camera
+from strandline.core.curves.cch_engine import CchSettings
+from strandline.core.curves.contraction import Contraction, ContractionSettings
 from strandline.core.curves.curve_set import CurveSet
+from strandline.core.curves.importance import LineImportance
 from strandline.core.curves.index import CurveIndex
+from strandline.core.curves.opacity import Weights, importance_opacity, view_opacity
+from strandline.core.curves.phantom import fibre_phantom
+from strandline.core.curves.selection import CurveQuery, select_curves
 from strandline.core.errors import Aborted, InputError
 from strandline.core.progress import Progress
+from strandline.core.shapes.shape import Shape
 from strandline.core.threads import limit_threads
+from strandline.core.tracts.files import read_tracts, write_tracts
+from strandline.core.tracts.tractogram import Subset, Tractogram
 
-__all__ = ["Aborted", "CurveIndex", "CurveSet", "InputError", "Progress", "limit_threads"]
+__all__ = [
+    "Aborted",
+    "Camera",
+    "CchSettings",
+    "CellMesh",
+    "ContourIndex",
+    "Contraction",
+    "ContractionSettings",
+    "CurveIndex",
+    "CurveQuery",
+    "CurveSet",
+    "InputError",
+    "LineImportance",
+    "MeshField",
+    "Progress",
+    "Shape",
+    "SpanIndex",
+    "Subset",
+    "Tractogram",
+    "Weights",
+    "contour_spectrum",
+    "fibre_phantom",
+    "importance_opacity",
+    "limit_threads",
+    "read_tracts",
+    "select_curves",
+    "view_opacity",
+    "write_tracts",
+]

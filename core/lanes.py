@@ -125,6 +125,17 @@ maximum = _choose(">")
 
 
 @intrinsic
+def where_set(_: Any, mask: Any, then: Any, otherwise: Any) -> Any:
+    """`then` in the lanes whose bit is set in `mask`, else `otherwise`."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        bits = builder.trunc(context.cast(builder, arguments[0], mask, types.int64), ir.IntType(then.count))
+        return builder.select(builder.bitcast(bits, ir.VectorType(ir.IntType(1), then.count)), *arguments[1:])
+
+    return then(mask, then, otherwise), generate
+
+
+@intrinsic
 def at_most(_: Any, a: Any, b: Any) -> Any:
     """An integer whose bit i says whether a <= b in lane i."""
 

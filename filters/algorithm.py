@@ -89,7 +89,8 @@ class Algorithm(VTKPythonAlgorithmBase):
         except Exception as error:
             if os.environ.get("STRANDLINE_DEBUG"):
                 raise
-            self.fail(f"internal error ({error!r}). Please report it; STRANDLINE_DEBUG=1 shows where it happened.")
+            cause = f"{type(error).__name__}: {str(error)[:200]}"
+            self.fail(f"internal error ({cause}). Please report it; STRANDLINE_DEBUG=1 shows where it happened.")
         return None
 
     # What VTK and ParaView call

@@ -11,7 +11,7 @@ from numpy.typing import DTypeLike
 from vtkmodules import vtkCommonCore
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkCommonCore import VTK_BIT, vtkAbstractArray, vtkDataArray, vtkPoints, vtkUnsignedCharArray
-from vtkmodules.vtkCommonDataModel import vtkCellArray, vtkDataSet, vtkFieldData, vtkPointSet
+from vtkmodules.vtkCommonDataModel import vtkCellArray, vtkDataSet, vtkFieldData, vtkPointSet, vtkPolyData
 from vtkmodules.vtkFiltersCore import vtkAppendFilter
 
 from strandline.core.checks import as_offsets, check_point_ids, kernel_array
@@ -99,3 +99,14 @@ def make_cells(offsets: np.ndarray | vtkDataArray, connectivity: np.ndarray | vt
     ]
     cells.SetData(*parts)
     return cells
+
+
+def make_polylines(points: np.ndarray, offsets: np.ndarray) -> vtkPolyData:
+    """Lines through copies of `points`, in their order."""
+    connectivity, ids = allocate(len(points), np.int64)
+    for start in range(0, len(ids), 1 << 16):  # in cache-sized runs, without a second array of the full size
+        ids[start : start + (1 << 16)] = np.arange(start, min(start + (1 << 16), len(ids)))
+    lines = vtkPolyData()
+    lines.SetPoints(make_points(points))
+    lines.SetLines(make_cells(offsets, connectivity))
+    return lines

@@ -18,6 +18,7 @@ from vtkmodules.vtkCommonDataModel import (
 )
 
 from strandline.core.checks import as_points, finite_rows
+from strandline.core.curves.cch_engine import CchSettings
 from strandline.core.curves.curve_set import CurveSet
 from strandline.core.curves.index import CurveIndex
 from strandline.core.curves.joining import Pieces, join_pieces, unjoined
@@ -25,7 +26,7 @@ from strandline.core.errors import InputError
 from strandline.core.progress import Progress
 from strandline.core.runs import keep_items, offsets_of, take_runs
 from strandline.filters.algorithm import Algorithm
-from strandline.filters.arrays import cells_of, make_cells, make_points, points_of, to_vtk, view
+from strandline.filters.arrays import cells_of, make_polylines, points_of, to_vtk, view
 from strandline.filters.attributes import (
     CELLS,
     POINTS,
@@ -50,6 +51,7 @@ class Layout:
         self.other_cells = sum(block.data.GetNumberOfCells() for block in blocks) - len(self.piece_cells)
         joined = join_pieces(pieces) if join else unjoined(pieces)
         self.point_ids, offsets, self.curve_of_piece = joined.point_ids, joined.offsets, joined.curve_of_piece
+        self._joints = joined.joints
         self.first_cells = self.piece_cells[joined.first_pieces]
         self.curve_ids = self.first_cells if given_ids is None else given_ids[joined.first_pieces]
 
@@ -69,9 +71,21 @@ class Layout:
         if self.same_points and self.same_cells and len(blocks) == 1 and isinstance(first, vtkPolyData):
             self.geometry.CopyStructure(first)
         else:
-            self.geometry.SetPoints(make_points(pieces.points.take(self.point_ids, axis=0)))
-            self.geometry.SetLines(make_cells(offsets, in_order))
+            self.geometry = make_polylines(pieces.points.take(self.point_ids, axis=0), offsets)
         self.curves = CurveSet(points_of(self.geometry), offsets)
+
+    def per_input_point(self, values: np.ndarray) -> np.ndarray:
+        """Values per curve sample as values per input point: the mean where curves share one, zero where none has it."""
+        if self.same_points:
+            return values
+        count = len(self.input_points)
+        uses = np.bincount(self.point_ids, minlength=count)
+        columns = values.reshape(len(values), int(np.prod(values.shape[1:]))).T
+        sums = np.column_stack([np.bincount(self.point_ids, column, count) for column in columns])
+        means = (sums / np.maximum(uses, 1)[:, None]).astype(values.dtype).reshape(count, *values.shape[1:])
+        for dropped, listed in (self._joints.T, self._joints.T[::-1]):
+            means[dropped[uses[dropped] == 0]] = means[listed[uses[dropped] == 0]]
+        return means
 
     @cached_property
     def curve_id_array(self) -> vtkDataArray:
@@ -90,11 +104,13 @@ class Lines:
         """Changes when the curves do."""
         return stamp(self.layout.geometry.GetPoints(), self.layout.geometry.GetLines())
 
-    def index(self, progress: Progress, method: str = "Exact", **tuning: float | None) -> CurveIndex:
-        stage = progress.stage(0.0, 1.0, "Indexing curves")
+    def index(self, progress: Progress, tuning: CchSettings | None = None) -> CurveIndex:
+        """The exact index, or the CCH KD-tree if `tuning` is given."""
+        curves, stage = self.curves, progress.stage(0.0, 1.0, "Indexing curves")
+        method = "Exact" if tuning is None else "CCH KD-Tree"
         return self._cache.get(
-            ("curve index", self.key, method, *tuning.values()),
-            lambda: CurveIndex(self.curves.points, self.curves.offsets, method, progress=stage, **tuning),
+            ("curve index", self.key, tuning),
+            lambda: CurveIndex(curves.points, curves.offsets, method, tuning=tuning, progress=stage),
         )
 
     @cached_property
@@ -115,8 +131,7 @@ class Lines:
             cell_ids = None if layout.same_cells else layout.first_cells
         else:
             samples, offsets = take_runs(self.curves.offsets, chosen)
-            result.SetPoints(make_points(self.curves.points.take(samples, axis=0)))
-            result.SetLines(make_cells(offsets, np.arange(len(samples))))
+            result = make_polylines(self.curves.points.take(samples, axis=0), offsets)
             point_ids = samples if layout.same_points else layout.point_ids[samples]
             cell_ids = layout.first_cells[chosen]
         for source, target, ids in (

@@ -1,28 +1,111 @@
-"""Nearest Curves: picks whole curves by their distance from a point."""
+"""Nearest Curves: picks whole curves by their distance from a point, or from another data set."""
 
 from __future__ import annotations
 
 import numpy as np
-from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkPolyData
+from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkPolyData, vtkSelection
 
+from strandline.core.curves.cch_engine import CchSettings
+from strandline.core.curves.colours import direction_colours, typical_layers
+from strandline.core.curves.index import CurveIndex
+from strandline.core.curves.selection import CurveQuery, approach_of, combine, select_curves
+from strandline.core.errors import InputError
+from strandline.core.runs import take_runs
+from strandline.core.shapes.shape import Shape
 from strandline.filters.algorithm import Algorithm
-from strandline.filters.arrays import add_arrays
-from strandline.filters.lines import read_lines
+from strandline.filters.arrays import add_arrays, view
+from strandline.filters.cell_selection import cell_selection
+from strandline.filters.line_colours import given_colours, new_colours
+from strandline.filters.lines import Lines, read_lines
+from strandline.filters.query_shape import read_shape
+
+_FADED = (170, 170, 175)
 
 
 class NearestCurves(Algorithm):
     outputs = ("vtkPolyData", "vtkSelection")
 
-    def compute(self, source: vtkDataObject) -> vtkPolyData | None:
+    def compute(self, source: vtkDataObject, *query: vtkDataObject) -> tuple[vtkPolyData, vtkSelection] | None:
         settings = self.settings
         lines = read_lines(self, source, settings.JoinPieces)
         if lines is None:
             return None
-        index = lines.index(self.progress)
-        if settings.Search == "K Nearest":
-            ids, distances = index.nearest([settings.QueryPoint], min(settings.NumberOfCurves, len(lines.curves)))
-        else:
-            _, ids, distances = index.within([settings.QueryPoint], settings.Radius)
-        result = lines.polydata(ids.ravel())
-        add_arrays(result.GetCellData(), Distance=distances.ravel(), Rank=np.arange(ids.size))
-        return result
+        tuning = None if settings.Method == "Exact" else CchSettings(settings.Theta, settings.Lambda or None)
+        index = lines.index(self.progress.stage(0.0, 0.4), tuning)
+        question = self.question(self._along(index, self.shape(*query)))
+        selected = self._select(lines, index, question)
+
+        shown = None if settings.Keep == "All Curves" else np.flatnonzero(selected)
+        result = lines.polydata(shown)
+        ids = np.arange(len(selected)) if shown is None else shown
+        approach = approach_of(index, question, ids, self.progress.stage(0.7, 1.0, "Measuring curves"))
+        ranks = np.empty(len(ids), np.int64)
+        ranks[np.lexsort([lines.layout.curve_ids[ids], approach.distances, ~selected[ids]])] = np.arange(len(ids))
+        add_arrays(
+            result.GetCellData(),
+            Selected=selected[ids],
+            Distance=approach.distances,
+            Rank=ranks,
+            ClosestPoint=approach.points,
+            ClosestArcLength=approach.arcs,
+        )
+        self._colour(result, lines, selected, shown)
+        return result, cell_selection(lines.blocks, lines.layout.piece_cells[selected[lines.layout.curve_of_piece]])
+
+    def shape(self, *query: vtkDataObject) -> Shape:
+        return Shape.of_points([self.settings.QueryPoint])
+
+    def question(self, shape: Shape, match_all: bool = False, k_in_total: bool = False) -> CurveQuery:
+        k = self.settings.NumberOfCurves if self.settings.Search == "K Nearest" else None
+        return CurveQuery(shape, k, self.settings.Radius, self.settings.CurvePart, match_all, k_in_total)
+
+    def _along(self, index: CurveIndex, shape: Shape) -> Shape:
+        """The paper's line mode: each part of the query gives way to the curve nearest to it."""
+        if self.settings.QueryAlong == "Point":
+            return shape
+        return Shape.of_curves(index.curves.take(np.flatnonzero(select_curves(index, CurveQuery(shape, k=1)))))
+
+    def _select(self, lines: Lines, index: CurveIndex, question: CurveQuery) -> np.ndarray:
+        settings, eligible = self.settings, None
+        shortest, longest = settings.MinimumLength, settings.MaximumLength or np.inf
+        if shortest > longest:
+            raise InputError(f"Minimum Length ({shortest:g}) is above Maximum Length ({longest:g}). Swap them.")
+        if shortest > 0 or longest < np.inf:
+            lengths = lines.curves.lengths
+            eligible = (shortest <= lengths) & (lengths <= longest) & (np.diff(lines.curves.offsets) > 0)
+        selected = select_curves(index, question, eligible, self.progress.stage(0.4, 0.7, "Searching"))
+        if settings.Invert:
+            selected = ~selected if eligible is None else ~selected & eligible
+        if settings.Combine == "Replace":
+            return selected
+        marks = lines.cell_data.GetArray("Selected")
+        if marks is None or marks.GetNumberOfComponents() != 1:
+            raise InputError(
+                f"Combine is {settings.Combine}, but the input has no Selected cell array. "
+                "Apply this filter to the output of another Nearest Curves, or choose Replace."
+            )
+        earlier = view(marks)[lines.layout.first_cells] != 0
+        if settings.Combine == "Union" and earlier.all():
+            self.warn("every input curve is selected already, so Union adds none. Set Keep to All Curves upstream.")
+        return combine(earlier, selected, settings.Combine)
+
+    def _colour(self, result: vtkPolyData, lines: Lines, selected: np.ndarray, shown: np.ndarray | None) -> None:
+        """Keep the input's colours, unless they are an earlier choice's fading, or colour by direction."""
+        given = None if lines.cell_data.HasArray("Selected") else given_colours(result)
+        colours = new_colours(result)
+        if shown is None:
+            opacity = self.settings.FadedOpacity or 1 / max(6.0, 5 * typical_layers(lines.curves))
+            colours.view(np.uint32)[:] = np.array([*_FADED, max(1, round(255 * opacity))], np.uint8).view(np.uint32)
+        chosen = np.flatnonzero(selected)
+        samples = take_runs(lines.curves.offsets, chosen)[0] if shown is None else slice(None)
+        colours[samples] = direction_colours(lines.curves.take(chosen)) if given is None else given[samples]
+
+
+class NearestCurvesWithCustomQuery(NearestCurves):
+    input_count = 2
+
+    def shape(self, *query: vtkDataObject) -> Shape:
+        return read_shape(self, *query)
+
+    def question(self, shape: Shape, match_all: bool = False, k_in_total: bool = False) -> CurveQuery:
+        return super().question(shape, self.settings.MatchQuery == "All", self.settings.CountCurves == "In Total")

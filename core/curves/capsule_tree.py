@@ -143,10 +143,10 @@ def _cut(
                 if squared_distance(a, point_at(points, last + 1)) > length * length:
                     break
                 last += 1
-            bulge = _bulge(points, first, last)
+            bulge = farthest_from_chord(points, first, last)[0]
             while bulge > _BULGE_SHARE * length:
                 last = (first + last) // 2
-                bulge = _bulge(points, first, last)
+                bulge = farthest_from_chord(points, first, last)[0]
             pieces.firsts[count], pieces.segment_counts[count], pieces.curves[count] = first, last - first, curve
             pieces.bulges[count] = bulge * scale
             set_row(pieces.centres, count, scaled(subtract(scaled(add(a, point_at(points, last)), 0.5), centre), scale))
@@ -156,12 +156,14 @@ def _cut(
 
 
 @helper(inline=True)
-def _bulge(points: Coordinates, first: int, last: int) -> float:
+def farthest_from_chord(points: Coordinates, first: int, last: int) -> tuple[float, int]:
+    """How far the points between `first` and `last` stray from the segment that joins those, and which does most."""
     a, b = point_at(points, first), point_at(points, last)
-    farthest = 0.0
+    greatest, farthest = 0.0, first
     for i in range(first + 1, last):
-        farthest = max(farthest, project_on_segment(point_at(points, i), a, b)[0])
-    return math.sqrt(farthest)
+        square = project_on_segment(point_at(points, i), a, b)[0]
+        greatest, farthest = max(greatest, square), i if square > greatest else farthest
+    return math.sqrt(greatest), farthest
 
 
 @helper(inline=True)

@@ -27,8 +27,8 @@ class ExactEngine:
     def nbytes(self) -> int:
         return sum(field.nbytes for field in self._tree if isinstance(field, np.ndarray))
 
-    def prepare(self, k: int, radius: float) -> ExactEngine:
-        """One tree serves every k and radius."""
+    def prepare(self, by_count: bool, progress: Progress) -> ExactEngine:
+        """One tree serves both kinds of search."""
         return self
 
     def nearest(self, queries: np.ndarray, exclude: np.ndarray, k: int, hits: Hits) -> None:

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from strandline.core.checks import as_finite_points, as_integers
+from strandline.core.curves.cch_engine import CchEngine, CchSettings
 from strandline.core.curves.curve_set import CurveSet
 from strandline.core.curves.tally import Hits, new_hits
 from strandline.core.errors import InputError
@@ -36,8 +37,8 @@ class Engine(Protocol):
     @property
     def nbytes(self) -> int: ...
 
-    def prepare(self, k: int, radius: float) -> Searcher:
-        """Get ready for searches with this k, or with this radius if k is zero."""
+    def prepare(self, by_count: bool, progress: Progress) -> Searcher:
+        """Get ready for k-nearest searches, or else for radius searches."""
 
 
 class CurveIndex:
@@ -45,7 +46,7 @@ class CurveIndex:
 
     points: (n, 3) floats, which must not change afterwards. Those that are not finite are skipped, with a warning.
     offsets: (curves + 1,) integers. Curve i is `points[offsets[i]:offsets[i + 1]]`.
-    method: "Exact", or the approximate "CCH KD-Tree", which `theta` and `backtracking` (its lambda) tune.
+    method: "Exact", or the approximate "CCH KD-Tree", which `tuning` shapes.
     """
 
     def __init__(
@@ -54,8 +55,7 @@ class CurveIndex:
         offsets: ArrayLike,
         method: str = "Exact",
         *,
-        theta: float | None = None,
-        backtracking: float | None = None,
+        tuning: CchSettings | None = None,
         progress: Progress = SILENT,
     ) -> None:
         if method not in ("Exact", "CCH KD-Tree"):
@@ -64,7 +64,9 @@ class CurveIndex:
         if self.curves.skipped:
             warnings.warn(f"skipped {self.curves.skipped} points that are not finite", stacklevel=2)
         self._engine: Engine | None = None
-        if len(self.curves.points):
+        if len(self.curves.points) and method == "CCH KD-Tree":
+            self._engine = CchEngine(self.curves, tuning or CchSettings())
+        elif len(self.curves.points):
             require_numba()
             from strandline.core.curves.exact_engine import ExactEngine
 
@@ -97,7 +99,7 @@ class CurveIndex:
         if self._engine is None:
             hits.curves[:], hits.distances[:], hits.segments[:] = -1, np.inf, -1
         else:
-            searcher = self._engine.prepare(k, 0.0)
+            searcher = self._engine.prepare(True, progress)
 
             def search(start: int, stop: int) -> None:
                 rows = Hits(*(column[start * k : stop * k] for column in hits))
@@ -119,7 +121,7 @@ class CurveIndex:
         counts = np.zeros(len(points), np.int64)
         parts = [new_hits(0)]
         if self._engine is not None:
-            searcher = self._engine.prepare(0, float(radius))
+            searcher = self._engine.prepare(False, progress)
 
             def search(start: int, stop: int) -> list[Hits]:
                 found = []

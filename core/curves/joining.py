@@ -38,31 +38,36 @@ class Joined(NamedTuple):
     offsets: np.ndarray  # (curves + 1,)
     first_pieces: np.ndarray  # (curves,) the lowest piece of each
     curve_of_piece: np.ndarray  # (pieces,)
+    joints: np.ndarray  # (m, 2) ids of different points that were joined; the curve lists only one of each pair
 
 
 def unjoined(pieces: Pieces) -> Joined:
     """Every piece as a curve of its own."""
     each = np.arange(len(pieces.offsets) - 1)
-    return Joined(pieces.connectivity, pieces.offsets, each, each)
+    return Joined(pieces.connectivity, pieces.offsets, each, each, np.empty((0, 2), np.int64))
 
 
 def join_pieces(pieces: Pieces) -> Joined:
     partners = _pair_ends(pieces)
     if (partners < 0).all():
         return unjoined(pieces)
-    count = len(pieces.offsets) - 1
+    count, end_points = len(pieces.offsets) - 1, _end_points(pieces)
+    joints = np.column_stack([end_points, end_points[partners]])[partners >= 0]
     joined = Joined(
         np.empty(len(pieces.connectivity), np.int64),
         np.zeros(count + 1, np.int64),
         np.empty(count, np.int64),
         np.full(count, -1, np.int64),
+        joints[joints[:, 0] < joints[:, 1]],
     )
     falling = np.zeros(count, np.bool_)
     if pieces.times is not None:
-        falling = pieces.times[_end_points(pieces)[1::2]] < pieces.times[_end_points(pieces)[::2]]
+        falling = pieces.times[end_points[1::2]] < pieces.times[end_points[::2]]
     curves = _follow_chains(pieces.connectivity, pieces.offsets, partners, falling, joined)
     offsets = joined.offsets[: curves + 1]
-    return Joined(joined.point_ids[: offsets[-1]], offsets, joined.first_pieces[:curves], joined.curve_of_piece)
+    return joined._replace(
+        point_ids=joined.point_ids[: offsets[-1]], offsets=offsets, first_pieces=joined.first_pieces[:curves]
+    )
 
 
 def _end_points(pieces: Pieces) -> np.ndarray:

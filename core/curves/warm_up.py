@@ -4,11 +4,28 @@ from __future__ import annotations
 
 import numpy as np
 
+from strandline.core.curves.camera import Camera
+from strandline.core.curves.colours import direction_colours
+from strandline.core.curves.contraction import Contraction, ContractionSettings
+from strandline.core.curves.importance import MEASURES, LineImportance
 from strandline.core.curves.index import CurveIndex
+from strandline.core.curves.joining import Pieces, join_pieces
+from strandline.core.curves.opacity import Weights, view_opacity
+from strandline.core.curves.phantom import fibre_phantom
+from strandline.core.curves.selection import CurveQuery, select_curves
+from strandline.core.shapes.shape import Shape
 
 
 def warm_up() -> None:
-    points = np.random.default_rng(0).random((40, 3))
-    index = CurveIndex(points, np.arange(0, 41, 10))
-    index.nearest(points, 2)
-    index.within(points, 0.1)
+    curves, _ = fibre_phantom(fibres=3)
+    for method in ("CCH KD-Tree", "Exact"):
+        index = CurveIndex(curves.points, curves.offsets, method)
+        index.nearest(curves.points, 2)
+        index.within(curves.points, 1.0)
+    select_curves(index, CurveQuery(Shape.of_points([[0, 0, 0]]), k=2))
+    join_pieces(Pieces(curves.points, np.array([0, 1, 1, 2]), np.array([0, 2, 4]), np.zeros((2, 1)), np.zeros(2, bool)))
+    direction_colours(curves)
+    for measure in MEASURES:
+        importance = LineImportance(curves).measure(measure)
+    view_opacity(curves, importance, Camera.framing(curves.bounds), Weights())
+    Contraction(curves, ContractionSettings(5.0, iterations=1)).at(1.0)

@@ -6,12 +6,7 @@ from hypothesis import strategies as st
 from strandline.core import CurveIndex, InputError, limit_threads
 from strandline.core.runs import owners_of
 from support.brute_force import curve_distances, flatten
-
-
-def walks(seed, count=60, most_points=80, step=0.02):
-    rng = np.random.default_rng(seed)
-    turns = [rng.normal(size=(rng.integers(1, most_points), 3)) * 0.3 for _ in range(count)]
-    return [rng.random(3) + step * np.cumsum(rng.normal(size=3) + np.cumsum(turn, 0) * 0.3, 0) for turn in turns]
+from support.lines import REAL_LINES, real_curves, walks
 
 
 def assert_exact(curves, queries, k, radius, exclude=None):
@@ -132,3 +127,17 @@ def test_nothing_to_search_and_nothing_to_ask():
 def test_bad_arguments_are_named(call, cause):
     with pytest.raises(InputError, match=cause):
         call(CurveIndex(np.zeros((4, 3)), [0, 4]))
+
+
+@pytest.mark.parametrize("name", REAL_LINES)
+def test_every_real_line_set(name):
+    points, offsets = real_curves(name)
+    size, rng = np.ptp(points, axis=0).max(), np.random.default_rng(0)
+    queries = points[rng.integers(len(points), size=3)] + rng.normal(size=(3, 3)) * size * [[0], [0.01], [1]]
+    assert_exact(np.split(points, offsets[1:-1]), queries, 25, 0.02 * size)
+
+
+@pytest.mark.parametrize("name", ["tracts/human_atlas.vtp", "tracts/stroke.trk", "tracts/sift_phantom.tck"])
+def test_the_index_takes_at_most_twice_the_points(name):
+    points, offsets = real_curves(name)
+    assert 0 < CurveIndex(points.astype(np.float32), offsets).nbytes <= 2 * 12 * len(points)

@@ -1,0 +1,55 @@
+"""RGBA colours for the points of curves."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from strandline.core.curves.curve_set import CurveSet
+from strandline.core.jit import kernel
+from strandline.core.threads import run_chunks
+from strandline.core.vectors import Coordinates, dot, point_at, subtract, unit
+
+# Evenly spaced stops, written for lines on a dark or a light background: no end is black or white.
+COLOUR_MAPS = {
+    "Ember": ("3b4a8c", "7b4a9e", "c8467f", "f27c3d", "ffd23f"),
+    "Sea": ("46307e", "33638d", "21918c", "5ec962", "f5e626"),
+    "Blue to Red": ("3457c4", "86aaf5", "dcdcdc", "f39a78", "bb1a2e"),
+    "Grey": ("404040", "e0e0e0"),
+}
+
+
+def direction_colours(curves: CurveSet, colours: np.ndarray | None = None) -> np.ndarray:
+    """(n, 4) uint8, opaque: red along x, green along y and blue along z, as in tractography."""
+    colours = np.empty((len(curves.points), 4), np.uint8) if colours is None else colours
+    run_chunks(
+        lambda start, stop: _colour(curves.coordinates, curves.offsets[start : stop + 1], colours),
+        len(curves),
+        curves.chunk_size(1 << 18),
+    )
+    return colours
+
+
+def mapped_colours(values: np.ndarray, colour_map: str) -> np.ndarray:
+    """(n, 4) uint8, opaque, for values in [0, 1]."""
+    stops = np.array([list(bytes.fromhex(stop + "ff")) for stop in COLOUR_MAPS[colour_map]])
+    places = np.linspace(0, 255, len(stops))
+    table = np.column_stack([np.interp(np.arange(256), places, channel) for channel in stops.T])
+    return table.round().astype(np.uint8).take((values * 255 + 0.5).astype(np.uint8), axis=0)
+
+
+def typical_layers(curves: CurveSet, pixels: int = 600) -> float:
+    """Roughly how many lines cross a pixel when the curves fill a view this many pixels high."""
+    return float(curves.lengths.sum()) / (curves.size * pixels) if curves.size else 0.0
+
+
+@kernel
+def _colour(points: Coordinates, offsets: np.ndarray, colours: np.ndarray) -> None:
+    for curve in range(len(offsets) - 1):
+        first, last = offsets[curve], offsets[curve + 1] - 1
+        tangent = (0.6, 0.6, 0.6)  # grey until the curve has moved; a pause keeps the last colour
+        for i in range(first, last + 1):
+            step = subtract(point_at(points, min(i + 1, last)), point_at(points, max(i - 1, first)))
+            tangent = unit(step) if dot(step, step) > 0.0 else tangent
+            for axis in range(3):
+                colours[i, axis] = np.uint8(abs(tangent[axis]) * 255.0 + 0.5)
+            colours[i, 3] = 255

@@ -1,0 +1,260 @@
+"""The neighbour graph of fibre contraction: which samples of different fibres pull at each other.
+
+Two samples are neighbours if they are near, if their fibres are parallel there whatever the sign, and if they are
+mutually nearest: one is abreast of the other to within half a step, and that one of it to within a step and a half.
+
+Samples are sorted by position and direction into blocks of 16, the lanes of one SIMD vector. A block lists each
+sample that is a neighbour of any of its lanes once, with a bit per lane. That takes under two bytes per directed
+edge, and a sweep reads the list in order and writes only to its own block, so threads need no locks.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from strandline.core.curves.resampling import Resampled
+from strandline.core.jit import helper, kernel
+from strandline.core.lanes import SINGLE_LANES as LANES
+from strandline.core.lanes import Lanes, at_most, load, maximum, minimum, root, singles, store, where_set
+from strandline.core.median_split import median_split_order
+from strandline.core.progress import Progress
+from strandline.core.runs import owners_of
+from strandline.core.threads import run_chunks
+
+BYTES_PER_ENTRY = 6
+_BLOCKS_PER_PART = 512
+_SAMPLED_BLOCKS = 400
+
+
+class Samples(NamedTuple):
+    """Sample `order[i]` of the fibres is lane i % 16 of block i // 16. Lengths are in units of the largest scale."""
+
+    order: np.ndarray  # int32
+    values: np.ndarray  # (blocks, 7, 16) float32: position, direction and fibre; NaN in spare lanes
+    boxes: np.ndarray  # (nodes, 2, 6) float32 round positions and directions; node n has children 2n and 2n + 1
+    cosine: float
+    step: float
+
+
+class Part(NamedTuple):
+    """The lists of a run of blocks. Block `first + i` has the entries from `starts[i]` to `stops[i]`."""
+
+    first: int
+    starts: np.ndarray
+    stops: np.ndarray
+    others: np.ndarray  # uint32: a sample, in sorted order
+    lanes: np.ndarray  # uint16: the lanes whose neighbour it is
+
+
+def sort_samples(even: Resampled, positions: np.ndarray, unit: float, angle: float) -> Samples:
+    """`positions` are those of `even`, centred and divided by `unit`."""
+    tangents = even.tangents()
+    leading = np.take_along_axis(tangents, np.abs(tangents).argmax(axis=1)[:, None], axis=1)
+    tangents *= np.sign(leading)
+    order = median_split_order(np.hstack([positions, tangents / max(2 * math.sin(angle / 2), 0.02)]), LANES)
+
+    blocks = -(-len(order) // LANES)
+    values = np.full((blocks * LANES, 7), np.nan, np.float32)
+    values[: len(order), :3], values[: len(order), 3:6] = positions[order], tangents[order]
+    values[: len(order), 6] = owners_of(even.curves.offsets)[order] % (1 << 24)
+    values[: len(order)][leading[order, 0] == 0, :6] = np.nan  # a fibre without length has no direction to share
+    values = np.ascontiguousarray(values.reshape(blocks, LANES, 7).transpose(0, 2, 1))
+
+    level = 1 << (blocks - 1).bit_length()
+    boxes = np.full((2 * level, 2, 6), np.nan, np.float32)
+    for side, extreme in enumerate((np.fmin, np.fmax)):
+        boxes[level : level + blocks, side] = extreme.reduce(values[:, :6], axis=2)
+        for size in (level >> shift for shift in range(1, level.bit_length())):
+            children = boxes[2 * size : 4 * size, side]
+            boxes[size : 2 * size, side] = extreme(children[::2], children[1::2])
+    # A little slack, so that exactly parallel fibres pass at an angle of zero.
+    return Samples(order, values, boxes, math.cos(angle) - 3e-7, even.step / unit)
+
+
+def estimate_entries(samples: Samples, enough: float) -> float:
+    """How many entries the graph will have, from some of its blocks. It stops early once that is far above `enough`."""
+    blocks = len(samples.values)
+    chosen = np.random.default_rng(0).permutation(blocks)[:_SAMPLED_BLOCKS]
+    stack, total, done = np.empty(64, np.int64), 0, 0
+    for done, block in enumerate(chosen.tolist(), 1):
+        total += _list_block(samples, block, np.empty(0, np.uint32), np.empty(0, np.uint16), stack)
+        if done >= 16 and total * blocks / done > 4 * enough:
+            break
+    return total * blocks / max(done, 1)
+
+
+def build_graph(samples: Samples, progress: Progress) -> list[Part]:
+    def build(first: int, stop: int) -> Part:
+        offsets, stack = np.zeros(stop - first + 1, np.int64), np.empty(64, np.int64)
+        others, lanes = np.empty(1 << 20, np.uint32), np.empty(1 << 20, np.uint16)
+        done = 0
+        while (done := _list_blocks(samples, first, done, offsets, others, lanes, stack)) < stop - first:
+            others, lanes = np.resize(others, 2 * len(others)), np.resize(lanes, 2 * len(lanes))
+        return Part(
+            first, offsets[:-1].copy(), offsets[1:].copy(), others[: offsets[-1]].copy(), lanes[: offsets[-1]].copy()
+        )
+
+    return run_chunks(build, len(samples.values), _BLOCKS_PER_PART, progress)
+
+
+@kernel
+def _list_blocks(
+    samples: Samples,
+    first: int,
+    done: int,
+    offsets: np.ndarray,
+    others: np.ndarray,
+    lanes: np.ndarray,
+    stack: np.ndarray,
+) -> int:
+    """List blocks until the arrays are full, and say how many are done."""
+    for i in range(done, len(offsets) - 1):
+        offsets[i + 1] = offsets[i] + _neighbours(samples, first + i, others[offsets[i] :], lanes[offsets[i] :], stack)
+        if offsets[i + 1] + LANES > len(others):
+            return i
+    return len(offsets) - 1
+
+
+@kernel
+def _list_block(samples: Samples, block: int, others: np.ndarray, lanes: np.ndarray, stack: np.ndarray) -> int:
+    return _neighbours(samples, block, others, lanes, stack)
+
+
+@helper
+def _neighbours(samples: Samples, block: int, others: np.ndarray, lanes: np.ndarray, stack: np.ndarray) -> int:
+    """Count a block's entries, and write as many as there is room for."""
+    values, leaves = samples.values, len(samples.boxes) // 2
+    at = block * 7 * LANES
+    x, y, z = load(values, at), load(values, at + LANES), load(values, at + 2 * LANES)
+    tx, ty, tz = load(values, at + 3 * LANES), load(values, at + 4 * LANES), load(values, at + 5 * LANES)
+    fibres, zero = load(values, at + 6 * LANES), singles(0.0)
+    count, stack[0], depth = 0, 1, 1
+    while depth:
+        depth -= 1
+        node = stack[depth]
+        if not _may_meet(samples, node, (x, y, z), (tx, ty, tz)):
+            continue
+        if node < leaves:
+            stack[depth], stack[depth + 1] = 2 * node + 1, 2 * node
+            depth += 2
+            continue
+        other = values[node - leaves]
+        for lane in range(LANES):
+            dx, dy, dz = singles(other[0, lane]) - x, singles(other[1, lane]) - y, singles(other[2, lane]) - z
+            ux, uy, uz = singles(other[3, lane]), singles(other[4, lane]), singles(other[5, lane])
+            cosine, here, there = tx * ux + ty * uy + tz * uz, dx * tx + dy * ty + dz * tz, dx * ux + dy * uy + dz * uz
+            here, there, apart = here * here, there * there, singles(other[6, lane]) - fibres
+            mask = (
+                at_most(dx * dx + dy * dy + dz * dz, singles(1.0))
+                & at_most(singles(samples.cosine), maximum(cosine, zero - cosine))
+                & at_most(minimum(here, there), singles((0.5 * samples.step) ** 2))
+                & at_most(maximum(here, there), singles((1.5 * samples.step) ** 2))
+                & at_most(singles(0.5), apart * apart)
+            )
+            if count < len(others):
+                others[np.uint64(count)], lanes[np.uint64(count)] = (node - leaves) * LANES + lane, mask
+            count += mask != 0
+    return count
+
+
+@helper(inline=True)
+def _may_meet(samples: Samples, node: int, position: Lanes, direction: Lanes) -> bool:
+    """Whether any lane is near enough to a node's box, in position and in direction with either sign."""
+    box = samples.boxes[node]
+    apart = along = against = zero = singles(0.0)
+    for axis in range(3):
+        gap = maximum(maximum(singles(box[0, axis]) - position[axis], position[axis] - singles(box[1, axis])), zero)
+        apart = apart + gap * gap
+        low, high = singles(box[0, axis + 3]), singles(box[1, axis + 3])
+        gap = maximum(maximum(low - direction[axis], direction[axis] - high), zero)
+        along = along + gap * gap
+        gap = maximum(maximum(low + direction[axis], zero - direction[axis] - high), zero)
+        against = against + gap * gap
+    chord = singles(2.0 * (1.0 - samples.cosine) + 1e-5)
+    real = at_most(position[0], singles(np.inf)) if box[0, 0] <= box[1, 0] else 0
+    return bool(real & at_most(apart, singles(1.00001)) & at_most(minimum(along, against), chord))
+
+
+@helper(inline=True)
+def _block_positions(positions: np.ndarray, block: int, scratch: np.ndarray) -> tuple[Lanes, Lanes, Lanes]:
+    for lane in range(LANES):
+        for axis in range(3):
+            scratch[axis, lane] = positions[np.uint64(block * LANES + lane), axis]
+    return load(scratch, 0), load(scratch, LANES), load(scratch, 2 * LANES)
+
+
+@helper(inline=True)
+def _offsets_to(positions: np.ndarray, other: int, block: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+    return (
+        singles(positions[other, 0]) - block[0],
+        singles(positions[other, 1]) - block[1],
+        singles(positions[other, 2]) - block[2],
+    )
+
+
+@kernel
+def narrow(
+    part: Part, original: np.ndarray, radius: float, order: np.ndarray, counts: np.ndarray, scratch: np.ndarray
+) -> None:
+    """Drop the edges longer than `radius`, in place, and count each sample's neighbours.
+
+    original: (blocks * 16, 3) sorted positions before contraction. scratch: (4, 16) float32.
+    """
+    for i in range(len(part.starts)):
+        here = _block_positions(original, part.first + i, scratch)
+        kept, degrees = np.uint64(part.starts[i]), singles(0.0)
+        for entry in range(np.uint64(part.starts[i]), np.uint64(part.stops[i])):
+            dx, dy, dz = _offsets_to(original, part.others[entry], here)
+            mask = part.lanes[entry] & at_most(dx * dx + dy * dy + dz * dz, singles(radius * radius))
+            part.others[kept], part.lanes[kept] = part.others[entry], mask
+            kept += np.uint64(mask != 0)
+            degrees = where_set(mask, degrees + singles(1.0), degrees)
+        part.stops[i] = kept
+        store(scratch, 0, degrees)
+        for lane in range(min(LANES, len(order) - (part.first + i) * LANES)):
+            counts[order[(part.first + i) * LANES + lane]] = scratch[0, lane]
+
+
+@kernel
+def pull(
+    part: Part,
+    current: np.ndarray,
+    original: np.ndarray,
+    fade: float,
+    order: np.ndarray,
+    pulls: np.ndarray,
+    scratch: np.ndarray,
+) -> None:
+    """Write the mean offset from each sample to its neighbours into `pulls`, in the fibres' own order.
+
+    With `fade` above zero, a neighbour's weight falls from 1 to 0 as its original distance rises to 1 / fade.
+    """
+    zero, one = singles(0.0), singles(1.0)
+    for i in range(len(part.starts)):
+        block, entries = part.first + i, range(np.uint64(part.starts[i]), np.uint64(part.stops[i]))
+        here = _block_positions(current, block, scratch)
+        x = y = z = total = zero
+        if fade == 0.0:
+            for entry in entries:
+                mask = part.lanes[entry]
+                dx, dy, dz = _offsets_to(current, part.others[entry], here)
+                x, y, z = where_set(mask, x + dx, x), where_set(mask, y + dy, y), where_set(mask, z + dz, z)
+                total = where_set(mask, total + one, total)
+        else:
+            start = _block_positions(original, block, scratch)
+            for entry in entries:
+                dx, dy, dz = _offsets_to(original, part.others[entry], start)
+                weight = maximum(one - root(dx * dx + dy * dy + dz * dz) * singles(fade), zero)
+                weight = where_set(part.lanes[entry], weight, zero)
+                dx, dy, dz = _offsets_to(current, part.others[entry], here)
+                x, y, z, total = x + weight * dx, y + weight * dy, z + weight * dz, total + weight
+        total = maximum(total, singles(1e-3))  # neighbours at the very edge fade out, and do not jump in
+        store(scratch, 0, x / total)
+        store(scratch, LANES, y / total)
+        store(scratch, 2 * LANES, z / total)
+        for lane in range(min(LANES, len(order) - block * LANES)):
+            for axis in range(3):
+                pulls[np.uint32(order[block * LANES + lane]), axis] = scratch[axis, lane]

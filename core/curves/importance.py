@@ -1,0 +1,138 @@
+"""How much each point of a set of curves deserves to be seen, from 0 to 1."""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from strandline.core.curves.curve_set import CurveSet
+from strandline.core.curves.index import CurveIndex
+from strandline.core.curves.resampling import Resampled, resample
+from strandline.core.curves.saliency import REACH, point_saliency
+from strandline.core.errors import InputError
+from strandline.core.jit import kernel
+from strandline.core.progress import SILENT, Progress
+from strandline.core.vectors import cross, dot, norm, row, subtract
+
+MEASURES = ("Saliency", "Curvature", "Length", "Linear Entropy", "Angular Entropy")
+MOST_NEIGHBOURS = 1000
+
+_WINDOW_SHARE = 0.1
+_NOISE = 0.02
+"""Differences and turns below this, in radians per window, are rounding and not shape."""
+
+
+class LineImportance:
+    """The measures of one set of curves. Each returns (points,) float32.
+
+    window: the length of curve that is judged round each point. 0 takes a tenth of the longest side.
+    """
+
+    def __init__(self, curves: CurveSet, window: float = 0.0) -> None:
+        if not 0 <= window < math.inf:
+            raise InputError(f"the window must be a length or 0, not {window}.")
+        self._curves, self._window = curves, window
+
+    def measure(self, name: str, k: int = 16, printed: bool = False, progress: Progress = SILENT) -> np.ndarray:
+        """One of `MEASURES`. `k` and `printed` are for saliency: see `point_saliency`."""
+        if name not in MEASURES or not 1 <= k <= MOST_NEIGHBOURS:
+            raise InputError(f"the measure must be one of {', '.join(MEASURES)}, and k from 1 to {MOST_NEIGHBOURS}.")
+        curves = self._curves
+        if not curves.lengths.any():
+            return np.zeros(len(curves.points), np.float32)
+        if name == "Length":
+            return np.repeat(curves.lengths / curves.lengths.max(), np.diff(curves.offsets)).astype(np.float32)
+        if name == "Linear Entropy":  # of the input's own steps: after resampling they are all equal
+            steps = np.maximum(np.diff(curves.arc_lengths(), prepend=0.0), 0.0)
+            return _stretched(_entropy(steps, curves.offsets, 1, 0, 0.0), least_range=0.01, from_top=True)
+        if name == "Saliency":
+            values = point_saliency(self._even, self._index, k, printed, progress)
+            return self._even.carry_back(values if printed else _stretched(values, _NOISE)).clip(0, 1)
+        turns = np.zeros(len(self._even.curves.points))
+        _measure_turns(self._even.curves.points, self._even.curves.offsets, turns)
+        if name == "Curvature":
+            values = _stretched(turns * 2 * REACH, _NOISE)
+        else:
+            values = _stretched(
+                _entropy(turns, self._even.curves.offsets, 1, 1, _NOISE), least_range=0.01, from_top=True
+            )
+        return self._even.carry_back(values).clip(0, 1)
+
+    @cached_property
+    def _even(self) -> Resampled:
+        curves = self._curves
+        step = (self._window or _WINDOW_SHARE * curves.size) / (2 * REACH)
+        most_samples = max(2 * len(curves.points), 2_000_000)
+        return resample(curves, max(step, float(curves.lengths.sum()) / most_samples))
+
+    @cached_property
+    def _index(self) -> CurveIndex:
+        return CurveIndex(self._even.curves.points, self._even.curves.offsets)
+
+
+def scaled_to_unit(values: np.ndarray) -> tuple[np.ndarray, int]:
+    """An array's values, or the lengths of its tuples, from 0 at the least to 1 at the greatest, as float32.
+
+    Those that are not finite become 0, and are counted. If all are equal they become 1.
+    """
+    with np.errstate(over="ignore", invalid="ignore"):
+        values = values.astype(np.float64) / 2  # so that the range cannot overflow
+        values = np.hypot.reduce(values, axis=1) if values.ndim > 1 else values
+    finite = np.isfinite(values)
+    result = np.zeros(len(values), np.float32)
+    if finite.any():
+        low, high = values[finite].min(), values[finite].max()
+        result[finite] = (values[finite] - low) / (high - low) if high > low else 1.0
+    return result, int(len(values) - finite.sum())
+
+
+def _stretched(values: np.ndarray, least_range: float, from_top: bool = False) -> np.ndarray:
+    """Spread the bulk of the values over 0 to 1. A feature too small to reach a percentile still sets the scale."""
+    low, high, peak = np.percentile(values, [5, 98, 99.9])
+    high = max(high, low + 0.3 * (peak - low), low + 0.05 * (values.max() - low))
+    if high - low < least_range:
+        low = max(0.0, high - least_range) if from_top else low
+        high = low + least_range
+    return np.clip((values - low) / (high - low), 0, 1).astype(np.float32)
+
+
+@kernel
+def _measure_turns(points: np.ndarray, offsets: np.ndarray, turns: np.ndarray) -> None:
+    for curve in range(len(offsets) - 1):
+        first, last = offsets[curve], offsets[curve + 1] - 1
+        for i in range(first + 1, last):
+            before, after = subtract(row(points, i), row(points, i - 1)), subtract(row(points, i + 1), row(points, i))
+            turns[i] = math.atan2(norm(cross(before, after)), dot(before, after))
+        if last - first > 1:
+            turns[first], turns[last] = turns[first + 1], turns[last - 1]
+
+
+def _entropy(shares: np.ndarray, offsets: np.ndarray, skip_head: int, skip_tail: int, least: float) -> np.ndarray:
+    entropies = np.zeros(len(shares))
+    weighted = shares * np.log(np.where(shares > 0, shares, 1.0))
+    _slide_entropy(shares, weighted, offsets, skip_head, skip_tail, least, entropies)
+    return entropies
+
+
+@kernel
+def _slide_entropy(
+    shares: np.ndarray,
+    weighted: np.ndarray,
+    offsets: np.ndarray,
+    skip_head: int,
+    skip_tail: int,
+    least: float,
+    entropies: np.ndarray,
+) -> None:
+    """-sum p log p / log N over a window, where p is a share of the window's total. Zero if that is at most `least`."""
+    for curve in range(len(offsets) - 1):
+        first, end = offsets[curve] + skip_head, offsets[curve + 1] - skip_tail
+        for i in range(offsets[curve], offsets[curve + 1]):
+            start, stop = max(i - REACH + skip_head - skip_tail, first), min(i + REACH + 1, end)
+            total = logs = 0.0
+            for j in range(start, stop):
+                total, logs = total + shares[j], logs + weighted[j]
+            if stop - start > 1 and total > least:
+                entropies[i] = (math.log(total) - logs / total) / math.log(stop - start)

@@ -1,0 +1,59 @@
+"""Synthetic fibre bundles in the arrangements that trouble tractography. Lengths are in millimetres."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from strandline.core.curves.curve_set import CurveSet
+from strandline.core.errors import InputError
+from strandline.core.runs import offsets_of, owners_of
+
+ARRANGEMENTS = ("All", "Crossing", "Fanning", "Kissing")
+MOST_SAMPLES = 20_000_000
+
+_LENGTH = 100.0
+_Path = Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]
+"""x and z of a fibre, from -1 to 1 along it, given its offset across the bundle from about -1 to 1."""
+
+_BUNDLES: dict[str, list[_Path]] = {
+    "Crossing": [
+        lambda t, side: (46 * t, 19 * t + 5 * np.sin(3 * t)),
+        lambda t, side: (-16 * t + 4 * np.sin(3 * t), 46 * t),
+    ],
+    "Fanning": [lambda t, side: (13 * side * (t + 1) ** 2 * (t + 1) / 2, 46 * t - 2.2 * side**2 * (t + 1) ** 3)],
+    "Kissing": [lambda t, side: (-6 - 26 * t**2, 42 * t), lambda t, side: (6 + 26 * t**2, 42 * t)],
+}
+_PLACES = {"Crossing": (0.0, -16.0, 0.0), "Fanning": (0.0, 18.0, 6.0), "Kissing": (12.0, 0.0, -4.0)}
+
+
+def fibre_phantom(
+    arrangement: str = "All", fibres: int = 300, step: float = 1.0, width: float = 10.0, seed: int = 0
+) -> tuple[CurveSet, np.ndarray]:
+    """Bundles of `fibres` each, about `width` across, and the bundle of each fibre."""
+    if arrangement not in ARRANGEMENTS or not (fibres >= 0 and step > 0 and 0 <= width <= 1e6):
+        raise InputError(f"choose one of {', '.join(ARRANGEMENTS)}, with a step above 0 and a width from 0 to 1e6.")
+    paths = [(name, path) for name in _BUNDLES if arrangement in ("All", name) for path in _BUNDLES[name]]
+    if len(paths) * fibres * (_LENGTH / step + 2) > MOST_SAMPLES:
+        raise InputError(f"that is over the limit of {MOST_SAMPLES:,} points. Use fewer fibres or a longer step.")
+    random = np.random.default_rng(seed)
+    parts, sizes = [], []
+    for name, path in paths:
+        ends = np.array([[-1], [1]]) * (1 - 0.12 * random.random((2, fibres)))
+        counts = np.ceil((ends[1] - ends[0]) / 2 * _LENGTH / step).astype(np.int64) + 1
+        offsets = offsets_of(counts)
+        own = owners_of(offsets)
+        t = ends[0, own] + (ends[1] - ends[0])[own] * (np.arange(offsets[-1]) - offsets[own]) / (counts[own] - 1)
+
+        radius, turn = np.sqrt(random.random(fibres)), 2 * np.pi * random.random(fibres)
+        side, depth = (radius * np.cos(turn))[own], (radius * np.sin(turn))[own]
+        wander = 0.1 * np.sin(t * random.uniform(2, 6, (2, fibres))[:, own] + 7 * random.random((2, fibres))[:, own])
+        (x, z), (ahead_x, ahead_z) = path(t, side), path(t + 1e-4, side)
+        across = (side + wander[0]) * width / 2 / np.hypot(ahead_x - x, ahead_z - z)
+        y = (depth + wander[1]) * width / 2 + 9 * (t**2 - 0.5)
+        points = np.column_stack([x + across * (ahead_z - z), y, z - across * (ahead_x - x)])
+        parts.append((points + (_PLACES[name] if arrangement == "All" else 0.0)).astype(np.float32))
+        sizes.append(counts)
+    bundles = np.repeat(np.arange(len(paths), dtype=np.int32), fibres)
+    return CurveSet(np.concatenate(parts), offsets_of(np.concatenate(sizes))), bundles

@@ -1,0 +1,141 @@
+"""Evenly sampled copies of curves, and the way back from them to the original points.
+
+Each sample is where the curve first leaves the ball of one step round the sample before. That depends neither on
+where the original vertices lie nor on how long a line dithers in one place. Curves are walked from their
+lexicographically lower end, so it does not depend on the direction in which they are stored either.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from strandline.core.checks import kernel_array
+from strandline.core.curves.curve_set import CurveSet
+from strandline.core.jit import helper, kernel
+from strandline.core.runs import offsets_of, take_runs
+from strandline.core.threads import run_chunks
+from strandline.core.vectors import (
+    Coordinates,
+    dot,
+    lerp,
+    norm,
+    point_at,
+    row,
+    set_row,
+    squared_distance,
+    subtract,
+    unit,
+)
+
+
+class Resampled(NamedTuple):
+    curves: CurveSet  # float64; only the last step of a curve differs, by up to half a step
+    step: float
+    places: np.ndarray  # (original points,) where each lies among the samples, as a fractional index
+
+    def carry_back(self, values: np.ndarray) -> np.ndarray:
+        """Interpolate (samples,) or (samples, m) values at the original points, as float32."""
+        columns = kernel_array(values.reshape(len(values), int(np.prod(values.shape[1:]))), np.float32)
+        result = np.empty((len(self.places), columns.shape[1]), np.float32)
+        run_chunks(lambda a, b: _interpolate(columns, self.places[a:b], result[a:b]), len(result), 1 << 18)
+        return result.reshape(len(result), *values.shape[1:])
+
+    def tangents(self) -> np.ndarray:
+        """(samples, 3) float32 unit directions; zero on a curve without length."""
+        tangents = np.empty((len(self.curves.points), 3), np.float32)
+        _tangents(self.curves.points, self.curves.offsets, tangents)
+        return tangents
+
+
+def sample_count(curves: CurveSet, step: float) -> float:
+    """At most how many samples `resample` makes."""
+    return float(curves.lengths.sum()) / step + 3 * len(curves)
+
+
+def resample(curves: CurveSet, step: float) -> Resampled:
+    """The caller keeps `sample_count` within reason."""
+    room = offsets_of((curves.lengths / step).astype(np.int64) + 3)
+    samples, counts = np.empty((room[-1], 3)), np.zeros(len(curves), np.int64)
+    places = np.empty(len(curves.points))
+
+    def walk(start: int, stop: int) -> None:
+        part = slice(start, stop + 1)
+        _walk(curves.coordinates, curves.offsets[part], float(step), room[part], samples, counts[start:stop], places)
+
+    run_chunks(walk, len(curves), curves.chunk_size(1 << 17))
+    used, offsets = take_runs(np.column_stack([room[:-1], room[:-1] + counts]).ravel(), 2 * np.arange(len(curves)))
+    places += np.repeat(offsets[:-1], np.diff(curves.offsets))
+    return Resampled(CurveSet(samples.take(used, axis=0), offsets), step, places)
+
+
+@kernel
+def _walk(
+    points: Coordinates,
+    offsets: np.ndarray,
+    step: float,
+    room: np.ndarray,
+    samples: np.ndarray,
+    counts: np.ndarray,
+    places: np.ndarray,
+) -> None:
+    for curve in range(len(offsets) - 1):
+        first, last = offsets[curve], offsets[curve + 1] - 1
+        if last < first:
+            continue
+        begin, end, way = (last, first, -1) if _is_reversed(points, first, last) else (first, last, 1)
+        own = samples[room[curve] : room[curve + 1]]
+        a = centre = point_at(points, begin)
+        set_row(own, 0, centre)
+        latest, places[begin] = 0, 0.0
+        for i in range(begin + way, end + way, way):
+            b = point_at(points, i)
+            while squared_distance(b, centre) >= step * step and latest < len(own) - 2:
+                along, offset = subtract(b, a), subtract(a, centre)
+                lead, square = dot(offset, along), dot(along, along)
+                t = (math.sqrt(max(lead * lead + square * (step * step - dot(offset, offset)), 0.0)) - lead) / square
+                a = centre = lerp(a, b, min(t, 1.0) if t >= 0.0 else 1.0)
+                latest += 1
+                set_row(own, latest, centre)
+            a, places[i] = b, latest + norm(subtract(b, centre)) / step
+
+        # The end is always a sample. It replaces the one before if that is too close to give a direction.
+        rest = places[end] - latest
+        if rest > 0.0:
+            final = latest + 1 if rest > 0.5 or latest == 0 else latest
+            set_row(own, final, a)
+            stretch = 1.0 / (places[end] - (final - 1))
+            for i in range(first, last + 1):
+                if places[i] > final - 1:
+                    places[i] = final - 1 + (places[i] - (final - 1)) * stretch
+            latest = final
+        for i in range(first, last + 1):
+            places[i] = min(places[i], latest)
+        counts[curve] = latest + 1
+
+
+@helper(inline=True)
+def _is_reversed(points: Coordinates, first: int, last: int) -> bool:
+    while first < last and point_at(points, first) == point_at(points, last):
+        first, last = first + 1, last - 1
+    return bool(point_at(points, last) < point_at(points, first))
+
+
+@kernel
+def _interpolate(values: np.ndarray, places: np.ndarray, result: np.ndarray) -> None:
+    for i, place in enumerate(places):
+        low = np.uint64(place)
+        share = np.float32(place - low)
+        high = low + np.uint64(share > 0)
+        for column in range(values.shape[1]):
+            result[i, column] = values[low, column] + share * (values[high, column] - values[low, column])
+
+
+@kernel
+def _tangents(points: np.ndarray, offsets: np.ndarray, tangents: np.ndarray) -> None:
+    for curve in range(len(offsets) - 1):
+        first, last = offsets[curve], offsets[curve + 1] - 1
+        for i in range(first, last + 1):
+            set_row(tangents, i, unit(subtract(row(points, min(i + 1, last)), row(points, max(i - 1, first)))))

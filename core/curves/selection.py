@@ -1,0 +1,147 @@
+"""Picks whole curves by their distance from points, lines and regions."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from strandline.core.curves.approach import CURVE_PARTS, Approach, measure_approach
+from strandline.core.curves.index import CurveIndex
+from strandline.core.errors import InputError
+from strandline.core.progress import SILENT, Progress
+from strandline.core.shapes.shape import Shape
+
+MOST_PARTS = 10_000
+"""The most parts of a query that are searched for one by one."""
+
+
+@dataclass(frozen=True)
+class CurveQuery:
+    """Which curves to pick: the `k` nearest to `shape`, or if k is None those within `radius` of it.
+
+    part: the part of a curve that must be near, one of `CURVE_PARTS`.
+    match_all: a curve must match every part of the shape, not just one. Its distance is then the greatest of them.
+    k_in_total: k counts for the shape as a whole, not for each of its parts.
+    """
+
+    shape: Shape
+    k: int | None = None
+    radius: float = 0.0
+    part: str = "Anywhere"
+    match_all: bool = False
+    k_in_total: bool = False
+
+    def __post_init__(self) -> None:
+        if self.part not in CURVE_PARTS:
+            raise InputError(f"part must be one of {', '.join(CURVE_PARTS)}, not {self.part!r}.")
+        if not self.radius >= 0 or (self.k is not None and self.k < 1):
+            raise InputError("the radius must not be negative, and k must be at least 1.")
+
+
+def select_curves(
+    index: CurveIndex, query: CurveQuery, eligible: np.ndarray | None = None, progress: Progress = SILENT
+) -> np.ndarray:
+    """A mask of the curves that match. Those not marked in `eligible` neither match nor count towards k."""
+    selected = np.zeros(len(index.curves), bool)
+    if query.shape.part_count == 0:
+        return selected
+    search = _Search(index, query, np.diff(index.curves.offsets) > 0 if eligible is None else eligible, progress)
+    if query.k is None:
+        ids = search.within(_needed(query), query.radius)[0]
+    elif query.k_in_total:
+        ids = search.nearest(_needed(query), query.k)
+    else:
+        votes = search.votes(query.k, restricted=eligible is not None)
+        ids = np.flatnonzero(votes >= (query.shape.part_count if query.match_all else 1))
+    selected[ids] = True
+    return selected
+
+
+def approach_of(index: CurveIndex, query: CurveQuery, ids: np.ndarray, progress: Progress = SILENT) -> Approach:
+    """The distances by which `query` judges the given curves, whether or not they match."""
+    if query.shape.part_count == 0:
+        return Approach(np.full(len(ids), np.inf), np.full((len(ids), 3), np.nan), np.full(len(ids), np.nan))
+    shapes, result = _needed(query), None
+    for done, shape in enumerate(shapes):
+        stage = progress.stage(done / len(shapes), (done + 1) / len(shapes))
+        found = measure_approach(index.curves, ids, shape, query.part, progress=stage)
+        if result is not None:
+            for column, earlier in zip(found[::-1], result[::-1], strict=True):  # distances last
+                column[result.distances >= found.distances] = earlier[result.distances >= found.distances]
+        result = found
+    assert result is not None
+    return result
+
+
+def combine(earlier: np.ndarray, selected: np.ndarray, operation: str) -> np.ndarray:
+    """A set operation on two masks. The difference is `earlier` less `selected`."""
+    results = {"Union": earlier | selected, "Intersection": earlier & selected, "Difference": earlier & ~selected}
+    return results[operation]
+
+
+def _needed(query: CurveQuery) -> list[Shape]:
+    """The shapes to all of which a curve must be near."""
+    return _parts(query.shape) if query.match_all else [query.shape]
+
+
+def _parts(shape: Shape) -> list[Shape]:
+    if shape.part_count > MOST_PARTS:
+        raise InputError(
+            f"the query has {shape.part_count:,} separate parts, and at most {MOST_PARTS:,} can be matched one by one. "
+            "Use a smaller query, or match any of them within a radius."
+        )
+    return [shape] if shape.part_count == 1 else [shape.part(number) for number in range(shape.part_count)]
+
+
+@dataclass
+class _Search:
+    """The index proposes curves, from balls round the shape; exact measurement then decides."""
+
+    index: CurveIndex
+    query: CurveQuery
+    eligible: np.ndarray
+    progress: Progress
+
+    def within(self, shapes: list[Shape], radius: float) -> tuple[np.ndarray, np.ndarray]:
+        centres, spread = shapes[0].cover()
+        ids = self._eligible(self.index.within(centres, (radius + spread) * (1 + 1e-12))[1])
+        return self._measure(ids, shapes, radius)
+
+    def nearest(self, shapes: list[Shape], k: int) -> np.ndarray:
+        centres, spread = shapes[0].cover()
+        asked = min(k, len(self.eligible))
+        while len(ids := self._eligible(self.index.nearest(centres[:8], asked)[0])) < k and asked < len(self.eligible):
+            asked = min(4 * asked, len(self.eligible))
+        if len(ids) < k:
+            return ids
+        ids, distances = self._measure(ids, shapes, np.inf)
+        if spread > 0 or len(centres) > 1 or len(shapes) > 1 or self.query.part != "Anywhere":
+            # These k curves bound the k-th distance, so the best k are among those within it.
+            more, its_distances = self.within(shapes, float(np.partition(distances, k - 1)[k - 1]))
+            ids, first = np.unique(np.concatenate([ids, more]), return_index=True)
+            distances = np.concatenate([distances, its_distances])[first]
+        return ids[np.argsort(distances, kind="stable")[:k]]
+
+    def votes(self, k: int, restricted: bool) -> np.ndarray:
+        """For each curve, how many parts of the shape have it among their k nearest."""
+        shape, votes = self.query.shape, np.zeros(len(self.eligible), np.int64)
+        if shape.is_points and self.query.part == "Anywhere" and not restricted:
+            ids = self.index.nearest(shape.corners[:, 0], min(k, max(1, len(votes))), progress=self.progress)[0]
+            return np.bincount(ids[ids >= 0], minlength=len(votes))
+        overall, parts = self.progress, _parts(shape)
+        for done, part in enumerate(parts):
+            self.progress = overall.stage(done / len(parts), (done + 1) / len(parts))
+            votes[self.nearest([part], k)] += 1
+        return votes
+
+    def _eligible(self, ids: np.ndarray) -> np.ndarray:
+        ids = np.unique(ids[ids >= 0])
+        return ids[self.eligible[ids]]
+
+    def _measure(self, ids: np.ndarray, shapes: list[Shape], limit: float) -> tuple[np.ndarray, np.ndarray]:
+        distances = np.zeros(len(ids))
+        for shape in shapes:
+            found = measure_approach(self.index.curves, ids, shape, self.query.part, limit, self.progress).distances
+            ids, distances = ids[found <= limit], np.maximum(distances, found)[found <= limit]
+        return ids, distances

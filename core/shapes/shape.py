@@ -1,0 +1,124 @@
+"""A set of points, segments and triangles in separate parts, some of which enclose a solid."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from strandline.core.checks import as_finite_points
+from strandline.core.curves.curve_set import CurveSet
+from strandline.core.runs import offsets_of, owners_of
+from strandline.core.shapes.tree import ShapeTree, build_shape_tree
+
+POINT, SEGMENT, TRIANGLE, WALL = 1, 2, 3, 4
+"""Kinds of primitive. A wall is a triangle of a closed surface: what its part encloses belongs to the shape."""
+
+
+@dataclass(frozen=True, eq=False)
+class Shape:
+    """Make one with `of_points`, `of_curves`, `of_triangles` or `union`."""
+
+    corners: np.ndarray  # (m, 3, 3) float64; a point or a segment repeats its last corner
+    kinds: np.ndarray  # (m,) uint8
+    parts: np.ndarray  # (m,) int64, counting up from 0 without gaps
+
+    @classmethod
+    def of_points(cls, points: ArrayLike) -> Shape:
+        """Each point is a part."""
+        places = as_finite_points(points)
+        return cls(np.repeat(places[:, None], 3, axis=1), np.full(len(places), POINT, np.uint8), np.arange(len(places)))
+
+    @classmethod
+    def of_curves(cls, curves: CurveSet) -> Shape:
+        """Each curve is a part."""
+        owners, samples = owners_of(curves.offsets), np.arange(len(curves.points))
+        ends = np.minimum(samples + 1, curves.offsets[owners + 1] - 1)
+        keep = (ends > samples) | (samples == curves.offsets[owners])
+        corners = curves.points[np.column_stack([samples, ends, ends])[keep]].astype(np.float64)
+        return cls(corners, np.full(len(corners), SEGMENT, np.uint8), _renumbered(owners[keep]))
+
+    @classmethod
+    def of_triangles(cls, corners: np.ndarray, solids: np.ndarray | None = None) -> Shape:
+        """From (m, 3, 3) corners. Triangles that touch form a part, which is a solid if it is closed.
+
+        `solids` gives the parts instead, as a label per triangle, for the boundaries of volumes.
+        """
+        corners = as_finite_points(corners.reshape(-1, 3), "corners").reshape(-1, 3, 3)
+        parts, closed = _sheets(corners) if solids is None else (_renumbered(solids), np.ones(len(corners), bool))
+        order = np.argsort(parts, kind="stable")
+        return cls(corners[order], np.where(closed, WALL, TRIANGLE).astype(np.uint8)[order], parts[order])
+
+    @classmethod
+    def union(cls, shapes: list[Shape]) -> Shape:
+        shapes = [cls.of_points([]), *shapes]
+        firsts = offsets_of(np.array([shape.part_count for shape in shapes]))
+        parts = [shape.parts + first for shape, first in zip(shapes, firsts, strict=False)]
+        corners, kinds = [shape.corners for shape in shapes], [shape.kinds for shape in shapes]
+        return cls(np.concatenate(corners), np.concatenate(kinds), np.concatenate(parts))
+
+    @property
+    def part_count(self) -> int:
+        return int(self.parts[-1]) + 1 if len(self.parts) else 0
+
+    @property
+    def is_points(self) -> bool:
+        return bool((self.kinds == POINT).all())
+
+    def part(self, number: int) -> Shape:
+        start, stop = np.searchsorted(self.parts, [number, number + 1])
+        return Shape(self.corners[start:stop], self.kinds[start:stop], self.parts[start:stop] - number)
+
+    @cached_property
+    def tree(self) -> ShapeTree:
+        return build_shape_tree(
+            self.corners, np.minimum(self.kinds, TRIANGLE), np.where(self.kinds == WALL, self.parts, -1)
+        )
+
+    def cover(self) -> tuple[np.ndarray, float]:
+        """The centres and the radius of a few balls that together hold the whole shape, solids included."""
+        if self.is_points and len(self.kinds) <= 64:
+            return self.corners[:, 0], 0.0
+        count = 1 if self.tree.has_solids else min(32, len(self.tree.boxes) // 2)
+        boxes = self.tree.boxes[count : 2 * count]
+        boxes = boxes[boxes[:, 0, 0] <= boxes[:, 1, 0]]
+        radius = np.linalg.norm(boxes[:, 1] - boxes[:, 0], axis=1).max() / 2
+        return boxes.mean(axis=1), float(radius * (1 + 1e-9) + 4 * self.tree.tolerance)
+
+
+def connected_labels(first: np.ndarray, second: np.ndarray, count: int) -> np.ndarray:
+    """Label `count` nodes so that the two ends of each link agree."""
+    from scipy.sparse import coo_matrix
+    from scipy.sparse.csgraph import connected_components
+
+    links = coo_matrix((np.ones(len(first), bool), (first, second)), shape=(count, count))
+    return np.asarray(connected_components(links, directed=False)[1], np.int64)
+
+
+def merged_ids(points: np.ndarray) -> np.ndarray:
+    """Numbers from 0 up that are equal where the points are."""
+    order = np.lexsort(points.T)
+    ids = np.zeros(len(points), np.int64)
+    ids[order[1:]] = np.cumsum((points[order[1:]] != points[order[:-1]]).any(axis=1))
+    return ids
+
+
+def _sheets(corners: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each triangle's connected part, and whether every edge of that part is used an even number of times."""
+    # Sources repeat points along their seams, sometimes off by a rounding.
+    flat = corners.reshape(-1, 3)
+    step = (np.ptp(flat, axis=0).max() if len(flat) else 0.0) * 2.0**-40 or 1.0
+    ids = merged_ids(np.round(flat / step))
+    following = np.roll(ids.reshape(-1, 3), 1, axis=1).ravel()
+    labels = connected_labels(ids, following, len(flat))
+    edges, uses = np.unique(
+        (np.minimum(ids, following) * len(flat) + np.maximum(ids, following))[ids != following], return_counts=True
+    )
+    parts = labels[ids[::3]]
+    return _renumbered(parts), ~np.isin(parts, labels[edges[uses % 2 == 1] // max(1, len(flat))])
+
+
+def _renumbered(labels: np.ndarray) -> np.ndarray:
+    return np.unique(labels, return_inverse=True)[1].astype(np.int64)

@@ -1,0 +1,137 @@
+"""A binary tree of boxes over a shape's primitives: how near a segment comes to them, and what they enclose."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from strandline.core.jit import helper
+from strandline.core.median_split import median_split_order
+from strandline.core.shapes.primitives import line_crossing, segment_to_segment, segment_to_triangle
+from strandline.core.vectors import Vector, highest, lowest, project_on_segment, row
+
+_LEAF = 2
+STACK_SIZE = 64
+_RAY = (0.5377261948301, 0.6931471805599, 0.4799831704127)
+"""No mesh lines up with this, so a ray does not graze its edges."""
+
+
+class ShapeTree(NamedTuple):
+    """Node 1 is the root, node n has the children 2n and 2n + 1, and the second half of the nodes are leaves."""
+
+    boxes: np.ndarray  # (nodes, 2, 3); spare ones are empty
+    corners: np.ndarray  # (m, 3, 3), in leaf order
+    corner_counts: np.ndarray  # (m,) uint8: 1, 2 or 3
+    solids: np.ndarray  # (m,) int64: the solid that a triangle bounds, or -1
+    has_solids: bool
+    tolerance: float  # a gap this small is rounding: it counts as touching
+
+
+def build_shape_tree(corners: np.ndarray, corner_counts: np.ndarray, solids: np.ndarray) -> ShapeTree:
+    order = np.arange(len(corners))
+    if len(corners) > _LEAF:
+        centres = corners.mean(axis=1)
+        centres -= centres[0]
+        order = median_split_order(centres / (np.abs(centres).max() or 1.0), _LEAF)
+    corners = corners[order]
+    starts = np.arange(0, len(corners), _LEAF)
+    leaves = 1 << (len(starts) - 1).bit_length()
+    boxes = np.empty((2 * leaves, 2, 3))
+    for side, (extreme, empty) in enumerate(((np.minimum, np.inf), (np.maximum, -np.inf))):
+        boxes[:, side] = empty
+        boxes[leaves : leaves + len(starts), side] = extreme.reduceat(corners.reshape(-1, 3), 3 * starts)
+        level = leaves // 2
+        while level:
+            children = boxes[2 * level : 4 * level, side]
+            boxes[level : 2 * level, side] = extreme(children[::2], children[1::2])
+            level //= 2
+    tolerance = 1e-14 * float(np.abs(boxes[1]).max()) if corner_counts.max() > 1 else 0.0
+    return ShapeTree(boxes, corners, corner_counts[order], solids[order], bool(solids.max() >= 0), tolerance)
+
+
+@helper(inline=True)
+def box_square(tree: ShapeTree, node: int, low: Vector, high: Vector) -> float:
+    """The squared distance between a node's box and another."""
+    total = 0.0
+    for axis in range(3):
+        gap = max(max(tree.boxes[node, 0, axis] - high[axis], low[axis] - tree.boxes[node, 1, axis]), 0.0)
+        total += gap * gap
+    return total
+
+
+@helper(inline=True)
+def _primitives(tree: ShapeTree, leaf: int) -> range:
+    start = (leaf - len(tree.boxes) // 2) * _LEAF
+    return range(start, min(start + _LEAF, len(tree.corners)))
+
+
+@helper
+def segment_to_primitive(tree: ShapeTree, p: Vector, q: Vector, primitive: int) -> tuple[float, float]:
+    corners = tree.corners[primitive]
+    if tree.corner_counts[primitive] == 1:
+        return project_on_segment(row(corners, 0), p, q)
+    if tree.corner_counts[primitive] == 2:
+        square, t = segment_to_segment(p, q, row(corners, 0), row(corners, 1))
+    else:
+        square, t = segment_to_triangle(p, q, row(corners, 0), row(corners, 1), row(corners, 2))
+    return square if square > tree.tolerance**2 else 0.0, t
+
+
+@helper
+def segment_to_shape(
+    tree: ShapeTree, p: Vector, q: Vector, limit: float, stack: np.ndarray
+) -> tuple[float, float, int]:
+    """The squared distance from pq to the primitives, where on pq it is least, and the primitive there.
+
+    The primitive is -1 if none is within the squared distance `limit`.
+    """
+    low, high = lowest(p, q), highest(p, q)
+    best, nearest = (limit, 2.0), -1
+    stack[0], depth = 1, 1
+    while depth:
+        depth -= 1
+        node = stack[depth]
+        if box_square(tree, node, low, high) * (1.0 - 1e-12) > best[0] + tree.tolerance**2:
+            continue
+        if 2 * node >= len(tree.boxes):
+            for primitive in _primitives(tree, node):
+                found = segment_to_primitive(tree, p, q, primitive)
+                if found < best:
+                    best, nearest = found, primitive
+        else:
+            right_first = box_square(tree, 2 * node + 1, low, high) < box_square(tree, 2 * node, low, high)
+            stack[depth], stack[depth + 1] = 2 * node + 1 - right_first, 2 * node + right_first
+            depth += 2
+    return best[0], best[1], nearest
+
+
+@helper
+def is_enclosed(tree: ShapeTree, p: Vector, stack: np.ndarray) -> bool:
+    """Whether a ray from `p` crosses the walls of some solid an odd number of times."""
+    if not tree.has_solids or box_square(tree, 1, p, p) > 0.0:
+        return False
+    odd = np.uint64(0)  # each crossing toggles its solid's hash, so solids may overlap
+    stack[0], depth = 1, 1
+    while depth:
+        depth -= 1
+        node = stack[depth]
+        enter, leave = 0.0, np.inf
+        for axis in range(3):
+            enter = max(enter, (tree.boxes[node, 0, axis] - p[axis]) / _RAY[axis])
+            leave = min(leave, (tree.boxes[node, 1, axis] - p[axis]) / _RAY[axis])
+        if enter > leave:
+            continue
+        if 2 * node < len(tree.boxes):
+            stack[depth], stack[depth + 1] = 2 * node, 2 * node + 1
+            depth += 2
+            continue
+        for primitive in _primitives(tree, node):
+            corners = tree.corners[primitive]
+            if (
+                tree.solids[primitive] >= 0
+                and line_crossing(p, _RAY, row(corners, 0), row(corners, 1), row(corners, 2)) > 0
+            ):
+                mixed = np.uint64(tree.solids[primitive] + 1) * np.uint64(0x9E3779B97F4A7C15)
+                odd ^= (mixed ^ (mixed >> np.uint64(29))) * np.uint64(0xBF58476D1CE4E5B9)
+    return bool(odd != 0)

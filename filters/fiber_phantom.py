@@ -1,0 +1,29 @@
+"""Fiber Phantom: crossing, fanning and kissing bundles, so that samples need no files."""
+
+from __future__ import annotations
+
+from vtkmodules.vtkCommonDataModel import vtkPolyData
+
+from strandline.core.curves.colours import direction_colours
+from strandline.core.curves.phantom import fibre_phantom
+from strandline.filters.algorithm import Algorithm
+from strandline.filters.arrays import add_arrays, make_polylines
+from strandline.filters.line_colours import new_colours
+
+
+class FiberPhantom(Algorithm):
+    input_count = 0
+
+    def compute(self) -> vtkPolyData:
+        settings = self.settings
+        fibres, bundles = fibre_phantom(
+            settings.Arrangement,
+            settings.FibersPerBundle,
+            settings.StepLength,
+            settings.BundleWidth,
+            settings.RandomSeed,
+        )
+        result = make_polylines(fibres.points, fibres.offsets)
+        add_arrays(result.GetCellData(), Bundle=bundles)
+        direction_colours(fibres, new_colours(result))
+        return result

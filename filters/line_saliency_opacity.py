@@ -1,0 +1,79 @@
+"""Line Saliency Opacity: fades the lines that hide what matters."""
+
+from __future__ import annotations
+
+import numpy as np
+from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkPolyData
+
+from strandline.core.curves.camera import Camera
+from strandline.core.curves.colours import direction_colours, mapped_colours
+from strandline.core.curves.importance import LineImportance, scaled_to_unit
+from strandline.core.curves.opacity import Weights, importance_opacity, view_opacity
+from strandline.filters.algorithm import Algorithm
+from strandline.filters.arrays import add_arrays, view
+from strandline.filters.attributes import POINTS, resolve_choice
+from strandline.filters.descriptor import ArrayChoice
+from strandline.filters.line_colours import new_colours
+from strandline.filters.lines import Lines, read_lines
+
+
+class LineSaliencyOpacity(Algorithm):
+    def compute(self, source: vtkDataObject) -> vtkPolyData | None:
+        settings = self.settings
+        lines = read_lines(self, source, settings.JoinPieces)
+        if lines is None:
+            return None
+        result = lines.polydata()
+        importance = self._importance(lines, result)
+        weights = Weights(settings.OcclusionWeight, settings.ClutterWeight, settings.Emphasis, settings.AdaptWeights)
+        if settings.OpacityMode == "Importance Only":
+            opacity = importance_opacity(lines.curves, importance, weights)
+        else:
+            stage = self.progress.stage(0.8, 1.0, "Optimising opacity")
+            camera = self._camera(lines)
+            opacity = view_opacity(
+                lines.curves, importance, camera, weights, settings.Resolution, settings.Smoothing, stage
+            )
+        base = self._colours(lines, result, importance)
+        add_arrays(result.GetPointData(), Importance=importance, Opacity=opacity)
+        colours = new_colours(result)
+        colours[:] = base
+        colours[:, 3] = opacity * 255 + 0.5
+        return result
+
+    def _importance(self, lines: Lines, result: vtkPolyData) -> np.ndarray:
+        settings = self.settings
+        if settings.Importance == "Array":
+            return self._array(lines, result, settings.ImportanceArray, "Importance Array")
+        key = lines.key, settings.WindowLength
+        measures = self.cache.get(("line measures", key), lambda: LineImportance(lines.curves, settings.WindowLength))
+        question = settings.Importance, settings.NumberOfNeighbors, settings.SaliencyForm == "As Printed"
+        stage = self.progress.stage(0.0, 0.8, "Measuring importance")
+        return self.cache.get(("line importance", key, question), lambda: measures.measure(*question, stage))
+
+    def _camera(self, lines: Lines) -> Camera:
+        settings = self.settings
+        if not any(settings.CameraPosition + settings.CameraFocalPoint):
+            return Camera.framing(lines.curves.bounds)
+        scale = settings.CameraParallelScale if settings.CameraParallelProjection else None
+        return Camera(
+            settings.CameraPosition, settings.CameraFocalPoint, settings.CameraViewUp, settings.CameraViewAngle, scale
+        )
+
+    def _colours(self, lines: Lines, result: vtkPolyData, importance: np.ndarray) -> np.ndarray:
+        settings = self.settings
+        if settings.ColorMode == "Direction":
+            return self.cache.get(("direction colours", lines.key), lambda: direction_colours(lines.curves))
+        if settings.ColorMode == "Solid":
+            return np.round(np.array([*settings.SolidColor, 1.0]) * 255)
+        if settings.ColorMode == "Importance":
+            return mapped_colours(importance, settings.ColorMap)
+        return mapped_colours(self._array(lines, result, settings.ColorArray, "Color Array"), settings.ColorMap)
+
+    def _array(self, lines: Lines, result: vtkPolyData, choice: ArrayChoice, label: str) -> np.ndarray:
+        """A point or cell array, per point and scaled to run from 0 to 1."""
+        choice = resolve_choice([block.data for block in lines.blocks], choice, 0, label)
+        values, skipped = scaled_to_unit(view(result.GetAttributes(choice.association).GetArray(choice.name)))
+        if skipped:
+            self.warn(f"{skipped:,} values of '{choice.name}' are not finite, and count as the lowest.")
+        return values if choice.association == POINTS else np.repeat(values, np.diff(lines.curves.offsets))

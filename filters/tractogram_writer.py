@@ -1,0 +1,58 @@
+"""Tractogram Writer: saves any lines as a .trk, .tck or .trx file."""
+
+from __future__ import annotations
+
+import numpy as np
+from vtkmodules.vtkCommonCore import vtkDataArray, vtkStringArray
+from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkFieldData, vtkPolyData
+
+from strandline.core.errors import InputError
+from strandline.core.tracts.files import write_tracts
+from strandline.core.tracts.tractogram import Header, Tractogram
+from strandline.filters.algorithm import Algorithm
+from strandline.filters.arrays import arrays_of, cells_of, points_of, view
+from strandline.filters.lines import read_lines
+from strandline.filters.tractogram_reader import HEADER_ARRAY
+
+
+class TractogramWriter(Algorithm):
+    outputs = ()
+
+    def compute(self, source: vtkDataObject) -> None:
+        lines = read_lines(self, source, self.settings.JoinPieces)
+        data = vtkPolyData() if lines is None else lines.polydata()
+        offsets = cells_of(data.GetLines(), data.GetNumberOfPoints())[0]
+        point_arrays, unsaved = _numeric(data.GetPointData())
+        fibre_arrays, more_unsaved = _numeric(data.GetCellData())
+        # These two say nothing that reading the file would not bring back.
+        point_arrays.pop("RGBA", None)
+        if "CurveId" in fibre_arrays and np.array_equal(fibre_arrays["CurveId"].ravel(), np.arange(len(offsets) - 1)):
+            del fibre_arrays["CurveId"]
+        tracts = Tractogram(points_of(data), offsets, point_arrays, fibre_arrays, _header(source, data))
+        if lost := write_tracts(self.settings.FileName, tracts) + unsaved + more_unsaved:
+            self.warn(f"{self.settings.FileName} was saved without what its format cannot hold: {', '.join(lost)}.")
+
+    def Write(self) -> None:
+        self.Modified()
+        self.Update()
+
+
+def _numeric(attributes: vtkFieldData) -> tuple[dict[str, np.ndarray], list[str]]:
+    arrays, others = {}, []
+    for array in arrays_of(attributes):
+        if isinstance(array, vtkDataArray) and array.GetName():
+            arrays[array.GetName()] = view(array).reshape(array.GetNumberOfTuples(), array.GetNumberOfComponents())
+        else:
+            others.append(f"{array.GetName()} (not named numbers)")
+    return arrays, others
+
+
+def _header(*owners: vtkDataObject) -> Header:
+    for owner in owners:
+        array = owner.GetFieldData().GetAbstractArray(HEADER_ARRAY)
+        if isinstance(array, vtkStringArray) and array.GetNumberOfValues():
+            try:
+                return Header.from_json(array.GetValue(0))
+            except (ValueError, TypeError, RecursionError):
+                raise InputError(f"the field array {HEADER_ARRAY} is damaged. Remove it with Pass Arrays.") from None
+    return Header()

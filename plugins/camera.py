@@ -1,0 +1,77 @@
+"""Gives a view's camera to Line Saliency Opacity. This runs on the client, so it works with a remote server too."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from paraview import servermanager, simple
+
+from strandline.core.errors import InputError
+
+_PROPERTIES = (
+    "CameraPosition",
+    "CameraFocalPoint",
+    "CameraViewUp",
+    "CameraViewAngle",
+    "CameraParallelProjection",
+    "CameraParallelScale",
+)
+
+
+def take_view(opacity: Any = None, view: Any = None) -> None:
+    """Optimise the filter for the view as it is now, and stop following it. Both default to the active ones."""
+    opacity, view = _chosen(opacity, view)
+    stop_following(opacity)
+    view.SMProxy.SynchronizeCameraProperties()
+    for name in _PROPERTIES:
+        opacity.SMProxy.GetProperty(name).Copy(view.SMProxy.GetProperty(name))
+    opacity.OpacityMode = "View Dependent"
+    opacity.UpdateVTKObjects()
+
+
+def follow_view(opacity: Any = None, view: Any = None) -> None:
+    """Keep the filter optimised for the view as its camera moves. The link is saved in .pvsm states."""
+    opacity, view = _chosen(opacity, view)
+    take_view(opacity, view)
+    for name in _PROPERTIES:
+        link = servermanager.vtkSMPropertyLink()
+        link.AddLinkedProperty(view.SMProxy, name, link.INPUT)
+        link.AddLinkedProperty(opacity.SMProxy, name, link.OUTPUT)
+        opacity.SMProxy.GetSessionProxyManager().RegisterLink(f"Strandline {name} {link.GetGlobalIDAsString()}", link)
+
+
+def stop_following(opacity: Any) -> None:
+    manager = opacity.SMProxy.GetSessionProxyManager()
+    for name in [manager.GetLinkName(i) for i in range(manager.GetNumberOfLinks())]:
+        link = manager.GetRegisteredLink(name)
+        linked = [link.GetLinkedProxy(i) for i in range(link.GetNumberOfLinkedObjects())]
+        if name.startswith("Strandline ") and opacity.SMProxy in linked:
+            manager.UnRegisterLink(name)
+
+
+def _chosen(opacity: Any, view: Any) -> tuple[Any, Any]:
+    """Without a filter: the active one, the one upstream of it (of a Tube, say), or the only one."""
+    candidates = [source for source in simple.GetSources().values() if source.GetXMLName() == "LineSaliencyOpacity"]
+    source = opacity or simple.GetActiveSource()
+    while source is not None and source.GetXMLName() != "LineSaliencyOpacity":
+        upstream = source.GetProperty("Input")
+        source = upstream[0] if upstream else None
+    if source is None and opacity is None and len(candidates) == 1:
+        source = candidates[0]
+    view = view or simple.GetActiveView()
+    if source is None:
+        raise InputError("Line Saliency Opacity: select this filter in the Pipeline Browser first.")
+    if view is None or view.GetProperty("CameraPosition") is None:
+        raise InputError("Line Saliency Opacity: the view has no camera. Click in a render view first.")
+    return source, view
+
+
+def run_macro(action: Any) -> None:
+    """Run one of the functions above for a GUI user, who gets one line and no traceback."""
+    from vtkmodules.vtkCommonCore import vtkOutputWindow
+
+    try:
+        action()
+        simple.Render()
+    except InputError as error:
+        vtkOutputWindow.GetInstance().DisplayErrorText(f"{error}\n")

@@ -1,0 +1,3 @@
+from strandline.plugins.camera import run_macro, take_view
+
+run_macro(take_view)

@@ -1,0 +1,70 @@
+"""Line sets for tests: generated ones, and every real one."""
+
+import functools
+
+import numpy as np
+from vtkmodules.vtkIOLegacy import vtkDataSetReader
+from vtkmodules.vtkIOXML import vtkXMLPolyDataReader
+
+from strandline.core import CurveSet
+from support.brute_force import flatten
+from support.data import real
+from support.pipeline import curves_of
+
+REAL_LINES = [
+    *(
+        f"lines/{name}"
+        for name in ("flights_switzerland.vtp", "motorbike_streamlines.vtk", "stream.vtk", "well_track.vtk")
+    ),
+    *(f"tracts/{name}.vtp" for name in ("human_atlas", "clusters_brain_0001", "cluster_00750")),
+    *(f"tracts/{name}" for name in ("stroke.trk", "example.vtk", "fornix.trk", "sift_phantom.tck", "afq_arcuate.trx")),
+    *(f"tracts/formats/{name}" for name in ("complex.trk", "standard.trk", "multiline_header_field.tck", "colby.trk")),
+]
+
+
+@functools.cache
+def real_curves(name):
+    """A real line set as points and offsets."""
+    if name.endswith((".vtp", ".vtk")):
+        reader = vtkXMLPolyDataReader() if name.endswith(".vtp") else vtkDataSetReader()
+        reader.SetFileName(real(name))
+        reader.Update()
+        return flatten(curves_of(reader.GetOutput()))
+    from strandline.core.tracts.files import read_tracts
+
+    tracts = read_tracts(real(name))
+    return tracts.points, tracts.offsets
+
+
+def walks(seed, count=60, most_points=80, step=0.02):
+    """Smooth random curves in and round the unit cube."""
+    rng = np.random.default_rng(seed)
+    turns = [rng.normal(size=(rng.integers(1, most_points), 3)) * 0.3 for _ in range(count)]
+    return [rng.random(3) + step * np.cumsum(rng.normal(size=3) + np.cumsum(turn, 0) * 0.3, 0) for turn in turns]
+
+
+def straight(start, stop, count=50):
+    return np.linspace(np.array(start, float), np.array(stop, float), count)
+
+
+def hidden_vortex(lines=400, helices=12):
+    """Helices round the z axis, first, among straight lines along z that fill a cube."""
+    rng, z = np.random.default_rng(0), np.linspace(-0.5, 0.5, 300)
+    turns = [(rng.uniform(0.05, 0.14), 40 * z + rng.uniform(0, 7)) for _ in range(helices)]
+    vortex = [np.c_[radius * np.cos(angle), radius * np.sin(angle), z] for radius, angle in turns]
+    feet = [foot for foot in rng.uniform(-1, 1, (lines, 2)) if np.hypot(*foot) > 0.2]
+    return vortex + [straight([*foot, -1], [*foot, 1], 60) for foot in feet]
+
+
+def curve_set(curves):
+    return CurveSet(*flatten(curves))
+
+
+def with_midpoints(curve):
+    """The same polyline with twice the vertices."""
+    return np.insert(curve, range(1, len(curve)), (curve[1:] + curve[:-1]) / 2, axis=0)
+
+
+def split(values, curves):
+    """Per-point values as one array per curve."""
+    return np.split(values, np.cumsum([len(curve) for curve in curves])[:-1])

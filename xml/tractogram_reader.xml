@@ -1,0 +1,31 @@
+<ServerManagerConfiguration>
+  <ProxyGroup name="sources">
+    <SourceProxy name="TractogramReader" label="Tractogram Reader" si_class="vtkSIPythonSourceProxy"
+                 class="strandline.filters.tractogram_reader.TractogramReader">
+      <Documentation short_help="Read a .trk, .trk.gz, .tck or .trx file.">
+        Reads a tractogram in RAS+ world millimetres, with its arrays, groups and header, coloured by direction.
+      </Documentation>
+      <StringVectorProperty name="FileName" label="File Name" command="SetFileName" number_of_elements="1"
+                            panel_visibility="never">
+        <FileListDomain name="files"/>
+        <Documentation>The file to read.</Documentation>
+      </StringVectorProperty>
+      <IntVectorProperty name="Stride" label="Stride" command="SetStride"
+                         number_of_elements="1" default_values="1">
+        <IntRangeDomain name="range" min="1"/>
+        <Documentation>Load every n-th fibre. The others are never held in memory.</Documentation>
+      </IntVectorProperty>
+      <IntVectorProperty name="MaximumNumberOfFibers" label="Maximum Number Of Fibers" command="SetMaximumNumberOfFibers"
+                         number_of_elements="1" default_values="0">
+        <IntRangeDomain name="range" min="0"/>
+        <Documentation>Stop after this many fibres have been loaded. 0 sets no limit.</Documentation>
+      </IntVectorProperty>
+      <Hints>
+        <ReaderFactory extensions="trk trk.gz tck trx TRK TRK.GZ TRK.gz TCK TRX Trk Tck Trx"
+                       file_description="Tractogram Files"/>
+        <Representation view="RenderView" port="0" type="StrandlineLinesRepresentation"/>
+        <RepresentationType view="RenderView" port="0" type="Strandline Lines"/>
+      </Hints>
+    </SourceProxy>
+  </ProxyGroup>
+</ServerManagerConfiguration>

@@ -1,0 +1,33 @@
+<ServerManagerConfiguration>
+  <ProxyGroup name="writers">
+    <WriterProxy supports_parallel="1" name="TractogramWriter" label="Tractogram Writer" si_class="vtkSIPythonSourceProxy"
+                 class="strandline.filters.tractogram_writer.TractogramWriter">
+      <Documentation short_help="Write lines as a .trk, .tck or .trx file.">
+        Writes any lines as a tractogram, with the arrays that the format can hold. A failure leaves an earlier file
+        whole.
+      </Documentation>
+      <InputProperty name="Input" command="SetInputConnection" port_index="0">
+        <ProxyGroupDomain name="groups"><Group name="sources"/><Group name="filters"/></ProxyGroupDomain>
+        <DataTypeDomain name="input_type"><DataType value="vtkDataSet"/></DataTypeDomain>
+        <Documentation>The lines to save.</Documentation>
+      </InputProperty>
+      <StringVectorProperty name="FileName" label="File Name" command="SetFileName" number_of_elements="1"
+                            panel_visibility="never">
+        <Documentation>The file to write. Its extension chooses the format.</Documentation>
+      </StringVectorProperty>
+      <IntVectorProperty name="JoinPieces" label="Join Pieces" command="SetJoinPieces"
+                         number_of_elements="1" default_values="1">
+        <BooleanDomain name="bool"/>
+        <Documentation>
+          Treat the two halves of a streamline, its pieces from several ranks, and the two-point cells that Clip makes
+          of it as one curve. Fibres that merely touch stay apart.
+        </Documentation>
+      </IntVectorProperty>
+      <Hints>
+        <Property name="Input" show="0"/>
+        <Property name="FileName" show="0"/>
+        <WriterFactory extensions="trx trk tck TRX TRK TCK" file_description="Tractogram Files"/>
+      </Hints>
+    </WriterProxy>
+  </ProxyGroup>
+</ServerManagerConfiguration>
