@@ -34,17 +34,18 @@ class SurfaceAlgorithm(Algorithm):
             self.warn(f"skipped {flow.skipped:,} blocks that have no vectors named '{flow.choice.name}'.")
         return flow
 
-    def grow(self, flow: FlowInput, seeds: list[Seed], length: float = 0.0) -> vtkPolyData:
-        """The surface from `seeds`. A `length` stands in for a Maximum Streamline Length of 0."""
+    def grow(self, flow: FlowInput, seeds: list[Seed], length: float = 0.0, edge_length: float = 0.0) -> vtkPolyData:
+        """The surface from `seeds`. The two lengths stand in for properties that are 0."""
         settings = self.settings
         options = SurfaceOptions(
             direction=settings.IntegrationDirection,
             length=settings.MaximumStreamlineLength or length,
-            edge_length=settings.EdgeLength,
+            edge_length=settings.EdgeLength or edge_length,
             refinement=settings.Refinement,
             most_points=settings.MaximumNumberOfPoints,
             solver=settings.FrontSolver,
             advance=settings.Advance,
+            terminal_speed=settings.TerminalSpeed,
             triangulate=settings.Triangulate,
         )
         surface = stream_surface(flow.field, seeds, options, self.progress.stage(0.3, 0.95, "Growing the surface"))
@@ -67,13 +68,17 @@ class SurfaceAlgorithm(Algorithm):
         return result
 
     def widget_seed(self, flow: FlowInput, suggested: SuggestedSeed | None = None) -> Seed:
-        """The seed that the widgets describe. While all its numbers are zero, it is chosen from the field."""
+        """The seed that the widgets describe. While all its numbers are zero, it is chosen from the field,
+        and so is a Terminal Speed of 0.
+        """
         settings = self.settings
         start, end = settings.Point1, settings.Point2
         centre, normal, radius = settings.Center, settings.Normal, settings.Radius
         if not any((*start, *end) if settings.SeedType == "Line" else (*centre, radius)):
-            start, end, _ = suggested = suggested or self.suggestion(flow)
-            centre, radius = suggested.centre, suggested.radius
+            suggested = suggested or self.suggestion(flow)
+            start, end = suggested.start, suggested.end
+            settings.TerminalSpeed = settings.TerminalSpeed or suggested.terminal_speed
+            centre, normal, radius = suggested.centre, normal if any(normal) else suggested.axis, suggested.radius
         if settings.SeedType == "Line":
             return line_seed(start, end)
         if settings.SeedType == "Point":
@@ -103,10 +108,13 @@ class FlowOrthogonalStreamSurface(SurfaceAlgorithm):
         return np.repeat(self._offer().centre, 2).tolist()
 
     def GetNormalRange(self) -> list[float]:
-        return np.repeat(self._offer().flow, 2).tolist()
+        return np.repeat(self._offer().axis, 2).tolist()
 
     def GetRadiusRange(self) -> list[float]:
         return [self._offer().radius] * 2
+
+    def GetTerminalSpeedRange(self) -> list[float]:
+        return [self._offer().terminal_speed, float(self._offer().top_speed)]
 
     def _offer(self) -> SuggestedSeed:
         """The seed for a new filter, chosen once from the input as it stands. Without one, it is all zero."""
@@ -156,7 +164,7 @@ class FlowOrthogonalStreamSurfaceSource(SurfaceAlgorithm):
         if showcase is None:
             return self.grow(flow, [self.widget_seed(flow)])
         suggested = SuggestedSeed(*np.array([showcase.start, showcase.end, showcase.normal], float))
-        return self.grow(flow, [self.widget_seed(flow, suggested)], showcase.length)
+        return self.grow(flow, [self.widget_seed(flow, suggested)], showcase.length, showcase.edge_length)
 
 
 def _facing(flow: FlowInput, centre: np.ndarray) -> np.ndarray:

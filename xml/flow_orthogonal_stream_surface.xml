@@ -92,6 +92,17 @@
           surface tangles before that.
         </Documentation>
       </DoubleVectorProperty>
+      <DoubleVectorProperty name="TerminalSpeedRange" command="GetTerminalSpeedRange" information_only="1"/>
+      <DoubleVectorProperty name="TerminalSpeed" label="Terminal Speed" command="SetTerminalSpeed"
+                            number_of_elements="1" default_values="0">
+        <DoubleRangeDomain name="suggested" default_mode="min">
+          <RequiredProperties><Property name="TerminalSpeedRange" function="RangeInfo"/></RequiredProperties>
+        </DoubleRangeDomain>
+        <Documentation>
+          The surface ends where the flow is slower than this. It starts at 0, unless the field is mostly slow
+          noise, as round the vessels in a scan.
+        </Documentation>
+      </DoubleVectorProperty>
       <DoubleVectorProperty name="EdgeLength" label="Edge Length" command="SetEdgeLength"
                             number_of_elements="1" default_values="0">
         <DoubleRangeDomain name="range" min="0"/>
@@ -159,6 +170,7 @@
       <PropertyGroup label="Integration">
         <Property name="IntegrationDirection"/>
         <Property name="MaximumStreamlineLength"/>
+        <Property name="TerminalSpeed"/>
         <Property name="FrontSolver"/>
         <Property name="Advance"/>
       </PropertyGroup>
@@ -212,6 +224,11 @@
           surface tangles before that.
         </Documentation>
       </DoubleVectorProperty>
+      <DoubleVectorProperty name="TerminalSpeed" label="Terminal Speed" command="SetTerminalSpeed"
+                            number_of_elements="1" default_values="0" panel_visibility="advanced">
+        <DoubleRangeDomain name="range" min="0"/>
+        <Documentation>The surface ends where the flow is slower than this, as in a scan's noise.</Documentation>
+      </DoubleVectorProperty>
       <DoubleVectorProperty name="EdgeLength" label="Edge Length" command="SetEdgeLength"
                             number_of_elements="1" default_values="0">
         <DoubleRangeDomain name="range" min="0"/>
@@ -256,6 +273,7 @@
       <PropertyGroup label="Integration">
         <Property name="IntegrationDirection"/>
         <Property name="MaximumStreamlineLength"/>
+        <Property name="TerminalSpeed"/>
         <Property name="FrontSolver"/>
         <Property name="Advance"/>
       </PropertyGroup>
@@ -358,6 +376,11 @@
           How far the surface goes from the seed, along the flow. 0 suits the chosen field.
         </Documentation>
       </DoubleVectorProperty>
+      <DoubleVectorProperty name="TerminalSpeed" label="Terminal Speed" command="SetTerminalSpeed"
+                            number_of_elements="1" default_values="0" panel_visibility="advanced">
+        <DoubleRangeDomain name="range" min="0"/>
+        <Documentation>The surface ends where the flow is slower than this, as in a scan's noise.</Documentation>
+      </DoubleVectorProperty>
       <DoubleVectorProperty name="EdgeLength" label="Edge Length" command="SetEdgeLength"
                             number_of_elements="1" default_values="0">
         <DoubleRangeDomain name="range" min="0"/>
@@ -431,6 +454,7 @@
       <PropertyGroup label="Integration">
         <Property name="IntegrationDirection"/>
         <Property name="MaximumStreamlineLength"/>
+        <Property name="TerminalSpeed"/>
         <Property name="FrontSolver"/>
         <Property name="Advance"/>
       </PropertyGroup>

@@ -81,13 +81,14 @@ class Showcase(NamedTuple):
     end: tuple[float, ...]
     normal: tuple[float, ...]
     length: float  # of the streamlines
+    edge_length: float = 0.0
 
 
 SHOWCASES = {
     "Tornado": Showcase((0.2, 0.0, 0.3), (0.08, 0.19, 0.3), (0, 0, 1), 10.0),
     "ABC": Showcase((2, 3, 3), (4, 3.3, 3.5), (0, 1, 0), 6.0),
     # The circle lies in the plane that is tangent to the origin's stable manifold.
-    "Lorenz": Showcase((0, 0, -2), (0, 0, 2), (1.2828, 1, 0), 100.0),
+    "Lorenz": Showcase((-1, 1.2828, -2.5), (1, -1.2828, 2.5), (1.2828, 1, 0), 100.0, 0.6),
     "Saddle": Showcase((-0.8, 1.9, 0), (1.03, 1.9, 0), (0, 1, 0), 5.0),
     "Sinus": Showcase((0, 0, 0), (3, 0, 0), (0, 1, 0), 25.0),
     "Focus Sink": Showcase((1.5, -0.5, 0.3), (2.2, 0.8, 1.2), (0, 1, 0), 14.0),

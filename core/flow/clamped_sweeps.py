@@ -15,6 +15,9 @@ from strandline.core.vectors import add, dot, norm
 
 WEAKEST = 0.2
 """An edge whose ends have less effect on its skew than this spans too sharp a turn to be made square."""
+# Steps can shrink by twenty orders of magnitude along a front. Without this slack the sweep back would magnify
+# the rounding there, and could hold every vertex still.
+_ROUNDING = 1e-9
 
 
 @helper
@@ -33,12 +36,12 @@ def clamped_sweeps(front: np.ndarray) -> None:
                 a.skew, a.pull, a.push = dot(d, total) * inverse, pull, push
     laps = 2 if front[len(front) - 1].link == CLOSING else 1
     if not is_whole_ring(front):
-        _sweep(front, 0.0, 0.0, laps)
+        _sweep(front, 0.0, _ROUNDING, laps)
         return
     slant, slack, longest = 0.0, 0.01, 0.0
     for _ in range(3):
         slant = ring_slant(front)
-        longest = _sweep(front, slant, 0.0, laps)
+        longest = _sweep(front, slant, _ROUNDING, laps)
     while longest <= 0.5 and slack < 100.0:
         longest = _sweep(front, slant, slack, laps)
         slack *= 2.0

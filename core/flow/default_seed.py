@@ -8,7 +8,7 @@ import numpy as np
 
 from strandline.core.errors import InputError
 from strandline.core.flow.field import VectorField
-from strandline.core.flow.seeds import across_flow, lengths, line_seed
+from strandline.core.flow.seeds import across_flow, lengths, line_seed, unit_rows
 from strandline.core.flow.stream_surface import Surface, SurfaceOptions, stream_surface
 from strandline.core.threads import run_tasks
 
@@ -24,7 +24,9 @@ class SuggestedSeed(NamedTuple):
 
     start: np.ndarray
     end: np.ndarray
-    flow: np.ndarray
+    axis: np.ndarray  # of the circle: the flow's direction, or the normal of planar data
+    terminal_speed: float = 0.0  # below which the field is noise
+    top_speed: float = 0.0
 
     @property
     def centre(self) -> np.ndarray:
@@ -52,6 +54,7 @@ def _candidates(field: VectorField) -> list[SuggestedSeed]:
     speeds = np.nan_to_num(lengths(field.probe(points)[0]), posinf=0.0)
     if not speeds.any():
         raise InputError("the vectors are zero or NaN everywhere, so the fluid is still. Choose other Vectors.")
+    noise = _noise_level(field, points, speeds)
     shares = np.cumsum((speeds / speeds.max()) ** 2)
     centres = points[np.unique(np.searchsorted(shares, (np.arange(_CENTRES) + 0.5) / _CENTRES * shares[-1]))]
     flows = field.probe(centres)[0]
@@ -61,8 +64,20 @@ def _candidates(field: VectorField) -> list[SuggestedSeed]:
     for headings in across_flow(field, centres, step)[: 2 if locator.normal is None else 1]:
         for centre, flow, heading in zip(centres, flows, headings, strict=True):
             start, end = (_reach(field, centre, flow, side * step * heading) for side in (-1, 1))
-            candidates.append(SuggestedSeed(start, end, flow))
+            candidates.append(
+                SuggestedSeed(start, end, flow if locator.normal is None else locator.normal, noise, speeds.max())
+            )
     return candidates
+
+
+def _noise_level(field: VectorField, points: np.ndarray, speeds: np.ndarray) -> float:
+    """The speed that a scan's noise stays below, or 0 unless most of the field is both very slow and incoherent."""
+    typical, fast = np.quantile(speeds, [0.5, 0.995])
+    slow = points[speeds <= typical]
+    offsets = unit_rows(field.locator.onto_plane(slow[::-1]) - slow) * field.locator.diagonal / 50
+    here, nearby = (unit_rows(field.probe(where)[0]) for where in (slow, slow + offsets))
+    cosines = (here * nearby).sum(axis=1)[nearby.any(axis=1)]
+    return float(0.03 * fast) if typical < 0.005 * fast and len(cosines) and cosines.mean() < 0.5 else 0.0
 
 
 def _reach(field: VectorField, centre: np.ndarray, flow: np.ndarray, step: np.ndarray) -> np.ndarray:
@@ -76,7 +91,14 @@ def _reach(field: VectorField, centre: np.ndarray, flow: np.ndarray, step: np.nd
 
 def _try_seed(field: VectorField, seed: SuggestedSeed) -> float:
     edge_length = min(field.locator.diagonal / 50, max(seed.radius / 2, field.locator.diagonal / 120))
-    options = SurfaceOptions("BOTH", field.locator.diagonal, edge_length, 2, _TRIAL_POINTS, triangulate=True)
+    options = SurfaceOptions(
+        length=field.locator.diagonal,
+        edge_length=edge_length,
+        refinement=2,
+        most_points=_TRIAL_POINTS,
+        terminal_speed=seed.terminal_speed,
+        triangulate=True,
+    )
     try:
         return _appeal(field, stream_surface(field, [line_seed(seed.start, seed.end)], options))
     except InputError:

@@ -9,7 +9,7 @@ import numpy as np
 from strandline.core.flow.field import VectorField
 from strandline.core.flow.front import CLOSING, LINKED, NO_POINT, OPEN, POINT, VERTEX, Rules
 from strandline.core.flow.seeds import Stretch, lengths, unit_rows
-from strandline.core.flow.sizing import GRADING, NARROWEST, TURN
+from strandline.core.flow.sizing import GRADING, NARROWEST, TURN, largest_size
 
 PARALLEL = np.sin(np.radians(2.0))
 _CORNER = np.cos(np.radians(35.0))
@@ -27,7 +27,9 @@ def crossing_parts(stretch: Stretch, rules: Rules) -> list[Stretch]:
         return [stretch]
     ends = np.reshape([0, *np.ravel(long_runs), len(sizes)], (-1, 2))
     parts = [slice(start, stop + 1) for start, stop in ends if stop > start]
-    return [Stretch(stretch.points[p], stretch.parameters[p], stretch.velocities[p], stretch.seed_id, False) for p in parts]
+    return [
+        Stretch(stretch.points[p], stretch.parameters[p], stretch.velocities[p], stretch.seed_id, False) for p in parts
+    ]
 
 
 def first_fronts(
@@ -89,8 +91,7 @@ def _place_vertices(field: VectorField, stretch: Stretch, rules: Rules) -> np.nd
 
 
 def _sizes_along(stretch: Stretch, distances: np.ndarray, rules: Rules) -> np.ndarray:
-    width = stretch.widths().sum()
-    largest = min(rules.edge_length, max(width / 6 if stretch.closed else 2 * width, 2 * NARROWEST * rules.finest))
+    largest = largest_size(stretch.widths().sum(), stretch.closed, rules)
     with np.errstate(all="ignore"):
         sizes = TURN * np.diff(distances) / lengths(np.diff(stretch.directions, axis=0))
     sizes = np.fmin(np.maximum(np.append(sizes, sizes[-1]), rules.finest), largest)

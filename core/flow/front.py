@@ -77,8 +77,9 @@ class Rules(NamedTuple):
     edge_length: float
     finest: float  # the size to which edges shrink where the surface bends
     length: float  # of a streamline, at most
-    least_norm: bool
-    advance: float
+    least_norm: bool = False
+    advance: float = 1.0
+    terminal_speed: float = 0.0  # a streamline ends where the flow is slower
 
 
 class Sheet(NamedTuple):

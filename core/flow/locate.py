@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -73,6 +73,7 @@ def locate(grid: Grid, x: Vector, hint: int) -> Place:
 @helper(inline=True)
 def stencil(grid: Grid, place: Place) -> tuple[tuple[int, ...], tuple[float, ...]]:
     """The eight point ids and weights that interpolate at a place inside the data."""
+    ids: tuple[Any, ...]
     if place.host >= 0:
         cell = grid.cells[place.host]
         c, shape = cell.corners, np.int64(cell.shape)
@@ -83,7 +84,7 @@ def stencil(grid: Grid, place: Place) -> tuple[tuple[int, ...], tuple[float, ...
         low, i, j, shape = place.first_corner, strides[0], strides[1], np.int64(HEXAHEDRON)
         high = low + strides[2]
         ids = low, low + i, low + i + j, low + j, high, high + i, high + i + j, high + j
-    return ids, corner_weights(shape, place.local)  # type: ignore[return-value, arg-type]
+    return ids, corner_weights(shape, place.local)  # type: ignore[arg-type]
 
 
 @helper(inline=True)

@@ -45,6 +45,8 @@ class Locator:
         self.diagonal = float(np.linalg.norm(self.high - self.low))
         if not 1e-60 < self.diagonal < 1e60:
             raise InputError(f"the data is {self.diagonal:g} units across. Rescale it with the Transform filter.")
+        self.normal: np.ndarray | None
+        self.plane_point: np.ndarray
         self.normal, self.plane_point = self._plane(outline) if planar else (None, outline[0])
         progress(0.2)
 

@@ -47,7 +47,12 @@ class Marched(NamedTuple):
 
 
 def march(
-    field: Field, fronts: np.ndarray, seed_points: np.ndarray, rules: Rules, most_points: int, progress: Progress = SILENT
+    field: Field,
+    fronts: np.ndarray,
+    seed_points: np.ndarray,
+    rules: Rules,
+    most_points: int,
+    progress: Progress = SILENT,
 ) -> Marched:
     """March `fronts`, whose vertices refer to `seed_points`.
 
@@ -151,6 +156,8 @@ def _move(field: Field, vertex: Record, rules: Rules, sheet: Sheet) -> int:
         if last and vertex.state == MOVING:
             arrived = vertex.arc > rules.length - rules.finest / 64
             vertex.state = AT_FULL_LENGTH if arrived else STAGNANT
+        elif vertex.state == MOVING and vertex.slowness * rules.terminal_speed > 1.0:
+            vertex.state = STAGNANT
     if vertex.state == MOVING:
         # Slow vertices write every 2nd, 4th, ... row, in phase with their neighbours, so that no row is thin.
         period = vertex.row & -vertex.row

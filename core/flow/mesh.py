@@ -29,7 +29,9 @@ def finish_mesh(positions: np.ndarray, cells: np.ndarray, triangulate: bool = Fa
     sound = sound.compress(sound[:, 0] != NO_POINT, axis=0)
     sound = _sound_cells(positions, sound, True) if triangulate else sound
     renumbered, point_ids = np.full_like(sound, NO_POINT), np.empty(sound.size, np.int64)
-    point_ids = point_ids[: _number_fans(sound, *_corners_by_point(sound, len(positions)), renumbered, point_ids)].copy()
+    point_ids = point_ids[
+        : _number_fans(sound, *_corners_by_point(sound, len(positions)), renumbered, point_ids)
+    ].copy()
     normals = np.zeros((len(point_ids), 3))
     _add_normals(positions.take(point_ids, axis=0), renumbered, normals)
     return Mesh(point_ids, renumbered, normals)

@@ -76,7 +76,7 @@ def remesh(field: Field, front: np.ndarray, rules: Rules, sheet: Sheet, result: 
         action = _judge_edge(a, b, rules)
         if action == _SPLIT:
             result[count] = a
-            if _place_between(field, front, i, result[count]):
+            if _place_between(field, front, i, rules, result[count]):
                 result[count].point = write_point(sheet, result[count], NO_POINT)
                 _write_split(sheet, a, result[count].point, b)
                 count += 1
@@ -119,13 +119,15 @@ def _judge_edge(a: Record, b: Record, rules: Rules) -> int:
         return _SPLIT if across > _LONGEST * size else _KEEP
     if not (a.due and b.due) and a.gap <= _LONGEST_UNEVEN * size:
         return _KEEP
+    if dot(get(a.direction), get(b.direction)) < 0.0:  # the ends are parting: close in on the place to rip
+        return _SPLIT
     mean = lerp(get(a.direction), get(b.direction), 0.5)
-    across = math.sqrt(max(a.gap * a.gap - dot(edge(a, b), mean) ** 2 / max(dot(mean, mean), 1e-12), 0.0))
+    across = math.sqrt(max(a.gap * a.gap - dot(edge(a, b), mean) ** 2 / dot(mean, mean), 0.0))
     return _SPLIT if across > 0.5 * size or (a.gap > 3.0 * size and across > rules.finest / 64) else _KEEP
 
 
 @helper
-def _place_between(field: Field, front: np.ndarray, i: int, middle: Record) -> bool:
+def _place_between(field: Field, front: np.ndarray, i: int, rules: Rules, middle: Record) -> bool:
     """Make `middle`, a copy of vertex `i`, the vertex halfway to the next. Fail if there is no flow there."""
     a, b = front[i], after(front, i)
     middle.time = 0.5 * (a.time + b.time)
@@ -150,7 +152,7 @@ def _place_between(field: Field, front: np.ndarray, i: int, middle: Record) -> b
     middle.parameter = 0.5 * (a.parameter + b.parameter)
     if a.cyclic and abs(a.parameter - b.parameter) > 0.5:
         middle.parameter += 0.5 if middle.parameter < 0.5 else -0.5
-    return flow.slowness > 0.0
+    return flow.slowness > 0.0 and flow.slowness * rules.terminal_speed <= 1.0
 
 
 @helper(inline=True)

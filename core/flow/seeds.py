@@ -57,11 +57,11 @@ def unit_rows(vectors: np.ndarray) -> np.ndarray:
 
 
 def line_seed(start: ArrayLike, end: ArrayLike) -> Seed:
-    return Seed(as_finite_points([start, end], "the seed"))
+    return Seed(as_finite_points(np.array([start, end]), "the seed"))
 
 
 def circle_seed(centre: ArrayLike, normal: ArrayLike, radius: float) -> Seed:
-    middle, axis, _ = as_finite_points([centre, normal, [radius] * 3], "the seed")
+    middle, axis, _ = as_finite_points(np.array([centre, normal, [radius] * 3]), "the seed")
     if not (axis := unit_rows(axis)).any():
         raise InputError("the circle's Normal is zero. Give it a direction.")
     first = _square_to(axis)
@@ -90,7 +90,7 @@ def chain_seeds(points: np.ndarray, offsets: np.ndarray) -> list[Seed]:
 
 def grown_seed(field: VectorField, centre: ArrayLike, radius: float) -> Seed:
     """A curve through `centre` that is square to the flow all along, and goes up to `radius` each way."""
-    middle = field.locator.onto_plane(as_finite_points([centre, [radius] * 3], "the seed")[:1])
+    middle = field.locator.onto_plane(as_finite_points(np.array([centre, [radius] * 3]), "the seed")[:1])
     velocity, hosts = field.probe(middle)
     if not unit_rows(velocity).any():
         raise no_flow_error(field.locator, velocity, hosts)
@@ -185,7 +185,7 @@ def _sample_near_data(locator: Locator, corners: np.ndarray, spacing: float, roo
 
 def _split_at_gaps(field: VectorField, whole: Stretch) -> list[Stretch]:
     """The runs of samples in moving fluid, each extended to where that ends."""
-    moving = whole.directions.any(axis=1)
+    moving = np.asarray(whole.directions.any(axis=1))
     if moving.all():
         return [whole]
     table = np.column_stack([whole.points, whole.parameters, whole.velocities])
@@ -198,7 +198,7 @@ def _split_at_gaps(field: VectorField, whole: Stretch) -> list[Stretch]:
     for _ in range(_BISECTIONS if len(changes) else 0):
         middle = 0.5 * (inner + np.nan_to_num(outer))
         middle[:, 4:] = field.probe(middle[:, :3])[0]
-        good = unit_rows(middle[:, 4:]).any(axis=1)[:, None]
+        good = unit_rows(middle[:, 4:]).any(axis=1, keepdims=True)
         inner, outer = np.where(good, middle, inner), np.where(good, outer, middle)
     table, moving = np.insert(table, changes + 1, inner, axis=0), np.insert(moving, changes + 1, True)
     ends = np.flatnonzero(np.diff(moving, prepend=False, append=False)).reshape(-1, 2)

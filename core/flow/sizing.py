@@ -15,7 +15,7 @@ TURN = 0.3
 """The angle in radians by which the surface may turn from one edge to the next."""
 GRADING = 0.25
 """How fast the size may change, per length."""
-NARROWEST = 1 / 16
+NARROWEST = 1 / 8
 """In finest sizes: a ribbon that is narrower than this ends."""
 
 
@@ -27,9 +27,7 @@ def choose_sizes(front: np.ndarray, rules: Rules) -> float:
         vertex = front[i]
         vertex.gap = 0.0 if vertex.link == OPEN else norm(edge(vertex, after(front, i)))
         width += vertex.gap
-    # A narrow ribbon or a thin tube gets short rows to match.
-    ring = front[len(front) - 1].link == CLOSING
-    largest = min(rules.edge_length, max(width / 6 if ring else 2 * width, 2 * NARROWEST * rules.finest))
+    largest = largest_size(width, front[len(front) - 1].link == CLOSING, rules)
     for i in range(len(front)):
         vertex = front[i]
         if vertex.state == MOVING:
@@ -44,6 +42,12 @@ def choose_sizes(front: np.ndarray, rules: Rules) -> float:
         if both_move(a, b):
             a.size = min(a.size, b.size + GRADING * a.gap)
     return width
+
+
+@helper(inline=True)
+def largest_size(width: float, ring: bool, rules: Rules) -> float:
+    """A narrow ribbon or a thin tube gets short rows to match."""
+    return min(rules.edge_length, max(width / 6 if ring else 3 * width, 2 * NARROWEST * rules.finest))
 
 
 @helper(inline=True)

@@ -26,7 +26,8 @@ LENGTH_PER_EXTENT = 2.0
 _EDGES_ACROSS_SEED = 16
 _EDGES_ALONG_DIAGONAL = (150, 600)
 _SAMPLES_PER_EDGE = 8
-_TRIAL_COARSENESS, _TRIAL_POINTS = 3.0, 4000
+_TRIAL_COARSENESS, _TRIAL_POINTS = 2.5, 6000
+_UNTUNED_POINTS = 60_000
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,7 @@ class SurfaceOptions:
     most_points: int = 500_000
     solver: str = "Clamped Sweeps"
     advance: float = 1.0
+    terminal_speed: float = 0.0
     triangulate: bool = False
 
     def __post_init__(self) -> None:
@@ -71,14 +73,21 @@ def stream_surface(
     if not crossing:
         raise InputError("the seed is parallel to the flow, or too short to sweep any area. Turn it across the flow.")
     fronts, seed_points = first_fronts(field, crossing, rules, SENSES[options.direction])
-    marched = march(field.compiled, fronts, seed_points, rules, options.most_points, progress.stage(0.0, 0.9))
+    # A coarse trial can miss a tangle of thin ribbons, so a surface with nothing set is checked once more.
+    limit = options.most_points
+    if not options.length and not options.edge_length:
+        limit = min(limit, _UNTUNED_POINTS + 500 * len(seed_points))
+    marched = march(field.compiled, fronts, seed_points, rules, limit, progress.stage(0.0, 0.8))
+    if marched.exhausted and limit < options.most_points:
+        rules = rules._replace(length=_length_before_tangle(marched, rules))
+        marched = march(field.compiled, fronts, seed_points, rules, options.most_points, progress.stage(0.8, 0.95))
     surface = surface_of(marched, rules, options.triangulate)
     if len(surface.cells) == 0 and marched.exhausted:
         raise InputError("the seed alone uses up Maximum Number Of Points. Raise that, or Edge Length.")
     if len(surface.cells) == 0:
         raise InputError(
             "the flow ends or leaves the data at the seed. Move the seed, change Integration Direction, "
-            "or lower Edge Length."
+            "or lower Edge Length or Terminal Speed."
         )
     return surface._replace(parallel_share=1.0 - _length_of(crossing) / _length_of(stretches))
 
@@ -100,23 +109,30 @@ def _plan(field: VectorField, seeds: Sequence[Seed], options: SurfaceOptions) ->
     stretches = clip_seeds(field, seeds, min(edge_length or 2 * shortest, longest) / _SAMPLES_PER_EDGE)
     width = max(float(stretch.widths().sum()) for stretch in stretches)
     natural = min(max(width / _EDGES_ACROSS_SEED, shortest), longest)
-    length = options.length or _untangled_length(field, stretches, natural, SENSES[options.direction])
+    length = options.length or _untangled_length(field, stretches, natural, options)
     edge_length = max(min(edge_length or natural, length), 1e-9 * locator.diagonal)
     numbers = float(edge_length), float(edge_length / options.refinement), float(length)
-    return stretches, Rules(*numbers, options.solver == "Least Norm", float(options.advance))
+    return stretches, Rules(
+        *numbers, options.solver == "Least Norm", float(options.advance), float(options.terminal_speed)
+    )
 
 
-def _untangled_length(field: VectorField, stretches: list[Stretch], edge_length: float, senses: Sequence[float]) -> float:
+def _untangled_length(
+    field: VectorField, stretches: list[Stretch], edge_length: float, options: SurfaceOptions
+) -> float:
     """The default length. In chaotic flow the area grows without bound, so a coarse trial finds where to stop."""
     length = LENGTH_PER_EXTENT * float((field.locator.high - field.locator.low).max())
-    rules = Rules(_TRIAL_COARSENESS * edge_length, _TRIAL_COARSENESS * edge_length / 2, length, False, 1.0)
+    coarse = _TRIAL_COARSENESS * edge_length
+    rules = Rules(coarse, coarse / 4, length, terminal_speed=float(options.terminal_speed))
     crossing = [part for stretch in stretches for part in crossing_parts(stretch, rules)]
     if not crossing:
         return length
-    fronts, seed_points = first_fronts(field, crossing, rules, senses)
+    fronts, seed_points = first_fronts(field, crossing, rules, SENSES[options.direction])
     trial = march(field.compiled, fronts, seed_points, rules, _TRIAL_POINTS + 50 * len(seed_points))
-    if not trial.exhausted:
-        return length
+    return _length_before_tangle(trial, rules) if trial.exhausted else length
+
+
+def _length_before_tangle(trial: Marched, rules: Rules) -> float:
     return max(float(np.quantile(np.abs(trial.points["arc"]), 0.7)), rules.edge_length)
 
 

@@ -8,6 +8,10 @@ from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkCommonDataModel import vtkImageData
 
 from strandline.core.flow.analytic import FIELDS
+from strandline.core.progress import SILENT
+from strandline.filters.cache import Cache
+from strandline.filters.descriptor import ArrayChoice
+from strandline.filters.flow_input import read_flow
 from support.pipeline import attach, points
 from support.surface_quality import area_vectors, triangles_of
 
@@ -86,6 +90,14 @@ def load(case, path_of):
     return data
 
 
+def field_of(data, case):
+    return read_flow(data, ArrayChoice(0, case.vectors), Cache(), SILENT).field
+
+
+def lengths_used(polydata):
+    return [polydata.GetFieldData().GetArray(name).GetValue(0) for name in ("EdgeLength", "MaximumStreamlineLength")]
+
+
 def mesh_of(polydata):
     """The points, and the polygons as (n, 4) with -1 after a triangle."""
     polygons = polydata.GetPolys()
@@ -112,14 +124,16 @@ def streamlines(field, starts, step, count):
             b = direction(x + step / 2 * a)
             c = direction(x + step / 2 * b)
             d = direction(x + step * c)
-            path.append(np.where((a * d).sum(axis=1, keepdims=True) > 0, x + step / 6 * (a + 2 * b + 2 * c + d), np.nan))
+            path.append(
+                np.where((a * d).sum(axis=1, keepdims=True) > 0, x + step / 6 * (a + 2 * b + 2 * c + d), np.nan)
+            )
     return np.stack(path, axis=1)
 
 
-def true_surface(field, case, edge_length, length, most_lines=6000):
+def true_surface(field, case, edge_length, length, most_lines=6000, steps_per_edge=2):
     """Points on the surface, from streamlines whose seeds are bisected until neighbours stay close, and their areas."""
     start, end = np.array([case.start, case.end], float)
-    count = int(np.ceil(2 * length / edge_length))
+    count = int(np.ceil(steps_per_edge * length / edge_length))
     found = []
     for step in [length / count] if case.length else [length / count, -length / count]:
         along = np.linspace(0, 1, int(8 * np.linalg.norm(end - start) / edge_length) + 2)
@@ -142,7 +156,7 @@ def true_surface(field, case, edge_length, length, most_lines=6000):
 
 
 def fidelity(mesh, truth, edge_length):
-    """The percent of the true area within half an edge of the mesh, and of the mesh's area farther than that from it."""
+    """The percent of the true area within half an edge of the mesh, and of the mesh's area farther from it."""
     rng = np.random.default_rng(0)
     triangles = triangles_of(*mesh)
     areas = np.linalg.norm(area_vectors(mesh[0], triangles), axis=1)

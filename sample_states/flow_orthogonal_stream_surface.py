@@ -1,0 +1,22 @@
+"""A stream surface that winds up a tornado, with its mesh."""
+
+from typing import Any
+
+from paraview import simple
+
+from strandline.sample_states.scene import look_at, save_sample
+
+
+def build(view: Any) -> Any:
+    flow = simple.AnalyticFlow()
+    surface = simple.FlowOrthogonalStreamSurface(
+        Input=flow, Point1=[0.3, 0.02, 0.6], Point2=[0.36, -0.03, 0.8], EdgeLength=0.03, MaximumStreamlineLength=7
+    )
+    display = simple.Show(surface, view, Representation="Surface With Edges", EdgeColor=[0.1, 0.1, 0.15], Ambient=0.25)
+    simple.ColorBy(display, ("POINTS", "Velocity", "Magnitude"))
+    look_at(view, surface, (-0.5, -1, 0.45), 1.15)
+    return surface
+
+
+if __name__ == "__main__":
+    save_sample(build, __file__)
