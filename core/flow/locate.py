@@ -84,7 +84,7 @@ def stencil(grid: Grid, place: Place) -> tuple[tuple[int, ...], tuple[float, ...
         low, i, j, shape = place.first_corner, strides[0], strides[1], np.int64(HEXAHEDRON)
         high = low + strides[2]
         ids = low, low + i, low + i + j, low + j, high, high + i, high + i + j, high + j
-    return ids, corner_weights(shape, place.local)  # type: ignore[arg-type]
+    return ids, corner_weights(shape, place.local)  # type: ignore[return-value, arg-type]
 
 
 @helper(inline=True)

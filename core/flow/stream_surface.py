@@ -28,6 +28,7 @@ _EDGES_ALONG_DIAGONAL = (150, 600)
 _SAMPLES_PER_EDGE = 8
 _TRIAL_COARSENESS, _TRIAL_POINTS = 2.5, 6000
 _UNTUNED_POINTS = 60_000
+_SEED_TOO_LONG = "the seed alone uses up Maximum Number Of Points. Raise that, or Edge Length."
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,8 @@ def stream_surface(
     crossing = [part for stretch in stretches for part in crossing_parts(stretch, rules)]
     if not crossing:
         raise InputError("the seed is parallel to the flow, or too short to sweep any area. Turn it across the flow.")
+    if _length_of(crossing) / rules.edge_length > options.most_points:
+        raise InputError(_SEED_TOO_LONG)
     fronts, seed_points = first_fronts(field, crossing, rules, SENSES[options.direction])
     # A coarse trial can miss a tangle of thin ribbons, so a surface with nothing set is checked once more.
     limit = options.most_points
@@ -83,11 +86,11 @@ def stream_surface(
         marched = march(field.compiled, fronts, seed_points, rules, options.most_points, progress.stage(0.8, 0.95))
     surface = surface_of(marched, rules, options.triangulate)
     if len(surface.cells) == 0 and marched.exhausted:
-        raise InputError("the seed alone uses up Maximum Number Of Points. Raise that, or Edge Length.")
+        raise InputError(_SEED_TOO_LONG)
     if len(surface.cells) == 0:
         raise InputError(
-            "the flow ends or leaves the data at the seed. Move the seed, change Integration Direction, "
-            "or lower Edge Length or Terminal Speed."
+            "the streamlines end at the seed, so there is no surface. Move the seed, or check Integration Direction, "
+            "Maximum Streamline Length and Terminal Speed."
         )
     return surface._replace(parallel_share=1.0 - _length_of(crossing) / _length_of(stretches))
 
@@ -110,7 +113,7 @@ def _plan(field: VectorField, seeds: Sequence[Seed], options: SurfaceOptions) ->
     width = max(float(stretch.widths().sum()) for stretch in stretches)
     natural = min(max(width / _EDGES_ACROSS_SEED, shortest), longest)
     length = options.length or _untangled_length(field, stretches, natural, options)
-    edge_length = max(min(edge_length or natural, length), 1e-9 * locator.diagonal)
+    edge_length = edge_length or min(natural, max(length, natural / _SAMPLES_PER_EDGE))
     numbers = float(edge_length), float(edge_length / options.refinement), float(length)
     return stretches, Rules(
         *numbers, options.solver == "Least Norm", float(options.advance), float(options.terminal_speed)

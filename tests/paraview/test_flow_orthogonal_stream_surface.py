@@ -116,6 +116,7 @@ def test_the_lorenz_manifold_flows_into_the_origin(pv):
         ({"Point1": [1, 1, 1], "Point2": [1, 1, 1]}, "the seed has zero length"),
         ({"SeedType": "Circle", "Center": [0, 0, 1], "Radius": 0}, "the seed has zero length"),
         ({"SeedType": "Point", "Center": [9, 9, 9], "Radius": 1}, "the seed lies outside the data"),
+        ({"MaximumStreamlineLength": 1e-300}, "the streamlines end at the seed"),
         ({"EdgeLength": 1e-8}, "Edge Length is too small"),
         ({"Vectors": ["POINTS", "Wind"]}, "the input has no array named 'Wind'"),
     ],
