@@ -14,6 +14,11 @@ from strandline.core.curves.opacity import Weights, importance_opacity, view_opa
 from strandline.core.curves.phantom import fibre_phantom
 from strandline.core.curves.selection import CurveQuery, select_curves
 from strandline.core.errors import Aborted, InputError
+from strandline.core.points.density_peaks import DensityPeaks
+from strandline.core.points.distances import GeometryIndex
+from strandline.core.points.icp import IcpSettings, register
+from strandline.core.points.index import PointIndex
+from strandline.core.points.sampling import farthest_point_sampling
 from strandline.core.progress import Progress
 from strandline.core.shapes.shape import Shape
 from strandline.core.threads import limit_threads
@@ -31,9 +36,13 @@ __all__ = [
     "CurveIndex",
     "CurveQuery",
     "CurveSet",
+    "DensityPeaks",
+    "GeometryIndex",
+    "IcpSettings",
     "InputError",
     "LineImportance",
     "MeshField",
+    "PointIndex",
     "Progress",
     "Shape",
     "SpanIndex",
@@ -41,10 +50,12 @@ __all__ = [
     "Tractogram",
     "Weights",
     "contour_spectrum",
+    "farthest_point_sampling",
     "fibre_phantom",
     "importance_opacity",
     "limit_threads",
     "read_tracts",
+    "register",
     "select_curves",
     "view_opacity",
     "write_tracts",

@@ -1,0 +1,74 @@
+"""Runs a search over many queries: on threads, and in an order that keeps neighbouring queries together."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from strandline.core.jit import kernel
+from strandline.core.progress import SILENT, Progress
+from strandline.core.threads import run_chunks, thread_count
+from strandline.core.vectors import highest, lowest, row
+
+_SMALLEST_BATCH, _LARGEST_BATCH = 1 << 11, 1 << 17
+_MOST_BITS = 6
+_SPREAD = np.array([int(f"{cell:b}", 8) for cell in range(1 << _MOST_BITS)])
+"""Each number with two zeros put between its bits: one axis of a Morton code."""
+
+
+class Answers(NamedTuple):
+    """By query: the nearest item, or -1, and its squared distance."""
+
+    ids: np.ndarray
+    squares: np.ndarray
+
+
+def new_answers(count: int) -> Answers:
+    return Answers(np.empty(count, np.int64), np.empty(count))
+
+
+def unit_scale(points: np.ndarray) -> float:
+    """The power of two that brings the largest coordinate just under 1. Multiplying by it rounds nothing."""
+    return 2.0 ** -max(math.frexp(max(points.max(), -points.min()))[1], -900)
+
+
+def run_batches(search: Callable[[np.ndarray], object], queries: np.ndarray, progress: Progress = SILENT) -> None:
+    """Call `search(rows)` until every query has been in `rows` once.
+
+    Neighbouring queries read the same memory and take the same branches, which makes them about twice as fast.
+    """
+
+    def run(start: int, stop: int) -> None:
+        search(start + _morton_order(queries[start:stop]))
+
+    threads = thread_count()
+    size = -(-len(queries) // (1 if threads == 1 else 2 * threads))
+    run_chunks(run, len(queries), min(max(size, _SMALLEST_BATCH), _LARGEST_BATCH), progress)
+
+
+def _morton_order(points: np.ndarray) -> np.ndarray:
+    bits = min(_MOST_BITS, len(points).bit_length() // 3 + 1)
+    codes, order = np.empty((2, len(points)), np.int64)
+    _sort_by_cell(points, 1 << bits, codes, np.zeros(8**bits + 1, np.int32), order)
+    return order
+
+
+@kernel
+def _sort_by_cell(points: np.ndarray, side: int, codes: np.ndarray, starts: np.ndarray, order: np.ndarray) -> None:
+    low = high = row(points, 0)
+    for i in range(len(points)):
+        low, high = lowest(low, row(points, i)), highest(high, row(points, i))
+    factor = (side - 0.5) / max(high[0] - low[0], high[1] - low[1], high[2] - low[2], 1e-300)
+    for i in range(len(points)):
+        codes[i] = 0
+        for axis in range(3):
+            codes[i] |= _SPREAD[int((points[i, axis] - low[axis]) * factor)] << axis
+        starts[codes[i] + 1] += 1
+    for cell in range(1, len(starts)):
+        starts[cell] += starts[cell - 1]
+    for i in range(len(points)):
+        order[starts[codes[i]]] = i
+        starts[codes[i]] += 1

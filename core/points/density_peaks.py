@@ -1,0 +1,123 @@
+"""Density peak clustering (Rodriguez and Laio 2014): a centre is dense, and far from any denser point."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from strandline.core.checks import LARGEST_COORDINATE, as_finite_points
+from strandline.core.errors import InputError
+from strandline.core.points.batches import run_batches
+from strandline.core.points.index import PointIndex
+from strandline.core.points.kd_tree import WIDTH, KdTree, point_tree
+from strandline.core.progress import SILENT, Progress
+
+KERNELS = ("Cutoff", "Gaussian")
+_GAUSSIAN_REACH = 3.0
+_MOST_GAUSSIAN_PAIRS = 5e9
+_NEIGHBOUR_SHARE, _FEWEST_NEIGHBOURS, _MOST_NEIGHBOURS = 0.02, 8, 500
+_PROBES = 128
+_MOST_GUESSED_CLUSTERS = 128
+
+
+class DensityPeaks:
+    """The decision graph of (n, 3) points, from which any number of clusters can be read off.
+
+    `density` counts the other points closer than `radius`, or weighs them by exp(-(distance / radius)^2) out to three
+    radii. A radius of 0 is derived from the data. `parents` is each point's nearest denser point, and `delta` the
+    distance to it. Of equal densities, the lower id counts as denser. The densest point has the parent -1, and its
+    delta is the distance to the farthest point.
+    """
+
+    def __init__(
+        self,
+        points: ArrayLike,
+        radius: float = 0.0,
+        kernel: str = "Cutoff",
+        method: str = "Automatic",
+        progress: Progress = SILENT,
+    ) -> None:
+        places = as_finite_points(points)
+        if kernel not in KERNELS:
+            raise InputError(f"the kernel is {kernel!r}. Choose one of: {', '.join(KERNELS)}.")
+        if not 0 <= radius <= LARGEST_COORDINATE:
+            raise InputError(f"the radius is {radius:g}. Set it to a positive length, or to 0 to derive it.")
+        self.radius = radius or _usual_radius(places)
+        self.density = _density(places, self.radius, kernel, progress.stage(0.0, 0.6, "Measuring density"))
+        self._by_density = order = np.argsort(-self.density, kind="stable")
+        self.parents, self.delta = np.full(len(places), -1), np.zeros(len(places))
+        ranked = places[order]
+        ranks, self.delta[order] = PointIndex(ranked, method).nearest(
+            ranked, np.arange(len(ranked)), progress.stage(0.6, 1.0, "Finding denser points")
+        )
+        self.parents[order[1:]] = order[ranks[1:]]
+        if len(places):
+            self.delta[order[0]] = np.linalg.norm(ranked - ranked[0], axis=1).max()
+
+    @property
+    def gamma(self) -> np.ndarray:
+        """Density times delta: high only at centres."""
+        return self.density * self.delta
+
+    def centres(self, count: int = 0) -> np.ndarray:
+        """The ids of the `count` points with the highest gamma. A count of 0 cuts where gamma falls most steeply."""
+        if count < 0:
+            raise InputError(f"the number of clusters is {count}. Set it to at least 1, or to 0 to derive it.")
+        ranking = self._by_density[np.argsort(-self.gamma[self._by_density], kind="stable")]
+        if count == 0:
+            best = ranking[: _MOST_GUESSED_CLUSTERS + 1]
+            # Below one neighbour or one radius, the differences are noise.
+            scores = np.maximum(self.density[best], 1.0) * np.maximum(self.delta[best] / self.radius, 1.0)
+            count = 1 + int(np.argmax(scores[:-1] / scores[1:])) if len(best) > 1 else 1
+        return ranking[:count]
+
+    def labels(self, centres: np.ndarray) -> np.ndarray:
+        """For each point, the place in `centres` (from the method above) of the first one in its chain of parents."""
+        roots, labels = self.parents.copy(), np.full(len(self.parents), -1)
+        roots[self._by_density[:1]] = self._by_density[:1]
+        roots[centres], labels[centres] = centres, np.arange(len(centres))
+        while not np.array_equal(higher := roots[roots], roots):
+            roots = higher
+        return np.asarray(labels[roots])
+
+
+def _probes(points: np.ndarray) -> np.ndarray:
+    return points[np.random.default_rng(0).choice(len(points), min(len(points), _PROBES), replace=False)]
+
+
+def _usual_radius(points: np.ndarray) -> float:
+    """A radius that holds about 2% of the points, but no more than a density needs."""
+    if len(points) < 2:
+        return 1.0
+    k = int(np.clip(_NEIGHBOUR_SHARE * len(points), _FEWEST_NEIGHBOURS, _MOST_NEIGHBOURS))
+    reaches = PointIndex(points).neighbours(_probes(points), k + 1)[1][:, -1]
+    typical = np.median(reaches) or _NEIGHBOUR_SHARE * np.ptp(points, axis=0).max() or 1.0
+    return float(typical) * 1.001  # clear of the distances that a lattice repeats
+
+
+def _density(points: np.ndarray, radius: float, kernel: str, progress: Progress) -> np.ndarray:
+    if not len(points):
+        return np.empty(0)
+    tree, square = point_tree(points), max(radius * radius, 5e-324)
+    if kernel == "Cutoff":
+        return _sum_within(tree, points, math.nextafter(square, 0.0), 0.0, progress) - 1.0
+    bound = _GAUSSIAN_REACH**2 * square
+    pairs = _sum_within(tree, _probes(points), bound, 0.0, SILENT).mean() * len(points)
+    if pairs > _MOST_GAUSSIAN_PAIRS:
+        raise InputError(
+            f"the Gaussian kernel would weigh about {pairs:.1e} pairs of points, and the limit is "
+            f"{_MOST_GAUSSIAN_PAIRS:.0e}. Use a smaller Radius, or the Cutoff kernel."
+        )
+    return _sum_within(tree, points, bound, square, progress) - 1.0
+
+
+def _sum_within(tree: KdTree, queries: np.ndarray, bound: float, width: float, progress: Progress) -> np.ndarray:
+    from strandline.core.points.kd_search import sum_within
+
+    sums, shape = np.empty(len(queries)), (WIDTH * len(tree.level_starts), 2)
+    run_batches(
+        lambda rows: sum_within(tree, np.empty(shape, np.int64), queries, rows, bound, width, sums), queries, progress
+    )
+    return sums

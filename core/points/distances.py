@@ -1,0 +1,87 @@
+"""Exact distances from points to triangles, segments and vertices."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from strandline.core.checks import as_finite_points
+from strandline.core.errors import InputError
+from strandline.core.jit import kernel
+from strandline.core.points.batches import new_answers, run_batches, unit_scale
+from strandline.core.points.kd_tree import item_tree
+from strandline.core.progress import SILENT, Progress
+from strandline.core.shapes.shape import WALL, Shape
+from strandline.core.shapes.tree import STACK_SIZE, ShapeTree, is_enclosed
+from strandline.core.vectors import cross, dot, row, scaled, squared_distance, subtract, unit
+
+_FLAT = 1e-18
+"""A triangle whose squared ratio of height to length is below this is its edges: its normal is mostly rounding."""
+_LARGEST_SCALE = 2.0**150
+
+
+class GeometryIndex:
+    """An index over a `Shape`. Segments and vertices are triangles with repeated corners, so one search serves all."""
+
+    def __init__(self, shape: Shape) -> None:
+        if not len(shape.corners):
+            raise InputError("the target has no geometry to measure to. Choose one with points, lines or surfaces.")
+        self.shape = shape
+        self._scale = min(
+            unit_scale(shape.corners), _LARGEST_SCALE
+        )  # so that fourth powers neither overflow nor vanish
+        items, centres = np.empty((len(shape.corners), 4, 3)), np.empty((len(shape.corners), 3))
+        _describe(np.ascontiguousarray(shape.corners).reshape(-1, 3), self._scale, items, centres)
+        self._tree = item_tree(centres, items.reshape(-1, 12), 3)
+
+    def closest(
+        self, queries: ArrayLike, signed: bool = False, progress: Progress = SILENT
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """For (q, 3) `queries`, the (q,) distances and the (q, 3) closest points.
+
+        With `signed`, distances are negative inside the shape's closed surfaces, whichever way their normals point.
+        """
+        from strandline.core.points.kd_walk import new_walk
+        from strandline.core.points.triangle_search import search_triangles
+
+        places = as_finite_points(queries, "queries")
+        if signed and not (self.shape.kinds == WALL).any():
+            raise InputError(
+                "the target has no closed surface, so it has no inside. Close its holes, or turn off Signed Distance."
+            )
+        solids = self.shape.tree if signed else None
+        in_frame, found, closest = places * self._scale, new_answers(len(places)), np.empty_like(places)
+        inside = np.zeros(len(places), bool)
+
+        def search(rows: np.ndarray) -> None:
+            search_triangles(self._tree, new_walk(self._tree), in_frame, rows, found, closest)
+            if solids is not None:
+                _mark_enclosed(solids, places, rows, np.empty(STACK_SIZE, np.int64), inside)
+
+        run_batches(search, places, progress)
+        distances = np.sqrt(found.squares) / self._scale
+        distances[inside & (distances > 0)] *= -1
+        return distances, closest / self._scale
+
+
+@kernel
+def _describe(corners: np.ndarray, scale: float, items: np.ndarray, centres: np.ndarray) -> None:
+    """Give each triangle its scaled corners and unit normal, and the centre of its box."""
+    for i in range(len(items)):
+        a, b = scaled(row(corners, 3 * i), scale), scaled(row(corners, 3 * i + 1), scale)
+        c = scaled(row(corners, 3 * i + 2), scale)
+        normal = cross(subtract(b, a), subtract(c, a))
+        longest = max(squared_distance(a, b), squared_distance(b, c), squared_distance(c, a))
+        normal = unit(normal) if dot(normal, normal) > _FLAT * longest * longest else (0.0, 0.0, 0.0)
+        for axis in range(3):
+            items[i, 0, axis], items[i, 1, axis], items[i, 2, axis] = a[axis], b[axis], c[axis]
+            items[i, 3, axis] = normal[axis]
+            centres[i, axis] = (min(a[axis], b[axis], c[axis]) + max(a[axis], b[axis], c[axis])) / 2
+
+
+@kernel
+def _mark_enclosed(
+    tree: ShapeTree, points: np.ndarray, rows: np.ndarray, stack: np.ndarray, inside: np.ndarray
+) -> None:
+    for i in rows:
+        inside[i] = is_enclosed(tree, row(points, i), stack)

@@ -1,0 +1,47 @@
+"""Farthest-point sampling: each sample is the point farthest from those before it."""
+
+from __future__ import annotations
+
+from numbers import Integral
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from strandline.core.checks import as_finite_points
+from strandline.core.errors import InputError
+from strandline.core.points.batches import Answers
+from strandline.core.points.kd_tree import point_tree
+from strandline.core.progress import SILENT, Progress
+
+_CHUNK = 1 << 14
+
+
+def farthest_point_sampling(
+    points: ArrayLike, count: int, start: int = 0, progress: Progress = SILENT
+) -> tuple[np.ndarray, np.ndarray]:
+    """The ids of up to `count` of the (n, 3) `points`, and each one's distance from those before it.
+
+    The first is `start`, at an infinite distance. Ties go to the lowest id, and no id comes twice.
+    """
+    places = as_finite_points(points)
+    if not isinstance(count, Integral) or count < 0:
+        raise InputError(f"the number of samples must be a whole number of at least 0, not {count}.")
+    count = min(int(count), len(places))
+    found = Answers(np.zeros(count, np.int64), np.zeros(count))
+    if count == 0:
+        return found.ids, found.squares
+    if not isinstance(start, Integral) or not 0 <= start < len(places):
+        raise InputError(f"the start is {start}, which is no point's id. Choose one from 0 to {len(places) - 1}.")
+    tree = point_tree(places)
+    from strandline.core.points.kd_sampling import new_gaps, sample
+
+    gaps, done = new_gaps(tree), 1
+    found.ids[0], found.squares[0] = start, np.inf
+    while done < count:
+        progress(done / count)
+        stop = min(done + _CHUNK, count)
+        done = sample(tree, gaps, places, done, stop, found)
+        if done < stop:  # only copies of the samples are left
+            found.ids[done:] = np.delete(np.arange(len(places)), found.ids[:done])[: count - done]
+            break
+    return found.ids, np.sqrt(found.squares)

@@ -1,0 +1,86 @@
+"""Kernels that search a kd-tree of triangles, eight at a time. This module imports numba, so import it on first use.
+
+A leaf's rows are the three corners, the unit normal and the id. A triangle with no area has a zero normal.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from strandline.core.jit import helper, kernel
+from strandline.core.lanes import Lanes, doubles, maximum, minimum, where_less
+from strandline.core.points.batches import Answers
+from strandline.core.points.kd_tree import KdTree
+from strandline.core.points.kd_walk import NO_BOUND, Walk, better_of, leaf_row, next_leaf, start_walk
+from strandline.core.shapes.primitives import closest_on_triangle
+from strandline.core.vectors import Vector, cross, dot, row, set_row, squared_distance, subtract
+
+_A, _B, _C, _NORMAL, _ID = 0, 3, 6, 9, 12
+
+
+@kernel
+def search_triangles(
+    tree: KdTree, walk: Walk, queries: np.ndarray, rows: np.ndarray, found: Answers, closest: np.ndarray
+) -> None:
+    """Answer the queries in `rows` with the nearest triangle, and the closest point on it."""
+    for i in rows:
+        q, best, best_id, best_leaf = row(queries, i), NO_BOUND, -1.0, 0
+        level = start_walk(tree, walk, q, np.inf)
+        while True:
+            leaf = next_leaf(tree, walk, level, q, np.inf, best, best_id)
+            if leaf < 0:
+                break
+            level, earlier, ids = 0, best_id, leaf_row(tree, leaf, _ID)
+            squares = where_less(ids, doubles(np.inf), _triangle_squares(tree, leaf, q), doubles(np.inf))
+            best, best_id = better_of(squares, ids, best, best_id)
+            best_leaf = best_leaf if best_id == earlier else leaf
+        lane = 0
+        while tree.leaves[best_leaf, _ID, lane] != best_id:
+            lane += 1
+        point = _closest_point(tree, best_leaf, lane, q)
+        found.ids[i], found.squares[i] = best_id, squared_distance(q, point)
+        set_row(closest, i, point)
+
+
+@helper(inline=True)
+def _triangle_squares(tree: KdTree, leaf: int, q: Vector) -> Lanes:
+    """The squared height over the face where `q` is above it, and else the squared distance to the nearest edge."""
+    p = doubles(q[0]), doubles(q[1]), doubles(q[2])
+    a, b, c = _vectors(tree, leaf, _A), _vectors(tree, leaf, _B), _vectors(tree, leaf, _C)
+    normal = _vectors(tree, leaf, _NORMAL)
+    to_ab, within_ab = _edge(p, a, b, normal)
+    to_bc, within_bc = _edge(p, b, c, normal)
+    to_ca, within_ca = _edge(p, c, a, normal)
+    height, within = dot(subtract(p, a), normal), minimum(minimum(within_ab, within_bc), within_ca)
+    return where_less(doubles(0.0), within, height * height, minimum(minimum(to_ab, to_bc), to_ca))
+
+
+@helper(inline=True)
+def _edge(p: Lanes, start: Lanes, end: Lanes, normal: Lanes) -> tuple[Lanes, Lanes]:
+    """The squared distance to an edge, and a number that is positive on the triangle's side of it."""
+    along, offset = subtract(end, start), subtract(p, start)
+    t = minimum(maximum(dot(offset, along) / maximum(dot(along, along), doubles(1e-300)), doubles(0.0)), doubles(1.0))
+    gap = subtract(offset, (along[0] * t, along[1] * t, along[2] * t))
+    return dot(gap, gap), dot(cross(along, offset), normal)
+
+
+@helper(inline=True)
+def _vectors(tree: KdTree, leaf: int, part: int) -> Lanes:
+    return leaf_row(tree, leaf, part), leaf_row(tree, leaf, part + 1), leaf_row(tree, leaf, part + 2)
+
+
+@helper(inline=True)
+def _vector(tree: KdTree, leaf: int, part: int, lane: int) -> Vector:
+    return tree.leaves[leaf, part, lane], tree.leaves[leaf, part + 1, lane], tree.leaves[leaf, part + 2, lane]
+
+
+@helper(inline=True)
+def _closest_point(tree: KdTree, leaf: int, lane: int, q: Vector) -> Vector:
+    a, b, c = _vector(tree, leaf, _A, lane), _vector(tree, leaf, _B, lane), _vector(tree, leaf, _C, lane)
+    if _vector(tree, leaf, _NORMAL, lane) != (0.0, 0.0, 0.0):
+        return closest_on_triangle(q, a, b, c)
+    closest = a
+    for start, end in ((a, b), (b, c), (c, a)):
+        point = closest_on_triangle(q, start, end, end)
+        closest = point if squared_distance(q, point) < squared_distance(q, closest) else closest
+    return closest

@@ -1,0 +1,27 @@
+"""Distance To Geometry: the exact distance from each point to a target's polygons, segments and vertices."""
+
+from __future__ import annotations
+
+from vtkmodules.vtkCommonDataModel import vtkDataObject
+
+from strandline.core.points.distances import GeometryIndex
+from strandline.core.shapes.shape import TRIANGLE, WALL
+from strandline.filters.point_cloud import read_cloud, with_results
+from strandline.filters.point_target import TargetAlgorithm
+from strandline.filters.query_shape import read_shape
+
+
+class DistanceToGeometry(TargetAlgorithm):
+    def compute(self, source: vtkDataObject, target: vtkDataObject) -> vtkDataObject | None:
+        cloud, signed = read_cloud(self, source), self.settings.SignedDistance
+        if not cloud.blocks:
+            return None
+        shape = read_shape(self, target)
+        index = self.cache.get(("geometry index", shape), lambda: GeometryIndex(shape))
+        distances, closest = index.closest(cloud.points, signed, self.progress)
+        if signed and (unclosed := int((shape.kinds == TRIANGLE).sum())):
+            self.warn(
+                f"{unclosed:,} of the target's {unclosed + int((shape.kinds == WALL).sum()):,} triangles are in "
+                "surfaces with holes, which have no inside. Close them to get negative distances there."
+            )
+        return with_results(source, cloud, "Distance", Distance=distances, ClosestPoint=closest)

@@ -1,0 +1,67 @@
+<ServerManagerConfiguration>
+  <ProxyGroup name="filters">
+    <SourceProxy name="DensityPeakClustering" label="Density Peak Clustering" si_class="vtkSIPythonSourceProxy"
+                 class="strandline.filters.density_peak_clustering.DensityPeakClustering">
+      <Documentation short_help="Group points round the peaks of their density.">
+        Finds clusters of any shape in 2D or 3D points. A centre is a point that is dense and far from any denser one;
+        every other point joins its nearest denser point. The second output is the decision graph, in which the centres
+        stand out.
+      </Documentation>
+      <InputProperty name="Input" command="SetInputConnection" port_index="0">
+        <ProxyGroupDomain name="groups"><Group name="sources"/><Group name="filters"/></ProxyGroupDomain>
+        <DataTypeDomain name="input_type"><DataType value="vtkDataSet"/></DataTypeDomain>
+        <Documentation>The points to cluster.</Documentation>
+      </InputProperty>
+      <DoubleVectorProperty name="Radius" label="Radius" command="SetRadius"
+                            number_of_elements="1" default_values="0">
+        <DoubleRangeDomain name="range" min="0"/>
+        <Documentation>
+          The distance within which points count towards the density. 0 takes one that holds about 2% of the points, and
+          at most about 500.
+        </Documentation>
+      </DoubleVectorProperty>
+      <IntVectorProperty name="Kernel" label="Kernel" command="SetKernel"
+                         number_of_elements="1" default_values="0">
+        <EnumerationDomain name="enum">
+          <Entry value="0" text="Cutoff"/>
+          <Entry value="1" text="Gaussian"/>
+        </EnumerationDomain>
+        <Documentation>
+          Cutoff counts the other points closer than the radius. Gaussian weighs them by distance, out to three radii,
+          which is slower and better for few points.
+        </Documentation>
+      </IntVectorProperty>
+      <IntVectorProperty name="NumberOfClusters" label="Number Of Clusters" command="SetNumberOfClusters"
+                         number_of_elements="1" default_values="0">
+        <IntRangeDomain name="range" min="0"/>
+        <Documentation>
+          How many centres to take, by falling density times delta. 0 cuts where that product falls most steeply.
+          Changing it repeats no search.
+        </Documentation>
+      </IntVectorProperty>
+      <IntVectorProperty name="Method" label="Method" command="SetMethod"
+                         number_of_elements="1" default_values="0" panel_visibility="advanced">
+        <EnumerationDomain name="enum">
+          <Entry value="0" text="Automatic"/>
+          <Entry value="1" text="Query Table"/>
+          <Entry value="2" text="KD-Tree"/>
+        </EnumerationDomain>
+        <Documentation>How the nearest denser points are found. All give the same answers.</Documentation>
+      </IntVectorProperty>
+      <OutputPort name="Clusters" index="0"/>
+      <OutputPort name="Decision Graph" index="1"/>
+      <PropertyGroup label="Density">
+        <Property name="Radius"/>
+        <Property name="Kernel"/>
+      </PropertyGroup>
+      <PropertyGroup label="Clusters">
+        <Property name="NumberOfClusters"/>
+        <Property name="Method"/>
+      </PropertyGroup>
+      <Hints>
+        <ShowInMenu category="Strandline"/>
+        <View type="None" port="1"/>
+      </Hints>
+    </SourceProxy>
+  </ProxyGroup>
+</ServerManagerConfiguration>
