@@ -9,8 +9,11 @@ import os
 import statistics
 import sys
 import time
+import tracemalloc
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
+
+from strandline.core.threads import limit_threads
 
 ROOT = Path(__file__).resolve().parents[1]
 DATA = Path(os.environ.get("STRANDLINE_DATA") or ROOT.parent / "shared" / "data")
@@ -56,3 +59,21 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
     print("\n| " + " | ".join(header) + " |\n|" + "---|" * len(header))
     for row in rows:
         print("| " + " | ".join(map(str, row)) + " |", flush=True)
+
+
+def peak_bytes(work: Callable[[], object]) -> int:
+    """The most memory that `work` held at once in numpy arrays and Python objects, which is all that kernels use."""
+    tracemalloc.start()
+    try:
+        work()
+        return tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+
+
+def on_threads(count: int, work: Callable[[], object]) -> Callable[[], object]:
+    def run() -> object:
+        with limit_threads(count):
+            return work()
+
+    return run

@@ -43,11 +43,11 @@ def atlas() -> CurveSet:
 
 
 def tractogram(fibres: int) -> CurveSet:
-    """The atlas's fibres at a 3 mm step, cut to 25 points on average, and copied with 2.5 mm and 3 degrees of jitter."""
+    """Copies of the atlas's fibres at a 3 mm step, cut to about 25 points, with 2.5 mm and 3 degrees of jitter."""
     random, coarse = np.random.default_rng(0), resample(atlas(), 3.0).curves
     copies = coarse.take(random.integers(len(coarse), size=fibres))
     own = owners_of(copies.offsets)
-    keep = np.abs(np.arange(len(own)) - (copies.offsets[own] + copies.offsets[own + 1]) // 2) <= 15
+    keep = np.abs(np.arange(len(own)) - (copies.offsets[own] + copies.offsets[own + 1]) // 2) <= 14
     points, own = copies.points[keep], own[keep]
     offsets = offsets_of(np.bincount(own))
     middles = points[(offsets[:-1] + offsets[1:]) // 2]

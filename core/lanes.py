@@ -73,6 +73,39 @@ def load(_: Any, array: Any, start: Any) -> Any:
 
 
 @intrinsic
+def load_rows(_: Any, array: Any, start: Any) -> Any:
+    """Eight rows of an (n, 3) array from flat index `start` on, as three float64 vectors: x, y and z."""
+    lanes = LanesType(types.float64)
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        rows = builder.load(_address(context, builder, signature, arguments, 3 * lanes.count)[0], align=1)
+        columns = []
+        for axis in range(3):
+            order = ir.Constant(ir.VectorType(ir.IntType(32), lanes.count), list(range(axis, 3 * lanes.count, 3)))
+            column = builder.shuffle_vector(rows, rows, order)
+            is_double = array.dtype == types.float64
+            columns.append(column if is_double else builder.fpext(column, context.get_value_type(lanes)))
+        return context.make_tuple(builder, signature.return_type, columns)
+
+    return types.UniTuple(lanes, 3)(array, start), generate
+
+
+@intrinsic
+def prefetch(_: Any, array: Any, start: Any) -> Any:
+    """Start fetching the cache line of a flat index, which need not be in range."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = context.make_array(array)(context, builder, arguments[0]).data
+        address = builder.gep(data, [context.cast(builder, arguments[1], start, types.intp)])
+        flag = ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, flag, flag, flag])
+        function = builder.module.declare_intrinsic("llvm.prefetch", [cgutils.voidptr_t], kind)
+        builder.call(function, [builder.bitcast(address, cgutils.voidptr_t), flag(0), flag(3), flag(1)])
+
+    return types.void(array, start), generate
+
+
+@intrinsic
 def store(_: Any, array: Any, start: Any, lanes: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         builder.store(arguments[2], _address(context, builder, signature, arguments, lanes.count)[0], align=1)

@@ -40,7 +40,8 @@ def point_at(points: Coordinates, i: int) -> Vector:
 
 @helper(inline=True)
 def set_row(array: np.ndarray, i: int, v: Vector) -> None:
-    array[i, 0], array[i, 1], array[i, 2] = v
+    at = np.uint64(i)
+    array[at, 0], array[at, 1], array[at, 2] = v
 
 
 @helper(inline=True)

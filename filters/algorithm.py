@@ -46,7 +46,9 @@ class Algorithm(VTKPythonAlgorithmBase):
         super().__init__(nInputPorts=self.input_count, nOutputPorts=len(self.outputs), inputType="vtkDataObject")
         self._elements = {name: each.default for name, each in self.descriptor.properties.items()}
         self.settings = SimpleNamespace()
-        self.cache = Cache()
+        self.cache = cache = Cache()
+        # VTK keeps the attributes of a deleted Python algorithm for a while, and they would keep its index.
+        self.AddObserver("DeleteEvent", lambda *_: cache.clear())
 
     def compute(self, *inputs: Any) -> Any:
         """Return the output, or a tuple of them, or None for empty ones. Raise `InputError` to refuse."""

@@ -43,6 +43,9 @@ class Cache:
     def __contains__(self, key: Hashable) -> bool:
         return key in _shared
 
+    def clear(self) -> None:
+        self._held, self._used = {}, {}
+
     def release_unused(self, succeeded: bool) -> None:
         """End a run. One that failed on a mistyped property must not cost the index, so it lets go of nothing."""
         self._held = self._used if succeeded else self._held or self._used

@@ -14,6 +14,14 @@ from strandline.core.errors import InputError
 _KINDS: dict[str, type] = {"IntVectorProperty": int, "DoubleVectorProperty": float, "StringVectorProperty": str}
 
 
+class _Underived(float):
+    pass
+
+
+UNDERIVED = _Underived(0.0)
+"""A length that ParaView could not derive, because a script had not updated the input. It is 0 unless asked with `is`."""
+
+
 class ArrayChoice(NamedTuple):
     """The value of an array drop-down. The name is empty if nothing was chosen."""
 
@@ -48,6 +56,8 @@ class Property:
         """What a filter sees: an enumeration's text, a bool, a number, a string, a tuple or an `ArrayChoice`."""
         if self.is_array:
             return ArrayChoice(int(elements[0] or 0), elements[1] or "")
+        if self._is_underived(elements):
+            return UNDERIVED
         if self.element.tag == "StringVectorProperty":
             elements = tuple(text or "" for text in elements)  # an empty string arrives as None
         else:
@@ -57,6 +67,18 @@ class Property:
         if self.choices:
             return self.choices[elements[0]]
         return bool(elements[0]) if self.element.find("BooleanDomain") is not None else elements[0]
+
+    def _is_underived(self, elements: tuple[Any, ...]) -> bool:
+        """ParaView scales the extent of an input that has no bounds yet all the same: -2, or nearly -infinity."""
+        if not self.share or len(elements) != 1:
+            return False
+        return bool(-math.inf < elements[0] < -1e290 or math.isclose(elements[0], -2 * self.share))
+
+    @property
+    def share(self) -> float:
+        """The share of the input's longest side at which ParaView starts this length."""
+        domain = self.element.find("BoundsDomain[@mode='scaled_extent']")
+        return 0.0 if domain is None else float(domain.attrib["scale_factor"])
 
     def _check(self, numbers: tuple[float, ...]) -> None:
         low, high = self.limits

@@ -13,9 +13,6 @@ from strandline.filters.blocks import leaves, map_blocks
 from strandline.filters.line_colours import given_colours, new_colours
 from strandline.filters.lines import read_lines
 
-_SCALE_SHARE = 0.028
-"""The default Maximum Scale as a share of the longest side: 5 mm for a brain."""
-
 
 class FiberContraction(Algorithm):
     outputs = (LIKE_INPUT,)
@@ -25,7 +22,7 @@ class FiberContraction(Algorithm):
         lines = read_lines(self, source, settings.JoinPieces)
         if lines is None:
             return None
-        largest = settings.MaximumScale or _SCALE_SHARE * lines.curves.size or 1.0
+        largest = settings.MaximumScale or self.descriptor.properties["MaximumScale"].share * lines.curves.size or 1.0
         scale = largest / 2 if settings.Scale < 0 else settings.Scale
         if scale > largest * (1 + 1e-6):
             self.warn(f"Scale ({scale:g}) is above Maximum Scale ({largest:g}), which is shown instead. Raise that.")
@@ -58,7 +55,9 @@ class FiberContraction(Algorithm):
         source = self.GetInputDataObject(0, 0) if self.GetNumberOfInputConnections(0) else None
         if not largest > 0 and source is not None and source.GetNumberOfElements(vtkDataObject.POINT):
             boxes = np.array([leaf.data.GetBounds() for leaf in leaves(source)])
-            largest = _SCALE_SHARE * float((boxes[:, 1::2].max(axis=0) - boxes[:, ::2].min(axis=0)).max())
+            largest = self.descriptor.properties["MaximumScale"].share * float(
+                (boxes[:, 1::2].max(axis=0) - boxes[:, ::2].min(axis=0)).max()
+            )
         return (0.0, largest) if 0 < largest < np.inf else (-1.0, -1.0)
 
 

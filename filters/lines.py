@@ -75,7 +75,7 @@ class Layout:
         self.curves = CurveSet(points_of(self.geometry), offsets)
 
     def per_input_point(self, values: np.ndarray) -> np.ndarray:
-        """Values per curve sample as values per input point: the mean where curves share one, zero where none has it."""
+        """Values per sample as values per input point: the mean where curves share one, zero where none has it."""
         if self.same_points:
             return values
         count = len(self.input_points)

@@ -15,6 +15,7 @@ from strandline.core.shapes.shape import Shape
 from strandline.filters.algorithm import Algorithm
 from strandline.filters.arrays import add_arrays, view
 from strandline.filters.cell_selection import cell_selection
+from strandline.filters.descriptor import UNDERIVED
 from strandline.filters.line_colours import given_colours, new_colours
 from strandline.filters.lines import Lines, read_lines
 from strandline.filters.query_shape import read_shape
@@ -30,6 +31,8 @@ class NearestCurves(Algorithm):
         lines = read_lines(self, source, settings.JoinPieces)
         if lines is None:
             return None
+        if settings.Radius is UNDERIVED:
+            settings.Radius = self.descriptor.properties["Radius"].share * lines.curves.size
         tuning = None if settings.Method == "Exact" else CchSettings(settings.Theta, settings.Lambda or None)
         index = lines.index(self.progress.stage(0.0, 0.4), tuning)
         question = self.question(self._along(index, self.shape(*query)))

@@ -33,6 +33,18 @@ def look_at(view: Any, source: Any, direction: Sequence[float], zoom: float = 1.
     view.CameraViewUp = [0, 0, 1] if direction[0] or direction[1] else [0, 1, 0]
 
 
+def tornado_lines(count: int) -> Any:
+    """Streamlines all through Analytic Flow's tornado."""
+    flow = simple.AnalyticFlow(Field="Tornado")
+    flow.UpdatePipeline()
+    low, high = flow.GetDataInformation().GetBounds()[:2]
+    tracer = simple.StreamTracer(Input=flow, SeedType="Point Cloud", ComputeVorticity=0)
+    tracer.SeedType.Radius, tracer.SeedType.NumberOfPoints = 0.7 * (high - low), count
+    tracer.MaximumStreamlineLength, tracer.MaximumStepLength = 1.2 * (high - low), 0.3
+    tracer.UpdatePipeline()
+    return tracer
+
+
 def save_sample(build: Callable[[Any], Any], script: str) -> None:
     """Build a scene and save its state beside its script."""
     with raise_errors():

@@ -28,7 +28,10 @@ class Camera(NamedTuple):
         """(3, 3) unit rows: right, up and ahead."""
         ahead = np.subtract(self.focal_point, self.position, dtype=np.float64)
         up = np.array(self.view_up, np.float64)
-        if not (np.abs([self.position, self.focal_point, up]) < 1e100).all() or not np.abs(ahead).max() > 1e-100:
+        if (
+            not (np.abs(np.array([self.position, self.focal_point, self.view_up])) < 1e100).all()
+            or not np.abs(ahead).max() > 1e-100
+        ):
             raise InputError("the camera's position and focal point must be finite and differ. Take the view's camera.")
         ahead /= np.linalg.norm(ahead)
         right = np.cross(ahead, up)

@@ -10,19 +10,24 @@ from strandline.core.curves.capsule_tree import BULGE_STEPS, CHORD_STEPS, WIDTH,
 from strandline.core.curves.tally import Tally
 from strandline.core.jit import helper
 from strandline.core.lanes import (
+    DOUBLE_LANES,
     Lanes,
     at_most,
     count_lanes,
+    doubles,
     first_lane,
     least,
     load,
+    load_rows,
     maximum,
     minimum,
+    prefetch,
     root,
     singles,
     store,
+    where_set,
 )
-from strandline.core.vectors import Vector, point_at, project_on_segment, subtract
+from strandline.core.vectors import Coordinates, Vector, point_at, set_row, subtract
 
 _ROUNDING = 2e-6
 """Well above the relative error of the few float32 operations behind one bound."""
@@ -41,6 +46,7 @@ class Candidates(NamedTuple):
     pending: np.ndarray  # (levels, 16): squared distances of the children not yet visited
     nodes: np.ndarray  # (levels,): the node being visited
     lanes: np.ndarray  # (2, 16): one leaf's lower and upper bounds
+    rows: np.ndarray  # (9, 3) float64
 
 
 def new_candidates(tree: CapsuleTree, curve_count: int) -> Candidates:
@@ -53,6 +59,7 @@ def new_candidates(tree: CapsuleTree, curve_count: int) -> Candidates:
         pending=np.empty((levels, WIDTH), np.float32),
         nodes=np.empty(levels, np.int64),
         lanes=np.empty((2, WIDTH), np.float32),
+        rows=np.empty((DOUBLE_LANES + 1, 3)),
     )
 
 
@@ -86,7 +93,9 @@ def gather(
         if level > 0:
             level -= 1
             found.nodes[level] = child
-            store(found.pending, level * WIDTH, _box_squares(tree, tree.level_starts[level] + child, q))
+            squares = _box_squares(tree, tree.level_starts[level] + child, q)
+            store(found.pending, level * WIDTH, squares)
+            _fetch_children(tree, level, child, at_most(squares, singles(bound * bound if bound < _NO_BOUND else 0.0)))
             continue
 
         lower, upper = _piece_bounds(tree, child, q, slack)
@@ -114,6 +123,25 @@ def gather(
         if 0 < k <= met and 4 * changes > k:
             bound, changes = _tighten(found.uppers, met, k, bound), 0
     return count, met, bound
+
+
+@helper(inline=True)
+def _fetch_children(tree: CapsuleTree, level: int, node: int, lanes: int) -> None:
+    """Ask for all the children that will be visited at once, so that their cache misses overlap."""
+    while lanes:
+        child = node * WIDTH + first_lane(lanes)
+        lanes &= lanes - 1
+        if level > 0:
+            for line in range(7):
+                prefetch(tree.boxes, (6 * (tree.level_starts[level - 1] + child) + line) * WIDTH)
+        else:
+            for line in range(4):
+                prefetch(tree.chords, (6 * child + 2 * line) * WIDTH)
+            prefetch(tree.bulges, child * WIDTH)
+            prefetch(tree.segment_counts, child * WIDTH)
+            for end in (0, WIDTH - 1):
+                prefetch(tree.curves, child * WIDTH + end)
+                prefetch(tree.firsts, child * WIDTH + end)
 
 
 @helper(inline=True)
@@ -180,16 +208,57 @@ def refine(
         found.pieces[kept], found.slots[kept] = found.pieces[i], found.slots[i]
         kept += np.uint64(found.lowers[i] <= min(np.float32(bound), found.uppers[np.uint32(found.slots[i])]))
     for i in range(kept):
+        fetch_points(tree, found.pieces[i])
+    q = in_all_lanes(query)
+    for i in range(kept):
         piece, own = np.uint32(found.pieces[i]), np.uint32(found.slots[i])
-        first = tree.firsts[piece]
-        last = first + tree.segment_counts[piece]
-        best, nearest = np.inf, first
-        a = point_at(tree.points, first)
-        for segment in range(first, max(last, first + 1)):
-            b = point_at(tree.points, min(segment + 1, last))
-            square = project_on_segment(query, a, b)[0]
-            nearest = segment if square < best else nearest
-            best, a = min(best, square), b
+        best, nearest = _measure_piece(tree.points, q, tree.firsts[piece], tree.segment_counts[piece], found.rows)
         closer = (best < tally.squares[own]) | ((best == tally.squares[own]) & (nearest < tally.segments[own]))
         tally.segments[own] = nearest if closer else tally.segments[own]
         tally.squares[own] = min(tally.squares[own], best)
+
+
+@helper(inline=True)
+def fetch_points(tree: CapsuleTree, piece: int) -> None:
+    first = 3 * tree.firsts[np.uint32(piece)]
+    for offset in (0, 13, 26):
+        if len(tree.points.single):
+            prefetch(tree.points.single, first + offset)
+        else:
+            prefetch(tree.points.double, first + offset)
+
+
+@helper(inline=True)
+def _measure_piece(points: Coordinates, q: Lanes, first: int, count: int, rows: np.ndarray) -> tuple[float, int]:
+    """The least squared distance to a piece's segments, eight at a time, and the first segment that has it."""
+    best, nearest = np.inf, first
+    for start in range(first, first + max(count, 1), DOUBLE_LANES):
+        if count and start + DOUBLE_LANES < len(points.single):
+            a, b = load_rows(points.single, 3 * start), load_rows(points.single, 3 * start + 3)
+        elif count and start + DOUBLE_LANES < len(points.double):
+            a, b = load_rows(points.double, 3 * start), load_rows(points.double, 3 * start + 3)
+        else:  # a lone point, or too near the array's end to read eight rows
+            for i in range(DOUBLE_LANES + 1):
+                set_row(rows, i, point_at(points, min(start + i, first + count)))
+            a, b = load_rows(rows, 0), load_rows(rows, 3)
+        squares = where_set((1 << max(first + count - start, 1)) - 1, segment_squares(q, a, b), doubles(np.inf))
+        square = least(squares)
+        nearest = start + first_lane(at_most(squares, doubles(square))) if square < best else nearest
+        best = min(best, square)
+    return best, nearest
+
+
+@helper(inline=True)
+def segment_squares(q: Lanes, a: Lanes, b: Lanes) -> Lanes:
+    """The squared distances of `project_on_segment`, to the bit, for triples of float64 vectors."""
+    dx, dy, dz = b[0] - a[0], b[1] - a[1], b[2] - a[2]
+    wx, wy, wz = q[0] - a[0], q[1] - a[1], q[2] - a[2]
+    t = (wx * dx + wy * dy + wz * dz) / maximum(dx * dx + dy * dy + dz * dz, doubles(1e-300))
+    t = minimum(maximum(t, doubles(0.0)), doubles(1.0))
+    gx, gy, gz = wx - dx * t, wy - dy * t, wz - dz * t
+    return gx * gx + gy * gy + gz * gz
+
+
+@helper(inline=True)
+def in_all_lanes(point: Vector) -> Lanes:
+    return doubles(point[0]), doubles(point[1]), doubles(point[2])

@@ -174,7 +174,7 @@ def in_frame(tree: CapsuleTree, point: Vector) -> Vector:
 @helper(inline=True)
 def leaf_frame(tree: CapsuleTree, leaf: int) -> tuple[Vector, float]:
     """A leaf's low corner and its longest side."""
-    box, lane = tree.boxes[leaf // WIDTH], leaf % WIDTH
+    box, lane = tree.boxes[np.uint64(leaf >> 4)], np.uint64(leaf & 15)
     low = np.float64(box[0, lane]), np.float64(box[1, lane]), np.float64(box[2, lane])
     return low, max(box[3, lane] - low[0], box[4, lane] - low[1], box[5, lane] - low[2])
 

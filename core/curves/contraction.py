@@ -62,7 +62,7 @@ class Contraction:
         needed = sample_count(curves, step) * per_sample
         if needed > min(budget, 2**31 * per_sample):
             raise InputError(
-                f"resampling the fibres for a Maximum Scale of {settings.maximum_scale:g} needs {needed / 1e6:,.0f} MB, "
+                f"resampling for a Maximum Scale of {settings.maximum_scale:g} needs {needed / 1e6:,.0f} MB, "
                 f"and the Memory Budget is {budget / 1e6:,.0f} MB. Raise either, or use fewer fibres or scales."
             )
         self._even = resample(curves, step)
@@ -164,8 +164,8 @@ def _move(
             tangent = subtract(ahead, behind)
             across = add_scaled(mean, tangent, -dot(mean, tangent) / max(dot(tangent, tangent), 1e-30))
             displacement = add_scaled(row(moved, i), across, 0.5 / total)
-            set_row(moved, np.uint64(i), displacement)
-            set_row(current, np.uint32(places[i]), add(row(start, i), displacement))
+            set_row(moved, i, displacement)
+            set_row(current, places[i], add(row(start, i), displacement))
             behind, here = here, ahead
 
 

@@ -89,7 +89,7 @@ def estimate_entries(samples: Samples, enough: float) -> float:
 def build_graph(samples: Samples, progress: Progress) -> list[Part]:
     def build(first: int, stop: int) -> Part:
         offsets, stack = np.zeros(stop - first + 1, np.int64), np.empty(64, np.int64)
-        others, lanes = np.empty(1 << 20, np.uint32), np.empty(1 << 20, np.uint16)
+        others, lanes = np.empty(1 << 22, np.uint32), np.empty(1 << 22, np.uint16)
         done = 0
         while (done := _list_blocks(samples, first, done, offsets, others, lanes, stack)) < stop - first:
             others, lanes = np.resize(others, 2 * len(others)), np.resize(lanes, 2 * len(lanes))

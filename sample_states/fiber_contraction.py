@@ -1,0 +1,22 @@
+"""Bundles drawn together, inside a faint copy of how they were."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from paraview import simple
+
+from strandline.sample_states.scene import look_at, save_sample
+
+
+def build(view: Any) -> Any:
+    fibres = simple.FiberPhantom()
+    look_at(view, fibres, (0.35, -1, 0.25), zoom=1.35)
+    contraction = simple.FiberContraction(Input=fibres, MaximumScale=5, Scale=3)
+    simple.Show(fibres, view).Opacity = 0.02
+    simple.Show(contraction, view).LineWidth = 1.5
+    return contraction
+
+
+if __name__ == "__main__":
+    save_sample(build, __file__)

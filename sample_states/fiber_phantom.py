@@ -1,0 +1,20 @@
+"""Crossing, fanning and kissing bundles."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from paraview import simple
+
+from strandline.sample_states.scene import look_at, save_sample
+
+
+def build(view: Any) -> Any:
+    fibres = simple.FiberPhantom()
+    look_at(view, fibres, (0.35, -1, 0.25), zoom=1.35)
+    simple.Show(fibres, view)
+    return fibres
+
+
+if __name__ == "__main__":
+    save_sample(build, __file__)

@@ -1,0 +1,144 @@
+import numpy as np
+import pytest
+
+from strandline.core import CurveSet, LineImportance
+from strandline.plugins.camera import follow_view, stop_following, take_view
+from support.data import real
+from support.lines import hidden_vortex, real_curves, straight
+from support.pictures import aim, pixels
+from support.pipeline import attach, output, point_array, points, polylines, producer
+
+
+def assert_in_range(result):
+    for name in ("Importance", "Opacity"):
+        values = point_array(result, name)
+        assert ((values >= 0) & (values <= 1)).all()
+    assert np.abs(point_array(result, "RGBA")[:, 3] - 255 * point_array(result, "Opacity")).max() <= 0.51
+
+
+@pytest.fixture
+def vortex(pv):
+    """A red vortex inside two thousand blue lines."""
+    lines = hidden_vortex(2000)
+    data = polylines(lines)
+    attach(data.GetCellData(), kind=(np.arange(len(lines)) < 12).astype(float))
+    opacity = pv.LineSaliencyOpacity(Input=producer(data), ColorMode="Array", ColorMap="Blue to Red")
+    opacity.ColorArray = ["CELLS", "kind"]
+    return opacity
+
+
+def test_defaults_on_the_atlas(pv):
+    result = output(pv.LineSaliencyOpacity(Input=pv.OpenDataFile(real("tracts/human_atlas.vtp"))))
+    assert_in_range(result)
+    importance = point_array(result, "Importance")
+    assert np.array_equal(
+        importance, LineImportance(CurveSet(*real_curves("tracts/human_atlas.vtp"))).measure("Saliency")
+    )
+    assert 0.005 < (importance > 0.9).mean() < 0.1
+    assert (np.diff(point_array(result, "Opacity")[np.argsort(importance)]) >= -1e-6).all()
+
+
+@pytest.mark.parametrize("field", ["office.binary.vtk", "carotid.vtk"])
+def test_every_measure_on_real_streamlines_that_stall(pv, field):
+    flow = pv.OpenDataFile(real(f"fields/{field}"))
+    flow.UpdatePipeline()
+    opacity = pv.LineSaliencyOpacity(
+        Input=pv.StreamTracer(Input=flow, SeedType="Point Cloud"), OpacityMode="View Dependent"
+    )
+    opacity.ImportanceArray = ["POINTS", "vectors"]
+    for opacity.Importance in opacity.Importance.Available:
+        assert_in_range(output(opacity))
+        assert np.ptp(point_array(output(opacity), "Importance")) > 0.3
+
+
+@pytest.mark.parametrize("position", [(5, 0, 0), (-3, 4, 0.5), (-1, -5, -1)])
+def test_the_vortex_shows_through_from_every_side(pv, view, vortex, position):
+    def red_share():
+        middle = pixels(view)[120:180, 190:210]
+        return (middle[..., 0] > middle[..., 2] + 30).mean()
+
+    pv.Show(vortex, view)
+    aim(view, position)
+    take_view(vortex, view)
+    assert red_share() > 0.6
+    assert (pixels(view)[120:180, 110:130, 0] < 100).mean() > 0.8  # beside it, the context stays opaque
+    vortex.OcclusionWeight = vortex.ClutterWeight = 0
+    assert red_share() < 0.1
+
+
+@pytest.mark.parametrize("tubes", ["lines", "as tubes", "Tube"])
+def test_translucent_lines_are_drawn_in_depth_order(pv, view, tubes):
+    """Twenty red lines before twenty blue, stored in turns, each at an opacity of 0.2."""
+    depths = np.ravel([[1 + i / 20, -1 - i / 20] for i in range(20)])
+    data = polylines([straight([-2, y, 0], [2, y, 0], 2) for y in depths] + [straight([9, 0, 9], [9, 1, 9], 2)])
+    attach(data.GetCellData(), side=np.append(depths > 0, 0).astype(float), last=np.arange(41) // 40)
+    shown = pv.LineSaliencyOpacity(Input=producer(data), Importance="Array", OcclusionWeight=8, ClutterWeight=0)
+    shown.ImportanceArray, shown.ColorArray = ["CELLS", "last"], ["CELLS", "side"]
+    shown.ColorMode, shown.ColorMap = "Array", "Blue to Red"
+    assert point_array(output(shown), "Opacity")[0] == pytest.approx(0.2)
+    display = pv.Show(pv.Tube(Input=shown, Radius=0.02) if tubes == "Tube" else shown, view)
+    if tubes == "Tube":
+        display.MapScalars = 0
+    display.LineWidth, display.RenderLinesAsTubes, display.Ambient, display.Diffuse = 9, tubes == "as tubes", 1, 0
+    for side, colour in ((1, (187, 26, 46)), (-1, (52, 87, 196))):
+        aim(view, (0, 5 * side, 0))
+        view.MaximumNumberOfPeels = 4  # ParaView's default sorts the nearest layers, and blends the rest
+        assert np.abs(pixels(view)[150, 200] - colour).max() < 45
+        view.MaximumNumberOfPeels = 40
+        assert np.abs(pixels(view)[150, 200] - colour).max() < 6
+
+
+def test_a_camera_change_never_recomputes_importance(vortex, monkeypatch):
+    first = point_array(output(vortex), "Opacity").copy()
+    monkeypatch.delattr(LineImportance, "measure")
+    vortex.OpacityMode, vortex.CameraPosition = "View Dependent", [3, 1, 0]
+    assert np.abs(point_array(output(vortex), "Opacity") - first).max() > 0.5
+
+
+def test_following_through_an_animation_and_a_state(pv, view, vortex, tmp_path):
+    pv.Show(vortex, view)
+    aim(view, (5, 0, 0))
+    follow_view(vortex, view)
+    before = point_array(output(vortex), "Opacity").copy()
+    scene, track = pv.GetAnimationScene(), pv.GetCameraTrack(view)
+    track.Mode = "Interpolate Camera"
+    track.KeyFrames = [
+        pv.CameraKeyFrame(KeyTime=t, Position=p, ViewUp=[0, 0, 1]) for t, p in ((0, [5, 0, 0]), (1, [0, 5, 0]))
+    ]
+    scene.GoToLast()
+    assert list(vortex.CameraPosition) == pytest.approx([0, 5, 0], abs=1e-6)
+    drawn = vortex.GetClientSideObject().GetOutputDataObject(0)  # as the frame left it, with no update of ours
+    assert np.abs(point_array(drawn, "Opacity") - before).max() > 0.5
+    scene.Cues.remove(track)
+    stop_following(vortex)
+    view.CameraPosition = [1, 2, 3]
+    assert list(vortex.CameraPosition) == pytest.approx([0, 5, 0], abs=1e-6)
+
+    phantom = pv.LineSaliencyOpacity(Input=pv.FiberPhantom(FibersPerBundle=5), registrationName="saved")
+    follow_view(phantom, view)
+    pv.SaveState(str(tmp_path / "following.pvsm"))
+    pv.ResetSession()
+    pv.LoadState(str(tmp_path / "following.pvsm"))
+    pv.GetRenderViews()[0].CameraPosition = [7, 8, 9]
+    assert list(pv.FindSource("saved").CameraPosition) == [7, 8, 9]
+
+
+def test_colours(pv):
+    opacity = pv.LineSaliencyOpacity(Input=producer(polylines([[[0, 0, 0], [0, -2, 0]], [[0, 0, 0], [3, 0, 4]]])))
+    assert point_array(output(opacity), "RGBA")[::2, :3].tolist() == [[0, 255, 0], [153, 0, 204]]
+    opacity.ColorMode, opacity.SolidColor = "Solid", [1, 0.2, 0]
+    assert point_array(output(opacity), "RGBA")[::2, :3].tolist() == [[255, 51, 0]] * 2
+
+
+def test_nan_in_the_array_and_no_such_array(pv, log):
+    data = polylines([straight([0, 0, 0], [1, 0, 0], 5)])
+    attach(data.GetPointData(), age=np.where(points(data)[:, 0] == 0.5, np.nan, points(data)[:, 0]))
+    opacity = pv.LineSaliencyOpacity(Input=producer(data), Importance="Array", ImportanceArray=["POINTS", "age"])
+    assert point_array(output(opacity), "Importance").tolist() == [0, 0.25, 0, 0.75, 1]
+    assert "1 values of 'age' are not finite" in log.warning()
+    opacity.ImportanceArray = ["POINTS", "agee"]
+    assert output(opacity).GetNumberOfPoints() == 0
+    assert (
+        log.error()
+        == "Line Saliency Opacity: the input has no array named 'agee'. Set Importance Array to one of: age."
+    )

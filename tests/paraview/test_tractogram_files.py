@@ -1,0 +1,82 @@
+import gzip
+import shutil
+from pathlib import Path
+
+import nibabel
+import numpy as np
+import pytest
+from trx import trx_file_memmap
+
+from support.data import real
+from support.pictures import aim, pixels
+from support.pipeline import cell_array, output, points
+
+
+@pytest.mark.parametrize("name", ["sujet é 1.trk", "A.TRK", "a.trk.gz", "A.TRK.GZ", "a.b.tck", "A.TCK"])
+def test_open_data_file(pv, name, tmp_path):
+    original = real("tracts/example.tck" if "tck" in name.lower() else "tracts/example.trk")
+    content = Path(original).read_bytes()
+    (tmp_path / name).write_bytes(gzip.compress(content) if name.lower().endswith(".gz") else content)
+    fibres = output(pv.OpenDataFile(str(tmp_path / name)))
+    np.testing.assert_allclose(points(fibres), nibabel.streamlines.load(original).streamlines.get_data(), atol=2e-5)
+    assert fibres.GetFieldData().GetAbstractArray("Space").GetValue(0) == "RAS+ mm"
+
+
+def test_fibres_show_coloured_by_direction(pv, view, tmp_path):
+    fibres = [np.array([[-1, 0, 0.5], [1, 0, 0.5]]), np.array([[0, 0, -1.0], [0, 0, 0]])]
+    nibabel.streamlines.save(nibabel.streamlines.Tractogram(fibres, affine_to_rasmm=np.eye(4)), str(tmp_path / "a.tck"))
+    pv.Show(pv.OpenDataFile(str(tmp_path / "a.tck")), view).LineWidth = 5
+    aim(view, (0, -5, 0))
+    assert {(255, 0, 0), (0, 0, 255)} <= set(map(tuple, pixels(view)[:, 200]))
+
+
+def test_open_select_contract_and_save_keeps_groups_and_header(pv, tmp_path):
+    path = shutil.copyfile(real("tracts/afq_arcuate.trx"), str(tmp_path / "in.TRX"))
+    chosen = pv.NearestCurves(Input=pv.OpenDataFile(path), NumberOfCurves=490, QueryPoint=[30, 0, 0])
+    contracted = pv.FiberContraction(Input=chosen)
+    pv.SaveData(str(tmp_path / "out.trx"), contracted)
+    before, after = trx_file_memmap.load(path), trx_file_memmap.load(str(tmp_path / "out.trx"))
+    assert np.array_equal(after.streamlines.get_data(), points(output(contracted)))
+    assert np.array_equal(after.header["VOXEL_TO_RASMM"], before.header["VOXEL_TO_RASMM"])
+    assert after.data_per_streamline["CurveId"][after.groups["ARC_R"], 0].tolist() == sorted(before.groups["ARC_R"])
+    assert set(after.data_per_vertex) == {"Displacement", "NeighborCount"}
+
+
+def test_a_trk_is_saved_as_it_was_read(pv, tmp_path):
+    pv.SaveData(str(tmp_path / "a.trk"), pv.OpenDataFile(real("tracts/stroke.trk")))
+    before, after = (nibabel.streamlines.load(path) for path in (real("tracts/stroke.trk"), str(tmp_path / "a.trk")))
+    np.testing.assert_allclose(after.streamlines.get_data(), before.streamlines.get_data(), atol=1e-4)
+    for field in (
+        "voxel_to_rasmm",
+        "dimensions",
+        "voxel_sizes",
+        "voxel_order",
+        "nb_streamlines",
+        "nb_scalars_per_point",
+    ):
+        assert np.array_equal(after.header[field], before.header[field])
+
+
+def test_streamlines_are_saved_whole_and_lost_arrays_are_named(pv, tmp_path, log):
+    office = pv.OpenDataFile(real("fields/office.binary.vtk"))
+    office.UpdatePipeline()
+    tracer = pv.StreamTracer(Input=office, SeedType="Point Cloud")
+    pv.SaveData(str(tmp_path / "flow.tck"), tracer)
+    assert "IntegrationTime" in log.warning()
+    assert len(nibabel.streamlines.load(str(tmp_path / "flow.tck")).streamlines) == len(
+        set(cell_array(output(tracer), "SeedIds"))
+    )
+
+
+def test_a_stride_keeps_each_fibres_index(pv):
+    reader = pv.OpenDataFile(real("tracts/fornix.trk"))
+    reader.Stride, reader.MaximumNumberOfFibers = 50, 4
+    assert cell_array(output(reader), "CurveId").tolist() == [0, 50, 100, 150]
+
+
+def test_a_bad_file_or_a_bad_save_is_one_line(pv, tmp_path, log):
+    assert output(pv.OpenDataFile(real("tracts/formats/no_header_end.tck"))).GetNumberOfPoints() == 0
+    assert "no_header_end.tck: its header has no END line" in log.error()
+    (tmp_path / "old.trk").write_text("old")
+    pv.SaveData(str(tmp_path / "old.trk"), pv.Sphere())
+    assert "no lines" in log.error() and (tmp_path / "old.trk").read_text() == "old"
