@@ -1,4 +1,7 @@
-"""Nearest points: the query table and our kd-tree against pykdtree and VTK, and the paper's table 1."""
+"""Nearest points: the query table and our kd-tree against pykdtree and VTK, and the paper's table 1.
+
+Everyone gets the queries in random order. Our times include sorting them in space, which the peers do not do.
+"""
 
 from __future__ import annotations
 

@@ -44,9 +44,10 @@ def run_batches(search: Callable[[np.ndarray], object], queries: np.ndarray, pro
     def run(start: int, stop: int) -> None:
         search(start + _morton_order(queries[start:stop]))
 
+    # Large batches sort best. Each thread gets equally many, and at least two, in case some are slower than others.
     threads = thread_count()
-    size = -(-len(queries) // (1 if threads == 1 else 2 * threads))
-    run_chunks(run, len(queries), min(max(size, _SMALLEST_BATCH), _LARGEST_BATCH), progress)
+    batches = threads * max(math.ceil(len(queries) / threads / _LARGEST_BATCH), min(threads, 2))
+    run_chunks(run, len(queries), max(math.ceil(len(queries) / batches), _SMALLEST_BATCH), progress)
 
 
 def _morton_order(points: np.ndarray) -> np.ndarray:

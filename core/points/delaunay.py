@@ -24,7 +24,7 @@ MOST_NEIGHBOURS = 64
 _GHOSTS = GHOST_DISTANCE * np.array([[1.0, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1]])
 _TETS_PER_POINT, _SPARE = 24, 1 << 16
 _MOST_RIM, _MOST_CAVITY = 2048, 1 << 16
-_CHUNK = 1 << 14
+_CHUNK, _FIRST_CHUNK = 1 << 14, 1 << 8
 _USED, _FREE, _LAST = range(3)
 
 
@@ -54,11 +54,12 @@ class _Cavity(NamedTuple):
 
 
 def insert_in_order(
-    points: np.ndarray, hints: np.ndarray | None = None, progress: Progress = SILENT
+    points: np.ndarray, hints: np.ndarray | None = None, patient: bool = True, progress: Progress = SILENT
 ) -> Arrivals | None:
     """Insert (n, 3) points within [-1, 1], or return None if they have too many neighbours.
 
     `hints` names, for each point, an earlier one nearby that is no copy. Without it, each should be near the last.
+    Unless `patient`, give up too where ties need so much exact arithmetic that it would take most of the time.
     """
     count, capacity = len(points), _TETS_PER_POINT * len(points) + _SPARE
     # Memory that is never touched costs nothing, so everything has room for the worst case.
@@ -81,10 +82,13 @@ def insert_in_order(
     room = MOST_NEIGHBOURS * count + _SPARE + _MOST_RIM
     found = Arrivals(np.zeros(count + 1, np.int64), np.empty(room, np.int32), np.arange(count, dtype=np.int32))
     near, work = np.empty(0, np.int64) if hints is None else hints, new_expansions()
-    for start in range(0, count, _CHUNK):
+    start = 0
+    while start < count:
         progress(start / count)
-        if not _insert(mesh, cavity, work, near, start, min(start + _CHUNK, count), found):
+        stop = min(start + min(start // 2 + _FIRST_CHUNK, _CHUNK), count)
+        if not _insert(mesh, cavity, work, near, start, stop, found) or (not patient and work.uses[0] > count // 8):
             return None
+        start = stop
     return found._replace(neighbours=found.neighbours[: found.starts[-1]])
 
 

@@ -9,6 +9,7 @@ from strandline.core.checks import as_finite_points
 from strandline.core.errors import InputError
 from strandline.core.jit import kernel
 from strandline.core.points.batches import new_answers, run_batches, unit_scale
+from strandline.core.points.discs import with_discs
 from strandline.core.points.kd_tree import item_tree
 from strandline.core.progress import SILENT, Progress
 from strandline.core.shapes.shape import WALL, Shape
@@ -32,7 +33,7 @@ class GeometryIndex:
         )  # so that fourth powers neither overflow nor vanish
         items, centres = np.empty((len(shape.corners), 4, 3)), np.empty((len(shape.corners), 3))
         _describe(np.ascontiguousarray(shape.corners).reshape(-1, 3), self._scale, items, centres)
-        self._tree = item_tree(centres, items.reshape(-1, 12), 3)
+        self._tree = with_discs(item_tree(centres, items.reshape(-1, 12), 3))
 
     def closest(
         self, queries: ArrayLike, signed: bool = False, progress: Progress = SILENT

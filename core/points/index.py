@@ -21,7 +21,7 @@ ORDERS = ("Spatial Rounds", "Farthest Point", "Given")
 
 # Costs, in units of the time that the kd-tree spends per leaf that it reads.
 _TABLE_QUERY_COST = 10.0
-_TABLE_POINT_COST = {"Spatial Rounds": 75.0, "Farthest Point": 400.0, "Given": 400.0}
+_TABLE_POINT_COST = {"Spatial Rounds": 75.0, "Farthest Point": 200.0, "Given": 180.0}
 _PROBES = 128
 
 
@@ -52,7 +52,10 @@ class PointIndex:
         return point_tree(self.points)
 
     def table(self, order: str | None = None, progress: Progress = SILENT) -> QueryTable | None:
-        """The query table, built on first use. None if the points do not allow one, as on a few long curves."""
+        """The query table, built on first use. None if the points do not allow one, as on a few long curves.
+
+        `"Automatic"` also does without it on exact lattices and spheres, where the build is many times slower.
+        """
         order = order or self.order
         if order not in self._tables:
             self._tables[order] = self._build_table(order, progress) if len(self) else None
@@ -120,13 +123,14 @@ class PointIndex:
         return order in self._tables or self._savings[order] > _TABLE_POINT_COST[order] * len(self)
 
     def _build_table(self, order: str, progress: Progress) -> QueryTable | None:
+        patient = self.method != "Automatic"
         if order == "Spatial Rounds":
-            return build_table(self.points, spatial_rounds(self.tree.order), None, progress)
+            return build_table(self.points, spatial_rounds(self.tree.order), None, patient, progress)
         ids = np.arange(len(self))
         sequence = ids if order == "Given" else farthest_point_sampling(self.points, len(self))[0]
         ordered = self.points[sequence]
         hints = PointIndex(ordered, "KD-Tree").nearest(ordered, first=ids)[0]
-        return build_table(self.points, sequence, hints, progress)
+        return build_table(self.points, sequence, hints, patient, progress)
 
 
 def _search_tree(tree: KdTree, queries: np.ndarray, limits: np.ndarray, rows: np.ndarray, found: Answers) -> int:

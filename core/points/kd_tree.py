@@ -25,6 +25,7 @@ class KdTree(NamedTuple):
     level_starts: np.ndarray  # the last level is the root
     leaves: np.ndarray  # (leaves, rows, 8): the items' coordinates, and in the last row their ids
     order: np.ndarray  # the ids, leaf by leaf
+    discs: np.ndarray  # a second bound on each child (see discs.py), or empty
 
 
 def point_tree(points: np.ndarray) -> KdTree:
@@ -43,14 +44,14 @@ def item_tree(centres: np.ndarray, items: np.ndarray, corner_count: int) -> KdTr
     while len(sizes) == 1 or sizes[-1] > 1:
         sizes.append(-(-sizes[-1] // WIDTH))
     starts = offsets_of(np.array(sizes[1:]))
-    nodes, leaves = _aligned(starts[-1], NODE_ROWS), _aligned(sizes[0], items.shape[1] + 1)
+    nodes, leaves = aligned_rows(starts[-1], NODE_ROWS), aligned_rows(sizes[0], items.shape[1] + 1)
     nodes[:], nodes[:, HIGH:FIRST_ID], leaves[-1] = np.inf, -np.inf, np.inf
-    tree = KdTree(nodes, starts[:-1], leaves, order)
+    tree = KdTree(nodes, starts[:-1], leaves, order, np.empty((0, 0, WIDTH)))
     _fill(tree, items, corner_count)
     return tree
 
 
-def _aligned(count: int, rows: int) -> np.ndarray:
+def aligned_rows(count: int, rows: int) -> np.ndarray:
     """A (count, rows, 8) array in which each row is one cache line."""
     spare = np.empty((count * rows + 1) * WIDTH)
     start = -spare.ctypes.data // 8 % WIDTH

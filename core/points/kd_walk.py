@@ -18,12 +18,14 @@ from strandline.core.lanes import (
     least,
     load,
     maximum,
+    root,
     store,
     where_less,
     where_set,
 )
+from strandline.core.points.discs import AXIS, CENTRE, DISC_ROWS, RADIUS, THICKNESS
 from strandline.core.points.kd_tree import FIRST_ID, HIGH, LOW, NODE_ROWS, WIDTH, KdTree
-from strandline.core.vectors import Vector
+from strandline.core.vectors import Vector, dot, scaled, subtract
 
 NO_BOUND = 1e300
 """Above every real squared distance, and below that of a spare child."""
@@ -115,4 +117,30 @@ def _enter(tree: KdTree, walk: Walk, level: int, number: int, q: Vector, limit: 
     walk.nodes[np.uint64(level)] = number
     node = tree.level_starts[np.uint64(level)] + number
     squares = where_less(node_row(tree, node, FIRST_ID), doubles(limit), box_squares(tree, node, q), doubles(np.inf))
+    if len(tree.discs):
+        squares = maximum(squares, _disc_squares(tree, node, q))
     store(walk.pending, level * WIDTH, squares)
+
+
+@helper(inline=True)
+def _disc_squares(tree: KdTree, node: int, q: Vector) -> Lanes:
+    """Just under the squared distances from `q` to the discs of a node's children."""
+    start, zero = node * DISC_ROWS, doubles(0.0)
+    offset = subtract(broadcast(q), load_vectors(tree.discs, start + CENTRE))
+    axis = load_vectors(tree.discs, start + AXIS)
+    height = dot(offset, axis)
+    aside = subtract(offset, scaled(axis, height))
+    above = maximum(maximum(height, zero - height) - load(tree.discs, (start + THICKNESS) * WIDTH), zero)
+    beside = maximum(root(dot(aside, aside)) - load(tree.discs, (start + RADIUS) * WIDTH), zero)
+    return (above * above + beside * beside) * doubles(1.0 - 1e-14)
+
+
+@helper(inline=True)
+def broadcast(q: Vector) -> Lanes:
+    return doubles(q[0]), doubles(q[1]), doubles(q[2])
+
+
+@helper(inline=True)
+def load_vectors(rows: np.ndarray, first: int) -> Lanes:
+    """Eight vectors, from three rows of eight."""
+    return load(rows, first * WIDTH), load(rows, (first + 1) * WIDTH), load(rows, (first + 2) * WIDTH)

@@ -30,10 +30,11 @@ class Expansions(NamedTuple):
 
     terms: np.ndarray
     sizes: np.ndarray
+    uses: np.ndarray  # (1,): how often floating point was not enough
 
 
 def new_expansions() -> Expansions:
-    return Expansions(np.empty((_TOTAL + 1, _MOST_TERMS)), np.zeros(_TOTAL + 1, np.int64))
+    return Expansions(np.empty((_TOTAL + 1, _MOST_TERMS)), np.zeros(_TOTAL + 1, np.int64), np.zeros(1, np.int64))
 
 
 @helper(inline=True)
@@ -61,6 +62,7 @@ def in_sphere(a: Vector, b: Vector, c: Vector, d: Vector, p: Vector, work: Expan
 @helper
 def _exact(work: Expansions, corners: tuple[Vector, Vector, Vector, Vector], p: Vector, lifted: bool) -> float:
     """The sum over faces of their volume with `p` times the other corner's squared distance, or the last volume."""
+    work.uses[0] += 1
     work.sizes[_TOTAL] = 0
     for corner in range(4):
         for axis in range(3):

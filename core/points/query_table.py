@@ -15,7 +15,7 @@ from strandline.core.jit import helper, kernel
 from strandline.core.points.batches import Answers, unit_scale
 from strandline.core.points.delaunay import GHOST_DISTANCE, MOST_POINTS, Arrivals, insert_in_order
 from strandline.core.points.predicates import SMALLEST
-from strandline.core.progress import SILENT, Progress
+from strandline.core.progress import Progress
 from strandline.core.runs import offsets_of
 from strandline.core.vectors import Vector, row, squared_distance
 
@@ -37,16 +37,19 @@ class QueryTable(NamedTuple):
 
 
 def build_table(
-    points: np.ndarray, order: np.ndarray, hints: np.ndarray | None = None, progress: Progress = SILENT
+    points: np.ndarray, order: np.ndarray, hints: np.ndarray | None, patient: bool, progress: Progress
 ) -> QueryTable | None:
-    """The table of `points[order]`, or None if it would grow quadratically or could not be exact."""
+    """The table of `points[order]`, or None if it would grow quadratically or could not be exact.
+
+    `hints` and `patient` are as in `insert_in_order`.
+    """
     if len(points) > MOST_POINTS:
         return None
     points, scale = points.take(order, axis=0), unit_scale(points)
     sizes = np.abs(points)
     if ((sizes < SMALLEST / scale) & (sizes > 0)).any():
         return None
-    arrivals = insert_in_order(points * scale, hints, progress)
+    arrivals = insert_in_order(points * scale, hints, patient, progress)
     if arrivals is None:
         return None
     ids = order.astype(np.int64)

@@ -10,12 +10,23 @@ import numpy as np
 from strandline.core.jit import helper, kernel
 from strandline.core.lanes import Lanes, doubles, maximum, minimum, where_less
 from strandline.core.points.batches import Answers
+from strandline.core.points.discs import CORNERS, NORMAL, lane_vector
 from strandline.core.points.kd_tree import KdTree
-from strandline.core.points.kd_walk import NO_BOUND, Walk, better_of, leaf_row, next_leaf, start_walk
+from strandline.core.points.kd_walk import (
+    NO_BOUND,
+    Walk,
+    better_of,
+    broadcast,
+    leaf_row,
+    load_vectors,
+    next_leaf,
+    start_walk,
+)
 from strandline.core.shapes.primitives import closest_on_triangle
-from strandline.core.vectors import Vector, cross, dot, row, set_row, squared_distance, subtract
+from strandline.core.vectors import Vector, cross, dot, row, scaled, set_row, squared_distance, subtract
 
-_A, _B, _C, _NORMAL, _ID = 0, 3, 6, 9, 12
+_A, _B, _C = CORNERS
+_ID = NORMAL + 3
 
 
 @kernel
@@ -45,9 +56,13 @@ def search_triangles(
 @helper(inline=True)
 def _triangle_squares(tree: KdTree, leaf: int, q: Vector) -> Lanes:
     """The squared height over the face where `q` is above it, and else the squared distance to the nearest edge."""
-    p = doubles(q[0]), doubles(q[1]), doubles(q[2])
-    a, b, c = _vectors(tree, leaf, _A), _vectors(tree, leaf, _B), _vectors(tree, leaf, _C)
-    normal = _vectors(tree, leaf, _NORMAL)
+    p, start = broadcast(q), leaf * (_ID + 1)
+    a, b, c = (
+        load_vectors(tree.leaves, start + _A),
+        load_vectors(tree.leaves, start + _B),
+        load_vectors(tree.leaves, start + _C),
+    )
+    normal = load_vectors(tree.leaves, start + NORMAL)
     to_ab, within_ab = _edge(p, a, b, normal)
     to_bc, within_bc = _edge(p, b, c, normal)
     to_ca, within_ca = _edge(p, c, a, normal)
@@ -60,24 +75,18 @@ def _edge(p: Lanes, start: Lanes, end: Lanes, normal: Lanes) -> tuple[Lanes, Lan
     """The squared distance to an edge, and a number that is positive on the triangle's side of it."""
     along, offset = subtract(end, start), subtract(p, start)
     t = minimum(maximum(dot(offset, along) / maximum(dot(along, along), doubles(1e-300)), doubles(0.0)), doubles(1.0))
-    gap = subtract(offset, (along[0] * t, along[1] * t, along[2] * t))
+    gap = subtract(offset, scaled(along, t))
     return dot(gap, gap), dot(cross(along, offset), normal)
 
 
 @helper(inline=True)
-def _vectors(tree: KdTree, leaf: int, part: int) -> Lanes:
-    return leaf_row(tree, leaf, part), leaf_row(tree, leaf, part + 1), leaf_row(tree, leaf, part + 2)
-
-
-@helper(inline=True)
-def _vector(tree: KdTree, leaf: int, part: int, lane: int) -> Vector:
-    return tree.leaves[leaf, part, lane], tree.leaves[leaf, part + 1, lane], tree.leaves[leaf, part + 2, lane]
-
-
-@helper(inline=True)
 def _closest_point(tree: KdTree, leaf: int, lane: int, q: Vector) -> Vector:
-    a, b, c = _vector(tree, leaf, _A, lane), _vector(tree, leaf, _B, lane), _vector(tree, leaf, _C, lane)
-    if _vector(tree, leaf, _NORMAL, lane) != (0.0, 0.0, 0.0):
+    a, b, c = (
+        lane_vector(tree.leaves, leaf, _A, lane),
+        lane_vector(tree.leaves, leaf, _B, lane),
+        lane_vector(tree.leaves, leaf, _C, lane),
+    )
+    if lane_vector(tree.leaves, leaf, NORMAL, lane) != (0.0, 0.0, 0.0):
         return closest_on_triangle(q, a, b, c)
     closest = a
     for start, end in ((a, b), (b, c), (c, a)):

@@ -77,7 +77,7 @@ def test_the_table_answers_by_itself(name):
     """The kd-tree finishes what the table is unsure of, which must not hide a table that knows nothing."""
     points, queries = SETS[name], np.random.default_rng(0).normal(size=(500, 3)) * 4
     found = new_answers(500)
-    search_table(PointIndex(points).table(), queries, np.full(500, len(points)), np.arange(500), found)
+    search_table(PointIndex(points, "Query Table").table(), queries, np.full(500, len(points)), np.arange(500), found)
     np.testing.assert_array_equal(found.ids, brute_nearest(queries, points)[0])
 
 
@@ -95,6 +95,11 @@ def test_two_skew_lines_fall_back_to_the_tree():
     index, queries = PointIndex(points, "Query Table"), queries_round(points)
     np.testing.assert_array_equal(index.nearest(queries), brute_nearest(queries, points))
     assert index.last_method == "KD-Tree"
+
+
+@pytest.mark.parametrize(("name", "builds"), [("random", True), ("sphere", False), ("turned grid", False)])
+def test_automatic_does_without_a_table_that_needs_much_exact_arithmetic(name, builds):
+    assert (PointIndex(SETS[name]).table() is not None) == builds
 
 
 def test_a_sorted_line_does_not_make_queries_linear():
