@@ -48,7 +48,7 @@
         </Documentation>
       </IntVectorProperty>
       <StringVectorProperty name="OrderArray" label="Order Array" command="SetInputArrayToProcess"
-                            number_of_elements="5" element_types="0 0 0 0 2" default_values="0">
+                            number_of_elements="5" element_types="0 0 0 0 2">
         <ArrayListDomain name="array_list" input_domain_name="point_scalars">
           <RequiredProperties><Property name="Target" function="Input"/></RequiredProperties>
         </ArrayListDomain>

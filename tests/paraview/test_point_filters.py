@@ -62,3 +62,13 @@ def test_a_still_input_follows_the_targets_time(pv):
 def test_grids_of_different_extents(pv):
     nearest = pv.NearestPoints(Input=pv.Wavelet(WholeExtent=[0, 2] * 3), Target=pv.Wavelet(WholeExtent=[5, 9] * 3))
     assert point_array(output(nearest), "Distance").min() == pytest.approx(3 * 3**0.5)
+
+
+@pytest.mark.parametrize("updated", [False, True])
+def test_the_order_array_defaults_to_the_targets_scalars(pv, updated):
+    target = pv.Elevation(Input=pv.Sphere(), LowPoint=[0, 0, -1], HighPoint=[0, 0, 1])
+    if updated:
+        target.UpdatePipeline()
+    nearest = pv.NearestPoints(Input=pv.Wavelet(), Target=target, Order="Array", FirstPoints=1)
+    assert set(point_array(output(nearest), "NearestId")) == {points(output(target))[:, 2].argmin()}
+    assert nearest.OrderArray[1] == "Elevation" or not updated
