@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+import hashlib
+from collections.abc import Callable, Hashable
 
 import numpy as np
-from vtkmodules.vtkCommonCore import vtkIdList
+from vtkmodules.vtkCommonCore import vtkDataArray, vtkIdList, vtkPoints
 from vtkmodules.vtkCommonDataModel import (
+    vtkCellArray,
     vtkCellTypes,
     vtkDataSet,
     vtkDataSetAttributes,
@@ -36,22 +38,38 @@ _STRUCTURED = (vtkImageData, vtkRectilinearGrid, vtkStructuredGrid)
 _BLANK_CELL = vtkDataSetAttributes.HIDDENCELL | vtkDataSetAttributes.REFINEDCELL
 
 
-def geometry_key(data: vtkDataSet) -> Hashable:
-    """Changes when a data set's points, cells or blanking do."""
+def geometry_key(data: vtkDataSet, mark: Callable[..., Hashable] = stamp) -> Hashable:
+    """Changes when a data set's points, cells or blanking do. `mark` sums up arrays: by their times, or by `digest`."""
     shape: Hashable
     if isinstance(data, vtkImageData):
         shape = data.GetExtent(), data.GetOrigin(), data.GetSpacing(), tuple(data.GetDirectionMatrix().GetData())
     elif isinstance(data, vtkRectilinearGrid):
-        shape = data.GetExtent(), stamp(*_coordinates(data))
+        shape = data.GetExtent(), mark(*_coordinates(data))
     elif isinstance(data, vtkStructuredGrid):
-        shape = data.GetExtent(), stamp(data.GetPoints())
+        shape = data.GetExtent(), mark(data.GetPoints())
     elif isinstance(data, vtkUnstructuredGrid):
-        shape = stamp(data.GetPoints(), data.GetCells(), data.GetCellTypesArray())
+        shape = mark(data.GetPoints(), data.GetCells(), data.GetCellTypesArray())
     elif isinstance(data, vtkPolyData):
-        shape = stamp(data.GetPoints(), data.GetVerts(), data.GetLines(), data.GetPolys(), data.GetStrips())
+        shape = mark(data.GetPoints(), data.GetVerts(), data.GetLines(), data.GetPolys(), data.GetStrips())
     else:
         shape = data.GetMTime()
-    return shape, stamp(data.GetPointGhostArray(), data.GetCellGhostArray())
+    return shape, mark(data.GetPointGhostArray(), data.GetCellGhostArray())
+
+
+def digest(*parts: vtkDataArray | vtkPoints | vtkCellArray | None) -> Hashable:
+    """A key that is the same for arrays with the same values."""
+    marks: list[Hashable] = []
+    for part in parts:
+        if isinstance(part, vtkPoints):
+            marks.append(digest(part.GetData()))
+        elif isinstance(part, vtkCellArray):
+            marks.append(digest(part.GetOffsetsArray(), part.GetConnectivityArray()))
+        elif part is not None and part.GetNumberOfValues():
+            values = np.ascontiguousarray(view(part))
+            marks.append((values.dtype.str, hashlib.sha1(values.data, usedforsecurity=False).digest()))
+        else:
+            marks.append(None)
+    return tuple(marks)
 
 
 def dimension_of(data: vtkDataSet) -> int:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,7 @@ from strandline.core.flow.locator import Locator
 from strandline.core.flow.stream_surface import Surface
 from strandline.core.progress import Progress
 from strandline.core.runs import offsets_of
-from strandline.filters.arrays import arrays_of, make_cells, make_points, to_vtk, view
+from strandline.filters.arrays import add_arrays, arrays_of, make_cells, make_points, to_vtk, view
 from strandline.filters.attributes import (
     CELLS,
     POINTS,
@@ -33,7 +34,7 @@ from strandline.filters.attributes import (
 from strandline.filters.blocks import leaves
 from strandline.filters.cache import Cache, stamp
 from strandline.filters.descriptor import ArrayChoice
-from strandline.filters.flow_blocks import block_of, dimension_of, geometry_key
+from strandline.filters.flow_blocks import block_of, digest, dimension_of, geometry_key
 
 
 class FlowInput(NamedTuple):
@@ -53,7 +54,8 @@ def read_flow(source: vtkDataObject, choice: ArrayChoice, cache: Cache, progress
     for block in blocks:
         check_lengths(block)
     choice = resolve_choice(blocks, choice, 3, "Vectors")
-    keys = [geometry_key(block) for block in blocks]
+    # Readers make new arrays at each time step. Their contents tell whether the mesh is still the same.
+    keys = [cache.get(("geometry", geometry_key(block)), partial(geometry_key, block, digest)) for block in blocks]
     dimensions = cache.get(("dimensions", *keys), lambda: [dimension_of(block) for block in blocks])
     having = [i for i, block in enumerate(blocks) if _vectors_of(block, choice) is not None]
     dimension = max(dimensions[i] for i in having)
@@ -67,6 +69,15 @@ def read_flow(source: vtkDataObject, choice: ArrayChoice, cache: Cache, progress
     key = geometry, choice.association, stamp(*(_vectors_of(block, choice) for block in blocks))
     field = cache.get(("vector field", key), lambda: VectorField(locator, point_vectors(blocks, choice)))
     return FlowInput(source, blocks, dimensions.count(dimension) - len(blocks), choice, field, key)
+
+
+def detached(flow: FlowInput) -> FlowInput:
+    """The same, on data sets of its own, which stay as they are when the pipeline goes on to another time."""
+    source, blocks = vtkPolyData(), [block.NewInstance() for block in flow.blocks]
+    pass_field_data(flow.source, source)
+    for copy, block in zip(blocks, flow.blocks, strict=True):
+        copy.ShallowCopy(block)
+    return flow._replace(source=source, blocks=blocks)
 
 
 def point_vectors(blocks: list[vtkDataSet], choice: ArrayChoice) -> np.ndarray:
@@ -90,6 +101,8 @@ def surface_polydata(surface: Surface, flow: FlowInput, cache: Cache) -> vtkPoly
     result, used = vtkPolyData(), surface.cells >= 0
     result.SetPoints(make_points(surface.points))
     result.SetPolys(make_cells(offsets_of(used[:, 3] + 3), surface.cells[used]))
+    if len(surface.points) and not len(surface.cells):  # it has not left its seed yet
+        result.SetVerts(make_cells(np.arange(len(surface.points) + 1), np.arange(len(surface.points))))
     stencils = stencils_at(flow.field.locator, surface.points, surface.records["host"])
     point_data, target = _stacked(flow.blocks, POINTS, cache), result.GetPointData()
     for array in arrays_of(point_data):
@@ -100,7 +113,7 @@ def surface_polydata(surface: Surface, flow: FlowInput, cache: Cache) -> vtkPoly
         else:
             target.AddArray(take_array(array, stencils.nearest_ids()))
     copy_roles(point_data, target)
-    cell_ids = stencils.cell_ids[surface.cells[:, 0]]
+    cell_ids = stencils.cell_ids[surface.cells[:, 0]] if len(surface.cells) else stencils.cell_ids
     take_attributes(_stacked(flow.blocks, CELLS, cache), result.GetCellData(), cell_ids)
     if flow.choice.association == CELLS and not target.HasArray(flow.choice.name):
         compiled = flow.field.compiled
@@ -112,7 +125,9 @@ def surface_polydata(surface: Surface, flow: FlowInput, cache: Cache) -> vtkPoly
             attributes.SetActiveAttribute(-1, role)
     target.AddArray(to_vtk(surface.normals.astype(np.float32), "Normals"))
     target.SetActiveNormals("Normals")
+    add_arrays(target, SeedParameter=surface.records["parameter"])
     pass_field_data(flow.source, result)
+    add_arrays(result.GetFieldData(), EdgeLength=np.array([surface.rules.edge_length]))
     return result
 
 

@@ -21,12 +21,12 @@ _ROUNDING = 1e-9
 
 
 @helper
-def clamped_sweeps(front: np.ndarray) -> None:
-    """Set each vertex's `step`."""
+def clamped_sweeps(front: np.ndarray, horizon: float) -> None:
+    """Set each vertex's `step`. One whose clock is at the `horizon` cannot move, so it holds no other back."""
     for i in range(len(front)):
         a, b = front[i], after(front, i)
         a.pull = 0.0
-        if both_move(a, b):
+        if both_move(a, b) and max(a.time, b.time) < horizon:
             d, total = edge(a, b), add(get(a.direction), get(b.direction))
             twice = norm(total)
             inverse = 1.0 / twice

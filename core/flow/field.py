@@ -14,9 +14,11 @@ from strandline.core.flow.locate import NOWHERE, Grid, Place, locate, stencil
 from strandline.core.flow.locator import Locator
 from strandline.core.jit import helper, kernel
 from strandline.core.threads import run_chunks
-from strandline.core.vectors import Vector, add_scaled, norm, row, scaled
+from strandline.core.vectors import Vector, add_scaled, lerp, norm, row, scaled
 
 _CHUNK = 1 << 16
+
+STEP = np.dtype([("time", np.float64), ("first_row", np.int64)])
 
 
 class Field(NamedTuple):
@@ -25,6 +27,7 @@ class Field(NamedTuple):
     grid: Grid
     vectors: np.ndarray  # float32 (points, 3), in multiples of `unit`
     unit: float
+    steps: np.ndarray  # STEP: the times in memory, rising, and where their vectors start; empty for a steady field
 
 
 class Flow(NamedTuple):
@@ -73,7 +76,7 @@ class VectorField:
                 unit = math.ldexp(1.0, math.frexp(magnitudes.max(initial=0.0, where=magnitudes < 1e150))[1] - 60)
                 values = (values / max(unit, 1e-300)).astype(np.float32)
         self.locator = locator
-        self.compiled = Field(locator.grid, values, unit)
+        self.compiled = Field(locator.grid, values, unit, np.empty(0, STEP))
 
     def probe(self, points: np.ndarray, hints: np.ndarray | None = None) -> tuple[np.ndarray, np.ndarray]:
         """The (n, 3) velocities at `points`, NaN outside the data, and the points' hosts."""
@@ -100,9 +103,27 @@ def velocity_at(field: Field, place: Place, time: float) -> Vector:
     """The one place where kernels read the field's values. A steady field is the same at every `time`."""
     ids, weights = stencil(field.grid, place)
     total = (0.0, 0.0, 0.0)
+    if len(field.steps) == 0:
+        for corner in range(8):
+            total = add_scaled(total, row(field.vectors, ids[corner]), weights[corner])
+        return total
+    step = step_before(field, time)
+    early, late, later = field.steps[step], field.steps[step + 1], total
     for corner in range(8):
-        total = add_scaled(total, row(field.vectors, ids[corner]), weights[corner])
-    return total
+        total = add_scaled(total, row(field.vectors, early.first_row + ids[corner]), weights[corner])
+        later = add_scaled(later, row(field.vectors, late.first_row + ids[corner]), weights[corner])
+    return lerp(total, later, (time - early.time) / (late.time - early.time))
+
+
+@helper(inline=True)
+def step_before(field: Field, time: float) -> int:
+    """The first of the two steps that `time` lies between."""
+    low, span = 0, len(field.steps) - 1
+    while span > 1:
+        half = span >> 1
+        low += half if field.steps[low + half].time <= time else 0
+        span -= half
+    return low
 
 
 @helper(inline=True)

@@ -43,6 +43,8 @@ def first_fronts(
         chain["point"] = np.arange(first, first + len(chain))
         for name in ("position", "parameter", "host", "seed_id"):
             points[name][first : first + len(chain)] = chain[name]
+        with np.errstate(over="ignore"):
+            points["slowness"][first : first + len(chain)] = chain["slowness"]
         first += len(chain)
     points["replaces"] = NO_POINT
     for sense in senses:

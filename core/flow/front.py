@@ -65,6 +65,7 @@ POINT = np.dtype(
         ("host", np.int64),
         ("seed_id", np.int32),
         ("replaces", np.int32),  # the earlier point that moves here, or NO_POINT
+        ("slowness", np.float32),
         ("state", np.int8),
     ],
     align=True,
@@ -80,6 +81,9 @@ class Rules(NamedTuple):
     least_norm: bool = False
     advance: float = 1.0
     terminal_speed: float = 0.0  # a streamline ends where the flow is slower
+    # In a changing field, no clock passes the horizon. Fronts pause near it, once no clock is before the floor.
+    horizon: float = np.inf
+    floor: float = np.inf  # if it is infinite, the horizon is the surface's end
 
 
 class Sheet(NamedTuple):
@@ -120,6 +124,7 @@ def write_point(sheet: Sheet, vertex: Record, replaces: int) -> int:
     put(point.position, get(vertex.position))
     point.time, point.arc, point.parameter = vertex.time, vertex.sense * vertex.arc, vertex.parameter
     point.host, point.seed_id, point.state, point.replaces = vertex.host, vertex.seed_id, vertex.state, replaces
+    point.slowness = vertex.slowness
     tally.points += 1
     vertex.unwritten, vertex.on_seed = 0.0, False
     return tally.first_id + tally.points - 1

@@ -28,7 +28,7 @@ from strandline.core.flow.front import (
 )
 from strandline.core.flow.records import Record, get, put
 from strandline.core.jit import helper
-from strandline.core.vectors import Vector, add_scaled, dot, lerp, norm, scaled, subtract
+from strandline.core.vectors import Vector, add_scaled, dot, lerp, norm, subtract
 
 _KEEP, _SPLIT, _CUT = 0, 1, 2
 
@@ -129,10 +129,23 @@ def _judge_edge(a: Record, b: Record, rules: Rules) -> int:
 @helper
 def _place_between(field: Field, front: np.ndarray, i: int, rules: Rules, middle: Record) -> bool:
     """Make `middle`, a copy of vertex `i`, the vertex halfway to the next. Fail if there is no flow there."""
-    a, b = front[i], after(front, i)
-    middle.time = 0.5 * (a.time + b.time)
-    chord = lerp(get(a.position), get(b.position), 0.5)
-    x = add_scaled(chord, _second_difference(front, i), -0.25 * a.gap * a.gap)
+    left, a, b = before(front, i), front[i], after(front, i)
+    right, weights = after(front, i + 1 if i + 1 < len(front) else 0), _curve_weights(front, i)
+    chord, mean_time = lerp(get(a.position), get(b.position), 0.5), 0.5 * (a.time + b.time)
+    x = add_scaled(add_scaled(chord, edge(left, a), weights[0]), edge(a, b), weights[1])
+    x, middle.time = add_scaled(x, edge(b, right), weights[2]), mean_time
+    if len(field.steps):  # the front is a curve in space and time, and its clocks must stay among the steps in memory
+        time = mean_time + dot(weights, (a.time - left.time, b.time - a.time, right.time - b.time))
+        heading = lerp(get(a.direction), get(b.direction), 0.5)
+        if not both_move(a, b):  # an edge to an anchor runs mostly along the flow, and bends with it
+            x = add_scaled(x, subtract(get(a.direction), get(b.direction)), dot(edge(a, b), heading) / 8)
+            time += (a.slowness - b.slowness) * dot(edge(a, b), heading) / 8
+        earliest = max(field.steps[0].time, rules.floor if min(a.time, b.time) >= rules.floor else -np.inf)
+        if not abs(time - mean_time) < np.inf:
+            time = mean_time
+        middle.time = min(max(time, earliest), rules.horizon)
+        shift = (middle.time - time) / max(a.slowness, b.slowness)
+        x = add_scaled(x, heading, min(max(shift, -0.25 * a.gap), 0.25 * a.gap))
     flow = flow_at(field, x, middle.time, a.host, a.sense)
     if flow.slowness == 0.0:
         x = chord
@@ -156,20 +169,19 @@ def _place_between(field: Field, front: np.ndarray, i: int, rules: Rules, middle
 
 
 @helper(inline=True)
-def _second_difference(front: np.ndarray, i: int) -> Vector:
-    """The front's second divided difference at the middle of edge `i`: of a cubic, a parabola or a line."""
+def _curve_weights(front: np.ndarray, i: int) -> Vector:
+    """From the middle of edge `i` to a cubic, parabola or line, in multiples of the three edges round it."""
     left, a, b = before(front, i), front[i], after(front, i)
-    right = after(front, i + 1 if i + 1 < len(front) else 0)
-    slope, shortest = scaled(edge(a, b), 1.0 / a.gap), 0.1 * a.gap
+    right, shortest = after(front, i + 1 if i + 1 < len(front) else 0), 0.1 * a.gap
     has_left = both_move(left, a) and left.gap > shortest and dot(get(left.direction), get(b.direction)) > 0.0
     has_right = both_move(b, right) and b.gap > shortest and dot(get(right.direction), get(a.direction)) > 0.0
     if not both_move(a, b) or not (has_left or has_right):
         return 0.0, 0.0, 0.0
-    from_left = scaled(subtract(slope, scaled(edge(left, a), 1.0 / left.gap)), 1.0 / (left.gap + a.gap))
-    from_right = scaled(subtract(scaled(edge(b, right), 1.0 / b.gap), slope), 1.0 / (a.gap + b.gap))
-    if has_left and has_right:
-        return lerp(from_left, from_right, (left.gap + 0.5 * a.gap) / (left.gap + a.gap + b.gap))
-    return from_left if has_left else from_right
+    share = (
+        (left.gap + 0.5 * a.gap) / (left.gap + a.gap + b.gap) if has_left and has_right else 0.0 if has_left else 1.0
+    )
+    early, late = 0.25 * a.gap * (1.0 - share) / (left.gap + a.gap), 0.25 * a.gap * share / (a.gap + b.gap)
+    return early * a.gap / left.gap if has_left else 0.0, late - early, -late * a.gap / b.gap if has_right else 0.0
 
 
 @helper(inline=True)

@@ -13,6 +13,7 @@ from strandline.core.errors import InputError
 from strandline.core.flow.field import VectorField
 from strandline.core.flow.first_front import crossing_parts, first_fronts
 from strandline.core.flow.front import Rules
+from strandline.core.flow.locator import Locator
 from strandline.core.flow.march import Marched, march
 from strandline.core.flow.mesh import finish_mesh
 from strandline.core.flow.seeds import Seed, Stretch, clip_seeds, lengths
@@ -28,7 +29,7 @@ _EDGES_ALONG_DIAGONAL = (150, 600)
 _SAMPLES_PER_EDGE = 8
 _TRIAL_COARSENESS, _TRIAL_POINTS = 2.5, 6000
 _UNTUNED_POINTS = 60_000
-_SEED_TOO_LONG = "the seed alone uses up Maximum Number Of Points. Raise that, or Edge Length."
+SEED_TOO_LONG = "the seed alone uses up Maximum Number Of Points. Raise that, or Edge Length."
 
 
 @dataclass(frozen=True)
@@ -69,13 +70,7 @@ def stream_surface(
 ) -> Surface:
     """The surface that the flow sweeps out from `seeds`."""
     options = options or SurfaceOptions()
-    stretches, rules = _plan(field, seeds, options)
-    crossing = [part for stretch in stretches for part in crossing_parts(stretch, rules)]
-    if not crossing:
-        raise InputError("the seed is parallel to the flow, or too short to sweep any area. Turn it across the flow.")
-    if _length_of(crossing) / rules.edge_length > options.most_points:
-        raise InputError(_SEED_TOO_LONG)
-    fronts, seed_points = first_fronts(field, crossing, rules, SENSES[options.direction])
+    fronts, seed_points, rules, parallel_share = start_fronts(field, seeds, options)
     # A coarse trial can miss a tangle of thin ribbons, so a surface with nothing set is checked once more.
     limit = options.most_points
     if not options.length and not options.edge_length:
@@ -86,13 +81,41 @@ def stream_surface(
         marched = march(field.compiled, fronts, seed_points, rules, options.most_points, progress.stage(0.8, 0.95))
     surface = surface_of(marched, rules, options.triangulate)
     if len(surface.cells) == 0 and marched.exhausted:
-        raise InputError(_SEED_TOO_LONG)
+        raise InputError(SEED_TOO_LONG)
     if len(surface.cells) == 0:
         raise InputError(
             "the streamlines end at the seed, so there is no surface. Move the seed, or check Integration Direction, "
             "Maximum Streamline Length and Terminal Speed."
         )
-    return surface._replace(parallel_share=1.0 - _length_of(crossing) / _length_of(stretches))
+    return surface._replace(parallel_share=parallel_share)
+
+
+def start_fronts(
+    field: VectorField, seeds: Sequence[Seed], options: SurfaceOptions
+) -> tuple[np.ndarray, np.ndarray, Rules, float]:
+    """The first fronts, their points, the rules, and the share of the seeds that is parallel to the flow."""
+    stretches, rules = _plan(field, seeds, options)
+    crossing = [part for stretch in stretches for part in crossing_parts(stretch, rules)]
+    if not crossing:
+        raise InputError("the seed is parallel to the flow, or too short to sweep any area. Turn it across the flow.")
+    if _length_of(crossing) / rules.edge_length > options.most_points:
+        raise InputError(SEED_TOO_LONG)
+    fronts, seed_points = first_fronts(field, crossing, rules, SENSES[options.direction])
+    return fronts, seed_points, rules, 1.0 - _length_of(crossing) / _length_of(stretches)
+
+
+def clip_finely(field: VectorField, seeds: Sequence[Seed], edge_length: float) -> list[Stretch]:
+    """The parts of the seeds in moving fluid, sampled finely enough for an edge length, or for any default one."""
+    diagonal = field.locator.diagonal
+    longest, shortest = (diagonal / count for count in _EDGES_ALONG_DIAGONAL)
+    if 0 < edge_length < 1e-9 * diagonal:
+        raise InputError(f"Edge Length is too small for data that is {diagonal:.3g} across. Raise it.")
+    return clip_seeds(field, seeds, min(edge_length or 2 * shortest, longest) / _SAMPLES_PER_EDGE)
+
+
+def natural_edge_length(locator: Locator, seed_width: float) -> float:
+    longest, shortest = (locator.diagonal / count for count in _EDGES_ALONG_DIAGONAL)
+    return min(max(seed_width / _EDGES_ACROSS_SEED, shortest), longest)
 
 
 def surface_of(marched: Marched, rules: Rules, triangulate: bool) -> Surface:
@@ -104,14 +127,9 @@ def surface_of(marched: Marched, rules: Rules, triangulate: bool) -> Surface:
 
 def _plan(field: VectorField, seeds: Sequence[Seed], options: SurfaceOptions) -> tuple[list[Stretch], Rules]:
     """The parts of the seeds in moving fluid, and the rules with their lengths filled in."""
-    locator = field.locator
-    longest, shortest = (locator.diagonal / count for count in _EDGES_ALONG_DIAGONAL)
-    if 0 < options.edge_length < 1e-9 * locator.diagonal:
-        raise InputError(f"Edge Length is too small for data that is {locator.diagonal:.3g} across. Raise it.")
-    edge_length = min(options.edge_length, locator.diagonal)
-    stretches = clip_seeds(field, seeds, min(edge_length or 2 * shortest, longest) / _SAMPLES_PER_EDGE)
-    width = max(float(stretch.widths().sum()) for stretch in stretches)
-    natural = min(max(width / _EDGES_ACROSS_SEED, shortest), longest)
+    edge_length = min(options.edge_length, field.locator.diagonal)
+    stretches = clip_finely(field, seeds, edge_length)
+    natural = natural_edge_length(field.locator, max(float(stretch.widths().sum()) for stretch in stretches))
     length = options.length or _untangled_length(field, stretches, natural, options)
     edge_length = edge_length or min(natural, max(length, natural / _SAMPLES_PER_EDGE))
     numbers = float(edge_length), float(edge_length / options.refinement), float(length)

@@ -7,7 +7,10 @@ import numpy as np
 from strandline.core.flow.blocks import CellBlock, structured_cells
 from strandline.core.flow.field import VectorField, stencils_at
 from strandline.core.flow.locator import Locator
+from strandline.core.flow.path_surface import PathSurface
 from strandline.core.flow.seeds import line_seed
+from strandline.core.flow.series import UnsteadyOptions
+from strandline.core.flow.streak_surface import StreakSurface
 from strandline.core.flow.stream_surface import SurfaceOptions, stream_surface
 
 
@@ -15,5 +18,11 @@ def warm_up() -> None:
     points = np.indices((2, 2, 2), float).reshape(3, -1).T[:, ::-1]
     locator = Locator([CellBlock(points, structured_cells((2, 2, 2)), 1)])
     field = VectorField(locator, np.ones((8, 3)))
-    stream_surface(field, [line_seed((0.2, 0.8, 0.5), (0.8, 0.2, 0.5))], SurfaceOptions(edge_length=0.2))
+    seeds = [line_seed((0.2, 0.8, 0.5), (0.8, 0.2, 0.5))]
+    stream_surface(field, seeds, SurfaceOptions(edge_length=0.2))
+    for kind in (PathSurface, StreakSurface):
+        surface = kind(seeds, 0.0, UnsteadyOptions(edge_length=0.2))
+        surface.add_step(0.0, field)
+        surface.add_step(1.0, field)
+        surface.at(0.25)
     stencils_at(locator, points).interpolate(np.ones(8))

@@ -1,0 +1,132 @@
+"""A field that changes: the last few time steps of a series, and what the surfaces that grow through it share."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from strandline.core.errors import InputError
+from strandline.core.flow.field import STEP, Field, VectorField
+from strandline.core.flow.front import Rules
+from strandline.core.flow.march import Marched
+from strandline.core.flow.seeds import Seed
+from strandline.core.flow.stream_surface import Surface, SurfaceOptions, surface_of
+from strandline.core.progress import SILENT, Progress
+
+
+@dataclass(frozen=True)
+class UnsteadyOptions:
+    """An edge length of 0 is derived from the data and the seed."""
+
+    edge_length: float = 0.0
+    refinement: float = 4.0
+    most_points: int = 500_000
+    steps_in_memory: int = 16  # for a path surface; a streak surface needs only two
+    triangulate: bool = False  # a streak surface has only triangles
+
+    def __post_init__(self) -> None:
+        SurfaceOptions(edge_length=self.edge_length, refinement=self.refinement, most_points=self.most_points)
+        if self.steps_in_memory < 2:
+            raise InputError("steps_in_memory must be at least 2.")
+
+
+class Window:
+    """Up to `capacity` time steps on one locator, in a ring. Between two of them the field is linear in time."""
+
+    def __init__(self, time: float, first: VectorField, capacity: int) -> None:
+        self.locator, self.capacity = first.locator, capacity
+        vectors = np.empty((capacity * self.locator.point_count, 3), np.float32)
+        self.compiled = Field(self.locator.grid, vectors, first.compiled.unit, np.empty(0, STEP))
+        self._added = 0
+        self.add(time, first)
+
+    @property
+    def times(self) -> np.ndarray:
+        return self.compiled.steps["time"]
+
+    def add(self, time: float, field: VectorField) -> None:
+        """Append a step. In a full window it takes the place of the oldest."""
+        first_row = self._added % self.capacity * self.locator.point_count
+        rows = self.compiled.vectors[first_row : first_row + self.locator.point_count]
+        with np.errstate(all="ignore"):
+            np.multiply(field.compiled.vectors, field.compiled.unit / self.compiled.unit, out=rows)
+        steps = np.append(self.compiled.steps[1 - self.capacity :], np.array((time, first_row), STEP))
+        self.compiled, self._added = self.compiled._replace(steps=steps), self._added + 1
+
+    def frozen(self, time: float) -> VectorField:
+        """The field at one time between the last two steps."""
+        (early, first), (late, second) = self.compiled.steps[-2:].tolist()
+        share, count, vectors = (time - early) / (late - early), self.locator.point_count, self.compiled.vectors
+        with np.errstate(invalid="ignore"):
+            blend = (1.0 - share) * vectors[first : first + count].astype(float) + share * vectors[
+                second : second + count
+            ]
+        return VectorField(self.locator, blend * self.compiled.unit)
+
+
+class UnsteadySurface:
+    """A surface that is given time steps one by one, beginning with the last that is not after `start`.
+
+    What it keeps depends only on the steps, never on the times at which it was looked at. So playing through a
+    series gives exactly the surfaces that separate runs give.
+    """
+
+    def __init__(self, seeds: Sequence[Seed], start: float, options: UnsteadyOptions | None = None) -> None:
+        self.seeds, self.start, self.options = seeds, float(start), options or UnsteadyOptions()
+        self.window: Window
+        self._steps, self._seen = 0, self.start
+
+    def add_step(self, time: float, field: VectorField, progress: Progress = SILENT) -> None:
+        """Give the next time step. After that, the surface cannot be looked at before the previous one."""
+        if self._steps == 0:
+            if not -math.inf < time <= self.start:
+                raise InputError("the first time step is after the start. Begin with an earlier one.")
+            self.window = Window(time, field, self._capacity())
+        elif field.locator is not self.window.locator:
+            raise InputError(
+                f"the mesh moves or changes at time {time:g}. Put the flow on a fixed grid with Resample To Image."
+            )
+        elif not max(self.window.times[-1], self.start) < time < math.inf:
+            raise InputError("the time steps do not rise from the start. Give them in order.")
+        else:
+            if self._steps > 1:
+                self._catch_up(progress)
+            self.window.add(time, field)
+            if self._steps == 1:
+                self._begin()
+        self._steps += 1
+
+    def at(self, time: float, progress: Progress = SILENT) -> Surface:
+        """The surface at a time between the last two steps, and not before one asked for earlier.
+
+        Until it has any area, it is the points on its seed.
+        """
+        if self._steps < 2 or not max(self.window.times[-2], self._seen) <= time <= self.window.times[-1]:
+            raise InputError(f"time {time:g} is past, or not between the last two steps. Add steps, or start again.")
+        self._seen = time
+        return self._finish(float(time), progress)
+
+    def _capacity(self) -> int:
+        return 2
+
+    def _begin(self) -> None:
+        """Place the seed, now that the steps on both sides of the start are there."""
+        raise NotImplementedError
+
+    def _catch_up(self, progress: Progress) -> None:
+        """Grow toward the last step, until the one that is about to be replaced is not needed."""
+        raise NotImplementedError
+
+    def _finish(self, time: float, progress: Progress) -> Surface:
+        raise NotImplementedError
+
+
+def surface_or_seed(marched: Marched, seed: np.ndarray, rules: Rules, triangulate: bool) -> Surface:
+    """The finished mesh or, if it has no cells, the POINT records of the `seed`."""
+    surface = surface_of(marched, rules, triangulate)
+    if len(surface.cells):
+        return surface
+    return surface._replace(points=seed["position"].copy(), normals=np.zeros((len(seed), 3)), records=seed)

@@ -1,0 +1,223 @@
+"""Streak surfaces: a sheet of particles that leave the seed without pause, remeshed as the flow stretches it."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from strandline.core.errors import InputError
+from strandline.core.flow.drift import drift_particle, sample
+from strandline.core.flow.field import Field, VectorField
+from strandline.core.flow.front import POINT, VERTEX, Rules
+from strandline.core.flow.half_edges import NONE, PARTICLE, Skin, has_room, onward, place_of, remove_triangle
+from strandline.core.flow.locate import NOWHERE
+from strandline.core.flow.march import WORK_PER_POINT, Marched, join_records
+from strandline.core.flow.midpoints import split_at_boundary, split_in_middle
+from strandline.core.flow.records import get, put
+from strandline.core.flow.seeds import Stretch, lengths
+from strandline.core.flow.series import UnsteadySurface, surface_or_seed
+from strandline.core.flow.sizing import GRADING, TURN
+from strandline.core.flow.skin import LONGEST, as_cells, improve, new_skin, triangles_of
+from strandline.core.flow.stream_surface import SEED_TOO_LONG, Surface, clip_finely, natural_edge_length
+from strandline.core.jit import helper, kernel
+from strandline.core.progress import Progress
+from strandline.core.threads import run_chunks
+from strandline.core.vectors import add, cross, norm, squared_distance, subtract, unit
+
+_FARTHEST = 3.0  # edge lengths that a particle may go before the mesh is repaired; at the seed it is one
+_CHUNK = 4096
+_LEAST_WORK = 1000  # what a move of even a few particles is counted as
+_ANY_WAY = (0.48, 0.6, 0.64)
+
+
+class Sheet(NamedTuple):
+    """The surface at one time. Its last particles are those on the seed."""
+
+    time: float
+    particles: np.ndarray
+    triangles: np.ndarray
+    exhausted: str = ""
+
+
+class StreakSurface(UnsteadySurface):
+    """Where all the particles are that have left the seeds since the start.
+
+    Past its budget of points the surface loses its oldest part. Past that of work in one time step, it stops.
+    """
+
+    particle_steps = 0
+    """How often a particle has been moved so far."""
+
+    def _begin(self) -> None:
+        # Fluid that is still now may move later, so only the data's boundary and NaN clip the seed.
+        field, options = self.window.frozen(self.start), self.options
+        with np.errstate(invalid="ignore"):
+            defined = VectorField(field.locator, 0 * field.compiled.vectors + np.array(_ANY_WAY, np.float32))
+        stretches = clip_finely(defined, self.seeds, options.edge_length)
+        distances = [np.append(0.0, np.cumsum(lengths(np.diff(each.points, axis=0)))) for each in stretches]
+        edge_length = min(options.edge_length, field.locator.diagonal) or natural_edge_length(
+            field.locator, max(along[-1] for along in distances)
+        )
+        if 4 * sum(along[-1] / edge_length + 8 for along in distances) > options.most_points:
+            raise InputError(SEED_TOO_LONG)
+        self._rules = Rules(float(edge_length), float(edge_length / options.refinement), math.inf)
+        rows = [_row_along(stretch, along, edge_length) for stretch, along in zip(stretches, distances, strict=True)]
+        firsts = np.cumsum([0, *(len(row) for row, _ in rows)])
+        self._row = join_records([row for row, _ in rows])
+        self._links = np.concatenate([links + first for (_, links), first in zip(rows, firsts, strict=False)])
+        self._sheet, self._work = Sheet(self.start, self._released(self.start), np.empty((0, 3), np.int32)), 0
+
+    def _catch_up(self, progress: Progress) -> None:
+        self._advance(float(self.window.times[-1]), progress)
+        self._work = 0
+
+    def _finish(self, time: float, progress: Progress) -> Surface:
+        self._advance(time, progress)
+        sheet = self._sheet
+        if sheet.time < time and sheet.exhausted != "work":
+            sheet = self._moved(time)
+        points = np.zeros(len(sheet.particles), POINT)
+        for name in ("position", "time", "parameter", "host", "seed_id"):
+            points[name] = sheet.particles[name]
+        marched = Marched(points, as_cells(sheet.triangles), sheet.exhausted, np.empty(0, VERTEX))
+        return surface_or_seed(marched, points[-len(self._row) :], self._rules, True)
+
+    def _advance(self, until: float, progress: Progress) -> None:
+        """Make every move that ends by `until`. The moves divide the time step evenly, whatever `until` is."""
+        first, end = self._sheet.time, float(self.window.times[-1])
+        while (sheet := self._sheet).time < until and sheet.exhausted != "work":
+            speeds = lengths(sheet.particles["velocity"])
+            at_seed = max(speeds[-len(self._row) :].max(), lengths(self._released(end)["velocity"]).max())
+            moves = (end - sheet.time) * max(at_seed, speeds.max() / _FARTHEST) / self._rules.edge_length
+            time = sheet.time + (end - sheet.time) / np.ceil(moves) if moves > 1.0 else end
+            if time > until:
+                return
+            self._work += max(len(sheet.particles), _LEAST_WORK)
+            if self._work > WORK_PER_POINT * max(self.options.most_points, 10 * _LEAST_WORK):
+                self._sheet = sheet._replace(exhausted="work")
+                return
+            self._sheet = self._moved(float(time))
+            progress((time - first) / (until - first))
+
+    def _released(self, time: float) -> np.ndarray:
+        row = self._row.copy()
+        _release(self.window.compiled, row, time)
+        return row
+
+    def _moved(self, time: float) -> Sheet:
+        """The sheet carried on to `time`, joined to a new row on the seed, and repaired."""
+        sheet, field, rules, width = self._sheet, self.window.compiled, self._rules, len(self._row)
+        count = len(sheet.particles)
+        a, b = self._links.T + count
+        strip = np.column_stack([a, b, b - width, a, b - width, a - width]).reshape(-1, 3).astype(np.int32)
+        particles = join_records([sheet.particles, self._released(time)])
+        skin = new_skin(particles, np.concatenate([sheet.triangles, strip]), count + 8 * width)
+        run_chunks(lambda i, j: _drift(field, skin.particles[i:j], sheet.time, time, rules), count, _CHUNK)
+        self.particle_steps += count
+        _refine(field, skin, time, rules)
+        improve(skin)
+        improve(skin)
+
+        triangles, particles, exhausted = triangles_of(skin), skin.particles[: skin.counts[0]], sheet.exhausted
+        kept = _used(triangles, len(particles), count, width)
+        if len(kept) > self.options.most_points:
+            oldest = np.sort(particles["time"][kept])[-int(0.95 * self.options.most_points)]
+            triangles, exhausted = triangles[(particles["time"][triangles] > oldest).all(axis=1)], "points"
+            kept = _used(triangles, len(particles), count, width)
+        new_ids = np.empty(len(particles), np.int32)
+        new_ids[kept] = np.arange(len(kept))
+        return Sheet(time, particles.take(kept), new_ids.take(triangles), exhausted)
+
+
+def _used(triangles: np.ndarray, count: int, row_start: int, width: int) -> np.ndarray:
+    """The particles that are in a triangle, and then those of the row on the seed."""
+    used = np.zeros(count, bool)
+    used.put(triangles, True)
+    used[row_start : row_start + width] = False
+    return np.append(np.flatnonzero(used), np.arange(row_start, row_start + width))
+
+
+def _row_along(stretch: Stretch, distances: np.ndarray, edge_length: float) -> tuple[np.ndarray, np.ndarray]:
+    """Evenly spaced particles on a stretch of the seed, and the (n, 2) pairs of neighbours among them."""
+    edges = max(round(distances[-1] / edge_length), 12 if stretch.closed else 2)
+    wanted = np.linspace(0.0, distances[-1], edges + 1)[: edges + (not stretch.closed)]
+    row, parameters = np.zeros(len(wanted), PARTICLE), np.interp(wanted, distances, stretch.parameters)
+    row["position"] = np.column_stack([np.interp(wanted, distances, column) for column in stretch.points.T])
+    row["parameter"], row["cyclic"] = parameters - (parameters > 1.0), stretch.closed or parameters[-1] > 1.0
+    row["size"], row["seed_id"], row["pinned"] = min(edge_length, wanted[1]), stretch.seed_id, True
+    return row, np.column_stack([np.arange(edges), np.arange(1, edges + 1) % len(row)])
+
+
+@kernel
+def _release(field: Field, row: np.ndarray, time: float) -> None:
+    host = NOWHERE
+    for particle in row:
+        found = sample(field, get(particle.position), time, host)
+        put(particle.velocity, found.velocity)
+        particle.time, particle.host, host = time, found.host, found.host
+
+
+@kernel
+def _drift(field: Field, particles: np.ndarray, time: float, until: float, rules: Rules) -> None:
+    for particle in particles:
+        particle.pinned = False
+        if particle.host != NOWHERE:
+            drift_particle(field, particle, time, until, rules)
+
+
+@kernel
+def _refine(field: Field, skin: Skin, time: float, rules: Rules) -> None:
+    """Split the longest edge of each triangle that is too large, and open the surface round lost particles."""
+    corners, particles = skin.corners, skin.particles
+    _choose_sizes(skin, rules)
+    first = 0
+    while first < skin.counts[1] and has_room(skin):
+        longest, most = NONE, 0.0
+        for edge in range(first, first + 3):
+            a, b = particles[corners[edge]], particles[corners[onward(edge)]]
+            squared = squared_distance(get(a.position), get(b.position))
+            if squared > most:
+                wanted = squared > (LONGEST * 0.5 * (a.size + b.size)) ** 2 and not (a.pinned and b.pinned)
+                longest, most = edge if wanted and a.host != NOWHERE and b.host != NOWHERE else NONE, squared
+        if longest == NONE:
+            first += 3
+        else:
+            split_in_middle(field, skin, longest, time)
+    # Each split leaves new edges to the lost end. They are not cut again: their triangles go.
+    known, edge = skin.counts[0], 0
+    while edge < skin.counts[1] and has_room(skin):
+        start, end = corners[edge], corners[onward(edge)]
+        if (particles[start].host == NOWHERE) != (particles[end].host == NOWHERE) and max(start, end) < known:
+            split_at_boundary(field, skin, edge, time)
+        edge += 1
+    for edge in range(skin.counts[1]):
+        if corners[edge] != NONE and particles[corners[edge]].host == NOWHERE:
+            remove_triangle(skin, edge - edge % 3)
+
+
+@helper(inline=True)
+def _choose_sizes(skin: Skin, rules: Rules) -> None:
+    """Let sizes recover a little, and shrink them where the normal turns fast, and near smaller ones."""
+    corners, particles = skin.corners, skin.particles
+    for particle in particles[: skin.counts[0]]:
+        put(particle.normal, (0.0, 0.0, 0.0))
+        particle.size = min(1.15 * particle.size, rules.edge_length)
+    for first in range(0, skin.counts[1], 3):
+        origin = place_of(skin, corners[first])
+        facing = cross(
+            subtract(place_of(skin, corners[first + 1]), origin), subtract(place_of(skin, corners[first + 2]), origin)
+        )
+        for corner in corners[first : first + 3]:
+            put(particles[corner].normal, add(get(particles[corner].normal), facing))
+    for particle in particles[: skin.counts[0]]:
+        put(particle.normal, unit(get(particle.normal)))
+    for edge in range(skin.counts[1]):
+        a, b = particles[corners[edge]], particles[corners[onward(edge)]]
+        if skin.twins[edge] < edge and a.host != NOWHERE and b.host != NOWHERE:
+            gap, turn = norm(subtract(get(a.position), get(b.position))), norm(subtract(get(a.normal), get(b.normal)))
+            size = min(a.size, b.size) + GRADING * gap
+            if turn * size > TURN * gap:
+                size = max(rules.finest, TURN * gap / turn)
+            a.size, b.size = min(a.size, size), min(b.size, size)

@@ -1,0 +1,34 @@
+"""Flow-Orthogonal Path Surface: where the particles go that are on the seed at one time."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+from vtkmodules.vtkCommonDataModel import vtkPolyData
+
+from strandline.core.flow.path_surface import PathSurface
+from strandline.core.flow.series import UnsteadyOptions
+from strandline.core.flow.stream_surface import Surface
+from strandline.filters.arrays import add_arrays
+from strandline.filters.unsteady_surface import UnsteadySurfaceFilter
+
+
+class FlowOrthogonalPathSurface(UnsteadySurfaceFilter):
+    grower = PathSurface
+
+    def options(self) -> UnsteadyOptions:
+        settings = self.settings
+        return replace(super().options(), steps_in_memory=settings.TimeStepsInMemory, triangulate=settings.Triangulate)
+
+    def describe(self, surface: Surface, result: vtkPolyData) -> None:
+        records = surface.records
+        with np.errstate(divide="ignore", over="ignore"):
+            speeds = 1 / records["slowness"]
+        add_arrays(
+            result.GetPointData(),
+            Time=records["time"],
+            ArcLength=records["arc"],
+            PathSpeed=speeds,
+            ReasonForTermination=records["state"].astype(np.uint8),
+        )

@@ -1,0 +1,158 @@
+<ServerManagerConfiguration>
+  <ProxyGroup name="internal_filters">
+    <!-- What this filter and Streak Surface share. -->
+    <SourceProxy name="StrandlineUnsteadySurface">
+      <InputProperty name="Input" label="Input" command="SetInputConnection" port_index="0">
+        <ProxyGroupDomain name="groups"><Group name="sources"/><Group name="filters"/></ProxyGroupDomain>
+        <DataTypeDomain name="input_type"><DataType value="vtkDataSet"/></DataTypeDomain>
+        <InputArrayDomain name="input_vectors" attribute_type="any" number_of_components="3" optional="1"/>
+        <Documentation>A volume or a plane with a vector field that has time steps, on a mesh that stays put.</Documentation>
+      </InputProperty>
+      <StringVectorProperty name="Vectors" label="Vectors" command="SetInputArrayToProcess"
+                            number_of_elements="5" element_types="0 0 0 0 2">
+        <ArrayListDomain name="array_list" attribute_type="Vectors" input_domain_name="input_vectors">
+          <RequiredProperties><Property name="Input" function="Input"/></RequiredProperties>
+        </ArrayListDomain>
+        <Documentation>The flow to follow. Vectors on cells are first averaged to the points.</Documentation>
+      </StringVectorProperty>
+      <IntVectorProperty name="SeedType" label="Seed Type" command="SetSeedType"
+                         number_of_elements="1" default_values="0">
+        <EnumerationDomain name="enum">
+          <Entry value="0" text="Line"/>
+          <Entry value="1" text="Circle"/>
+          <Entry value="2" text="Point"/>
+        </EnumerationDomain>
+        <Documentation>
+          The curve that the surface starts from. Point grows one across the flow, from Center out to Radius.
+        </Documentation>
+      </IntVectorProperty>
+      <DoubleVectorProperty name="Point1Range" command="GetPoint1Range" information_only="1"/>
+      <DoubleVectorProperty name="Point1" label="Point1" command="SetPoint1"
+                            number_of_elements="3" default_values="0 0 0">
+        <DoubleRangeDomain name="suggested" default_mode="min">
+          <RequiredProperties><Property name="Point1Range" function="RangeInfo"/></RequiredProperties>
+        </DoubleRangeDomain>
+        <Documentation>
+          One end of the line. While both ends are all zero, the line is chosen from the field.
+        </Documentation>
+      </DoubleVectorProperty>
+      <DoubleVectorProperty name="Point2Range" command="GetPoint2Range" information_only="1"/>
+      <DoubleVectorProperty name="Point2" label="Point2" command="SetPoint2"
+                            number_of_elements="3" default_values="0 0 0">
+        <DoubleRangeDomain name="suggested" default_mode="min">
+          <RequiredProperties><Property name="Point2Range" function="RangeInfo"/></RequiredProperties>
+        </DoubleRangeDomain>
+        <Documentation>The other end of the line.</Documentation>
+      </DoubleVectorProperty>
+      <DoubleVectorProperty name="CenterRange" command="GetCenterRange" information_only="1"/>
+      <DoubleVectorProperty name="Center" label="Center" command="SetCenter"
+                            number_of_elements="3" default_values="0 0 0">
+        <DoubleRangeDomain name="suggested" default_mode="min">
+          <RequiredProperties><Property name="CenterRange" function="RangeInfo"/></RequiredProperties>
+        </DoubleRangeDomain>
+        <Documentation>
+          The middle of the circle or grown curve. While it and Radius are all zero, both are chosen from the field.
+        </Documentation>
+      </DoubleVectorProperty>
+      <DoubleVectorProperty name="NormalRange" command="GetNormalRange" information_only="1"/>
+      <DoubleVectorProperty name="Normal" label="Normal" command="SetNormal"
+                            number_of_elements="3" default_values="0 0 0">
+        <DoubleRangeDomain name="suggested" default_mode="min">
+          <RequiredProperties><Property name="NormalRange" function="RangeInfo"/></RequiredProperties>
+        </DoubleRangeDomain>
+        <Documentation>The axis of the circle. All zero faces it into the flow.</Documentation>
+      </DoubleVectorProperty>
+      <DoubleVectorProperty name="RadiusRange" command="GetRadiusRange" information_only="1"/>
+      <DoubleVectorProperty name="Radius" label="Radius" command="SetRadius"
+                            number_of_elements="1" default_values="0">
+        <DoubleRangeDomain name="suggested" default_mode="min">
+          <RequiredProperties><Property name="RadiusRange" function="RangeInfo"/></RequiredProperties>
+        </DoubleRangeDomain>
+        <Documentation>The radius of the circle, or how far the grown curve goes each way.</Documentation>
+      </DoubleVectorProperty>
+      <DoubleVectorProperty name="StartTime" label="Start Time" command="SetStartTime"
+                            number_of_elements="1" default_values="0">
+        <Documentation>
+          The surface grows from this time to the current one. A time before the first step means the first step.
+        </Documentation>
+      </DoubleVectorProperty>
+      <DoubleVectorProperty name="EdgeLength" label="Edge Length" command="SetEdgeLength"
+                            number_of_elements="1" default_values="0">
+        <DoubleRangeDomain name="range" min="0"/>
+        <Documentation>
+          The size of the cells where the surface is flat. 0 derives it from the data and the seed; the output's field
+          array EdgeLength has the value used.
+        </Documentation>
+      </DoubleVectorProperty>
+      <DoubleVectorProperty name="Refinement" label="Refinement" command="SetRefinement"
+                            number_of_elements="1" default_values="4" panel_visibility="advanced">
+        <DoubleRangeDomain name="range" min="1" max="16"/>
+        <Documentation>
+          How many times shorter edges may become where the surface bends. 1 gives a uniform mesh.
+        </Documentation>
+      </DoubleVectorProperty>
+      <IntVectorProperty name="MaximumNumberOfPoints" label="Maximum Number Of Points" command="SetMaximumNumberOfPoints"
+                         number_of_elements="1" default_values="500000" panel_visibility="advanced">
+        <IntRangeDomain name="range" min="100" max="100000000"/>
+        <Documentation>The surface is cut short here, with a warning. It also bounds the time taken.</Documentation>
+      </IntVectorProperty>
+      <PropertyGroup label="Seed">
+        <Property name="SeedType"/>
+      </PropertyGroup>
+      <PropertyGroup label="Line" panel_widget="InteractiveLine">
+        <Property function="Point1WorldPosition" name="Point1"/>
+        <Property function="Point2WorldPosition" name="Point2"/>
+        <Hints>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="SeedType" values="0"/>
+        </Hints>
+      </PropertyGroup>
+      <PropertyGroup label="Center And Radius" panel_widget="InteractiveSphere">
+        <Property function="Center" name="Center"/>
+        <Property function="Radius" name="Radius"/>
+        <Hints>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="SeedType" values="1 2"/>
+        </Hints>
+      </PropertyGroup>
+      <PropertyGroup label="Circle">
+        <Property name="Normal"/>
+        <Hints>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="SeedType" values="1"/>
+        </Hints>
+      </PropertyGroup>
+    </SourceProxy>
+  </ProxyGroup>
+  <ProxyGroup name="filters">
+    <SourceProxy name="FlowOrthogonalPathSurface" label="Flow-Orthogonal Path Surface"
+                 class="strandline.filters.flow_orthogonal_path_surface.FlowOrthogonalPathSurface" si_class="vtkSIPythonSourceProxy"
+                 base_proxygroup="internal_filters" base_proxyname="StrandlineUnsteadySurface">
+      <Documentation short_help="The paths of the particles that are on a curve at one time.">
+        Follows the particles that are on the seed at Start Time through a changing flow, up to the current time. The
+        mesh is mostly square quads. Press Play to see it grow.
+      </Documentation>
+      <IntVectorProperty name="TimeStepsInMemory" label="Time Steps In Memory" command="SetTimeStepsInMemory"
+                         number_of_elements="1" default_values="16" panel_visibility="advanced">
+        <IntRangeDomain name="range" min="2" max="1000"/>
+        <Documentation>
+          How many time steps of the vectors are kept, at 12 bytes a point each. More let the front stay square in
+          sheared flow, which gives more quads. The surface is the same.
+        </Documentation>
+      </IntVectorProperty>
+      <IntVectorProperty name="Triangulate" label="Triangulate" command="SetTriangulate"
+                         number_of_elements="1" default_values="0">
+        <BooleanDomain name="bool"/>
+        <Documentation>Cut every quad in two along its shorter diagonal.</Documentation>
+      </IntVectorProperty>
+      <PropertyGroup label="Time">
+        <Property name="StartTime"/>
+        <Property name="TimeStepsInMemory"/>
+      </PropertyGroup>
+      <PropertyGroup label="Mesh">
+        <Property name="EdgeLength"/>
+        <Property name="Refinement"/>
+        <Property name="MaximumNumberOfPoints"/>
+        <Property name="Triangulate"/>
+      </PropertyGroup>
+      <Hints><ShowInMenu category="Strandline"/></Hints>
+    </SourceProxy>
+  </ProxyGroup>
+</ServerManagerConfiguration>
