@@ -66,7 +66,7 @@ def test_grids_of_different_extents(pv):
 
 @pytest.mark.parametrize("updated", [False, True])
 def test_the_order_array_defaults_to_the_targets_scalars(pv, updated):
-    target = pv.Elevation(Input=pv.Sphere(), LowPoint=[0, 0, -1], HighPoint=[0, 0, 1])
+    target = pv.Elevation(Input=pv.Sphere(), LowPoint=[0, 0, -2], HighPoint=[0, 0, 2])
     if updated:
         target.UpdatePipeline()
     nearest = pv.NearestPoints(Input=pv.Wavelet(), Target=target, Order="Array", FirstPoints=1)
