@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import traceback
 from collections.abc import Callable
 from types import SimpleNamespace
 from typing import Any, ClassVar
@@ -11,11 +12,14 @@ from vtkmodules.util.vtkAlgorithm import VTKPythonAlgorithmBase
 from vtkmodules.vtkCommonCore import vtkInformation, vtkOutputWindow
 from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkDataObjectTypes
 from vtkmodules.vtkCommonExecutionModel import vtkAlgorithm
+from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
 
 from strandline.core.errors import Aborted, InputError
 from strandline.core.progress import Progress
+from strandline.core.team import ALONE, Team
 from strandline.filters.cache import Cache
 from strandline.filters.descriptor import Descriptor, Property, descriptor_of
+from strandline.filters.ranks import OtherRankFailed, Ranks, rank_count
 
 LIKE_INPUT = "vtkDataObject"
 """An output type: that of the first input, unless `output_type` says otherwise."""
@@ -46,6 +50,9 @@ class Algorithm(VTKPythonAlgorithmBase):
         super().__init__(nInputPorts=self.input_count, nOutputPorts=len(self.outputs), inputType="vtkDataObject")
         self._elements = {name: each.default for name, each in self.descriptor.properties.items()}
         self.settings = SimpleNamespace()
+        self.team: Team = ALONE  # the ranks that share the current run
+        self._warnings: list[str] = []
+        self._failed = False
         self.cache = cache = Cache()
         # VTK keeps the attributes of a deleted Python algorithm for a while, and they would keep its index.
         self.AddObserver("DeleteEvent", lambda *_: cache.clear())
@@ -64,10 +71,7 @@ class Algorithm(VTKPythonAlgorithmBase):
         return Progress(self._report_progress)
 
     def warn(self, message: str) -> None:
-        vtkOutputWindow.GetInstance().DisplayWarningText(self._line(message))
-
-    def fail(self, message: str) -> None:
-        vtkOutputWindow.GetInstance().DisplayErrorText(self._line(message))
+        self._warnings.append(message)
 
     def store(self, name: str, elements: tuple[Any, ...]) -> None:
         """Set a property's elements."""
@@ -76,24 +80,52 @@ class Algorithm(VTKPythonAlgorithmBase):
             self.Modified()
 
     def guarded(self, work: Callable[[], Any]) -> Any:
-        """Check the properties and run `work`. Whatever goes wrong becomes one line, and the result None."""
+        """Check the properties and run `work`. Whatever goes wrong on any rank becomes one line, and the result None."""
+        self.team, self._warnings = Ranks() if self.is_shared() else ALONE, []
+        result, error = self._attempt(work)
+        failed, reports = error is not None, [(error, self._warnings)]
+        if isinstance(self.team, Ranks):
+            failed, reports = self.team.finish(failed, reports[0])
+        window = vtkOutputWindow.GetInstance()
+        if errors := [error for error, _ in reports if error]:
+            window.DisplayErrorText(self._line(errors[0]))
+        else:
+            for warning in dict.fromkeys(warning for _, warnings in reports for warning in warnings):
+                window.DisplayWarningText(self._line(warning))
+        self.team, self._failed = ALONE, failed
+        return None if failed else result
+
+    def is_shared(self) -> bool:
+        """Whether every rank is running this filter now. VTK runs a source that makes no pieces on rank 0 alone."""
+        if rank_count() == 1 or not self.outputs:
+            return rank_count() > 1
+        requests = [self.GetOutputInformation(port) for port in range(len(self.outputs))]
+        makes_pieces = self.input_count or requests[0].Has(vtkAlgorithm.CAN_HANDLE_PIECE_REQUEST())
+        return bool(makes_pieces) and any(
+            each.Get(Pipeline.UPDATE_NUMBER_OF_PIECES()) == rank_count() for each in requests
+        )
+
+    def _attempt(self, work: Callable[[], Any]) -> tuple[Any, str | None]:
+        """The result, or why there is none. The reason is empty if it has been given, or is another rank's to give."""
         try:
             properties = self.descriptor.properties
             self.settings = SimpleNamespace(**{n: properties[n].value(v) for n, v in self._elements.items()})
-            return work()
+            return work(), None
         except InputError as error:
-            self.fail(str(error))
+            return None, str(error)
+        except OtherRankFailed:
+            return None, ""
         except Aborted:
             self.SetAbortExecute(0)
-            self.warn("aborted, so the output is empty. Change a property and press Apply to run it again.")
+            self._warnings = ["aborted, so the output is empty. Change a property and press Apply to run it again."]
+            return None, ""
         except MemoryError:
-            self.fail("there is not enough memory. Use a smaller input or coarser settings.")
+            return None, "there is not enough memory. Use a smaller input or coarser settings."
         except Exception as error:
             if os.environ.get("STRANDLINE_DEBUG"):
-                raise
+                traceback.print_exc()
             cause = f"{type(error).__name__}: {str(error)[:200]}"
-            self.fail(f"internal error ({cause}). Please report it; STRANDLINE_DEBUG=1 shows where it happened.")
-        return None
+            return None, f"internal error ({cause}). Please report it; STRANDLINE_DEBUG=1 shows where it happened."
 
     # What VTK and ParaView call
 
@@ -121,7 +153,7 @@ class Algorithm(VTKPythonAlgorithmBase):
     def RequestData(self, request: vtkInformation, inputs: Any, outputs: Any) -> int:
         sources = [vtkDataObject.GetData(port, 0) for port in inputs]
         results = self.guarded(lambda: self.compute(*sources))
-        self.cache.release_unused(succeeded=results is not None)
+        self.cache.release_unused(succeeded=not self._failed)
         for port, result in enumerate(results if isinstance(results, tuple) else (results,)):
             if result is not None:
                 vtkDataObject.GetData(outputs, port).ShallowCopy(result)

@@ -10,6 +10,8 @@ from weakref import WeakValueDictionary
 from vtkmodules.vtkCommonCore import vtkAbstractArray, vtkPoints
 from vtkmodules.vtkCommonDataModel import vtkCellArray
 
+from strandline.core.team import Team
+
 Value = TypeVar("Value")
 
 
@@ -39,6 +41,13 @@ class Cache:
             entry = _shared[key] = _Entry(build())
         self._used[key] = entry
         return entry.value
+
+    def get_together(self, team: Team, key: Hashable, build: Callable[[], Value]) -> Value:
+        """`get`, for a value that all ranks build together: if one of them has to, all do."""
+        key = key if team.size == 1 else (team.rank, *team.share(key))
+        if not all(team.share(key in self)):
+            _shared.pop(key, None)
+        return self.get(key, build)
 
     def __contains__(self, key: Hashable) -> bool:
         return key in _shared

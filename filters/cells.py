@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import numpy as np
-from vtkmodules.vtkCommonDataModel import vtkDataSet, vtkPolyData, vtkUnstructuredGrid
+from vtkmodules.vtkCommonDataModel import VTK_LINE, VTK_POLY_LINE, vtkDataSet, vtkPolyData, vtkUnstructuredGrid
 
 from strandline.core.errors import InputError
+from strandline.core.runs import take_runs
 from strandline.filters.arrays import cells_of, view
 
 # VTK's cell type numbers, by dimension, with the fewest points that a cell of the type needs.
@@ -39,3 +40,23 @@ def check_cells(data: vtkDataSet) -> None:
                 f"cell {cell} has {sizes[cell]} points, which cannot be a cell of type {types[cell]}. "
                 "The data is damaged; export it again."
             )
+
+
+def line_cells(data: vtkDataSet) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The cell ids, offsets and connectivity of a data set's lines that have points."""
+    if isinstance(data, vtkPolyData):
+        offsets, connectivity = cells_of(data.GetLines(), data.GetNumberOfPoints())
+        is_line, first_id = np.diff(offsets) > 0, data.GetNumberOfVerts()
+    elif isinstance(data, vtkUnstructuredGrid) and data.GetNumberOfCells():
+        offsets, connectivity = cells_of(data.GetCells(), data.GetNumberOfPoints())
+        is_line, first_id = (
+            np.isin(view(data.GetCellTypesArray()), (VTK_LINE, VTK_POLY_LINE)) & (np.diff(offsets) > 0),
+            0,
+        )
+    else:
+        return np.empty(0, np.int64), *cells_of(None, 0)
+    lines = np.flatnonzero(is_line)
+    if not is_line.all():
+        places, offsets = take_runs(offsets, lines)
+        connectivity = connectivity[places]
+    return lines + first_id, offsets, connectivity

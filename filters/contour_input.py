@@ -75,7 +75,7 @@ def read_input(owner: Algorithm, source: vtkDataObject) -> tuple[list[Block], tu
         owner.cache.get(
             ("contour seams", stamp(*(b.scalars for b in averaged))), lambda: _warn_of_seams(owner, averaged)
         )
-    return blocks, (low, high)
+    return blocks, owner.team.range(low, high)
 
 
 def mesh_of(grid: vtkUnstructuredGrid, cache: Cache) -> CellMesh:
@@ -142,7 +142,7 @@ def extract_cells(block: vtkDataSet, cells: np.ndarray | range) -> vtkUnstructur
 
 
 def warn_of_skipped(owner: Algorithm, count: int) -> None:
-    if count:
+    if count := owner.team.total(count):
         owner.warn(f"skipped {count:,} cell{'s' * (count > 1)} with a NaN or infinite value or coordinate.")
 
 

@@ -49,7 +49,8 @@ class ContourSpectrum(Algorithm):
             sums += spectrum
             skipped += unusable
         warn_of_skipped(self, skipped)
-        if not len(isovalues):
+        sums = self.team.total(sums)
+        if not len(isovalues) or self.team.rank > 0:
             return None
 
         table, whole = vtkTable(), Spectrum(*sums)

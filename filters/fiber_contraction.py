@@ -12,6 +12,7 @@ from strandline.filters.arrays import add_arrays, allocate, make_points, points_
 from strandline.filters.blocks import leaves, map_blocks
 from strandline.filters.line_colours import given_colours, new_colours
 from strandline.filters.lines import read_lines
+from strandline.filters.ranks import rank_count
 
 
 class FiberContraction(Algorithm):
@@ -22,20 +23,21 @@ class FiberContraction(Algorithm):
         lines = read_lines(self, source, settings.JoinPieces)
         if lines is None:
             return None
-        largest = settings.MaximumScale or self.descriptor.properties["MaximumScale"].share * lines.curves.size or 1.0
+        largest = settings.MaximumScale or self.descriptor.properties["MaximumScale"].share * lines.extent.size or 1.0
         scale = largest / 2 if settings.Scale < 0 else settings.Scale
         if scale > largest * (1 + 1e-6):
             self.warn(f"Scale ({scale:g}) is above Maximum Scale ({largest:g}), which is shown instead. Raise that.")
         wanted = ContractionSettings(
             largest, settings.NumberOfScales, settings.MaximumAngle, settings.Iterations, settings.DistanceWeighting
         )
-        contraction = self.cache.get(
+        contraction = self.cache.get_together(
+            self.team,
             ("contraction", lines.key, wanted),
-            lambda: Contraction(lines.curves, wanted, settings.MemoryBudget * 1e6, self.progress),
+            lambda: Contraction(lines.curves, wanted, settings.MemoryBudget * 1e6, self.progress, self.team),
         )
-        displacement, counts = map(lines.layout.per_input_point, contraction.at(min(scale, largest)))
-        colours = self.cache.get(
-            ("input colours", lines.key), lambda: lines.layout.per_input_point(direction_colours(lines.curves))
+        displacement, counts = map(lines.per_input_point, contraction.at(min(scale, largest)))
+        colours = lines.per_input_point(
+            self.cache.get(("direction colours", lines.key), lambda: direction_colours(lines.curves))
         )
         first = 0
 
@@ -53,7 +55,12 @@ class FiberContraction(Algorithm):
         """The ends of the Scale slider. Until the input's size is known, both stand for the default."""
         largest = self._elements["MaximumScale"][0]
         source = self.GetInputDataObject(0, 0) if self.GetNumberOfInputConnections(0) else None
-        if not largest > 0 and source is not None and source.GetNumberOfElements(vtkDataObject.POINT):
+        if (
+            not largest > 0
+            and rank_count() == 1
+            and source is not None
+            and source.GetNumberOfElements(vtkDataObject.POINT)
+        ):
             boxes = np.array([leaf.data.GetBounds() for leaf in leaves(source)])
             largest = self.descriptor.properties["MaximumScale"].share * float(
                 (boxes[:, 1::2].max(axis=0) - boxes[:, ::2].min(axis=0)).max()

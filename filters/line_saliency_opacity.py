@@ -27,12 +27,12 @@ class LineSaliencyOpacity(Algorithm):
         importance = self._importance(lines, result)
         weights = Weights(settings.OcclusionWeight, settings.ClutterWeight, settings.Emphasis, settings.AdaptWeights)
         if settings.OpacityMode == "Importance Only":
-            opacity = importance_opacity(lines.curves, importance, weights)
+            opacity = importance_opacity(lines.curves, importance, weights, self.team)
         else:
             stage = self.progress.stage(0.8, 1.0, "Optimising opacity")
             camera = self._camera(lines)
             opacity = view_opacity(
-                lines.curves, importance, camera, weights, settings.Resolution, settings.Smoothing, stage
+                lines.curves, importance, camera, weights, settings.Resolution, settings.Smoothing, stage, self.team
             )
         base = self._colours(lines, result, importance)
         add_arrays(result.GetPointData(), Importance=importance, Opacity=opacity)
@@ -45,16 +45,18 @@ class LineSaliencyOpacity(Algorithm):
         settings = self.settings
         if settings.Importance == "Array":
             return self._array(lines, result, settings.ImportanceArray, "Importance Array")
-        key = lines.key, settings.WindowLength
-        measures = self.cache.get(("line measures", key), lambda: LineImportance(lines.curves, settings.WindowLength))
         question = settings.Importance, settings.NumberOfNeighbors, settings.SaliencyForm == "As Printed"
         stage = self.progress.stage(0.0, 0.8, "Measuring importance")
-        return self.cache.get(("line importance", key, question), lambda: measures.measure(*question, stage))
+        return self.cache.get_together(
+            self.team,
+            ("line importance", lines.key, settings.WindowLength, question),
+            lambda: LineImportance(lines.curves, settings.WindowLength, self.team).measure(*question, stage),
+        )
 
     def _camera(self, lines: Lines) -> Camera:
         settings = self.settings
         if not any(settings.CameraPosition + settings.CameraFocalPoint):
-            return Camera.framing(lines.curves.bounds)
+            return Camera.framing(lines.extent.bounds)
         scale = settings.CameraParallelScale if settings.CameraParallelProjection else None
         return Camera(
             settings.CameraPosition, settings.CameraFocalPoint, settings.CameraViewUp, settings.CameraViewAngle, scale
@@ -72,8 +74,12 @@ class LineSaliencyOpacity(Algorithm):
 
     def _array(self, lines: Lines, result: vtkPolyData, choice: ArrayChoice, label: str) -> np.ndarray:
         """A point or cell array, per point and scaled to run from 0 to 1."""
-        choice = resolve_choice([block.data for block in lines.blocks], choice, 0, label)
-        values, skipped = scaled_to_unit(view(result.GetAttributes(choice.association).GetArray(choice.name)))
+        values = np.empty(0)
+        if lines.blocks:  # a rank may have no lines
+            choice = resolve_choice([block.data for block in lines.blocks], choice, 0, label)
+            values = view(result.GetAttributes(choice.association).GetArray(choice.name))
+        values, skipped = scaled_to_unit(values, self.team)
+        name = max(self.team.share(choice.name))
         if skipped:
-            self.warn(f"{skipped:,} values of '{choice.name}' are not finite, and count as the lowest.")
+            self.warn(f"{skipped:,} values of '{name}' are not finite, and count as the lowest.")
         return values if choice.association == POINTS else np.repeat(values, np.diff(lines.curves.offsets))

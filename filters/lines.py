@@ -6,27 +6,20 @@ from collections.abc import Hashable
 from functools import cached_property
 
 import numpy as np
-from vtkmodules.vtkCommonCore import vtkDataArray
 from vtkmodules.vtkCommonDataModel import (
-    VTK_LINE,
-    VTK_POLY_LINE,
     vtkDataObject,
-    vtkDataSet,
     vtkDataSetAttributes,
     vtkPolyData,
-    vtkUnstructuredGrid,
 )
 
-from strandline.core.checks import as_points, finite_rows
 from strandline.core.curves.cch_engine import CchSettings
-from strandline.core.curves.curve_set import CurveSet
 from strandline.core.curves.index import CurveIndex
-from strandline.core.curves.joining import Pieces, join_pieces, unjoined
+from strandline.core.curves.sharing import Extent, extent_of
 from strandline.core.errors import InputError
 from strandline.core.progress import Progress
-from strandline.core.runs import keep_items, offsets_of, take_runs
+from strandline.core.runs import take_runs
 from strandline.filters.algorithm import Algorithm
-from strandline.filters.arrays import cells_of, make_polylines, points_of, to_vtk, view
+from strandline.filters.arrays import make_polylines, to_vtk
 from strandline.filters.attributes import (
     CELLS,
     POINTS,
@@ -35,69 +28,33 @@ from strandline.filters.attributes import (
     stack_attributes,
     take_attributes,
 )
-from strandline.filters.blocks import Leaf, leaves
-from strandline.filters.cache import Cache, stamp
-
-
-class Layout:
-    """Which of the input's points and cells make up each curve. Ids count on from block to block.
-
-    It depends only on the geometry and the arrays that guide joining, so it is cached.
-    """
-
-    def __init__(self, blocks: list[Leaf], join: bool) -> None:
-        pieces, self.piece_cells, given_ids = _read_pieces(blocks)
-        self.input_points = pieces.points
-        self.other_cells = sum(block.data.GetNumberOfCells() for block in blocks) - len(self.piece_cells)
-        joined = join_pieces(pieces) if join else unjoined(pieces)
-        self.point_ids, offsets, self.curve_of_piece = joined.point_ids, joined.offsets, joined.curve_of_piece
-        self._joints = joined.joints
-        self.first_cells = self.piece_cells[joined.first_pieces]
-        self.curve_ids = self.first_cells if given_ids is None else given_ids[joined.first_pieces]
-
-        self.skipped_points = 0
-        if (finite := finite_rows(pieces.points)) is not None:
-            keep = finite[self.point_ids]
-            self.skipped_points = len(np.unique(self.point_ids[~keep]))
-            self.point_ids, offsets = self.point_ids[keep], keep_items(offsets, keep)
-
-        # Where the input is one cell per curve already, its own arrays serve. Their stamps then key the index,
-        # so a filter downstream of one that kept all curves finds the same index.
-        self.geometry = vtkPolyData()
-        in_order = np.arange(len(self.point_ids))
-        self.same_points = len(in_order) == len(pieces.points) and np.array_equal(self.point_ids, in_order)
-        self.same_cells = len(self.first_cells) == len(self.piece_cells) and not self.other_cells
-        first = blocks[0].data
-        if self.same_points and self.same_cells and len(blocks) == 1 and isinstance(first, vtkPolyData):
-            self.geometry.CopyStructure(first)
-        else:
-            self.geometry = make_polylines(pieces.points.take(self.point_ids, axis=0), offsets)
-        self.curves = CurveSet(points_of(self.geometry), offsets)
-
-    def per_input_point(self, values: np.ndarray) -> np.ndarray:
-        """Values per sample as values per input point: the mean where curves share one, zero where none has it."""
-        if self.same_points:
-            return values
-        count = len(self.input_points)
-        uses = np.bincount(self.point_ids, minlength=count)
-        columns = values.reshape(len(values), int(np.prod(values.shape[1:]))).T
-        sums = np.column_stack([np.bincount(self.point_ids, column, count) for column in columns])
-        means = (sums / np.maximum(uses, 1)[:, None]).astype(values.dtype).reshape(count, *values.shape[1:])
-        for dropped, listed in (self._joints.T, self._joints.T[::-1]):
-            means[dropped[uses[dropped] == 0]] = means[listed[uses[dropped] == 0]]
-        return means
-
-    @cached_property
-    def curve_id_array(self) -> vtkDataArray:
-        return to_vtk(self.curve_ids, "CurveId")
+from strandline.filters.blocks import leaves
+from strandline.filters.cache import stamp
+from strandline.filters.line_layout import Layout, layout_key
+from strandline.filters.line_ranks import Dealt
 
 
 class Lines:
     """One run's view of an input as curves."""
 
-    def __init__(self, source: vtkDataObject, blocks: list[Leaf], layout: Layout, cache: Cache) -> None:
-        self.source, self.blocks, self.layout, self.curves = source, blocks, layout, layout.curves
-        self._cache = cache
+    def __init__(self, algorithm: Algorithm, source: vtkDataObject, dealt: Dealt, layout: Layout) -> None:
+        self.source, self.dealt, self.blocks, self.layout, self.curves = (
+            source,
+            dealt,
+            dealt.blocks,
+            layout,
+            layout.curves,
+        )
+        self._cache, self._team = algorithm.cache, algorithm.team
+
+    @cached_property
+    def extent(self) -> Extent:
+        """Of the curves on all ranks, each of which must ask."""
+        return extent_of(self.curves, self._team)
+
+    def per_input_point(self, values: np.ndarray) -> np.ndarray:
+        """Values per sample, as values per point of this rank's input."""
+        return self.dealt.own_points(self.layout.per_input_point(values))
 
     @property
     def key(self) -> Hashable:
@@ -154,89 +111,27 @@ class Lines:
 
 def read_lines(algorithm: Algorithm, source: vtkDataObject, join: bool) -> Lines | None:
     """The curves of `source`, or None if it is empty. Warns of what it skips."""
-    blocks = leaves(source)
-    if not blocks:
+    given, team = leaves(source), algorithm.team
+    if not team.total(len(given)):
         return None
-    for block in blocks:
+    for block in given:
         check_lengths(block.data)
-    layout = algorithm.cache.get(("line layout", join, *map(_block_key, blocks)), lambda: Layout(blocks, join))
-    if len(layout.curves) == 0:
+    if team.size == 1:
+        dealt, numbers = Dealt(given, team, join), None
+    else:
+        times = tuple(block.data.GetMTime() for block in given)
+        dealt = algorithm.cache.get_together(team, ("dealt lines", join, times), lambda: Dealt(given, team, join))
+        numbers = dealt.cell_numbers
+    key = "line layout", join, None if numbers is None else hash(numbers.tobytes()), *map(layout_key, dealt.blocks)
+    layout = algorithm.cache.get(key, lambda: Layout(dealt.blocks, join, numbers))
+    other_cells = sum(block.data.GetNumberOfCells() for block in given) - len(layout.piece_cells)
+    curves, other_cells, skipped = team.total(np.array([len(layout.curves), other_cells, layout.skipped_points]))
+    if curves == 0:
         raise InputError(
             "the input has no lines. Use it on streamlines or a tractogram, and apply Tube or Ribbon afterwards."
         )
-    if layout.other_cells:
-        algorithm.warn(f"skipped {layout.other_cells:,} cells that are not lines.")
-    if layout.skipped_points:
-        algorithm.warn(f"skipped {layout.skipped_points:,} points that are not finite.")
-    return Lines(source, blocks, layout, algorithm.cache)
-
-
-def _guides(data: vtkDataSet) -> list[vtkDataArray | None]:
-    """The arrays that guide joining: `CurveId`, `SeedIds` and `IntegrationTime`."""
-    cells, points = data.GetCellData(), data.GetPointData()
-    arrays = [cells.GetArray("CurveId"), cells.GetArray("SeedIds"), points.GetArray("IntegrationTime")]
-    return [array if array is not None and array.GetNumberOfComponents() == 1 else None for array in arrays]
-
-
-def _block_key(block: Leaf) -> Hashable:
-    data = block.data
-    if isinstance(data, vtkPolyData):
-        geometry = stamp(data.GetPoints(), data.GetLines()), data.GetNumberOfVerts()
-    elif isinstance(data, vtkUnstructuredGrid):
-        geometry = stamp(data.GetPoints(), data.GetCells(), data.GetCellTypesArray()), 0
-    else:
-        geometry = data.GetNumberOfPoints(), 0
-    return geometry, data.GetNumberOfCells(), block.family, stamp(*_guides(data))
-
-
-def _line_cells(data: vtkDataSet) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The cell ids, offsets and connectivity of a data set's lines that have points."""
-    if isinstance(data, vtkPolyData):
-        offsets, connectivity = cells_of(data.GetLines(), data.GetNumberOfPoints())
-        is_line, first_id = np.diff(offsets) > 0, data.GetNumberOfVerts()
-    elif isinstance(data, vtkUnstructuredGrid) and data.GetNumberOfCells():
-        offsets, connectivity = cells_of(data.GetCells(), data.GetNumberOfPoints())
-        is_line, first_id = (
-            np.isin(view(data.GetCellTypesArray()), (VTK_LINE, VTK_POLY_LINE)) & (np.diff(offsets) > 0),
-            0,
-        )
-    else:
-        return np.empty(0, np.int64), *cells_of(None, 0)
-    lines = np.flatnonzero(is_line)
-    if not is_line.all():
-        places, offsets = take_runs(offsets, lines)
-        connectivity = connectivity[places]
-    return lines + first_id, offsets, connectivity
-
-
-def _read_pieces(blocks: list[Leaf]) -> tuple[Pieces, np.ndarray, np.ndarray | None]:
-    """The line cells of all blocks, their cell ids, and their `CurveId` if every block with lines has one."""
-    rows = []
-    first_point = first_cell = 0
-    has_ids, has_times = True, False
-    for block in blocks:
-        cells, offsets, connectivity = _line_cells(block.data)
-        curve_ids, seeds, times = _guides(block.data)
-        labels = np.full((len(cells), 3), block.family, np.int64)
-        for column, guide in enumerate((curve_ids, seeds)):
-            labels[:, column] = 0 if guide is None else np.nan_to_num(view(guide)[cells], posinf=0, neginf=0)
-        has_ids &= curve_ids is not None or len(cells) == 0
-        has_times |= times is not None
-        count = block.data.GetNumberOfPoints()
-        rows.append(
-            (
-                as_points(points_of(block.data), keep_single=True) if len(cells) else np.zeros((count, 3), np.float32),
-                connectivity + first_point if first_point else connectivity,
-                np.diff(offsets),
-                labels,
-                np.full(len(cells), seeds is not None or times is not None),
-                np.zeros(count, np.int8) if times is None else view(times),
-                cells + first_cell,
-            )
-        )
-        first_point, first_cell = first_point + count, first_cell + block.data.GetNumberOfCells()
-    points, connectivity, sizes, labels, traced, times, cells = (
-        column[0] if len(column) == 1 else np.concatenate(column) for column in zip(*rows, strict=True)
-    )
-    pieces = Pieces(points, connectivity, offsets_of(sizes), labels, traced, times if has_times else None)
-    return pieces, cells, labels[:, 0] if has_ids else None
+    if other_cells:
+        algorithm.warn(f"skipped {other_cells:,} cells that are not lines.")
+    if skipped:
+        algorithm.warn(f"skipped {skipped:,} points that are not finite.")
+    return Lines(algorithm, source, dealt, layout)

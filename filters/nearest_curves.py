@@ -6,14 +6,15 @@ import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkPolyData, vtkSelection
 
 from strandline.core.curves.cch_engine import CchSettings
-from strandline.core.curves.colours import direction_colours, typical_layers
+from strandline.core.curves.colours import direction_colours
 from strandline.core.curves.index import CurveIndex
-from strandline.core.curves.selection import CurveQuery, approach_of, combine, select_curves
+from strandline.core.curves.selection import CurveQuery, approach_of, combine, select_curves, team_ranks
 from strandline.core.errors import InputError
 from strandline.core.runs import take_runs
 from strandline.core.shapes.shape import Shape
 from strandline.filters.algorithm import Algorithm
 from strandline.filters.arrays import add_arrays, view
+from strandline.filters.blocks import leaves
 from strandline.filters.cell_selection import cell_selection
 from strandline.filters.descriptor import UNDERIVED
 from strandline.filters.line_colours import given_colours, new_colours
@@ -32,28 +33,27 @@ class NearestCurves(Algorithm):
         if lines is None:
             return None
         if settings.Radius is UNDERIVED:
-            settings.Radius = self.descriptor.properties["Radius"].share * lines.curves.size
+            settings.Radius = self.descriptor.properties["Radius"].share * lines.extent.size
         tuning = None if settings.Method == "Exact" else CchSettings(settings.Theta, settings.Lambda or None)
         index = lines.index(self.progress.stage(0.0, 0.4), tuning)
-        question = self.question(self._along(index, self.shape(*query)))
+        question = self.question(self._along(lines, index, self.shape(*query)))
         selected = self._select(lines, index, question)
 
         shown = None if settings.Keep == "All Curves" else np.flatnonzero(selected)
         result = lines.polydata(shown)
         ids = np.arange(len(selected)) if shown is None else shown
         approach = approach_of(index, question, ids, self.progress.stage(0.7, 1.0, "Measuring curves"))
-        ranks = np.empty(len(ids), np.int64)
-        ranks[np.lexsort([lines.layout.curve_ids[ids], approach.distances, ~selected[ids]])] = np.arange(len(ids))
         add_arrays(
             result.GetCellData(),
             Selected=selected[ids],
             Distance=approach.distances,
-            Rank=ranks,
+            Rank=team_ranks([lines.layout.curve_ids[ids], approach.distances, ~selected[ids]], self.team),
             ClosestPoint=approach.points,
             ClosestArcLength=approach.arcs,
         )
         self._colour(result, lines, selected, shown)
-        return result, cell_selection(lines.blocks, lines.layout.piece_cells[selected[lines.layout.curve_of_piece]])
+        cells = lines.dealt.own_cells(lines.layout.piece_cells[selected[lines.layout.curve_of_piece]])
+        return result, cell_selection(leaves(source), cells)
 
     def shape(self, *query: vtkDataObject) -> Shape:
         return Shape.of_points([self.settings.QueryPoint])
@@ -62,11 +62,12 @@ class NearestCurves(Algorithm):
         k = self.settings.NumberOfCurves if self.settings.Search == "K Nearest" else None
         return CurveQuery(shape, k, self.settings.Radius, self.settings.CurvePart, match_all, k_in_total)
 
-    def _along(self, index: CurveIndex, shape: Shape) -> Shape:
+    def _along(self, lines: Lines, index: CurveIndex, shape: Shape) -> Shape:
         """The paper's line mode: each part of the query gives way to the curve nearest to it."""
         if self.settings.QueryAlong == "Point":
             return shape
-        return Shape.of_curves(index.curves.take(np.flatnonzero(select_curves(index, CurveQuery(shape, k=1)))))
+        nearest = select_curves(index, CurveQuery(shape, k=1), team=self.team, curve_ids=lines.layout.curve_ids)
+        return Shape.union(self.team.share(Shape.of_curves(index.curves.take(np.flatnonzero(nearest)))))
 
     def _select(self, lines: Lines, index: CurveIndex, question: CurveQuery) -> np.ndarray:
         settings, eligible = self.settings, None
@@ -76,19 +77,20 @@ class NearestCurves(Algorithm):
         if shortest > 0 or longest < np.inf:
             lengths = lines.curves.lengths
             eligible = (shortest <= lengths) & (lengths <= longest) & (np.diff(lines.curves.offsets) > 0)
-        selected = select_curves(index, question, eligible, self.progress.stage(0.4, 0.7, "Searching"))
+        stage = self.progress.stage(0.4, 0.7, "Searching")
+        selected = select_curves(index, question, eligible, stage, self.team, lines.layout.curve_ids)
         if settings.Invert:
             selected = ~selected if eligible is None else ~selected & eligible
         if settings.Combine == "Replace":
             return selected
         marks = lines.cell_data.GetArray("Selected")
-        if marks is None or marks.GetNumberOfComponents() != 1:
+        if len(selected) and (marks is None or marks.GetNumberOfComponents() != 1):
             raise InputError(
                 f"Combine is {settings.Combine}, but the input has no Selected cell array. "
                 "Apply this filter to the output of another Nearest Curves, or choose Replace."
             )
-        earlier = view(marks)[lines.layout.first_cells] != 0
-        if settings.Combine == "Union" and earlier.all():
+        earlier = view(marks)[lines.layout.first_cells] != 0 if len(selected) else selected
+        if settings.Combine == "Union" and all(self.team.share(earlier.all())):
             self.warn("every input curve is selected already, so Union adds none. Set Keep to All Curves upstream.")
         return combine(earlier, selected, settings.Combine)
 
@@ -97,7 +99,7 @@ class NearestCurves(Algorithm):
         given = None if lines.cell_data.HasArray("Selected") else given_colours(result)
         colours = new_colours(result)
         if shown is None:
-            opacity = self.settings.FadedOpacity or 1 / max(6.0, 5 * typical_layers(lines.curves))
+            opacity = self.settings.FadedOpacity or 1 / max(6.0, 5 * lines.extent.layers())
             colours.view(np.uint32)[:] = np.array([*_FADED, max(1, round(255 * opacity))], np.uint8).view(np.uint32)
         chosen = np.flatnonzero(selected)
         samples = take_runs(lines.curves.offsets, chosen)[0] if shown is None else slice(None)

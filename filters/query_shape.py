@@ -15,12 +15,13 @@ from strandline.filters.algorithm import Algorithm
 from strandline.filters.arrays import add_arrays, cells_of, points_of, view
 from strandline.filters.blocks import Leaf, leaves
 from strandline.filters.cells import cell_dimensions, check_cells
-from strandline.filters.lines import Layout
+from strandline.filters.gathering import whole_of
+from strandline.filters.line_layout import Layout
 from strandline.filters.stock import run_stock
 
 
 def read_shape(algorithm: Algorithm, source: vtkDataObject) -> Shape:
-    blocks = leaves(source)
+    blocks = leaves(whole_of(algorithm, source, "query or target"))
     key = "query shape", tuple(block.data.GetMTime() for block in blocks)
     shape, skipped = algorithm.cache.get(key, lambda: _shape_of(blocks))
     if skipped:

@@ -29,7 +29,6 @@ class SpanSpaceContour(Algorithm):
     def __init__(self) -> None:
         super().__init__()
         self.index_builds = 0
-        self._is_whole = True  # whether the input is all of the data, and not one piece
         self._asked: dict[Hashable, list[float]] = {}  # the isovalues of the last run, for each field that it saw
 
     def output_type(self, port: int, source: vtkDataObject | None) -> str:
@@ -41,7 +40,7 @@ class SpanSpaceContour(Algorithm):
         blocks, (low, high) = read_input(self, source)
         chosen = [settings.Isovalue] if settings.UseSlider else settings.Isosurfaces
         isovalues = as_isovalues(chosen or [low / 2 + high / 2 if low <= high else 0.0])
-        if self._is_whole and low <= high and not ((low < isovalues) & (isovalues <= high)).any():
+        if low <= high and not ((low < isovalues) & (isovalues <= high)).any():
             self.warn(_nothing_cut(low, high))
 
         earlier, self._asked = self._asked, {}
@@ -62,7 +61,9 @@ class SpanSpaceContour(Algorithm):
                 result = stock_contour(request)
             result.GetFieldData().ShallowCopy(block.GetFieldData())
             results.append(result)
-        if self._asked.keys() - earlier.keys():  # once for these data, not at every move of the slider
+        if any(
+            self.team.share(bool(self._asked.keys() - earlier.keys()))
+        ):  # once for these data, not at every move of the slider
             warn_of_skipped(self, skipped)
         waiting = iter(results)
         return map_blocks(source, lambda _: next(waiting))
@@ -70,8 +71,7 @@ class SpanSpaceContour(Algorithm):
     def RequestUpdateExtent(self, request: vtkInformation, inputs: Any, outputs: Any) -> int:
         """Among several pieces, normals need a layer of ghost cells to match at the seams, and averaging another."""
         wanted = outputs.GetInformationObject(0)
-        self._is_whole = (wanted.Get(Pipeline.UPDATE_NUMBER_OF_PIECES()) or 1) <= 1
-        if not self._is_whole:
+        if (wanted.Get(Pipeline.UPDATE_NUMBER_OF_PIECES()) or 1) > 1:
             layers = bool(self._elements["ComputeNormals"][0]) + (self._elements["ContourBy"][0] == CELLS)
             layers += wanted.Get(Pipeline.UPDATE_NUMBER_OF_GHOST_LEVELS()) or 0
             inputs[0].GetInformationObject(0).Set(Pipeline.UPDATE_NUMBER_OF_GHOST_LEVELS(), layers)

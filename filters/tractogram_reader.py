@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from vtkmodules.vtkCommonCore import vtkInformation, vtkStringArray
 from vtkmodules.vtkCommonDataModel import vtkPolyData
-from vtkmodules.vtkCommonExecutionModel import vtkAlgorithm, vtkStreamingDemandDrivenPipeline
+from vtkmodules.vtkCommonExecutionModel import vtkAlgorithm
 
 from strandline.core.curves.colours import direction_colours
 from strandline.core.curves.curve_set import CurveSet
@@ -24,10 +24,8 @@ class TractogramReader(Algorithm):
     input_count = 0
 
     def compute(self) -> vtkPolyData:
-        settings, request = self.settings, self.GetOutputInformation(0)
-        piece = request.Get(vtkStreamingDemandDrivenPipeline.UPDATE_PIECE_NUMBER()) or 0
-        pieces = request.Get(vtkStreamingDemandDrivenPipeline.UPDATE_NUMBER_OF_PIECES()) or 1
-        subset = Subset(settings.Stride, settings.MaximumNumberOfFibers, piece, pieces)
+        settings = self.settings
+        subset = Subset(settings.Stride, settings.MaximumNumberOfFibers, self.team.rank, self.team.size)
         tracts = read_tracts(settings.FileName, subset, self.progress.stage(0.0, 0.9, "Reading fibres"))
         for warning in tracts.warnings:
             self.warn(f"{settings.FileName}: {warning}.")
@@ -43,7 +41,7 @@ class TractogramReader(Algorithm):
             result.GetCellData().AddArray(to_vtk(values[filled], name))
         assert tracts.fibre_ids is not None
         ids = tracts.fibre_ids[filled]
-        if "CurveId" not in tracts.fibre_arrays and (pieces > 1 or (ids != np.arange(len(ids))).any()):
+        if "CurveId" not in tracts.fibre_arrays and (self.team.size > 1 or (ids != np.arange(len(ids))).any()):
             add_arrays(result.GetCellData(), CurveId=ids)
         direction_colours(fibres, new_colours(result))
         for name, text in (("Space", "RAS+ mm"), (HEADER_ARRAY, tracts.header.to_json())):

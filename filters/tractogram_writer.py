@@ -2,16 +2,25 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
-from vtkmodules.vtkCommonCore import vtkDataArray, vtkStringArray
-from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkFieldData, vtkPolyData
+from vtkmodules.vtkCommonCore import vtkDataArray, vtkInformation, vtkStringArray
+from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkFieldData, vtkPartitionedDataSet, vtkPolyData
+from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
 
 from strandline.core.errors import InputError
+from strandline.core.team import ALONE
 from strandline.core.tracts.files import write_tracts
 from strandline.core.tracts.tractogram import Header, Tractogram
 from strandline.filters.algorithm import Algorithm
 from strandline.filters.arrays import arrays_of, cells_of, points_of, view
-from strandline.filters.lines import read_lines
+from strandline.filters.blocks import leaves
+from strandline.filters.gathering import packed, unpacked
+from strandline.filters.line_layout import Layout
+from strandline.filters.line_ranks import Dealt
+from strandline.filters.lines import Lines, read_lines
+from strandline.filters.ranks import Ranks, rank_count
 from strandline.filters.tractogram_reader import HEADER_ARRAY
 
 
@@ -21,6 +30,10 @@ class TractogramWriter(Algorithm):
     def compute(self, source: vtkDataObject) -> None:
         lines = read_lines(self, source, self.settings.JoinPieces)
         data = vtkPolyData() if lines is None else lines.polydata()
+        if self.team.size > 1:
+            data = _collected(self, data)
+        if self.team.rank > 0:
+            return
         offsets = cells_of(data.GetLines(), data.GetNumberOfPoints())[0]
         point_arrays, unsaved = _numeric(data.GetPointData())
         fibre_arrays, more_unsaved = _numeric(data.GetCellData())
@@ -32,9 +45,26 @@ class TractogramWriter(Algorithm):
         if lost := write_tracts(self.settings.FileName, tracts) + unsaved + more_unsaved:
             self.warn(f"{self.settings.FileName} was saved without what its format cannot hold: {', '.join(lost)}.")
 
+    def RequestUpdateExtent(self, request: vtkInformation, inputs: Any, outputs: Any) -> int:
+        if rank_count() > 1:
+            inputs[0].GetInformationObject(0).Set(Pipeline.UPDATE_PIECE_NUMBER(), Ranks().rank)
+            inputs[0].GetInformationObject(0).Set(Pipeline.UPDATE_NUMBER_OF_PIECES(), rank_count())
+        return 1
+
     def Write(self) -> None:
         self.Modified()
         self.Update()
+
+
+def _collected(writer: Algorithm, data: vtkPolyData) -> vtkPolyData:
+    """There is one file, so rank 0 collects the curves of all ranks and puts them back in their order."""
+    parcels = writer.team.exchange([packed(data), *[None] * (writer.team.size - 1)])
+    pieces = vtkPartitionedDataSet()
+    for number, parcel in enumerate(filter(None, parcels)):
+        pieces.SetPartition(number, unpacked(parcel))
+    dealt = Dealt(leaves(pieces), ALONE, join=False)
+    lines = Lines(writer, pieces, dealt, Layout(dealt.blocks, join=False))
+    return lines.polydata(np.argsort(lines.layout.curve_ids, kind="stable"))
 
 
 def _numeric(attributes: vtkFieldData) -> tuple[dict[str, np.ndarray], list[str]]:

@@ -37,11 +37,6 @@ def mapped_colours(values: np.ndarray, colour_map: str) -> np.ndarray:
     return table.round().astype(np.uint8).take((values * 255 + 0.5).astype(np.uint8), axis=0)
 
 
-def typical_layers(curves: CurveSet, pixels: int = 600) -> float:
-    """Roughly how many lines cross a pixel when the curves fill a view this many pixels high."""
-    return float(curves.lengths.sum()) / (curves.size * pixels) if curves.size else 0.0
-
-
 @kernel
 def _colour(points: Coordinates, offsets: np.ndarray, colours: np.ndarray) -> None:
     for curve in range(len(offsets) - 1):

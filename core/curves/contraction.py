@@ -13,10 +13,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from strandline.core.curves.curve_set import CurveSet
-from strandline.core.curves.resampling import Resampled, resample, sample_count
+from strandline.core.curves.resampling import resample, sample_count, tangents_of
+from strandline.core.curves.sharing import Regrouped, extent_of, halo_masks
 from strandline.core.errors import InputError
 from strandline.core.jit import helper, kernel, require_numba
 from strandline.core.progress import SILENT, Progress
+from strandline.core.runs import owners_of
+from strandline.core.team import ALONE, Team
 from strandline.core.threads import run_chunks, run_tasks
 from strandline.core.vectors import add, add_scaled, dot, lerp, norm, row, set_row, subtract
 
@@ -50,11 +53,16 @@ class ContractionSettings:
 class Contraction:
     """Computes every scale once, from one search. `at` then gives any scale between them.
 
-    budget: the most bytes to use. More than that is refused before the graph is built.
+    budget: the most bytes for each member of the team to use. More than that is refused before the graph is built.
     """
 
     def __init__(
-        self, curves: CurveSet, settings: ContractionSettings, budget: float = 4e9, progress: Progress = SILENT
+        self,
+        curves: CurveSet,
+        settings: ContractionSettings,
+        budget: float = 4e9,
+        progress: Progress = SILENT,
+        team: Team = ALONE,
     ) -> None:
         self.settings = settings
         step = STEP_SHARE * settings.maximum_scale
@@ -66,10 +74,10 @@ class Contraction:
                 f"and the Memory Budget is {budget / 1e6:,.0f} MB. Raise either, or use fewer fibres or scales."
             )
         self._even = resample(curves, step)
-        # By scale and sample: the displacement, in units of the largest scale, and the number of neighbours.
-        self._results = np.zeros((settings.scales, len(self._even.curves.points), 4), np.float32)
-        if len(self._even.curves.points):
-            _contract(self._even, settings, needed, budget, self._results, progress)
+        regrouped = Regrouped(self._even.curves, team)
+        self._results = list(
+            map(regrouped.send_back, _contract(regrouped.curves, settings, per_sample, budget, progress, team))
+        )
 
     def at(self, scale: float) -> tuple[np.ndarray, np.ndarray]:
         """The (n, 3) displacement of the original points, and (n,) how many neighbours they have."""
@@ -87,20 +95,30 @@ class Contraction:
 
 
 def _contract(
-    even: Resampled, settings: ContractionSettings, used: float, budget: float, results: np.ndarray, progress: Progress
-) -> None:
+    fibres: CurveSet, settings: ContractionSettings, per_sample: int, budget: float, progress: Progress, team: Team
+) -> np.ndarray:
+    """By scale and sample: the displacement, in units of the largest scale, and the number of neighbours."""
     require_numba()
     from strandline.core.curves import fibre_graph
 
-    fibres, unit = even.curves, settings.maximum_scale
-    if fibres.size > 1e6 * unit:
+    extent, unit, count = extent_of(fibres, team), settings.maximum_scale, len(fibres.points)
+    if extent.size > 1e6 * unit:
         raise InputError(
-            f"the fibres span {fibres.size:g}, over a million times the Maximum Scale. Raise that, or clip them."
+            f"the fibres span {extent.size:g}, over a million times the Maximum Scale. Raise that, or clip them."
         )
-    start = ((fibres.points - fibres.bounds.mean(axis=0)) / unit).astype(np.float32)
-    samples = fibre_graph.sort_samples(even, start, unit, math.radians(settings.maximum_angle))
+    masks = halo_masks(fibres.points, unit, extent.bounds, team) if team.size > 1 else []
+    lent = list(map(np.flatnonzero, masks))
+
+    def with_halo(values: np.ndarray) -> np.ndarray:
+        """Values of this member's samples, followed by those of the others' samples that are near them."""
+        return np.concatenate([values, *team.exchange([values[each] for each in lent])]) if lent else values
+
+    start = with_halo(((fibres.points - extent.bounds.mean(axis=0)) / unit).astype(np.float32))
+    names = with_halo(owners_of(fibres.offsets) + team.count_before(len(fibres)))
+    angle = math.radians(settings.maximum_angle)
+    samples = fibre_graph.sort_samples(start, with_halo(tangents_of(fibres)), names, STEP_SHARE, angle)
     per_entry = fibre_graph.BYTES_PER_ENTRY
-    needed = used + per_entry * fibre_graph.estimate_entries(samples, budget / per_entry)
+    needed = per_sample * len(start) + per_entry * fibre_graph.estimate_entries(samples, budget / per_entry)
     if needed > budget:
         raise InputError(
             f"the neighbour graph needs about {needed / 1e6:,.0f} MB, and the Memory Budget is {budget / 1e6:,.0f} MB. "
@@ -114,7 +132,7 @@ def _contract(
     places = np.empty_like(order)
     places[order] = np.arange(len(order), dtype=order.dtype)
     current, pulls, counts = np.empty_like(original), np.empty_like(start), np.empty(len(start), np.float32)
-    del samples
+    del samples, names
 
     def scratch() -> np.ndarray:
         return np.empty((4, fibre_graph.LANES), np.float32)
@@ -125,18 +143,22 @@ def _contract(
     def contract_at(radius: float, moved: np.ndarray, progress: Progress) -> None:
         fade = 1 / radius if settings.distance_weighting else 0.0
         run_tasks(lambda part: fibre_graph.narrow(part, original, radius, order, counts, scratch()), parts)
-        moved[:, 3], current[:] = counts, original
+        moved[:, 3], current[:] = counts[:count], original
         for iteration in range(settings.iterations):
             progress(iteration / settings.iterations)
             run_tasks(lambda part: fibre_graph.pull(part, current, original, fade, order, pulls, scratch()), parts)
             along_fibres(_move, pulls, SMOOTHING, start, places, moved, current)
+            if lent:
+                current[places[count:]] = np.concatenate(team.exchange([current[places[each]] for each in lent]))
         along_fibres(_keep_lengths, start, places, moved, current)
 
     # From the largest scale down, since each graph is a part of the one before.
+    results = np.zeros((settings.scales, count, 4), np.float32)
     iterating = progress.stage(0.3, 1.0, "Contracting")
     for done, scale in enumerate(range(settings.scales, 0, -1)):
         stage = iterating.stage(done / settings.scales, (done + 1) / settings.scales)
         contract_at(scale / settings.scales, results[scale - 1], stage)
+    return results
 
 
 @kernel(fastmath=True)

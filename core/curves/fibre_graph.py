@@ -15,13 +15,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from strandline.core.curves.resampling import Resampled
 from strandline.core.jit import helper, kernel
 from strandline.core.lanes import SINGLE_LANES as LANES
 from strandline.core.lanes import Lanes, at_most, load, maximum, minimum, root, singles, store, where_set
 from strandline.core.median_split import median_split_order
 from strandline.core.progress import Progress
-from strandline.core.runs import owners_of
 from strandline.core.threads import run_chunks
 
 BYTES_PER_ENTRY = 6
@@ -49,21 +47,20 @@ class Part(NamedTuple):
     lanes: np.ndarray  # uint16: the lanes whose neighbour it is
 
 
-def sort_samples(even: Resampled, positions: np.ndarray, unit: float, angle: float) -> Samples:
-    """`positions` are those of `even`, centred and divided by `unit`."""
-    tangents = even.tangents()
+def sort_samples(positions: np.ndarray, tangents: np.ndarray, fibres: np.ndarray, step: float, angle: float) -> Samples:
+    """`positions` and `step` are in units of the largest scale. `fibres` tells the samples' fibres apart."""
     leading = np.take_along_axis(tangents, np.abs(tangents).argmax(axis=1)[:, None], axis=1)
-    tangents *= np.sign(leading)
+    tangents = tangents * np.sign(leading)
     order = median_split_order(np.hstack([positions, tangents / max(2 * math.sin(angle / 2), 0.02)]), LANES)
 
     blocks = -(-len(order) // LANES)
     values = np.full((blocks * LANES, 7), np.nan, np.float32)
     values[: len(order), :3], values[: len(order), 3:6] = positions[order], tangents[order]
-    values[: len(order), 6] = owners_of(even.curves.offsets)[order] % (1 << 24)
+    values[: len(order), 6] = fibres[order] % (1 << 24)
     values[: len(order)][leading[order, 0] == 0, :6] = np.nan  # a fibre without length has no direction to share
     values = np.ascontiguousarray(values.reshape(blocks, LANES, 7).transpose(0, 2, 1))
 
-    level = 1 << (blocks - 1).bit_length()
+    level = 1 << max(blocks - 1, 0).bit_length()
     boxes = np.full((2 * level, 2, 6), np.nan, np.float32)
     for side, extreme in enumerate((np.fmin, np.fmax)):
         boxes[level : level + blocks, side] = extreme.reduce(values[:, :6], axis=2)
@@ -71,7 +68,7 @@ def sort_samples(even: Resampled, positions: np.ndarray, unit: float, angle: flo
             children = boxes[2 * size : 4 * size, side]
             boxes[size : 2 * size, side] = extreme(children[::2], children[1::2])
     # A little slack, so that exactly parallel fibres pass at an angle of zero.
-    return Samples(order, values, boxes, math.cos(angle) - 3e-7, even.step / unit)
+    return Samples(order, values, boxes, math.cos(angle) - 3e-7, step)
 
 
 def estimate_entries(samples: Samples, enough: float) -> float:

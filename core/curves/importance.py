@@ -8,12 +8,13 @@ from functools import cached_property
 import numpy as np
 
 from strandline.core.curves.curve_set import CurveSet
-from strandline.core.curves.index import CurveIndex
 from strandline.core.curves.resampling import Resampled, resample
 from strandline.core.curves.saliency import REACH, point_saliency
+from strandline.core.curves.sharing import extent_of
 from strandline.core.errors import InputError
 from strandline.core.jit import kernel
 from strandline.core.progress import SILENT, Progress
+from strandline.core.team import ALONE, Team
 from strandline.core.vectors import cross, dot, norm, row, subtract
 
 MEASURES = ("Saliency", "Curvature", "Length", "Linear Entropy", "Angular Entropy")
@@ -30,49 +31,45 @@ class LineImportance:
     window: the length of curve that is judged round each point. 0 takes a tenth of the longest side.
     """
 
-    def __init__(self, curves: CurveSet, window: float = 0.0) -> None:
+    def __init__(self, curves: CurveSet, window: float = 0.0, team: Team = ALONE) -> None:
         if not 0 <= window < math.inf:
             raise InputError(f"the window must be a length or 0, not {window}.")
-        self._curves, self._window = curves, window
+        self._curves, self._window, self._team, self._extent = curves, window, team, extent_of(curves, team)
 
     def measure(self, name: str, k: int = 16, printed: bool = False, progress: Progress = SILENT) -> np.ndarray:
         """One of `MEASURES`. `k` and `printed` are for saliency: see `point_saliency`."""
         if name not in MEASURES or not 1 <= k <= MOST_NEIGHBOURS:
             raise InputError(f"the measure must be one of {', '.join(MEASURES)}, and k from 1 to {MOST_NEIGHBOURS}.")
-        curves = self._curves
-        if not curves.lengths.any():
+        curves, team = self._curves, self._team
+        if not self._extent.length:
             return np.zeros(len(curves.points), np.float32)
         if name == "Length":
-            return np.repeat(curves.lengths / curves.lengths.max(), np.diff(curves.offsets)).astype(np.float32)
+            longest = max(team.share(curves.lengths.max(initial=0)))
+            return np.repeat(curves.lengths / longest, np.diff(curves.offsets)).astype(np.float32)
         if name == "Linear Entropy":  # of the input's own steps: after resampling they are all equal
             steps = np.maximum(np.diff(curves.arc_lengths(), prepend=0.0), 0.0)
-            return _stretched(_entropy(steps, curves.offsets, 1, 0, 0.0), least_range=0.01, from_top=True)
+            return _stretched(team, _entropy(steps, curves.offsets, 1, 0, 0.0), least_range=0.01, from_top=True)
         if name == "Saliency":
-            values = point_saliency(self._even, self._index, k, printed, progress)
-            return self._even.carry_back(values if printed else _stretched(values, _NOISE)).clip(0, 1)
+            values = point_saliency(self._even.curves, self._even.step, k, printed, progress, team)
+            return self._even.carry_back(values if printed else _stretched(team, values, _NOISE)).clip(0, 1)
         turns = np.zeros(len(self._even.curves.points))
         _measure_turns(self._even.curves.points, self._even.curves.offsets, turns)
         if name == "Curvature":
-            values = _stretched(turns * 2 * REACH, _NOISE)
+            values = _stretched(team, turns * 2 * REACH, _NOISE)
         else:
             values = _stretched(
-                _entropy(turns, self._even.curves.offsets, 1, 1, _NOISE), least_range=0.01, from_top=True
+                team, _entropy(turns, self._even.curves.offsets, 1, 1, _NOISE), least_range=0.01, from_top=True
             )
         return self._even.carry_back(values).clip(0, 1)
 
     @cached_property
     def _even(self) -> Resampled:
-        curves = self._curves
-        step = (self._window or _WINDOW_SHARE * curves.size) / (2 * REACH)
-        most_samples = max(2 * len(curves.points), 2_000_000)
-        return resample(curves, max(step, float(curves.lengths.sum()) / most_samples))
-
-    @cached_property
-    def _index(self) -> CurveIndex:
-        return CurveIndex(self._even.curves.points, self._even.curves.offsets)
+        step = (self._window or _WINDOW_SHARE * self._extent.size) / (2 * REACH)
+        most_samples = max(2 * self._extent.points, 2_000_000)
+        return resample(self._curves, max(step, self._extent.length / most_samples))
 
 
-def scaled_to_unit(values: np.ndarray) -> tuple[np.ndarray, int]:
+def scaled_to_unit(values: np.ndarray, team: Team = ALONE) -> tuple[np.ndarray, int]:
     """An array's values, or the lengths of its tuples, from 0 at the least to 1 at the greatest, as float32.
 
     Those that are not finite become 0, and are counted. If all are equal they become 1.
@@ -82,16 +79,15 @@ def scaled_to_unit(values: np.ndarray) -> tuple[np.ndarray, int]:
         values = np.hypot.reduce(values, axis=1) if values.ndim > 1 else values
     finite = np.isfinite(values)
     result = np.zeros(len(values), np.float32)
-    if finite.any():
-        low, high = values[finite].min(), values[finite].max()
-        result[finite] = (values[finite] - low) / (high - low) if high > low else 1.0
-    return result, int(len(values) - finite.sum())
+    low, high = team.range(values[finite].min(initial=np.inf), values[finite].max(initial=-np.inf))
+    result[finite] = (values[finite] - low) / (high - low) if high > low else 1.0
+    return result, team.total(int(len(values) - finite.sum()))
 
 
-def _stretched(values: np.ndarray, least_range: float, from_top: bool = False) -> np.ndarray:
+def _stretched(team: Team, values: np.ndarray, least_range: float, from_top: bool = False) -> np.ndarray:
     """Spread the bulk of the values over 0 to 1. A feature too small to reach a percentile still sets the scale."""
-    low, high, peak = np.percentile(values, [5, 98, 99.9])
-    high = max(high, low + 0.3 * (peak - low), low + 0.05 * (values.max() - low))
+    low, high, peak, greatest = team.quantiles(values, [0.05, 0.98, 0.999, 1])
+    high = max(high, low + 0.3 * (peak - low), low + 0.05 * (greatest - low))
     if high - low < least_range:
         low = max(0.0, high - least_range) if from_top else low
         high = low + least_range

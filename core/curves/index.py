@@ -94,7 +94,7 @@ class CurveIndex:
         if not isinstance(k, numbers.Integral) or k < 1:
             raise InputError(f"k must be a whole number of at least 1, not {k!r}.")
         k = int(k)
-        _check_result_count(len(points) * k, "k")
+        check_result_count(len(points) * k, "k")
         hits = new_hits(len(points) * k)
         if self._engine is None:
             hits.curves[:], hits.distances[:], hits.segments[:] = -1, np.inf, -1
@@ -134,7 +134,7 @@ class CurveIndex:
                     filled = int(counts[start : start + done].sum())
                     found.append(Hits(*(column[:filled].copy() for column in hits)))
                     totals.append(filled)
-                    _check_result_count(sum(totals), "the radius")
+                    check_result_count(sum(totals), "the radius")
                     start += done
                 return found
 
@@ -152,6 +152,6 @@ def _checked(queries: ArrayLike, exclude: ArrayLike | None) -> tuple[np.ndarray,
     return points, excluded
 
 
-def _check_result_count(count: int, cause: str) -> None:
+def check_result_count(count: int, cause: str) -> None:
     if count > MOST_RESULTS:
         raise InputError(f"the search has over {MOST_RESULTS:,} results. Lower {cause}, or query in batches.")

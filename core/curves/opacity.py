@@ -16,12 +16,13 @@ from numpy.typing import ArrayLike
 
 from strandline.core.checks import kernel_array
 from strandline.core.curves.camera import Camera
-from strandline.core.curves.colours import typical_layers
 from strandline.core.curves.curve_set import CurveSet
-from strandline.core.curves.raster import ASPECT, HIDDEN, Fragments, fragments_per_row, project, rasterise
+from strandline.core.curves.raster import ASPECT, HIDDEN, Fragments, fragments_per_row, merged, project, rasterise
+from strandline.core.curves.sharing import extent_of
 from strandline.core.errors import InputError
 from strandline.core.jit import kernel
 from strandline.core.progress import SILENT, Progress
+from strandline.core.team import ALONE, Team
 from strandline.core.threads import run_chunks, run_tasks
 from strandline.core.vectors import Coordinates, norm, point_at, subtract
 
@@ -38,10 +39,10 @@ class Weights(NamedTuple):
     adapt: bool = True  # measure F and B in lines of average importance, so that q and r suit any data
 
 
-def importance_opacity(curves: CurveSet, importance: ArrayLike, weights: Weights) -> np.ndarray:
+def importance_opacity(curves: CurveSet, importance: ArrayLike, weights: Weights, team: Team = ALONE) -> np.ndarray:
     """(n,) float32 for any view: each point is taken to have a typical number of lines before and behind it."""
     importance = _checked(curves, importance, weights)
-    load = (weights.occlusion + weights.clutter) * max(0.5, typical_layers(curves) / 2)
+    load = (weights.occlusion + weights.clutter) * max(0.5, extent_of(curves, team).layers() / 2)
     return np.maximum(
         1 / (1 + (1 - importance) ** (2 * weights.emphasis) * min(load, 1e30)), _FAINTEST, dtype=np.float32
     )
@@ -55,14 +56,15 @@ def view_opacity(
     rows: int = 500,
     smoothing: float = 0.01,
     progress: Progress = SILENT,
+    team: Team = ALONE,
 ) -> np.ndarray:
     """(n,) float32 for one camera.
 
     rows: the raster's height. smoothing: the length over which opacity is smoothed, as a share of the longest side.
     """
-    alphas = segment_opacity(curves, importance, camera, weights, rows, progress)
-    opacity = importance_opacity(curves, importance, weights)
-    length = max(float(smoothing) * curves.size, 1e-300)
+    alphas = segment_opacity(curves, importance, camera, weights, rows, progress, team)
+    opacity = importance_opacity(curves, importance, weights, team)
+    length = max(float(smoothing) * extent_of(curves, team).size, 1e-300)
 
     def smooth(start: int, stop: int) -> None:
         _smooth(curves.coordinates, curves.offsets[start : stop + 1], alphas, length, opacity)
@@ -72,7 +74,13 @@ def view_opacity(
 
 
 def segment_opacity(
-    curves: CurveSet, importance: ArrayLike, camera: Camera, weights: Weights, rows: int, progress: Progress = SILENT
+    curves: CurveSet,
+    importance: ArrayLike,
+    camera: Camera,
+    weights: Weights,
+    rows: int,
+    progress: Progress = SILENT,
+    team: Team = ALONE,
 ) -> np.ndarray:
     """(n,) float32: the least alpha among the fragments of the segment that starts at each point.
 
@@ -81,21 +89,40 @@ def segment_opacity(
     importance = _checked(curves, importance, weights)
     if not 1 <= rows <= MOST_ROWS:
         raise InputError(f"the raster must have from 1 to {MOST_ROWS} rows, not {rows}.")
-    screen = project(curves, camera, int(rows))
+    extent = extent_of(curves, team)
+    screen = project(curves, extent, camera, int(rows))
     counts = fragments_per_row(screen)
-    unit = max(float(np.square(importance).mean(dtype=np.float64)), 0.02) if weights.adapt and counts.any() else 1.0
+    mean_square = team.total(np.square(importance).sum(dtype=np.float64)) / max(1, extent.points)
+    unit = max(float(mean_square), 0.02) if weights.adapt else 1.0
     factors = weights.occlusion / unit, weights.clutter / unit, 2.0 * weights.emphasis
     alphas, lock = np.full(len(importance), np.inf, np.float32), threading.Lock()
 
-    def solve(band: range) -> None:
-        fragments = rasterise(screen, importance, band, int(counts[band.start : band.stop].sum()))
+    def draw(band: range) -> Fragments:
+        return rasterise(screen, importance, band, int(counts[band.start : band.stop].sum()))
+
+    def solve(fragments: Fragments, band: range) -> Fragments:
         fragments.keys.sort()
         _solve(fragments, factors, np.zeros((len(band) * ASPECT * screen.height, 2)))
+        return fragments
+
+    def keep_least(fragments: Fragments) -> None:
         with lock:
             _keep_least(fragments, alphas)
 
-    starts = np.flatnonzero(np.diff(np.cumsum(counts) // max(_BAND_FRAGMENTS, len(importance) // 4), prepend=-1))
-    run_tasks(solve, [range(*pair) for pair in zip(starts, [*starts[1:], rows], strict=True)], progress)
+    band_size = max(_BAND_FRAGMENTS, extent.points // (8 * team.size))
+    starts = np.flatnonzero(np.diff(np.cumsum(team.total(counts)) // band_size, prepend=-1))
+    bands = [range(*pair) for pair in zip(starts, [*starts[1:], rows], strict=True)]
+    if team.size == 1:
+        run_tasks(lambda band: keep_least(solve(draw(band), band)), bands, progress)
+    for first in range(0, len(bands) if team.size > 1 else 0, team.size):  # each member solves one band of a round
+        progress(first / len(bands))
+        turn = [*bands[first : first + team.size], *[range(0)] * team.size][: team.size]
+        drawn = list(map(draw, turn))
+        received = team.exchange(drawn)
+        solved = solve(merged(received), turn[team.rank]).importances
+        returned = team.exchange(np.split(solved, np.cumsum([len(each.keys) for each in received])[:-1]))
+        for fragments, its_alphas in zip(drawn, returned, strict=True):
+            keep_least(fragments._replace(importances=its_alphas))
     _fill_gaps(screen.states, alphas)
     return alphas
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from strandline.core.curves.camera import Camera
 from strandline.core.curves.curve_set import CurveSet
+from strandline.core.curves.sharing import Extent
 from strandline.core.jit import helper, kernel
 from strandline.core.threads import run_chunks
 from strandline.core.vectors import Coordinates, Vector, dot, lerp, point_at, row, set_row, subtract
@@ -36,7 +37,7 @@ class Fragments(NamedTuple):
     importances: np.ndarray  # float32
 
 
-def project(curves: CurveSet, camera: Camera, height: int) -> Screen:
+def project(curves: CurveSet, extent: Extent, camera: Camera, height: int) -> Screen:
     count = len(curves.points)
     screen = Screen(
         height,
@@ -45,14 +46,14 @@ def project(curves: CurveSet, camera: Camera, height: int) -> Screen:
         np.empty((count, 2), np.float32),
         np.empty(count, np.float32),
     )
-    axes, unit = camera.axes(), curves.size or 1.0
+    axes, unit = camera.axes(), extent.size or 1.0
     axes[:2] /= camera.half_height()
     eye = np.array(camera.position, np.float64)
     perspective = camera.parallel_scale is None
     if perspective:
         axes /= unit
     else:  # ParaView's clipping range lets a parallel camera see behind itself too
-        eye += axes[2] * (axes[2] @ (curves.bounds.mean(axis=0) - eye) - unit)
+        eye += axes[2] * (axes[2] @ (extent.bounds.mean(axis=0) - eye) - unit)
         axes[2] /= unit
 
     def work(start: int, stop: int) -> None:
@@ -77,6 +78,13 @@ def rasterise(screen: Screen, importance: np.ndarray, rows: range, count: int) -
     counts = np.zeros(screen.height, np.int64)
     _rasterise(screen, 0, len(screen.states), rows.start, rows.stop, counts, importance, fragments)
     return fragments
+
+
+def merged(parts: list[Fragments]) -> Fragments:
+    """Fragments of the same rows, end to end."""
+    whole = Fragments(*map(np.concatenate, zip(*parts, strict=True)))
+    whole.keys[:] = whole.keys & np.uint64(0xFFFFFFFF << 32) | np.arange(len(whole.keys), dtype=np.uint64)
+    return whole
 
 
 def _new_fragments(count: int) -> Fragments:

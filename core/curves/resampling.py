@@ -43,11 +43,12 @@ class Resampled(NamedTuple):
         run_chunks(lambda a, b: _interpolate(columns, self.places[a:b], result[a:b]), len(result), 1 << 18)
         return result.reshape(len(result), *values.shape[1:])
 
-    def tangents(self) -> np.ndarray:
-        """(samples, 3) float32 unit directions; zero on a curve without length."""
-        tangents = np.empty((len(self.curves.points), 3), np.float32)
-        _tangents(self.curves.points, self.curves.offsets, tangents)
-        return tangents
+
+def tangents_of(even: CurveSet) -> np.ndarray:
+    """(samples, 3) float32 unit directions of resampled curves; zero on a curve without length."""
+    tangents = np.empty((len(even.points), 3), np.float32)
+    _tangents(even.points, even.offsets, tangents)
+    return tangents
 
 
 def sample_count(curves: CurveSet, step: float) -> float:

@@ -7,11 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from strandline.core.curves.curve_set import CurveSet
 from strandline.core.curves.index import CurveIndex
-from strandline.core.curves.resampling import Resampled
+from strandline.core.curves.resampling import tangents_of
+from strandline.core.curves.sharing import Regrouped, concatenated, extent_of, halo_masks, send_curves
 from strandline.core.curves.tally import Hits
 from strandline.core.jit import helper, kernel
 from strandline.core.progress import SILENT, Progress
+from strandline.core.runs import owners_of
+from strandline.core.team import ALONE, Team
 from strandline.core.threads import run_chunks
 from strandline.core.vectors import Vector, dot, lerp, norm, project_on_segment, row, scaled, squared_distance, subtract
 
@@ -33,29 +37,43 @@ class _Samples(NamedTuple):
 
 
 def point_saliency(
-    even: Resampled, index: CurveIndex, k: int, printed: bool = False, progress: Progress = SILENT
+    curves: CurveSet, step: float, k: int, printed: bool = False, progress: Progress = SILENT, team: Team = ALONE
 ) -> np.ndarray:
-    """One value per sample of `even`, whose curves `index` holds.
+    """One value per point of curves that are sampled evenly at `step`.
 
     By default: the angle between a window and its neighbours' windows, per window length of distance between them.
     Nearer neighbours differ less in the same proportion, so this does not change with the density of the lines.
     With `printed`: the paper's 1 - exp(-mean distance), in the data's units.
     """
-    curves = even.curves
+    regrouped = Regrouped(curves, team)
+    values = np.zeros(len(regrouped.curves.points), np.float32)
+    curves = regrouped.curves if team.size == 1 else _with_halo(regrouped.curves, step, k, team)
+    index, k = CurveIndex(curves.points, curves.offsets), min(k, len(curves) - 1)
     samples = _Samples(
-        curves.points, curves.offsets, even.tangents(), np.empty(len(curves.points), np.float32), even.step
+        curves.points, curves.offsets, tangents_of(curves), np.empty(len(curves.points), np.float32), step
     )
     _measure_bends(samples)
-    values = np.zeros(len(curves.points), np.float32)
-    k = min(k, len(curves) - 1)
 
     def measure(start: int, stop: int) -> None:
         owners = np.searchsorted(curves.offsets, np.arange(start, stop), side="right") - 1
         _compare(samples, start, owners, index.nearest_hits(curves.points[start:stop], k, owners), printed, values)
 
     if k > 0:
-        run_chunks(measure, len(values), max(16, min(1024, 100_000 // k)), progress)
-    return values
+        run_chunks(measure, len(values), max(16, min(2048, 100_000 // k)), progress)
+    return regrouped.send_back(values)
+
+
+def _with_halo(own: CurveSet, step: float, k: int, team: Team) -> CurveSet:
+    """A member's curves, followed by those of the others that can be among the k nearest to one of its samples."""
+    index, owners = CurveIndex(own.points, own.offsets), owners_of(own.offsets)
+    is_probe = (np.arange(len(owners)) - own.offsets[owners]) % _STRIDE == 0
+    probes, excluded = own.points[is_probe], owners[is_probe]
+    farthest = run_chunks(lambda a, b: index.nearest(probes[a:b], k, excluded[a:b])[1][:, -1].copy(), len(probes), 1024)
+    # The k-th nearest of its own bounds the true one. Samples lag their probe, and segments their samples, by steps.
+    reach = np.concatenate([np.empty(0), *farthest])[np.cumsum(is_probe) - 1] + (_STRIDE + 1) * step
+    masks = halo_masks(own.points, reach, extent_of(own, team).bounds, team)
+    halo = send_curves(own, [np.unique(owners[mask]) for mask in masks], team)
+    return concatenated([(own.points, np.diff(own.offsets)), *halo])
 
 
 @kernel

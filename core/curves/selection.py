@@ -7,10 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from strandline.core.curves.approach import CURVE_PARTS, Approach, measure_approach
-from strandline.core.curves.index import CurveIndex
+from strandline.core.curves.index import CurveIndex, check_result_count
 from strandline.core.errors import InputError
 from strandline.core.progress import SILENT, Progress
 from strandline.core.shapes.shape import Shape
+from strandline.core.team import ALONE, Team
 
 MOST_PARTS = 10_000
 """The most parts of a query that are searched for one by one."""
@@ -40,22 +41,38 @@ class CurveQuery:
 
 
 def select_curves(
-    index: CurveIndex, query: CurveQuery, eligible: np.ndarray | None = None, progress: Progress = SILENT
+    index: CurveIndex,
+    query: CurveQuery,
+    eligible: np.ndarray | None = None,
+    progress: Progress = SILENT,
+    team: Team = ALONE,
+    curve_ids: np.ndarray | None = None,
 ) -> np.ndarray:
-    """A mask of the curves that match. Those not marked in `eligible` neither match nor count towards k."""
-    selected = np.zeros(len(index.curves), bool)
+    """A mask of the curves that match. Those not marked in `eligible` neither match nor count towards k.
+
+    In a team, each member searches its own curves, and the members compare only their k best.
+    Between members, ties go to the lowest of `curve_ids`.
+    """
+    count = len(index.curves)
     if query.shape.part_count == 0:
-        return selected
+        return np.zeros(count, bool)
     search = _Search(index, query, np.diff(index.curves.offsets) > 0 if eligible is None else eligible, progress)
     if query.k is None:
-        ids = search.within(_needed(query), query.radius)[0]
-    elif query.k_in_total:
-        ids = search.nearest(_needed(query), query.k)
-    else:
-        votes = search.votes(query.k, restricted=eligible is not None)
-        ids = np.flatnonzero(votes >= (query.shape.part_count if query.match_all else 1))
-    selected[ids] = True
-    return selected
+        return np.bincount(search.within(_needed(query), query.radius)[0], minlength=count) > 0
+    ids, distances = search.nearest_by_row(min(query.k, max(1, count)), restricted=eligible is not None)
+    found = ids >= 0
+    if team.size > 1:
+        names = np.append(np.arange(count) if curve_ids is None else curve_ids, 0)[ids]
+        found &= team_ranks([names, distances], team) < query.k
+    return np.bincount(ids[found], minlength=count) >= (len(ids) if query.match_all else 1)
+
+
+def team_ranks(keys: list[np.ndarray], team: Team) -> np.ndarray:
+    """The place of each item among all members' items along the last axis, sorted by the last key, then the others."""
+    shared = team.share(keys)
+    order = np.lexsort([np.concatenate(key, axis=-1) for key in zip(*shared, strict=True)])
+    first = sum(each[0].shape[-1] for each in shared[: team.rank])
+    return np.asarray(np.argsort(order, axis=-1)[..., first : first + keys[0].shape[-1]])
 
 
 def approach_of(index: CurveIndex, query: CurveQuery, ids: np.ndarray, progress: Progress = SILENT) -> Approach:
@@ -108,32 +125,33 @@ class _Search:
         ids = self._eligible(self.index.within(centres, (radius + spread) * (1 + 1e-12))[1])
         return self._measure(ids, shapes, radius)
 
-    def nearest(self, shapes: list[Shape], k: int) -> np.ndarray:
+    def nearest(self, shapes: list[Shape], k: int) -> tuple[np.ndarray, np.ndarray]:
         centres, spread = shapes[0].cover()
-        asked = min(k, len(self.eligible))
+        asked = k
         while len(ids := self._eligible(self.index.nearest(centres[:8], asked)[0])) < k and asked < len(self.eligible):
             asked = min(4 * asked, len(self.eligible))
-        if len(ids) < k:
-            return ids
         ids, distances = self._measure(ids, shapes, np.inf)
-        if spread > 0 or len(centres) > 1 or len(shapes) > 1 or self.query.part != "Anywhere":
+        if len(ids) >= k and (spread > 0 or len(centres) > 1 or len(shapes) > 1 or self.query.part != "Anywhere"):
             # These k curves bound the k-th distance, so the best k are among those within it.
             more, its_distances = self.within(shapes, float(np.partition(distances, k - 1)[k - 1]))
             ids, first = np.unique(np.concatenate([ids, more]), return_index=True)
             distances = np.concatenate([distances, its_distances])[first]
-        return ids[np.argsort(distances, kind="stable")[:k]]
+        best = np.argsort(distances, kind="stable")[:k]
+        return ids[best], distances[best]
 
-    def votes(self, k: int, restricted: bool) -> np.ndarray:
-        """For each curve, how many parts of the shape have it among their k nearest."""
-        shape, votes = self.query.shape, np.zeros(len(self.eligible), np.int64)
-        if shape.is_points and self.query.part == "Anywhere" and not restricted:
-            ids = self.index.nearest(shape.corners[:, 0], min(k, max(1, len(votes))), progress=self.progress)[0]
-            return np.bincount(ids[ids >= 0], minlength=len(votes))
-        overall, parts = self.progress, _parts(shape)
-        for done, part in enumerate(parts):
-            self.progress = overall.stage(done / len(parts), (done + 1) / len(parts))
-            votes[self.nearest([part], k)] += 1
-        return votes
+    def nearest_by_row(self, k: int, restricted: bool) -> tuple[np.ndarray, np.ndarray]:
+        """Ids and distances, padded with -1 and inf: a row for each part of the shape, or one for the whole."""
+        query, overall = self.query, self.progress
+        if query.shape.is_points and query.part == "Anywhere" and not restricted and not query.k_in_total:
+            return self.index.nearest(query.shape.corners[:, 0], k, progress=overall)
+        rows = [_needed(query)] if query.k_in_total else [[part] for part in _parts(query.shape)]
+        check_result_count(len(rows) * k, "k")
+        ids, distances = np.full((len(rows), k), -1), np.full((len(rows), k), np.inf)
+        for done, shapes in enumerate(rows):
+            self.progress = overall.stage(done / len(rows), (done + 1) / len(rows))
+            found, its_distances = self.nearest(shapes, k)
+            ids[done, : len(found)], distances[done, : len(found)] = found, its_distances
+        return ids, distances
 
     def _eligible(self, ids: np.ndarray) -> np.ndarray:
         ids = np.unique(ids[ids >= 0])

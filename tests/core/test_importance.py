@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from strandline.core import CurveIndex, LineImportance, limit_threads
+from strandline.core import LineImportance, limit_threads
 from strandline.core.curves.importance import MEASURES, scaled_to_unit
 from strandline.core.curves.resampling import resample
 from strandline.core.curves.saliency import point_saliency
@@ -49,7 +49,7 @@ def test_units_step_direction_order_and_threads_do_not_matter(name):
 
 def raw_saliency(curves, printed=False):
     even = resample(curve_set(curves), 0.02)
-    return even.curves.points, point_saliency(even, CurveIndex(even.curves.points, even.curves.offsets), 8, printed)
+    return even.curves.points, point_saliency(even.curves, even.step, 8, printed)
 
 
 def test_saliency_is_the_shear_across_the_lines_whatever_their_density():

@@ -1,0 +1,104 @@
+"""Curves that are spread over a team: their extent, regrouping them by place, and the halo of each member."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from strandline.core.curves.curve_set import CurveSet
+from strandline.core.runs import offsets_of, take_runs
+from strandline.core.team import ALONE, Team
+
+_HALO_CELLS = 48
+"""Who is near whom is judged on a grid with this many cells along its longest side."""
+
+
+class Extent(NamedTuple):
+    bounds: np.ndarray  # (2, 3)
+    length: float
+    points: int
+
+    @property
+    def size(self) -> float:
+        """The longest side."""
+        return float(np.ptp(self.bounds, axis=0).max())
+
+    def layers(self, pixels: int = 600) -> float:
+        """Roughly how many lines cross a pixel when the curves fill a view this many pixels high."""
+        return self.length / (self.size * pixels) if self.size else 0.0
+
+
+def extent_of(curves: CurveSet, team: Team = ALONE) -> Extent:
+    parts = [
+        part
+        for part in team.share(Extent(curves.bounds, float(curves.lengths.sum()), len(curves.points)))
+        if part.points
+    ]
+    corners = np.concatenate([part.bounds for part in parts] or [curves.bounds])
+    bounds = np.array([corners.min(axis=0), corners.max(axis=0)])
+    return Extent(bounds, sum(part.length for part in parts), sum(part.points for part in parts))
+
+
+def send_curves(curves: CurveSet, wanted: list[np.ndarray], team: Team) -> list[tuple[np.ndarray, np.ndarray]]:
+    """Send member r the curves `wanted[r]`. Returns the points and the sizes that each member sent."""
+    return team.exchange([(part.points, np.diff(part.offsets)) for part in map(curves.take, wanted)])
+
+
+def concatenated(parts: list[tuple[np.ndarray, np.ndarray]]) -> CurveSet:
+    points, sizes = zip(*parts, strict=True)
+    return CurveSet(np.concatenate(points), offsets_of(np.concatenate(sizes)))
+
+
+class Regrouped:
+    """The same curves, dealt out again so that each member's lie together and its halo is thin."""
+
+    def __init__(self, curves: CurveSet, team: Team) -> None:
+        self.curves, self._team = curves, team
+        if team.size == 1:
+            return
+        filled = np.flatnonzero(np.diff(curves.offsets))
+        middles = curves.points[(curves.offsets[filled] + curves.offsets[filled + 1]) // 2]
+        stride = max(1, team.total(len(middles)) // (1000 * team.size))
+        owners = _owners(middles, np.concatenate(team.share(middles[::stride])), team.size)
+        wanted = [filled[owners == rank] for rank in range(team.size)]
+        received = send_curves(curves, wanted, team)
+        self.curves = concatenated(received)
+        self._sent = take_runs(curves.offsets, np.concatenate(wanted))[0]
+        self._cuts = np.cumsum([len(points) for points, _ in received])[:-1]
+
+    def send_back(self, values: np.ndarray) -> np.ndarray:
+        """Values per point of `self.curves`, as values per point of the curves that this member began with."""
+        if self._team.size == 1:
+            return values
+        returned = np.concatenate(self._team.exchange(np.split(values, self._cuts)))
+        result = np.empty_like(returned)
+        result[self._sent] = returned
+        return result
+
+
+def _owners(points: np.ndarray, sample: np.ndarray, members: int) -> np.ndarray:
+    """Cut space across its widest axis again and again, so that each member gets an equal share of `sample`."""
+    if members == 1 or len(sample) == 0:
+        return np.zeros(len(points), np.int64)
+    axis, half = sample.var(axis=0).argmax(), members // 2
+    plane = np.quantile(sample[:, axis], half / members)
+    owners, below, sample_below = np.empty(len(points), np.int64), points[:, axis] < plane, sample[:, axis] < plane
+    owners[below] = _owners(points[below], sample[sample_below], half)
+    owners[~below] = half + _owners(points[~below], sample[~sample_below], members - half)
+    return owners
+
+
+def halo_masks(points: np.ndarray, reach: np.ndarray | float, bounds: np.ndarray, team: Team) -> list[np.ndarray]:
+    """For each other member, the `points` that may be within the `reach` of one of its points."""
+    from scipy.ndimage import maximum_filter
+
+    cell = float(np.ptp(bounds, axis=0).max()) / _HALO_CELLS or 1.0
+    shape = (np.ptp(bounds, axis=0) / cell).astype(int) + 1
+    cells = np.ravel_multi_index(tuple(((points - bounds[0]) / cell).astype(int).T), shape, mode="clip")
+    rings = np.zeros(shape, np.int16)  # how many layers of cells each one reaches, counting itself
+    np.maximum.at(rings.ravel(), cells, np.ceil(np.minimum(reach / cell + 1e-6, _HALO_CELLS + 1)).astype(np.int16) + 1)
+    for _ in range(int(rings.max()) - 1):
+        rings = np.maximum(rings, maximum_filter(rings, size=3) - 1)
+    needs = team.share(np.packbits(rings > 0))
+    return [np.unpackbits(need).view(bool)[cells] & (rank != team.rank) for rank, need in enumerate(needs)]
