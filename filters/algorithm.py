@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import traceback
 from collections.abc import Callable
+from itertools import product
 from types import SimpleNamespace
 from typing import Any, ClassVar
 
@@ -80,7 +81,7 @@ class Algorithm(VTKPythonAlgorithmBase):
             self.Modified()
 
     def guarded(self, work: Callable[[], Any]) -> Any:
-        """Check the properties and run `work`. Whatever goes wrong on any rank becomes one line, and the result None."""
+        """Check the properties and run `work`. A failure on any rank becomes one line, and the result None."""
         self.team, self._warnings = Ranks() if self.is_shared() else ALONE, []
         result, error = self._attempt(work)
         failed, reports = error is not None, [(error, self._warnings)]
@@ -148,6 +149,19 @@ class Algorithm(VTKPythonAlgorithmBase):
             if present is None or present.GetClassName() != wanted:
                 fresh = vtkDataObjectTypes.NewDataObject(wanted)
                 outputs.GetInformationObject(port).Set(vtkDataObject.DATA_OBJECT(), fresh)
+        return 1
+
+    def RequestInformation(self, request: vtkInformation, inputs: Any, outputs: Any) -> int:
+        """VTK takes times from the first input alone. If that has none, those of the second count."""
+        if self.input_count == 2 and not inputs[0].GetInformationObject(0).Has(Pipeline.TIME_RANGE()):
+            for port, key in product(range(len(self.outputs)), (Pipeline.TIME_STEPS(), Pipeline.TIME_RANGE())):
+                outputs.GetInformationObject(port).CopyEntry(inputs[1].GetInformationObject(0), key)
+        return 1
+
+    def RequestUpdateExtent(self, request: vtkInformation, inputs: Any, outputs: Any) -> int:
+        """VTK asks both inputs for the output's extent, which means nothing to the second."""
+        if self.input_count == 2 and (second := inputs[1].GetInformationObject(0)).Has(Pipeline.WHOLE_EXTENT()):
+            second.Set(Pipeline.UPDATE_EXTENT(), second.Get(Pipeline.WHOLE_EXTENT()), 6)
         return 1
 
     def RequestData(self, request: vtkInformation, inputs: Any, outputs: Any) -> int:

@@ -6,17 +6,20 @@ from vtkmodules.vtkCommonDataModel import vtkDataObject
 
 from strandline.core.points.distances import GeometryIndex
 from strandline.core.shapes.shape import TRIANGLE, WALL
+from strandline.filters.algorithm import LIKE_INPUT, Algorithm
 from strandline.filters.point_cloud import read_cloud, with_results
-from strandline.filters.point_target import TargetAlgorithm
 from strandline.filters.query_shape import read_shape
 
 
-class DistanceToGeometry(TargetAlgorithm):
+class DistanceToGeometry(Algorithm):
+    input_count = 2
+    outputs = (LIKE_INPUT,)
+
     def compute(self, source: vtkDataObject, target: vtkDataObject) -> vtkDataObject | None:
         cloud, signed = read_cloud(self, source), self.settings.SignedDistance
-        if not cloud.blocks:
+        if not self.team.total(len(cloud.blocks)):
             return None
-        shape = read_shape(self, target)
+        shape = read_shape(self, target, "target")
         index = self.cache.get(("geometry index", shape), lambda: GeometryIndex(shape))
         distances, closest = index.closest(cloud.points, signed, self.progress)
         if signed and (unclosed := int((shape.kinds == TRIANGLE).sum())):

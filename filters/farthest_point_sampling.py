@@ -10,12 +10,13 @@ from strandline.core.points.sampling import farthest_point_sampling
 from strandline.filters.algorithm import Algorithm
 from strandline.filters.arrays import add_arrays, make_cells, make_points
 from strandline.filters.attributes import pass_field_data, take_attributes
+from strandline.filters.gathering import whole_of
 from strandline.filters.point_cloud import read_cloud
 
 
 class FarthestPointSampling(Algorithm):
     def compute(self, source: vtkDataObject) -> vtkPolyData | None:
-        settings, cloud = self.settings, read_cloud(self, source)
+        settings, cloud = self.settings, read_cloud(self, whole_of(self, source, "input", everywhere=False))
         if not len(cloud.points):
             return None
         start = int(np.searchsorted(cloud.ids, settings.StartId))  # the next finite point, if this one is not

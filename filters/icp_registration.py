@@ -9,20 +9,24 @@ from vtkmodules.vtkFiltersGeneral import vtkTransformFilter
 
 from strandline.core.errors import InputError
 from strandline.core.points.icp import IcpSettings, register
+from strandline.filters.algorithm import LIKE_INPUT, Algorithm
 from strandline.filters.attributes import check_lengths
 from strandline.filters.blocks import map_blocks
-from strandline.filters.point_cloud import add_field_arrays, index_of, read_cloud, read_target, with_results
-from strandline.filters.point_target import TargetAlgorithm
+from strandline.filters.gathering import whole_of
+from strandline.filters.point_cloud import add_field_arrays, index_of, own_part, read_cloud, read_target, with_results
 from strandline.filters.stock import run_stock
 
 
-class ICPRegistration(TargetAlgorithm):
+class ICPRegistration(Algorithm):
+    input_count = 2
+    outputs = (LIKE_INPUT,)
+
     def output_type(self, port: int, source: vtkDataObject | None) -> str:
         is_grid = isinstance(source, vtkDataSet) and not isinstance(source, vtkPointSet)
         return "vtkStructuredGrid" if is_grid else super().output_type(port, source)
 
     def compute(self, source: vtkDataObject, target: vtkDataObject) -> vtkDataObject | None:
-        settings, cloud = self.settings, read_cloud(self, source)
+        settings, cloud = self.settings, read_cloud(self, whole_of(self, source, "input"))
         if not len(cloud.points):
             return None
         if source.IsA("vtkUniformGridAMR") or source.IsA("vtkAMRDataObject"):
@@ -41,7 +45,10 @@ class ICPRegistration(TargetAlgorithm):
                 f"did not converge in {fit.iterations} iterations; the RMS error is {fit.rms_error:.3g}. "
                 "Raise Maximum Iterations, or bring the input nearer with Transform."
             )
-        measured = with_results(source, cloud, None, Residual=fit.distances)
+        own, places = own_part(self, source, cloud)
+        if not own.blocks:
+            return None
+        measured = with_results(source, own, None, Residual=fit.distances[places])
         result = map_blocks(measured, lambda block: _moved(block, fit.transform))
         add_field_arrays(
             result,

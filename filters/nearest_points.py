@@ -9,17 +9,20 @@ from vtkmodules.vtkCommonCore import vtkAbstractArray
 from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkDataSetAttributes
 
 from strandline.core.errors import InputError
+from strandline.filters.algorithm import LIKE_INPUT, Algorithm
 from strandline.filters.arrays import arrays_of, view
 from strandline.filters.attributes import POINTS, resolve_choice
 from strandline.filters.cache import stamp
 from strandline.filters.point_cloud import Cloud, index_of, read_cloud, read_target, take_or_blank, with_results
-from strandline.filters.point_target import TargetAlgorithm
 
 
-class NearestPoints(TargetAlgorithm):
+class NearestPoints(Algorithm):
+    input_count = 2
+    outputs = (LIKE_INPUT,)
+
     def compute(self, source: vtkDataObject, target: vtkDataObject) -> vtkDataObject | None:
         settings, cloud = self.settings, read_cloud(self, source)
-        if not cloud.blocks:
+        if not self.team.total(len(cloud.blocks)):
             return None
         goal, first = read_target(self, target), None
         if settings.FirstPoints and settings.Order == "Array":

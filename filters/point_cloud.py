@@ -12,11 +12,13 @@ from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkDataSet, vtkDataSetA
 from strandline.core.checks import as_points, finite_rows
 from strandline.core.errors import InputError
 from strandline.core.points.index import PointIndex
+from strandline.core.shapes.shape import merged_ids
 from strandline.filters.algorithm import Algorithm
 from strandline.filters.arrays import add_arrays, points_of, to_vtk, view
 from strandline.filters.attributes import blank_like, check_lengths, is_numeric, stack_attributes, take_array
 from strandline.filters.blocks import leaves, map_blocks
 from strandline.filters.cache import stamp
+from strandline.filters.gathering import whole_of
 
 
 @dataclass(frozen=True)
@@ -65,10 +67,20 @@ def read_cloud(algorithm: Algorithm, source: vtkDataObject | None, role: str = "
 
 def read_target(algorithm: Algorithm, target: vtkDataObject | None) -> Cloud:
     """As `read_cloud`, but there must be something to find."""
-    cloud = read_cloud(algorithm, target, "target")
+    cloud = read_cloud(algorithm, whole_of(algorithm, target, "target"), "target")
     if not len(cloud.points):
         raise InputError("the target has no finite points. Choose another Target, or loosen the filter that makes it.")
     return cloud
+
+
+def own_part(algorithm: Algorithm, source: vtkDataObject, whole: Cloud) -> tuple[Cloud, np.ndarray | slice]:
+    """This rank's points, and where they are among those of `whole`, which was gathered from `source`."""
+    if algorithm.team.size == 1:
+        return whole, slice(None)
+    own = read_cloud(algorithm, source)
+    places = merged_ids(np.concatenate([whole.points, own.points]))
+    order = np.argsort(places[: len(whole.points)], kind="stable")
+    return own, order[np.searchsorted(places[order], places[len(whole.points) :])]
 
 
 def index_of(algorithm: Algorithm, cloud: Cloud, method: str = "Automatic") -> PointIndex:

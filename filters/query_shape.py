@@ -20,12 +20,12 @@ from strandline.filters.line_layout import Layout
 from strandline.filters.stock import run_stock
 
 
-def read_shape(algorithm: Algorithm, source: vtkDataObject) -> Shape:
-    blocks = leaves(whole_of(algorithm, source, "query or target"))
+def read_shape(algorithm: Algorithm, source: vtkDataObject, role: str = "query") -> Shape:
+    blocks = leaves(whole_of(algorithm, source, role))
     key = "query shape", tuple(block.data.GetMTime() for block in blocks)
     shape, skipped = algorithm.cache.get(key, lambda: _shape_of(blocks))
     if skipped:
-        algorithm.warn(f"skipped {skipped:,} points of the query that are not finite.")
+        algorithm.warn(f"skipped {skipped:,} points of the {role} that are not finite.")
     return shape
 
 

@@ -28,7 +28,7 @@
         </Documentation>
       </IntVectorProperty>
       <StringVectorProperty name="ImportanceArray" label="Importance Array" command="SetInputArrayToProcess"
-                            number_of_elements="5" element_types="0 0 0 0 2" default_values="0">
+                            number_of_elements="5" element_types="0 0 0 0 2">
         <ArrayListDomain name="array_list" input_domain_name="any_array">
           <RequiredProperties><Property name="Input" function="Input"/></RequiredProperties>
         </ArrayListDomain>
@@ -193,7 +193,8 @@
         </Documentation>
       </IntVectorProperty>
       <StringVectorProperty name="ColorArray" label="Color Array" command="SetInputArrayToProcess"
-                            number_of_elements="5" element_types="0 0 0 0 2" default_values="1">
+                            number_of_elements="5" element_types="0 0 0 0 2"
+                            default_values="1;0;0;0;" default_values_delimiter=";">
         <ArrayListDomain name="array_list" input_domain_name="any_array">
           <RequiredProperties><Property name="Input" function="Input"/></RequiredProperties>
         </ArrayListDomain>

@@ -1,0 +1,30 @@
+import re
+import socket
+import subprocess
+
+import pytest
+
+from support.data import real
+from support.programs import FOLDER, NOISE, SCRIPTS, VERSION, environment, pvpython
+
+
+@pytest.mark.not_applicable(VERSION < (5, 13), "this pvserver cannot be kept to the loopback address")
+def test_the_five_filters_the_reader_and_the_camera_link(view):
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    command = [FOLDER / "pvserver", "--dr", "--bind-address=127.0.0.1", f"--server-port={port}"]
+    with subprocess.Popen(
+        command, env=environment(), stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
+    ) as server:
+        try:
+            assert any("Accepting connection" in line for line in server.stdout)
+            text = pvpython(SCRIPTS / "client.py", port, real("tracts/fornix.trk"), timeout=180)
+            assert not NOISE.search(server.communicate(timeout=60)[0])
+        finally:
+            server.kill()
+    cells = {name: int(count) for name, count in re.findall(r"CELLS (\w+) (\d+)", text)}
+    assert (cells["NearestCurves"], cells["LineSaliencyOpacity"], cells["FiberContraction"]) == (25, 300, 300)
+    assert cells["SpanSpaceContour"] > 1000 and cells["FlowOrthogonalStreamSurface"] > 1000
+    first, second = map(float, re.findall(r"OPACITY (\S+)", text))
+    assert abs(first - second) > 0.02 * first
+    assert "NUMBA False" in text

@@ -1,0 +1,43 @@
+"""The manual is complete and current, and its examples run."""
+
+import re
+import runpy
+
+import pytest
+
+from strandline.filters.descriptor import elements_of, proxies
+from support.catalogue import DESCRIPTORS
+from support.data import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+EXAMPLES = {
+    page.name: re.findall(r"```python\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL) for page in PAGES
+}
+
+
+@pytest.mark.parametrize("page", [name for name, blocks in EXAMPLES.items() if blocks])
+def test_the_examples_run(pv, view, page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "example.py").write_text("\n".join(EXAMPLES[page]), encoding="utf-8")
+    runpy.run_path("example.py")
+
+
+def test_property_tables_are_current_and_links_lead_somewhere():
+    with_tables = runpy.run_path(str(ROOT / "docs" / "update_tables.py"))["with_tables"]
+    texts = {page: page.read_text(encoding="utf-8") for page in PAGES}
+    for page, text in texts.items():
+        assert with_tables(text) == text, f"run docs/update_tables.py for {page.name}"
+        for link in re.findall(r"\]\(([^)#:]+)(?:#[^)]*)?\)", text):
+            assert (page.parent / link).exists(), (page.name, link)
+        assert page == PAGES[0] or f"docs/{page.name}" in texts[PAGES[0]]
+    assert set(re.findall(r"<!-- properties: (\w+)", "".join(texts.values()))) == set(DESCRIPTORS)
+
+
+@pytest.mark.parametrize("name", DESCRIPTORS)
+def test_every_property_has_help_and_one_name(name):
+    (group, _), proxy = next(item for item in proxies().items() if item[0][1] == name)
+    for element in elements_of(proxy):
+        if element.tag.endswith("Property") and element.get("information_only") != "1":
+            assert len(element.findtext("Documentation", "").split()) >= 3, element.get("name")
+    assert all(each.label.replace(" ", "") == key for key, each in DESCRIPTORS[name].properties.items())
+    assert name.startswith("Tractogram") or proxy.find("Hints/ShowInMenu").get("category") == "Strandline", group

@@ -1,0 +1,132 @@
+"""Every filter gives the one-rank result on two and three ranks of ParaView's own MPI."""
+
+import importlib.util
+import pickle
+
+import nibabel
+import numpy as np
+import pytest
+from scipy.spatial import cKDTree
+
+from support.data import DATA, real
+from support.programs import FOLDER, SCRIPTS, execute, need
+
+pytestmark = pytest.mark.not_applicable(
+    importlib.util.find_spec("vtkmodules.vtkParallelMPI") is None, "this ParaView has no MPI"
+)
+
+OPEN_MPI = {
+    "OMPI_ALLOW_RUN_AS_ROOT": 1,
+    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": 1,
+    "OMPI_MCA_rmaps_base_oversubscribe": 1,
+    "OMPI_MCA_mpi_yield_when_idle": 1,
+    "OMPI_MCA_btl": "self,vader",
+    "OMPI_MCA_oob_tcp_if_include": "lo",
+}
+
+
+class Run:
+    def __init__(self, count, folder):
+        real("tracts/fornix.trk")
+        command = need("mpirun"), "-np", count, FOLDER / "pvbatch", "--dr", "--symmetric", SCRIPTS / "on_ranks.py"
+        execute(*command, DATA, folder, timeout=400, **OPEN_MPI)
+        self.folder, self.ranks = folder, [pickle.loads((folder / f"{i}.pickle").read_bytes()) for i in range(count)]
+
+    def table(self, name, kind):
+        parts = [part[kind] for rank in self.ranks for part in rank[name]["parts"] if part[kind]]
+        return {key: np.concatenate([part[key] for part in parts]) for key in parts[0]}
+
+    def messages(self, name):
+        return [line for rank in self.ranks for line in rank[name]["messages"]]
+
+
+@pytest.fixture(scope="module")
+def one(tmp_path_factory):
+    return Run(1, tmp_path_factory.mktemp("ranks"))
+
+
+@pytest.fixture(scope="module", params=[2, 3])
+def many(request, tmp_path_factory):
+    return Run(request.param, tmp_path_factory.mktemp("ranks"))
+
+
+def assert_same_points(one, many, name, tolerance=1e-5, repeats=False, ignore=()):
+    """Each point has a twin with the same values. Curves can share a place, so the values help to find it."""
+    expected, found = one.table(name, "points"), many.table(name, "points")
+    assert many.messages(name) == one.messages(name) == []
+    assert repeats or len(found["place"]) == len(expected["place"])
+    keys = [key for key in expected if key not in (*ignore, "RGBA")]
+    spans = [np.ptp(expected[key].astype(float)) or 1 for key in keys]
+    first, second = (
+        np.column_stack([each[key] / span for key, span in zip(keys, spans, strict=True)]) for each in (expected, found)
+    )
+    assert cKDTree(first).query(second)[0].max() <= tolerance
+    assert cKDTree(second).query(first)[0].max() <= tolerance
+
+
+@pytest.mark.parametrize("source", ["shared", "two", "phantom"])
+@pytest.mark.parametrize("case", ["nearest", "union", "along", "region"])
+def test_nearest_curves(one, many, source, case):
+    expected, found = (run.table(f"{source} {case}", "cells") for run in (one, many))
+    for key, values in expected.items():
+        np.testing.assert_allclose(found[key][np.argsort(found["CurveId"])], values, err_msg=key)
+
+
+@pytest.mark.parametrize("source", ["shared", "two", "phantom"])
+@pytest.mark.parametrize("case", ["source", "saliency", "curvature", "array", "contraction"])
+def test_saliency_and_contraction(one, many, source, case):
+    assert_same_points(one, many, f"{source} {case}", 1e-4)
+
+
+def test_no_rank_holds_all_the_lines_and_one_file_is_written(one, many):
+    for name in ("shared source", "shared saliency", "shared contraction"):
+        assert [len(rank[name]["parts"][0]["cells"]["CurveId"]) for rank in many.ranks] == [
+            300 / len(many.ranks)
+        ] * len(many.ranks)
+    expected, found = (nibabel.streamlines.load(str(run.folder / "saved.trk")).streamlines for run in (one, many))
+    assert np.array_equal(found.get_data(), expected.get_data())
+
+
+def test_streamlines_that_ranks_cut_apart_are_joined(one, many):
+    seeds = many.table("tracer", "cells")["SeedIds"]
+    assert len(seeds) > 2 * len(one.table("tracer", "cells")["SeedIds"])
+    expected, found = (run.table("joined", "cells") for run in (one, many))
+    assert (
+        found["SeedIds"][np.argsort(found["Rank"])].tolist()
+        == expected["SeedIds"][np.argsort(expected["Rank"])].tolist()
+    )
+    assert sorted(many.table("extracted", "cells")["SeedIds"]) == sorted(seeds[np.isin(seeds, found["SeedIds"])])
+    # The tracer itself steps differently on several ranks, so only the size of the contraction can agree.
+    moves = [np.linalg.norm(run.table("joined contraction", "points")["Displacement"], axis=1) for run in (one, many)]
+    assert moves[1].mean() == pytest.approx(moves[0].mean(), rel=0.2) and moves[0].mean() > 0.05
+
+
+def test_contours_have_no_seams_and_spectra_are_summed(one, many):
+    found = many.table("contour", "points")
+    own = found.get("vtkGhostType", 0 * found["RTData"]) == 0
+    expected = one.table("contour", "points")
+    gaps, twins = cKDTree(expected["place"]).query(found["place"][own])
+    assert gaps.max() < 1e-5 and len(set(twins)) >= len(np.unique(expected["place"], axis=0))
+    assert np.percentile(np.abs(found["Normals"][own] - expected["Normals"][twins]), 99) < 1e-4
+    for key, values in one.table("spectrum", "rows").items():
+        np.testing.assert_allclose(many.table("spectrum", "rows")[key], values, rtol=1e-6, atol=1e-6)
+
+
+@pytest.mark.parametrize(
+    "name", ["surface on an image", "surface on cells", "custom surface", "FlowOrthogonalPathSurface", "StreakSurface"]
+)
+def test_flow_surfaces(one, many, name):
+    assert_same_points(one, many, name, 1e-4)
+
+
+@pytest.mark.parametrize("name", ["nearest points", "distance", "icp", "peaks", "sampling"])
+def test_point_filters(one, many, name):
+    assert_same_points(one, many, name, 1e-4, repeats=name == "distance", ignore=["Residual"])
+
+
+def test_an_error_on_one_rank_is_one_line_and_hangs_nobody(one, many):
+    for name in (name for name in one.ranks[0] if name.startswith("error")):
+        assert len(many.messages(name)) == 1 and many.messages(name)[0][:50] == one.messages(name)[0][:50]
+        assert not any(rank[name]["parts"] for rank in many.ranks)
+    assert "are gathered from the ranks" in many.messages("too large")[0]
+    assert len(many.table("afterwards", "cells")["CurveId"]) == 25

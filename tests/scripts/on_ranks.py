@@ -1,0 +1,134 @@
+"""Runs every filter under `pvbatch --symmetric`, and saves each rank's outputs and messages: on_ranks.py DATA OUT"""
+
+import pickle
+import sys
+from pathlib import Path
+
+import numpy as np
+from paraview import servermanager
+from paraview import simple as pv
+from vtkmodules.util.numpy_support import vtk_to_numpy
+
+from strandline.filters import gathering
+from strandline.filters.blocks import leaves
+from strandline.filters.messages import collect_messages
+
+data, out = map(Path, sys.argv[1:])
+rank = servermanager.vtkProcessModule.GetProcessModule().GetPartitionId()
+saved = {}
+
+
+def named(attributes):
+    arrays = map(attributes.GetArray, range(attributes.GetNumberOfArrays()))
+    return {array.GetName(): vtk_to_numpy(array).copy() for array in arrays if array is not None}
+
+
+def keep_output(name, proxy, time=None):
+    with collect_messages() as messages:
+        proxy.UpdatePipeline(time)
+    output = proxy.GetClientSideObject().GetOutputDataObject(0)
+    if output.IsA("vtkTable"):
+        parts = [{"rows": named(output.GetRowData())}]
+    else:
+        parts = []
+        for block in (leaf.data for leaf in leaves(output)):
+            places = np.array([block.GetPoint(i) for i in range(block.GetNumberOfPoints())])
+            parts.append(
+                {"points": {"place": places, **named(block.GetPointData())}, "cells": named(block.GetCellData())}
+            )
+    saved[name] = {"parts": parts, "messages": messages.errors + messages.warnings}
+
+
+def fibres(most=0):
+    reader = pv.OpenDataFile(str(data / "tracts/fornix.trk"))
+    reader.MaximumNumberOfFibers = most
+    return reader
+
+
+# Fibres: shared out by the reader; so few that ranks are empty; and all on rank 0.
+for name, source in (("shared", fibres()), ("two", fibres(2)), ("phantom", pv.FiberPhantom(FibersPerBundle=15))):
+    keep_output(f"{name} source", source)
+    point = {"QueryPoint": [88, 110, 85]}
+    first = pv.NearestCurves(Input=source, Keep="All Curves", NumberOfCurves=1 if name == "two" else 25, **point)
+    keep_output(f"{name} nearest", first)
+    keep_output(
+        f"{name} union", pv.NearestCurves(Input=first, QueryPoint=[70, 90, 85], Combine="Union", NumberOfCurves=1)
+    )
+    keep_output(
+        f"{name} along",
+        pv.NearestCurves(Input=source, Search="Within Radius", Radius=0.2, QueryAlong="Nearest Curve", **point),
+    )
+    ball = pv.Sphere(Center=[88, 112, 88] if name != "phantom" else [0, 18, 0], Radius=6)
+    keep_output(
+        f"{name} region", pv.NearestCurvesWithCustomQuery(Input=source, Query=ball, Search="Within Radius", Radius=0)
+    )
+    keep_output(f"{name} saliency", pv.LineSaliencyOpacity(Input=source, OpacityMode="View Dependent"))
+    keep_output(f"{name} curvature", pv.LineSaliencyOpacity(Input=source, Importance="Curvature"))
+    keep_output(
+        f"{name} array", pv.LineSaliencyOpacity(Input=first, Importance="Array", ImportanceArray=["CELLS", "Distance"])
+    )
+    keep_output(
+        f"{name} contraction",
+        pv.FiberContraction(Input=source, MaximumScale=3, Scale=3, NumberOfScales=2, Iterations=4),
+    )
+pv.SaveData(str(out / "saved.trk"), fibres())
+
+# Streamlines, which the ranks cut apart.
+wavelet = pv.Wavelet()
+flow = pv.Calculator(Input=wavelet, ResultArrayName="v", Function="-coordsY*iHat + coordsX*jHat + 2*kHat")
+flow.UpdatePipeline()
+tracer = pv.StreamTracer(Input=flow, Vectors=["POINTS", "v"], MaximumStreamlineLength=1000)
+tracer.SeedType.Point1, tracer.SeedType.Point2, tracer.SeedType.Resolution = [1.3, 0.4, 0.3], [8.2, 1.1, 2.4], 9
+keep_output("tracer", tracer)
+chosen = pv.NearestCurves(Input=tracer, QueryPoint=[0, 5, 3], NumberOfCurves=4)
+keep_output("joined", chosen)
+keep_output("extracted", pv.ExtractSelection(Input=tracer, Selection=pv.OutputPort(chosen, 1)))
+keep_output(
+    "joined contraction", pv.FiberContraction(Input=tracer, MaximumScale=1.5, Scale=1.5, NumberOfScales=1, Iterations=3)
+)
+
+# Grids
+grid = pv.Tetrahedralize(Input=wavelet)
+cells = pv.PointDatatoCellData(Input=pv.Tetrahedralize(Input=flow))
+keep_output("contour", pv.SpanSpaceContour(Input=grid, ContourBy=["POINTS", "RTData"], Isosurfaces=[150.5, 260]))
+keep_output("spectrum", pv.ContourSpectrum(Input=grid, ContourBy=["POINTS", "RTData"]))
+seed = {"Point1": [2, 0.3, -8], "Point2": [7, 0.3, -8], "EdgeLength": 0.5, "MaximumStreamlineLength": 30}
+keep_output("surface on an image", pv.FlowOrthogonalStreamSurface(Input=flow, Vectors=["POINTS", "v"], **seed))
+keep_output("surface on cells", pv.FlowOrthogonalStreamSurface(Input=cells, Vectors=["CELLS", "v"], **seed))
+line = pv.Line(Point1=seed["Point1"], Point2=seed["Point2"])
+keep_output(
+    "custom surface", pv.FlowOrthogonalStreamSurfaceWithCustomSeed(Input=flow, SeedSource=line, Vectors=["POINTS", "v"])
+)
+for name in ("FlowOrthogonalPathSurface", "StreakSurface"):
+    unsteady = pv.RedistributeDataSet(Input=pv.AnalyticFlow(Field="Unsteady Vortex", Resolution=8))
+    keep_output(
+        name, getattr(pv, name)(Input=unsteady, Point1=[-0.3, 0.1, 0.5], Point2=[0.4, 0.1, 0.5], EdgeLength=0.1), 0.5
+    )
+
+# Points
+ball = pv.Sphere(Radius=7, Center=[0.3, 0.2, 0.1], ThetaResolution=12, PhiResolution=12)
+keep_output("nearest points", pv.NearestPoints(Input=fibres(), Target=wavelet))
+keep_output("distance", pv.DistanceToGeometry(Input=wavelet, Target=ball, SignedDistance=1))
+moved = pv.Transform(Input=fibres(40))
+moved.Transform.Translate = [0.3, -0.2, 0.2]
+keep_output("icp", pv.ICPRegistration(Input=moved, Target=fibres(40)))
+keep_output("peaks", pv.DensityPeakClustering(Input=fibres(30), Radius=3, NumberOfClusters=3))
+keep_output("sampling", pv.FarthestPointSampling(Input=wavelet, NumberOfSamples=40))
+
+# Errors: on every rank, on the one rank that holds a cell, and in the middle of the exchanges.
+keep_output("error no lines", pv.LineSaliencyOpacity(Input=wavelet))
+damaged = pv.ProgrammableFilter(Input=fibres(), Script="""
+lines = output.VTKObject
+lines.DeepCopy(inputs[0].VTKObject)
+ids = lines.GetCellData().GetArray("CurveId")
+if ids is None or ids.GetTuple1(0) == 1:
+    lines.GetLines().GetConnectivityArray().SetValue(3, 10**6)
+""")  # fmt: skip
+for name in ("NearestCurves", "LineSaliencyOpacity", "FiberContraction", "SpanSpaceContour"):
+    keep_output(f"error {name}", getattr(pv, name)(Input=damaged))
+keep_output("error budget", pv.FiberContraction(Input=pv.FiberPhantom(), MemoryBudget=1))
+gathering.MOST_GATHERED_BYTES = 1000
+keep_output("too large", pv.FarthestPointSampling(Input=wavelet))
+keep_output("afterwards", pv.NearestCurves(Input=fibres(), QueryPoint=[88, 110, 85]))
+
+(out / f"{rank}.pickle").write_bytes(pickle.dumps(saved))

@@ -1,0 +1,44 @@
+"""Every proxy of the suite, and a small valid pipeline for each."""
+
+import importlib
+
+from strandline.filters.descriptor import descriptor_of, proxies
+
+DESCRIPTORS = {
+    name: descriptor_of(proxy.get("class"))
+    for (group, name), proxy in proxies().items()
+    if group in ("filters", "sources", "writers")
+}
+FILTERS = sorted(name for group, name in proxies() if group == "filters")
+SOURCES = sorted(name for group, name in proxies() if group == "sources" and name != "TractogramReader")
+LINE_FILTERS = ("NearestCurves", "NearestCurvesWithCustomQuery", "LineSaliencyOpacity", "FiberContraction")
+
+
+def class_of(name):
+    module = next(proxy.get("class") for (_, each), proxy in proxies().items() if each == name).rpartition(".")[0]
+    return getattr(importlib.import_module(module), name)
+
+
+def second_input(name):
+    found = next(proxy for (_, each), proxy in proxies().items() if each == name).find("InputProperty[@port_index='1']")
+    return None if found is None else found.get("name")
+
+
+def small_pipeline(pv, name):
+    """The named source, or the named filter on small data that suits it."""
+    if name in SOURCES:
+        small = {"FibersPerBundle": 5} if name == "FiberPhantom" else {"Resolution": 8}
+        return getattr(pv, name)(**small)
+    if name in LINE_FILTERS:
+        source = pv.FiberPhantom(FibersPerBundle=5, StepLength=5)
+    elif "Surface" in name:
+        source = pv.AnalyticFlow(Field="Tornado" if "Stream" in name else "Unsteady Vortex", Resolution=8)
+    else:
+        source = pv.Tetrahedralize(Input=pv.Wavelet(WholeExtent=[-3, 3] * 3))
+    source.UpdatePipeline()
+    inputs = {"Input": source}
+    if other := second_input(name):
+        line = {"Point1": [0.1, 0.2, 0.5], "Point2": [0.5, 0.2, 0.5]}
+        inputs[other] = pv.Line(**line) if other == "SeedSource" else pv.Sphere(Radius=4)
+        inputs[other].UpdatePipeline()
+    return getattr(pv, name)(**inputs)
