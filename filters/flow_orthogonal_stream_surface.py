@@ -89,7 +89,20 @@ class FlowOrthogonalStreamSurfaceSource(SurfaceAlgorithm):
         flow, showcase = self.read(image, ArrayChoice(0, "Velocity"), self.progress), SHOWCASES.get(settings.Field)
         if flow is None:
             return None
+        if settings.Field != "Lorenz":
+            self._forget_default_seed()
         if showcase is None:
             return self.grow(flow, [self.widget_seed(flow)])
         suggested = SuggestedSeed(*np.array([showcase.start, showcase.end, showcase.normal], float))
         return self.grow(flow, [self.widget_seed(flow, suggested)], showcase.length, showcase.edge_length)
+
+    def _forget_default_seed(self) -> None:
+        """The widgets start on the Lorenz manifold's seed. In another field, one that has not moved counts as unset."""
+        settings, properties = self.settings, self.descriptor.properties
+        unmoved = {name for name, each in properties.items() if self._elements[name] == each.default}
+        if {"Point1", "Point2"} <= unmoved:
+            settings.Point1 = settings.Point2 = (0.0, 0.0, 0.0)
+        if {"Center", "Radius"} <= unmoved:
+            settings.Radius = 0.0
+        if "Normal" in unmoved:
+            settings.Normal = (0.0, 0.0, 0.0)

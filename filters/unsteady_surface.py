@@ -74,15 +74,15 @@ class UnsteadySurfaceFilter(SeededFilter):
     def RequestData(self, request: vtkInformation, inputs: Any, outputs: Any) -> int:
         self._looping = False
         result = self.guarded(lambda: self._execute(vtkDataObject.GetData(inputs[0], 0), outputs))
-        self.cache.release_unused(succeeded=self._looping or result is not None)
+        self.cache.release_unused(succeeded=not self._failed)
+        if self._failed:
+            self._looping, self._run = False, None
         if self._looping:
             request.Set(Pipeline.CONTINUE_EXECUTING(), 1)
             return 1
         request.Remove(Pipeline.CONTINUE_EXECUTING())
         target = vtkDataObject.GetData(outputs, 0)
-        if result is None:
-            self._run = None
-        else:
+        if result is not None:
             target.ShallowCopy(result)
         if self._times:
             target.GetInformation().Set(vtkDataObject.DATA_TIME_STEP(), self._asked_time(outputs))
@@ -102,37 +102,39 @@ class UnsteadySurfaceFilter(SeededFilter):
     def _execute(self, source: vtkDataObject, outputs: Any) -> vtkPolyData | None:
         """Take in the step that has arrived. Return the output, or set `_looping` to ask for the next step."""
         run, times, flow = self._run, self._times, self.read(source, self.settings.Vectors, SILENT)
-        if flow is None and not (run and run.surface):
-            return None
         if run is None:
+            if flow is None:
+                return None
             raise InputError(
                 f"the input has {'only one time step' if times else 'no time steps'}, so its flow is steady. "
                 "Open the whole series, or use Flow-Orthogonal Stream Surface."
             )
-        start, (first, last, time) = max(self.settings.StartTime, times[0]), self._span(outputs)
+        start, (first, last, run.time) = max(self.settings.StartTime, times[0]), self._span(outputs)
         if start >= times[-1]:
             raise InputError(
                 f"Start Time is {start:g}, but the input's time steps end at {times[-1]:g}. "
                 f"Set it between {times[0]:g} and that."
             )
-        run.time = time
-        if time < start:
+        if run.time < start:
             return None
-        if flow is None:
-            raise InputError(f"the input is empty at time {times[min(run.next_step, last)]:g}. Start after that.")
-        self.progress.stage(0.0, 1.0, "Following the flow")((run.next_step - first) / (last + 2 - first))
-        if run.surface is None:
-            run.surface = self.grower([self.widget_seed(flow)], start, self.options())
-        if run.next_step <= last:
-            share = [(run.next_step - first + i) / (last + 2 - first) for i in (0, 1)]
-            run.surface.add_step(times[run.next_step], flow.field, self.progress.stage(share[0], share[1]))
-            run.flows = [*run.flows[-1:], (times[run.next_step], detached(flow))]
+        share, step = 1.0 / (last + 2 - first), run.next_step
+        progress = self.progress.stage((step - first) * share, (step + 1 - first) * share, "Following the flow")
+        progress(0.0)
+        if step <= last:
+            if step == first and flow is not None:
+                run.surface = self.grower([self.widget_seed(flow)], start, self.options())
+            if run.surface is not None and flow is not None:
+                run.surface.add_step(times[step], flow.field, progress)
+                run.flows = [*run.flows[-1:], (times[step], detached(flow))]
+            elif run.surface is not None or flow is not None:
+                empty = times[step if flow is None else step - 1]
+                raise InputError(f"the input is empty at time {empty:g}. Set Start Time to a later step.")
             run.next_step += 1
+        # An empty input goes through the steps too, so that all ranks execute equally often.
         self._looping = run.next_step <= last
-        if self._looping:
+        if self._looping or run.surface is None:
             return None
-        surface = run.surface.at(time, self.progress.stage(1.0 - 1.0 / (last + 2 - first), 1.0))
-        return self._polydata(surface, run)
+        return self._polydata(run.surface.at(run.time, self.progress.stage(1.0 - share, 1.0)), run)
 
     def _polydata(self, surface: Surface, run: _Run) -> vtkPolyData:
         """The surface with the input's arrays at the run's time."""

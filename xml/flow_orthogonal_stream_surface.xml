@@ -291,8 +291,8 @@
                  class="strandline.filters.flow_orthogonal_stream_surface.FlowOrthogonalStreamSurfaceSource"
                  si_class="vtkSIPythonSourceProxy">
       <Documentation short_help="A stream surface in an analytic flow, such as the Lorenz manifold.">
-        Grows a stream surface in a well-known flow or in one that you type, with no input. While the seed is all
-        zero, each field has its own.
+        Grows a stream surface in a well-known flow or in one that you type, with no input. The seed starts as that of
+        the Lorenz manifold. Until you move it, every other field uses a seed of its own instead.
       </Documentation>
       <IntVectorProperty name="Field" label="Field" command="SetField" number_of_elements="1" default_values="2">
         <EnumerationDomain name="enum">
@@ -337,27 +337,27 @@
         </Documentation>
       </IntVectorProperty>
       <DoubleVectorProperty name="Point1" label="Point1" command="SetPoint1"
-                            number_of_elements="3" default_values="0 0 0">
+                            number_of_elements="3" default_values="-1 1.2828 -2.5">
         <Documentation>
-          One end of the line. While both ends are all zero, the line is chosen from the field.
+          One end of the line. While both ends are at their defaults, the field has its own line.
         </Documentation>
       </DoubleVectorProperty>
       <DoubleVectorProperty name="Point2" label="Point2" command="SetPoint2"
-                            number_of_elements="3" default_values="0 0 0">
+                            number_of_elements="3" default_values="1 -1.2828 2.5">
         <Documentation>The other end of the line.</Documentation>
       </DoubleVectorProperty>
       <DoubleVectorProperty name="Center" label="Center" command="SetCenter"
                             number_of_elements="3" default_values="0 0 0">
         <Documentation>
-          The middle of the circle or grown curve. While it and Radius are all zero, both are chosen from the field.
+          The middle of the circle or grown curve. While it and Radius are at their defaults, the field has its own.
         </Documentation>
       </DoubleVectorProperty>
       <DoubleVectorProperty name="Normal" label="Normal" command="SetNormal"
-                            number_of_elements="3" default_values="0 0 0">
+                            number_of_elements="3" default_values="1.2828 1 0">
         <Documentation>The axis of the circle. All zero faces it into the flow.</Documentation>
       </DoubleVectorProperty>
       <DoubleVectorProperty name="Radius" label="Radius" command="SetRadius"
-                            number_of_elements="1" default_values="0">
+                            number_of_elements="1" default_values="3">
         <Documentation>The radius of the circle, or how far the grown curve goes each way.</Documentation>
       </DoubleVectorProperty>
       <IntVectorProperty name="IntegrationDirection" label="Integration Direction" command="SetIntegrationDirection"

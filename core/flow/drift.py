@@ -13,7 +13,8 @@ from strandline.core.flow.records import Record, get, put
 from strandline.core.jit import helper
 from strandline.core.vectors import Vector, add_scaled, dot, lerp, norm, scaled, subtract
 
-_TOLERANCE = 1 / 400  # the error of one stride, in finest sizes
+_TOLERANCE = 1 / 1000  # the error of one stride, in edge lengths
+_LONGEST = 1 / 40  # a particle's stride, in diagonals of the data, unless edges are longer
 _MOST_TRIES = 200
 
 
@@ -40,7 +41,7 @@ def sample(field: Field, x: Vector, time: float, hint: int) -> Stride:
     return _sample_inline(field, x, time, hint)
 
 
-@helper
+@helper(inline=True)
 def stride(field: Field, start: Vector, velocity: Vector, host: int, time: float, span: float) -> Stride:
     """One step. The velocity at its end starts the next, and its difference from the last slope estimates the error."""
     slope, mean, error, x = velocity, scaled(velocity, 1 / 6), 0.0, start
@@ -61,15 +62,16 @@ def stride(field: Field, start: Vector, velocity: Vector, host: int, time: float
 def drift_particle(field: Field, particle: Record, time: float, until: float, rules: Rules) -> None:
     """Carry a particle to `until`, within one time step. One that leaves goes straight on, with the host NOWHERE."""
     x, velocity, span = get(particle.position), get(particle.velocity), until - time
+    longest = max(1.5 * rules.edge_length, _LONGEST / field.grid.zoom)
     for tries in range(_MOST_TRIES):
         speed = norm(velocity)
-        span = min(span, until - time, 1.5 * rules.edge_length / speed)
+        span = min(span, until - time, longest / speed)
         end = stride(field, x, velocity, particle.host, time, span)
         if end.host == NOWHERE and (span * speed < rules.finest / 8 or 2 * tries > _MOST_TRIES):
             onward = add_scaled(x, velocity, until - time)
             x = onward if sample(field, onward, until, particle.host).host == NOWHERE else end.position
             break
-        if end.host == NOWHERE or end.error > _TOLERANCE * rules.finest:
+        if end.host == NOWHERE or end.error > _TOLERANCE * rules.edge_length:
             span *= 0.5
             continue
         x, velocity, particle.host = end.position, end.velocity, end.host
@@ -77,7 +79,7 @@ def drift_particle(field: Field, particle: Record, time: float, until: float, ru
             put(particle.position, x)
             put(particle.velocity, velocity)
             return
-        time, span = time + span, span * (2.0 if end.error < _TOLERANCE * rules.finest / 16 else 1.0)
+        time, span = time + span, span * (2.0 if end.error < _TOLERANCE * rules.edge_length / 16 else 1.0)
     put(particle.position, x)
     particle.host = NOWHERE
 
@@ -100,7 +102,7 @@ def drift_vertex(field: Field, vertex: Record, length: float, rules: Rules) -> i
         if tries > _MOST_TRIES + len(field.steps):
             vertex.state = STAGNANT
             break
-        if end.host == NOWHERE or end.error > _TOLERANCE * rules.finest or gone > 1.25 * length:
+        if end.host == NOWHERE or end.error > _TOLERANCE * rules.edge_length or gone > 1.25 * length:
             longest = 0.5 * span
             continue
         vertex.time = until if span >= until - vertex.time else min(vertex.time + span, until)

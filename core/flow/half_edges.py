@@ -1,4 +1,4 @@
-"""A mesh of triangles on particles that can be edited in place.
+"""A mesh of triangles on particles, which can be edited in place.
 
 Half-edge 3t + k leads from corner k of triangle t to the next. Its twin leads the other way in the triangle beside it.
 """
@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from strandline.core.flow.records import VECTOR, get
+from strandline.core.flow.records import VECTOR, Record, get
 from strandline.core.jit import helper
-from strandline.core.vectors import Vector
+from strandline.core.vectors import Vector, squared_distance
 
 NONE = -1
 MOST_NEIGHBOURS = 32
@@ -60,6 +60,27 @@ def place_of(skin: Skin, particle: int) -> Vector:
 
 
 @helper(inline=True)
+def particle_at(skin: Skin, edge: int) -> Record:
+    """The particle at which a half-edge starts."""
+    return skin.particles[np.uint64(skin.corners[np.uint64(edge)])]
+
+
+@helper(inline=True)
+def squared_sides(skin: Skin, first_edge: int) -> Vector:
+    a, b = get(particle_at(skin, first_edge).position), get(particle_at(skin, first_edge + 1).position)
+    c = get(particle_at(skin, first_edge + 2).position)
+    return squared_distance(a, b), squared_distance(b, c), squared_distance(c, a)
+
+
+@helper(inline=True)
+def longest_edge(skin: Skin, first_edge: int) -> tuple[int, float]:
+    """A triangle's longest half-edge, and its squared length."""
+    ab, bc, ca = squared_sides(skin, first_edge)
+    most = max(ab, bc, ca)
+    return first_edge + (ab < most) + ((ab < most) & (bc < most)), most
+
+
+@helper(inline=True)
 def _pair(twins: np.ndarray, first: int, second: int) -> None:
     if first != NONE:
         twins[first] = second
@@ -69,10 +90,12 @@ def _pair(twins: np.ndarray, first: int, second: int) -> None:
 
 @helper
 def pair_twins(skin: Skin, first: np.ndarray, chain: np.ndarray) -> None:
-    """Set all twins. The scratch arrays, one entry per particle and half-edge, list the unpaired by their lower end."""
+    """Pair the half-edges that have no twin. The scratch arrays, by particle and half-edge, list them by lower end."""
     corners, twins = skin.corners, skin.twins
     first[:] = NONE
     for edge in range(skin.counts[1]):
+        if twins[edge] != NONE:
+            continue
         start, end = corners[edge], corners[onward(edge)]
         lower = min(start, end)
         other = first[lower]
@@ -163,3 +186,18 @@ def remove_triangle(skin: Skin, first_edge: int) -> None:
     for edge in range(first_edge, first_edge + 3):
         _pair(skin.twins, skin.twins[edge], NONE)
         skin.corners[edge] = NONE
+
+
+@helper
+def close_gaps(skin: Skin) -> None:
+    """Move the last triangles into the places of removed ones."""
+    corners, twins, first, end = skin.corners, skin.twins, 0, skin.counts[1]
+    while first < end:
+        if corners[first] != NONE:
+            first += 3
+            continue
+        end -= 3
+        for k in range(0 if corners[end] == NONE else 3):
+            corners[first + k] = corners[end + k]
+            _pair(twins, first + k, twins[end + k])
+    skin.counts[1] = end

@@ -24,10 +24,9 @@ class Mesh(NamedTuple):
 
 def finish_mesh(positions: np.ndarray, cells: np.ndarray, triangulate: bool = False) -> Mesh:
     """A manifold with normals, and without unused points, cells that have no area, or folded quads."""
-    sound = _sound_cells(positions, cells, False)
-    _polish_triangles(positions, sound, *_corners_by_point(sound, len(positions)))
+    sound = _sound_cells(positions, cells, triangulate)
+    _polish_triangles(positions, sound, *_corners_by_point(sound, len(positions)), not triangulate)
     sound = sound.compress(sound[:, 0] != NO_POINT, axis=0)
-    sound = _sound_cells(positions, sound, True) if triangulate else sound
     renumbered, point_ids = np.full_like(sound, NO_POINT), np.empty(sound.size, np.int64)
     point_ids = point_ids[
         : _number_fans(sound, *_corners_by_point(sound, len(positions)), renumbered, point_ids)
@@ -57,13 +56,15 @@ def _link_corners(cells: np.ndarray, first: np.ndarray, chain: np.ndarray) -> No
 
 
 @kernel
-def _polish_triangles(points: np.ndarray, cells: np.ndarray, first: np.ndarray, chain: np.ndarray) -> None:
-    """Trim slivers that lie along the rim, and join pairs of triangles that make a fair quad.
+def _polish_triangles(points: np.ndarray, cells: np.ndarray, first: np.ndarray, chain: np.ndarray, join: bool) -> None:
+    """Trim slivers that lie along the rim, and with `join` join pairs of triangles that make a fair quad.
 
     A cell that is removed becomes all NO_POINT. The lists of corners are not updated, so each cell changes once.
     """
     for cell in range(len(cells)):
         if cells[cell, 3] != NO_POINT or cells[cell, 0] == NO_POINT:
+            continue
+        if not join and not _is_sliver(points, cells[cell, 0], cells[cell, 1], cells[cell, 2]):
             continue
         best, partner, quad = _SQUARISH, -1, (cells[cell, 0], cells[cell, 1], cells[cell, 2], cells[cell, 3])
         for k in range(3):
@@ -77,7 +78,7 @@ def _polish_triangles(points: np.ndarray, cells: np.ndarray, first: np.ndarray, 
                 if not changed and cosine > _SLIVER and _corner_cosine(points, b, c, a) < 0.3:
                     cells[cell, :], partner = NO_POINT, -1
                     break
-            elif cells[twin >> 2, 3] == NO_POINT:
+            elif join and cells[twin >> 2, 3] == NO_POINT:
                 d = _beside(cells, twin, -1)
                 worst = max(abs(_corner_cosine(points, c, a, d)), abs(_corner_cosine(points, a, d, b)))
                 worst = max(worst, abs(_corner_cosine(points, d, b, c)), abs(_corner_cosine(points, b, c, a)))
@@ -86,6 +87,13 @@ def _polish_triangles(points: np.ndarray, cells: np.ndarray, first: np.ndarray, 
         if partner >= 0:
             cells[partner, :] = NO_POINT
             cells[cell, 0], cells[cell, 1], cells[cell, 2], cells[cell, 3] = quad
+
+
+@helper(inline=True)
+def _is_sliver(points: np.ndarray, a: int, b: int, c: int) -> bool:
+    return (
+        max(_corner_cosine(points, c, a, b), _corner_cosine(points, a, b, c), _corner_cosine(points, b, c, a)) > _SLIVER
+    )
 
 
 @helper(inline=True)

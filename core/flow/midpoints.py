@@ -10,9 +10,10 @@ from strandline.core.flow.half_edges import Skin, backward, gather_fan, onward, 
 from strandline.core.flow.locate import NOWHERE
 from strandline.core.flow.records import Record, get, put
 from strandline.core.jit import helper
-from strandline.core.vectors import Vector, add, add_scaled, cross, dot, lerp, norm, scaled, subtract
+from strandline.core.vectors import Vector, add, add_scaled, cross, dot, lerp, norm, scaled, subtract, unit
 
 _BISECTIONS = 7
+_TRUSTED = 0.2  # a bulge, in lengths of its edge, beyond which the labels are too distorted for a fit
 _RIDGE = 1e-4  # keeps the fit definite where an edge has few neighbours
 
 
@@ -21,7 +22,10 @@ def split_in_middle(field: Field, skin: Skin, edge: int, time: float) -> None:
     """Put a particle on the curved surface, halfway along `edge`. If that is outside the data, it is lost."""
     a, b = skin.particles[skin.corners[edge]], skin.particles[skin.corners[onward(edge)]]
     chord = lerp(get(a.position), get(b.position), 0.5)
-    found = sample(field, add(chord, _bulge(skin, edge)), time, a.host)
+    bulge = _bulge(skin, edge, True)
+    if not norm(bulge) < _TRUSTED * norm(subtract(get(b.position), get(a.position))):
+        bulge = _bulge(skin, edge, False)
+    found = sample(field, add(chord, bulge), time, a.host)
     _insert(skin, edge, 0.5, found if found.host != NOWHERE else sample(field, chord, time, a.host))
 
 
@@ -64,17 +68,26 @@ def _labels_from(origin: Record, particle: Record) -> tuple[float, float]:
 
 
 @helper(inline=True)
-def _bulge(skin: Skin, edge: int) -> Vector:
+def _chart(origin: Record, particle: Record, by_labels: bool, along: Vector, across: Vector) -> tuple[float, float]:
+    offset = subtract(get(particle.position), get(origin.position))
+    return _labels_from(origin, particle) if by_labels else (dot(offset, along), dot(offset, across))
+
+
+@helper
+def _bulge(skin: Skin, edge: int, by_labels: bool) -> Vector:
     """From the middle of an edge to the surface.
 
     Position is a smooth function of where and when a particle was released, however the mesh is cut. In coordinates
     of those labels that put the edge's ends at (-1, 0) and (1, 0), and its triangle's third corner at (0, 1), the
     neighbours' offsets from the edge's line are fitted by bulge (1 - u^2) + p w + q u w + r w^2.
+    Without `by_labels`, the coordinates are those in the triangle's plane, so the bulge is square to it.
     """
     a, b = skin.particles[skin.corners[edge]], skin.particles[skin.corners[onward(edge)]]
     middle, half = lerp(get(a.position), get(b.position), 0.5), scaled(subtract(get(b.position), get(a.position)), 0.5)
-    s, t = _labels_from(a, b)
-    third_s, third_t = _labels_from(a, skin.particles[skin.corners[backward(edge)]])
+    third = skin.particles[skin.corners[backward(edge)]]
+    across = unit(cross(cross(half, subtract(get(third.position), middle)), half))
+    s, t = _chart(a, b, by_labels, half, across)
+    third_s, third_t = _chart(a, third, by_labels, half, across)
     inverse = 1.0 / (s * third_t - t * third_s)
     # The normal equations, in blocks: `own` is the bulge's, `rows` those of p, q and r, and `mixed` joins them.
     zero = (0.0, 0.0, 0.0)
@@ -85,7 +98,7 @@ def _bulge(skin: Skin, edge: int) -> Vector:
         for other in skin.fans[1, : gather_fan(skin, start, 0)[1]]:
             if skin.particles[other].host == NOWHERE:
                 continue
-            along, later = _labels_from(a, skin.particles[other])
+            along, later = _chart(a, skin.particles[other], by_labels, half, across)
             w = (s * later - t * along) * inverse
             u = 2.0 * (along * third_t - later * third_s) * inverse + w - 1.0
             offset = add_scaled(subtract(place_of(skin, other), middle), half, -u)

@@ -13,12 +13,14 @@ from strandline.core.flow.half_edges import (
     PARTICLE,
     Skin,
     backward,
+    close_gaps,
     collapse_fan,
     flip_edge,
     gather_fan,
     onward,
     pair_twins,
     place_of,
+    squared_sides,
 )
 from strandline.core.flow.records import get
 from strandline.core.jit import helper, kernel
@@ -27,24 +29,26 @@ from strandline.core.vectors import Vector, cross, dot, norm, squared_distance, 
 LONGEST, _SHORTEST = 1.5, 0.5  # edges, in sizes
 _NEEDLE = 0.25  # an edge this much shorter than the next goes whatever the size
 _ALIKE, _ALIKE_FOR_SLIVERS = 0.9, 0.3  # the cosine between a triangle's normals before and after an edit, at least
+NO_TWINS = np.empty(0, np.int32)
 _STRAIGHT_RIM = 0.9
 _SHARP = math.cos(math.radians(20.0))
 
 
-def new_skin(particles: np.ndarray, triangles: np.ndarray, spare: int) -> Skin:
-    """A copy of a mesh, with room for `spare` more particles."""
+def new_skin(particles: np.ndarray, triangles: np.ndarray, spare: int, twins: np.ndarray = NO_TWINS) -> Skin:
+    """A copy of a mesh, with room for `spare` more particles. `twins` are those of its first triangles, if known."""
     corners = np.empty(triangles.size + 6 * spare, np.int32)
     counts, fans = np.array([len(particles), triangles.size]), np.empty((4, MOST_NEIGHBOURS + 1), np.int32)
     skin = Skin(np.empty(len(particles) + spare, PARTICLE), corners, np.empty_like(corners), counts, fans)
     skin.particles[: len(particles)].view(np.uint8)[:] = particles.view(np.uint8)
     corners[: triangles.size] = triangles.ravel()
+    skin.twins[: len(twins)], skin.twins[len(twins) : triangles.size] = twins, NONE
     _pair_twins(skin, np.empty(len(particles), np.int32), np.empty(triangles.size, np.int32))
     return skin
 
 
 def triangles_of(skin: Skin) -> np.ndarray:
-    triangles = skin.corners[: skin.counts[1]].reshape(-1, 3)
-    return triangles.compress(triangles[:, 0] != NONE, axis=0)
+    _close_gaps(skin)
+    return skin.corners[: skin.counts[1]].reshape(-1, 3)
 
 
 def as_cells(triangles: np.ndarray) -> np.ndarray:
@@ -74,6 +78,11 @@ def without_slivers(points: np.ndarray, cells: np.ndarray) -> np.ndarray:
 @kernel
 def _pair_twins(skin: Skin, first: np.ndarray, chain: np.ndarray) -> None:
     pair_twins(skin, first, chain)
+
+
+@kernel
+def _close_gaps(skin: Skin) -> None:
+    close_gaps(skin)
 
 
 @kernel
@@ -113,9 +122,10 @@ def improve(skin: Skin) -> None:
     for first in range(0, skin.counts[1], 3):
         if corners[first] == NONE:
             continue
-        a, b, c = place_of(skin, corners[first]), place_of(skin, corners[first + 1]), place_of(skin, corners[first + 2])
-        ab, bc, ca = squared_distance(a, b), squared_distance(b, c), squared_distance(c, a)
+        ab, bc, ca = squared_sides(skin, first)
         least = min(ab, bc, ca)
+        if least >= (_SHORTEST * particles[corners[first]].size) ** 2 and least > _NEEDLE**2 * max(ab, bc, ca):
+            continue
         edge = first if ab == least else first + 1 if bc == least else first + 2
         start, end = corners[edge], corners[onward(edge)]
         needle = least <= _NEEDLE**2 * max(ab, bc, ca)
@@ -126,8 +136,7 @@ def improve(skin: Skin) -> None:
     for first in range(0, skin.counts[1], 3):
         if corners[first] == NONE:
             continue
-        a, b, c = place_of(skin, corners[first]), place_of(skin, corners[first + 1]), place_of(skin, corners[first + 2])
-        ab, bc, ca = squared_distance(a, b), squared_distance(b, c), squared_distance(c, a)
+        ab, bc, ca = squared_sides(skin, first)
         most = max(ab, bc, ca)
         if 2.0 * most > ab + bc + ca:  # only an edge opposite an obtuse corner can need it
             _try_flip(skin, first if ab == most else first + 1 if bc == most else first + 2)

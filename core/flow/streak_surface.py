@@ -11,7 +11,17 @@ from strandline.core.errors import InputError
 from strandline.core.flow.drift import drift_particle, sample
 from strandline.core.flow.field import Field, VectorField
 from strandline.core.flow.front import POINT, VERTEX, Rules
-from strandline.core.flow.half_edges import NONE, PARTICLE, Skin, has_room, onward, place_of, remove_triangle
+from strandline.core.flow.half_edges import (
+    NONE,
+    PARTICLE,
+    Skin,
+    has_room,
+    longest_edge,
+    onward,
+    particle_at,
+    place_of,
+    remove_triangle,
+)
 from strandline.core.flow.locate import NOWHERE
 from strandline.core.flow.march import WORK_PER_POINT, Marched, join_records
 from strandline.core.flow.midpoints import split_at_boundary, split_in_middle
@@ -19,14 +29,15 @@ from strandline.core.flow.records import get, put
 from strandline.core.flow.seeds import Stretch, lengths
 from strandline.core.flow.series import UnsteadySurface, surface_or_seed
 from strandline.core.flow.sizing import GRADING, TURN
-from strandline.core.flow.skin import LONGEST, as_cells, improve, new_skin, triangles_of
+from strandline.core.flow.skin import LONGEST, NO_TWINS, as_cells, improve, new_skin, triangles_of
 from strandline.core.flow.stream_surface import SEED_TOO_LONG, Surface, clip_finely, natural_edge_length
 from strandline.core.jit import helper, kernel
 from strandline.core.progress import Progress
 from strandline.core.threads import run_chunks
-from strandline.core.vectors import add, cross, norm, squared_distance, subtract, unit
+from strandline.core.vectors import add, cross, dot, norm, squared_distance, subtract, unit
 
-_FARTHEST = 3.0  # edge lengths that a particle may go before the mesh is repaired; at the seed it is one
+# Between repairs of the mesh, the fastest particle goes from 2 to 8 edge lengths: as far as this strain allows.
+_NEAREST, _FARTHEST, _STRAIN = 2.0, 8.0, 0.15
 _CHUNK = 4096
 _LEAST_WORK = 1000  # what a move of even a few particles is counted as
 _ANY_WAY = (0.48, 0.6, 0.64)
@@ -39,6 +50,8 @@ class Sheet(NamedTuple):
     particles: np.ndarray
     triangles: np.ndarray
     exhausted: str = ""
+    strain_rate: float = math.inf  # of the edge that changes fastest
+    twins: np.ndarray = NO_TWINS
 
 
 class StreakSurface(UnsteadySurface):
@@ -46,9 +59,6 @@ class StreakSurface(UnsteadySurface):
 
     Past its budget of points the surface loses its oldest part. Past that of work in one time step, it stops.
     """
-
-    particle_steps = 0
-    """How often a particle has been moved so far."""
 
     def _begin(self) -> None:
         # Fluid that is still now may move later, so only the data's boundary and NaN clip the seed.
@@ -88,9 +98,8 @@ class StreakSurface(UnsteadySurface):
         """Make every move that ends by `until`. The moves divide the time step evenly, whatever `until` is."""
         first, end = self._sheet.time, float(self.window.times[-1])
         while (sheet := self._sheet).time < until and sheet.exhausted != "work":
-            speeds = lengths(sheet.particles["velocity"])
-            at_seed = max(speeds[-len(self._row) :].max(), lengths(self._released(end)["velocity"]).max())
-            moves = (end - sheet.time) * max(at_seed, speeds.max() / _FARTHEST) / self._rules.edge_length
+            pace = max(self._pace(sheet.particles), self._pace(self._released(end)))
+            moves = (end - sheet.time) * min(max(sheet.strain_rate / _STRAIN, pace / _FARTHEST), pace / _NEAREST)
             time = sheet.time + (end - sheet.time) / np.ceil(moves) if moves > 1.0 else end
             if time > until:
                 return
@@ -101,34 +110,42 @@ class StreakSurface(UnsteadySurface):
             self._sheet = self._moved(float(time))
             progress((time - first) / (until - first))
 
+    def _pace(self, particles: np.ndarray) -> float:
+        """The greatest speed, in edge lengths."""
+        return float(lengths(particles["velocity"]).max()) / self._rules.edge_length
+
     def _released(self, time: float) -> np.ndarray:
         row = self._row.copy()
         _release(self.window.compiled, row, time)
         return row
 
     def _moved(self, time: float) -> Sheet:
-        """The sheet carried on to `time`, joined to a new row on the seed, and repaired."""
+        """The sheet carried on to `time`, joined to new rows from the seed, and repaired."""
         sheet, field, rules, width = self._sheet, self.window.compiled, self._rules, len(self._row)
-        count = len(sheet.particles)
-        a, b = self._links.T + count
+        last = self._released(time)
+        pace = max(self._pace(sheet.particles[-width:]), self._pace(last))
+        rows = [
+            self._released(each)
+            for each in np.linspace(sheet.time, time, math.ceil((time - sheet.time) * pace) + 1)[1:-1]
+        ]
+        count = len(sheet.particles) + len(rows) * width
+        a, b = np.add.outer(np.arange(len(sheet.particles), count + 1, width), self._links).reshape(-1, 2).T
         strip = np.column_stack([a, b, b - width, a, b - width, a - width]).reshape(-1, 3).astype(np.int32)
-        particles = join_records([sheet.particles, self._released(time)])
-        skin = new_skin(particles, np.concatenate([sheet.triangles, strip]), count + 8 * width)
+        particles = join_records([sheet.particles, *rows, last])
+        skin = new_skin(particles, np.concatenate([sheet.triangles, strip]), count + 8 * width, sheet.twins)
         run_chunks(lambda i, j: _drift(field, skin.particles[i:j], sheet.time, time, rules), count, _CHUNK)
-        self.particle_steps += count
-        _refine(field, skin, time, rules)
-        improve(skin)
+        strain_rate = _refine(field, skin, time, rules)
         improve(skin)
 
         triangles, particles, exhausted = triangles_of(skin), skin.particles[: skin.counts[0]], sheet.exhausted
-        kept = _used(triangles, len(particles), count, width)
+        kept, twins = _used(triangles, len(particles), count, width), skin.twins[: triangles.size].copy()
         if len(kept) > self.options.most_points:
             oldest = np.sort(particles["time"][kept])[-int(0.95 * self.options.most_points)]
             triangles, exhausted = triangles[(particles["time"][triangles] > oldest).all(axis=1)], "points"
-            kept = _used(triangles, len(particles), count, width)
+            kept, twins = _used(triangles, len(particles), count, width), NO_TWINS
         new_ids = np.empty(len(particles), np.int32)
         new_ids[kept] = np.arange(len(kept))
-        return Sheet(time, particles.take(kept), new_ids.take(triangles), exhausted)
+        return Sheet(time, particles.take(kept), new_ids.take(triangles), exhausted, strain_rate, twins)
 
 
 def _used(triangles: np.ndarray, count: int, row_start: int, width: int) -> np.ndarray:
@@ -164,43 +181,46 @@ def _drift(field: Field, particles: np.ndarray, time: float, until: float, rules
     for particle in particles:
         particle.pinned = False
         if particle.host != NOWHERE:
-            drift_particle(field, particle, time, until, rules)
+            drift_particle(field, particle, max(time, particle.time), until, rules)
 
 
 @kernel
-def _refine(field: Field, skin: Skin, time: float, rules: Rules) -> None:
-    """Split the longest edge of each triangle that is too large, and open the surface round lost particles."""
+def _refine(field: Field, skin: Skin, time: float, rules: Rules) -> float:
+    """Split the longest edge of each large triangle, and open the surface at lost particles. Return the strain rate."""
     corners, particles = skin.corners, skin.particles
-    _choose_sizes(skin, rules)
+    strain_rate = _choose_sizes(skin, rules)
     first = 0
     while first < skin.counts[1] and has_room(skin):
-        longest, most = NONE, 0.0
-        for edge in range(first, first + 3):
-            a, b = particles[corners[edge]], particles[corners[onward(edge)]]
-            squared = squared_distance(get(a.position), get(b.position))
-            if squared > most:
-                wanted = squared > (LONGEST * 0.5 * (a.size + b.size)) ** 2 and not (a.pinned and b.pinned)
-                longest, most = edge if wanted and a.host != NOWHERE and b.host != NOWHERE else NONE, squared
-        if longest == NONE:
-            first += 3
+        edge, squared = longest_edge(skin, first)
+        a, b = particle_at(skin, edge), particle_at(skin, onward(edge))
+        wanted = squared > (LONGEST * 0.5 * (a.size + b.size)) ** 2 and not (a.pinned and b.pinned)
+        if wanted and a.host != NOWHERE and b.host != NOWHERE:
+            split_in_middle(field, skin, edge, time)
         else:
-            split_in_middle(field, skin, longest, time)
+            first += 3
+    lost = False
+    for particle in particles[: skin.counts[0]]:
+        lost |= particle.host == NOWHERE
+    if not lost:
+        return strain_rate
     # Each split leaves new edges to the lost end. They are not cut again: their triangles go.
     known, edge = skin.counts[0], 0
     while edge < skin.counts[1] and has_room(skin):
         start, end = corners[edge], corners[onward(edge)]
-        if (particles[start].host == NOWHERE) != (particles[end].host == NOWHERE) and max(start, end) < known:
+        crosses = (particles[start].host == NOWHERE) != (particles[end].host == NOWHERE) and max(start, end) < known
+        if crosses and squared_distance(place_of(skin, start), place_of(skin, end)) < (3.0 * rules.edge_length) ** 2:
             split_at_boundary(field, skin, edge, time)
         edge += 1
     for edge in range(skin.counts[1]):
         if corners[edge] != NONE and particles[corners[edge]].host == NOWHERE:
             remove_triangle(skin, edge - edge % 3)
+    return strain_rate
 
 
 @helper(inline=True)
-def _choose_sizes(skin: Skin, rules: Rules) -> None:
-    """Let sizes recover a little, and shrink them where the normal turns fast, and near smaller ones."""
-    corners, particles = skin.corners, skin.particles
+def _choose_sizes(skin: Skin, rules: Rules) -> float:
+    """Let sizes recover a little, and shrink them where the normal turns fast. Return the greatest strain rate."""
+    corners, particles, strain_rate = skin.corners, skin.particles, 0.0
     for particle in particles[: skin.counts[0]]:
         put(particle.normal, (0.0, 0.0, 0.0))
         particle.size = min(1.15 * particle.size, rules.edge_length)
@@ -209,15 +229,23 @@ def _choose_sizes(skin: Skin, rules: Rules) -> None:
         facing = cross(
             subtract(place_of(skin, corners[first + 1]), origin), subtract(place_of(skin, corners[first + 2]), origin)
         )
-        for corner in corners[first : first + 3]:
-            put(particles[corner].normal, add(get(particles[corner].normal), facing))
+        for k in range(3):
+            normal = particle_at(skin, first + k).normal
+            put(normal, add(get(normal), facing))
     for particle in particles[: skin.counts[0]]:
         put(particle.normal, unit(get(particle.normal)))
     for edge in range(skin.counts[1]):
-        a, b = particles[corners[edge]], particles[corners[onward(edge)]]
-        if skin.twins[edge] < edge and a.host != NOWHERE and b.host != NOWHERE:
-            gap, turn = norm(subtract(get(a.position), get(b.position))), norm(subtract(get(a.normal), get(b.normal)))
+        if skin.twins[edge] > edge:
+            continue
+        a, b = particle_at(skin, edge), particle_at(skin, onward(edge))
+        if a.host != NOWHERE and b.host != NOWHERE:
+            along = subtract(get(a.position), get(b.position))
+            gap, squared_turn = norm(along), squared_distance(get(a.normal), get(b.normal))
+            parting = abs(dot(along, subtract(get(a.velocity), get(b.velocity))))
+            if parting > strain_rate * gap * gap:
+                strain_rate = parting / (gap * gap)
             size = min(a.size, b.size) + GRADING * gap
-            if turn * size > TURN * gap:
-                size = max(rules.finest, TURN * gap / turn)
+            if squared_turn * size * size > (TURN * gap) ** 2:
+                size = max(rules.finest, TURN * gap / math.sqrt(squared_turn))
             a.size, b.size = min(a.size, size), min(b.size, size)
+    return strain_rate

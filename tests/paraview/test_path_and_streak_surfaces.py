@@ -32,7 +32,8 @@ def distances(surface, places):
 @pytest.mark.parametrize("case", ["vortex", "channel"])
 def test_particle_tracers_particles_lie_on_a_fair_mesh(pv, name, case):
     if case == "vortex":
-        flow = traced = vortex(pv)
+        # Particle Tracer is only of first order in time, so it needs short steps to be a reference.
+        flow = traced = pv.AnalyticFlow(Field="Unsteady Vortex", Resolution=16, NumberOfTimeSteps=401, Duration=2.5)
         seed, vectors, times = SEED, "Velocity", list(flow.TimestepValues)
     else:
         flow = pv.OpenFOAMReader(FileName=real("fields/channel/box.foam"), SkipZeroTime=0)
@@ -45,9 +46,12 @@ def test_particle_tracers_particles_lie_on_a_fair_mesh(pv, name, case):
     assert quality_of(*mesh_of(result)).slivers < 2
 
     tracer = pv.ParticleTracer(Input=traced, SeedSource=pv.Line(Resolution=10, **seed))
-    tracer.SelectInputVectors, tracer.ForceReinjectionEveryNSteps = ["POINTS", vectors], int(name == "StreakSurface")
+    tracer.SelectInputVectors, tracer.ForceReinjectionEveryNSteps = (
+        ["POINTS", vectors],
+        (name == "StreakSurface") * (len(times) // 20 or 1),
+    )
     frames = [points(output(tracer, time=time)).copy() for time in times]
-    particles = frames[-1] if name == "StreakSurface" else np.concatenate(frames)
+    particles = frames[-1] if name == "StreakSurface" else np.concatenate(frames[:: len(times) // 20 or 1])
     assert len(particles) > 30
     edge_length = result.GetFieldData().GetArray("EdgeLength").GetValue(0)
     assert distances(result, particles).max() < 0.5 * edge_length
@@ -129,7 +133,9 @@ def test_the_budget_warns_once(pv, log, name):
 def test_abort_leaves_the_filter_usable(pv, log, name):
     surface = getattr(pv, name)(Input=vortex(pv), **SEED)
     algorithm = surface.GetClientSideObject()
-    watcher = algorithm.AddObserver("ProgressEvent", lambda *_: algorithm.SetAbortExecute(0.3 < algorithm.GetProgress() < 1))
+    watcher = algorithm.AddObserver(
+        "ProgressEvent", lambda *_: algorithm.SetAbortExecute(0.3 < algorithm.GetProgress() < 1)
+    )
     assert output(surface, time=4).GetNumberOfPoints() == 0
     assert "aborted" in log.warning()
     algorithm.RemoveObserver(watcher)

@@ -46,9 +46,14 @@ def distances_to(sheet, points, parameters, times):
     labels, least = np.column_stack([parameters, times]), np.inf
     for _ in range(3):
         here = sheet(*labels.T)
-        least = np.minimum(least, np.linalg.norm(here - points, axis=1))
+        least = np.fmin(least, np.linalg.norm(here - points, axis=1))
         jacobian = np.stack([(sheet(*(labels + 1e-6 * axis).T) - here) / 1e-6 for axis in np.eye(2)], axis=2)
-        labels = labels + np.einsum("nij,nj->ni", np.linalg.pinv(jacobian), points - here)
+        labels = labels + np.einsum("nij,nj->ni", np.linalg.pinv(np.nan_to_num(jacobian)), np.nan_to_num(points - here))
+    # Those steps go astray at a cusp of the surface, so the farthest points search a grid of labels too.
+    offsets = np.mgrid[-0.1:0.1:60j, -0.2:0.2:60j].reshape(2, -1)
+    for i in np.argsort(least)[-3:]:
+        near = sheet(parameters[i] + offsets[0], times[i] + offsets[1])
+        least[i] = min(least[i], np.linalg.norm(near - points[i], axis=1).min())
     return least
 
 

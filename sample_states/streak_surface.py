@@ -1,0 +1,24 @@
+"""A sheet of dye that a wandering vortex rolls up, coloured by the time of its release."""
+
+from typing import Any
+
+from paraview import simple
+
+from strandline.sample_states.scene import look_at, save_sample
+
+
+def build(view: Any) -> Any:
+    flow = simple.AnalyticFlow(Field="Unsteady Vortex", Resolution=48, Duration=8, NumberOfTimeSteps=41)
+    surface = simple.StreakSurface(Input=flow, Point1=[-0.1, 0, 0.1], Point2=[0.55, 0, 0.1], EdgeLength=0.04)
+    scene = simple.GetAnimationScene()
+    scene.UpdateAnimationUsingDataTimeSteps()
+    scene.AnimationTime = view.ViewTime = 8
+    surface.UpdatePipeline(8)
+    display = simple.Show(surface, view, Representation="Surface With Edges", EdgeColor=[0.1, 0.1, 0.15], Ambient=0.25)
+    simple.ColorBy(display, ("POINTS", "ReleaseTime"))
+    look_at(view, surface, (-0.5, -1, 0.45), 1.15)
+    return surface
+
+
+if __name__ == "__main__":
+    save_sample(build, __file__)
