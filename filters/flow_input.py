@@ -124,7 +124,8 @@ def surface_polydata(surface: Surface, flow: FlowInput, cache: Cache) -> vtkPoly
         for role in (attributes.GLOBALIDS, attributes.PEDIGREEIDS, attributes.NORMALS):
             attributes.SetActiveAttribute(-1, role)
     target.AddArray(to_vtk(surface.normals.astype(np.float32), "Normals"))
-    target.SetActiveNormals("Normals")
+    if len(surface.cells):  # a bare seed has none, and would be drawn black
+        target.SetActiveNormals("Normals")
     add_arrays(target, SeedParameter=surface.records["parameter"])
     pass_field_data(flow.source, result)
     add_arrays(result.GetFieldData(), EdgeLength=np.array([surface.rules.edge_length]))

@@ -106,13 +106,15 @@ def _try_seed(field: VectorField, seed: SuggestedSeed) -> float:
 
 
 def _appeal(field: VectorField, surface: Surface) -> float:
-    """More for fast flow over a large, curved area. Less for a surface that is torn, crumpled or never ends."""
+    """More for fast, turning flow over a large, curved area. Less for a surface that is torn, crumpled or never ends."""
     a, b, c = surface.points[surface.cells[:, :3]].transpose(1, 0, 2) / field.locator.diagonal
     areas = lengths(np.cross(b - a, c - a))
     corners = surface.cells[:, 0]
-    speeds = np.nan_to_num(lengths(field.probe(surface.points)[0]))[corners]
+    velocities = field.probe(surface.points)[0]
+    speeds = np.nan_to_num(lengths(velocities))[corners]
+    turning = min(1.005 - lengths(unit_rows(velocities).mean(axis=0)), 0.1) ** 3  # free stream says little
     facing = surface.normals[corners]
     flatness = np.linalg.eigvalsh((facing.T * (areas / areas.sum())) @ facing)[-1]
     calm = areas.mean() / (surface.rules.edge_length / field.locator.diagonal) ** 2
     size = np.sqrt(areas.sum()) * np.average(speeds, weights=areas)
-    return float(size * (1.02 - flatness) * min(calm, 0.6) ** 2 * (0.1 if surface.exhausted else 1.0))
+    return float(size * turning * (1.02 - flatness) * min(calm, 0.6) ** 2 * (0.5 if surface.exhausted else 1.0))

@@ -13,6 +13,7 @@ from strandline.core.vectors import add, cross, dot, row, set_row, squared_dista
 _FOLDED = 0.5  # the cosine between a quad's two halves, below which it is written as two triangles
 _SQUARISH = 0.77  # the cosine of a corner of a quad that is made from two triangles, at most: 40 degrees
 _SLIVER = 0.98  # the cosine of the sharpest corner of a sliver: 11 degrees
+_MOST_AT_POINT = 1000
 _FLAT = 1e-10  # a triangle's height over its length, squared, below which it has no area
 
 
@@ -24,7 +25,7 @@ class Mesh(NamedTuple):
 
 def finish_mesh(positions: np.ndarray, cells: np.ndarray, triangulate: bool = False) -> Mesh:
     """A manifold with normals, and without unused points, cells that have no area, or folded quads."""
-    sound = _sound_cells(positions, cells, triangulate)
+    sound = _sound_cells(positions, _without_hubs(cells), triangulate)
     _polish_triangles(positions, sound, *_corners_by_point(sound, len(positions)), not triangulate)
     sound = sound.compress(sound[:, 0] != NO_POINT, axis=0)
     renumbered, point_ids = np.full_like(sound, NO_POINT), np.empty(sound.size, np.int64)
@@ -34,6 +35,13 @@ def finish_mesh(positions: np.ndarray, cells: np.ndarray, triangulate: bool = Fa
     normals = np.zeros((len(point_ids), 3))
     _add_normals(positions.take(point_ids, axis=0), renumbered, normals)
     return Mesh(point_ids, renumbered, normals)
+
+
+def _without_hubs(cells: np.ndarray) -> np.ndarray:
+    """Drop the fans of a great many slivers round one point, which would take quadratic time to search."""
+    hubs = np.bincount(cells.ravel() + 1, minlength=1) > _MOST_AT_POINT
+    hubs[NO_POINT + 1] = False
+    return cells[~hubs[cells + 1].any(axis=1)] if hubs.any() else cells
 
 
 def _sound_cells(positions: np.ndarray, cells: np.ndarray, triangulate: bool) -> np.ndarray:

@@ -13,6 +13,7 @@ from strandline.core.flow.field import VectorField
 from strandline.core.flow.front import VERTEX
 from strandline.core.flow.least_norm import WORKSPACE, solve_bidiagonal
 from strandline.core.flow.locator import Locator
+from strandline.core.flow.mesh import finish_mesh
 from strandline.core.flow.seeds import Seed, chain_seeds, circle_seed, grown_seed, line_seed
 from strandline.core.flow.stream_surface import SOLVERS, SurfaceOptions, stream_surface
 from support.surface_quality import area_of, boundary_edges, count_pieces, defects_of, quality_of
@@ -144,6 +145,15 @@ def test_the_budget_leaves_a_valid_mesh():
     surface = grow(field_of(abc), ACROSS, edge_length=0.02, length=100, most_points=20_000)
     assert surface.exhausted == "points"
     assert 15_000 < len(surface.points) <= 20_000
+
+
+def test_a_huge_fan_of_slivers_is_dropped():
+    rim = np.arange(4, 5004)
+    positions = np.concatenate(
+        [np.eye(3), [[0, 0, 0]], np.column_stack([np.cos(rim / 1e3), np.sin(rim / 1e3), 0 * rim])]
+    )
+    cells = np.array([(0, 1, 2, -1), *((3, i, i + 1, -1) for i in rim[:-1])], np.int32)
+    assert finish_mesh(positions, cells).cells.tolist() == [[0, 1, 2, -1]]
 
 
 def test_triangulating_keeps_the_surface():

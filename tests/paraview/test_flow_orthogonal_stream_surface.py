@@ -98,6 +98,14 @@ def test_the_source_runs_every_field(pv, name):
     assert quality_of(*mesh_of(output(source))).slivers < 1
 
 
+def test_the_sources_widget_starts_on_its_seed_and_moves_it(pv):
+    source = pv.FlowOrthogonalStreamSurfaceSource(Resolution=16, MaximumStreamlineLength=1)
+    for field, radius in (("Lorenz", source.Radius), ("Saddle", 0.5)):
+        source.Field, source.Radius = field, radius
+        result = output(source)
+        assert np.allclose(np.linalg.norm(points(result)[point_array(result, "ArcLength") == 0], axis=1), radius, 1e-3)
+
+
 def test_the_lorenz_manifold_flows_into_the_origin(pv):
     result = output(pv.FlowOrthogonalStreamSurfaceSource(IntegrationDirection="BACKWARD"))
     x = points(result)[::50]
