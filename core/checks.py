@@ -42,7 +42,7 @@ def as_finite_points(values: ArrayLike, name: str = "points") -> np.ndarray:
     points = as_points(values, name)
     if (finite := finite_rows(points)) is not None:
         row = int(np.argmin(finite))
-        raise InputError(f"{name} must be finite, but row {row} is {points[row].tolist()}.")
+        raise InputError(f"{name} must be finite and below {LARGEST_COORDINATE:g}, not {points[row].tolist()}.")
     return points
 
 

@@ -11,6 +11,7 @@ from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkDataSet, vtkDataSetA
 from strandline.core.errors import InputError
 from strandline.filters.arrays import arrays_of, view
 from strandline.filters.blocks import leaves
+from strandline.filters.cells import check_extent
 from strandline.filters.descriptor import ArrayChoice
 
 POINTS, CELLS = 0, 1
@@ -96,6 +97,7 @@ def pass_field_data(source: vtkDataObject, target: vtkDataObject) -> None:
 
 def check_lengths(data: vtkDataSet) -> None:
     """Refuse arrays that do not have one value per point or cell."""
+    check_extent(data)
     for kind, attributes, count in (
         ("point", data.GetPointData(), data.GetNumberOfPoints()),
         ("cell", data.GetCellData(), data.GetNumberOfCells()),

@@ -3,7 +3,15 @@
 from __future__ import annotations
 
 import numpy as np
-from vtkmodules.vtkCommonDataModel import VTK_LINE, VTK_POLY_LINE, vtkDataSet, vtkPolyData, vtkUnstructuredGrid
+from vtkmodules.vtkCommonDataModel import (
+    VTK_LINE,
+    VTK_POLY_LINE,
+    vtkDataSet,
+    vtkPolyData,
+    vtkRectilinearGrid,
+    vtkStructuredGrid,
+    vtkUnstructuredGrid,
+)
 
 from strandline.core.errors import InputError
 from strandline.core.runs import take_runs
@@ -26,8 +34,23 @@ def cell_dimensions(types: np.ndarray) -> np.ndarray:
     return np.asarray(_DIMENSIONS[types])
 
 
+def check_extent(data: vtkDataSet) -> None:
+    """Refuse a structured grid that has fewer or more coordinates than its extent says."""
+    if isinstance(data, vtkStructuredGrid):
+        counts = [data.GetNumberOfPoints()]
+    elif isinstance(data, vtkRectilinearGrid):
+        axes = data.GetXCoordinates(), data.GetYCoordinates(), data.GetZCoordinates()
+        counts = [0 if axis is None else axis.GetNumberOfTuples() for axis in axes]
+    else:
+        return
+    sizes = np.diff(data.GetExtent())[::2] + 1
+    if counts not in (sizes.tolist(), [sizes.prod()]):
+        raise InputError(f"the grid has {counts} coordinates for dimensions of {sizes.tolist()}. Export it again.")
+
+
 def check_cells(data: vtkDataSet) -> None:
     """Refuse cells on which VTK would read out of bounds: those with a bad id, too few points or an unknown type."""
+    check_extent(data)
     if isinstance(data, vtkPolyData):
         for cells in (data.GetVerts(), data.GetLines(), data.GetPolys(), data.GetStrips()):
             cells_of(cells, data.GetNumberOfPoints())

@@ -19,7 +19,11 @@ class _Underived(float):
 
 
 UNDERIVED = _Underived(0.0)
-"""A length that ParaView could not derive, because a script had not updated the input. It is 0 unless asked with `is`."""
+"""A number that ParaView has not derived from the data. It is 0 unless asked with `is`.
+
+ParaView overwrites a constructor's keyword that equals the XML default, as if it had not been given. So where a
+domain supplies the default and a user may well mean 0, the XML default is -1e300, which stands for this.
+"""
 
 
 class ArrayChoice(NamedTuple):
@@ -56,11 +60,10 @@ class Property:
         """What a filter sees: an enumeration's text, a bool, a number, a string, a tuple or an `ArrayChoice`."""
         if self.is_array:
             return ArrayChoice(int(elements[0] or 0), elements[1] or "")
-        if self._is_underived(elements):
-            return UNDERIVED
         if self.element.tag == "StringVectorProperty":
             elements = tuple(text or "" for text in elements)  # an empty string arrives as None
         else:
+            elements = tuple(UNDERIVED if self._is_underived(number) else number for number in elements)
             self._check(elements)
         if self.is_list or len(elements) != 1:
             return elements
@@ -68,11 +71,9 @@ class Property:
             return self.choices[elements[0]]
         return bool(elements[0]) if self.element.find("BooleanDomain") is not None else elements[0]
 
-    def _is_underived(self, elements: tuple[Any, ...]) -> bool:
+    def _is_underived(self, number: float) -> bool:
         """ParaView scales the extent of an input that has no bounds yet all the same: -2, or nearly -infinity."""
-        if not self.share or len(elements) != 1:
-            return False
-        return bool(-math.inf < elements[0] < -1e290 or math.isclose(elements[0], -2 * self.share))
+        return -math.inf < number < -1e290 or (number < 0 and math.isclose(number, -2 * self.share))
 
     @property
     def share(self) -> float:
@@ -87,7 +88,7 @@ class Property:
                 raise InputError(f"{self.label} is {number}. Set it to a finite number.")
             if self.choices and number not in self.choices:
                 raise InputError(f"{self.label} is {number}. Choose one of: {', '.join(self.choices.values())}.")
-            if not low <= number <= high:
+            if not low <= number <= high and number is not UNDERIVED:
                 cure = f"at least {low:g}" if number < low else f"at most {high:,.10g}"
                 raise InputError(f"{self.label} is {number:,.10g}, which is out of range. Set it to {cure}.")
 

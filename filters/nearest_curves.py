@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkPolyData, vtkSelection
 
+from strandline.core.checks import as_finite_points
 from strandline.core.curves.cch_engine import CchSettings
 from strandline.core.curves.colours import direction_colours
 from strandline.core.curves.index import CurveIndex
@@ -34,6 +35,8 @@ class NearestCurves(Algorithm):
             return None
         if settings.Radius is UNDERIVED:
             settings.Radius = self.descriptor.properties["Radius"].share * lines.extent.size
+        if not query and settings.QueryPoint[0] is UNDERIVED:
+            settings.QueryPoint = lines.extent.bounds.mean(axis=0)
         tuning = None if settings.Method == "Exact" else CchSettings(settings.Theta, settings.Lambda or None)
         index = lines.index(self.progress.stage(0.0, 0.4), tuning)
         question = self.question(self._along(lines, index, self.shape(*query)))
@@ -56,7 +59,7 @@ class NearestCurves(Algorithm):
         return result, cell_selection(leaves(source), cells)
 
     def shape(self, *query: vtkDataObject) -> Shape:
-        return Shape.of_points([self.settings.QueryPoint])
+        return Shape.of_points(as_finite_points([self.settings.QueryPoint], "Query Point"))
 
     def question(self, shape: Shape, match_all: bool = False, k_in_total: bool = False) -> CurveQuery:
         k = self.settings.NumberOfCurves if self.settings.Search == "K Nearest" else None
@@ -96,7 +99,8 @@ class NearestCurves(Algorithm):
 
     def _colour(self, result: vtkPolyData, lines: Lines, selected: np.ndarray, shown: np.ndarray | None) -> None:
         """Keep the input's colours, unless they are an earlier choice's fading, or colour by direction."""
-        given = None if lines.cell_data.HasArray("Selected") else given_colours(result)
+        marks = lines.cell_data.GetArray("Selected")
+        given = given_colours(result) if marks is None or view(marks).all() else None
         colours = new_colours(result)
         if shown is None:
             opacity = self.settings.FadedOpacity or 1 / max(6.0, 5 * lines.extent.layers())

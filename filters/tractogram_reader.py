@@ -6,16 +6,18 @@ from typing import Any
 
 import numpy as np
 from vtkmodules.vtkCommonCore import vtkInformation, vtkStringArray
-from vtkmodules.vtkCommonDataModel import vtkPolyData
+from vtkmodules.vtkCommonDataModel import vtkMultiBlockDataSet, vtkPolyData
 from vtkmodules.vtkCommonExecutionModel import vtkAlgorithm
 
 from strandline.core.curves.colours import direction_colours
 from strandline.core.curves.curve_set import CurveSet
+from strandline.core.progress import Progress
 from strandline.core.tracts.files import read_tracts
 from strandline.core.tracts.tractogram import Subset
 from strandline.filters.algorithm import Algorithm
 from strandline.filters.arrays import add_arrays, make_polylines, to_vtk
 from strandline.filters.line_colours import new_colours
+from strandline.filters.lines import read_lines
 
 HEADER_ARRAY = "TractHeader"
 
@@ -23,19 +25,36 @@ HEADER_ARRAY = "TractHeader"
 class TractogramReader(Algorithm):
     input_count = 0
 
-    def compute(self) -> vtkPolyData:
+    def compute(self) -> vtkPolyData | None:
+        paths, files = self.settings.FileName, vtkMultiBlockDataSet()
+        for number, path in enumerate(paths):
+            fibres = self._read(
+                path, self.progress.stage(number / len(paths), (number + 1) / len(paths), "Reading fibres")
+            )
+            if len(paths) == 1:
+                return fibres
+            add_arrays(fibres.GetCellData(), FileIndex=np.full(fibres.GetNumberOfCells(), number, np.int32))
+            files.SetBlock(number, fibres)
+        lines = read_lines(self, files, join=False)
+        return None if lines is None else lines.polydata()
+
+    def SetFileName(self, path: str) -> None:
+        self.store("FileName", (path,))
+
+    def _read(self, path: str, progress: Progress) -> vtkPolyData:
         settings = self.settings
         subset = Subset(settings.Stride, settings.MaximumNumberOfFibers, self.team.rank, self.team.size)
-        tracts = read_tracts(settings.FileName, subset, self.progress.stage(0.0, 0.9, "Reading fibres"))
+        tracts = read_tracts(path, subset, progress)
         for warning in tracts.warnings:
-            self.warn(f"{settings.FileName}: {warning}.")
+            self.warn(f"{path}: {warning}.")
 
         fibres = CurveSet(tracts.points, tracts.offsets)
         filled = np.diff(fibres.offsets) > 0
         if fibres.skipped:
-            self.warn(f"{settings.FileName}: skipped {fibres.skipped:,} points that are not finite.")
+            self.warn(f"{path}: skipped {fibres.skipped:,} points that are not finite.")
         result = make_polylines(fibres.points, fibres.offsets[np.append(filled, True)])
         for name, values in tracts.point_arrays.items():
+            name = "RGBA_" if name == "RGBA" else name
             result.GetPointData().AddArray(to_vtk(values if fibres.kept is None else values[fibres.kept], name))
         for name, values in tracts.fibre_arrays.items():
             result.GetCellData().AddArray(to_vtk(values[filled], name))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from typing import Any
 
 import numpy as np
@@ -34,6 +35,10 @@ class TractogramWriter(Algorithm):
             data = _collected(self, data)
         if self.team.rank > 0:
             return
+        if not data.GetNumberOfLines() and os.path.exists(self.settings.FileName):  # as after an error upstream
+            raise InputError(
+                f"the input is empty, so {self.settings.FileName} is left as it was. Delete it to save none."
+            )
         offsets = cells_of(data.GetLines(), data.GetNumberOfPoints())[0]
         point_arrays, unsaved = _numeric(data.GetPointData())
         fibre_arrays, more_unsaved = _numeric(data.GetCellData())

@@ -33,11 +33,16 @@ def follow_view(opacity: Any = None, view: Any = None) -> None:
     """Keep the filter optimised for the view as its camera moves. The link is saved in .pvsm states."""
     opacity, view = _chosen(opacity, view)
     take_view(opacity, view)
+    manager, names = opacity.SMProxy.GetSessionProxyManager(), []
     for name in _PROPERTIES:
         link = servermanager.vtkSMPropertyLink()
         link.AddLinkedProperty(view.SMProxy, name, link.INPUT)
         link.AddLinkedProperty(opacity.SMProxy, name, link.OUTPUT)
-        opacity.SMProxy.GetSessionProxyManager().RegisterLink(f"Strandline {name} {link.GetGlobalIDAsString()}", link)
+        names.append(f"Strandline {name} {link.GetGlobalIDAsString()}")
+        manager.RegisterLink(names[-1], link)
+    # The GUI drops the links of what it deletes. pvpython does not, and crashes on them.
+    for proxy in (opacity, view):
+        proxy.SMProxy.AddObserver("DeleteEvent", lambda *_: list(map(manager.UnRegisterLink, names)))
 
 
 def stop_following(opacity: Any) -> None:

@@ -23,7 +23,7 @@
         <Documentation>How many curves to pick. Ties go to the lowest id.</Documentation>
       </IntVectorProperty>
       <DoubleVectorProperty name="Radius" label="Radius" command="SetRadius"
-                            number_of_elements="1" default_values="0">
+                            number_of_elements="1" default_values="-1e300">
         <BoundsDomain name="bounds" mode="scaled_extent" scale_factor="0.02">
           <RequiredProperties><Property name="Input" function="Input"/></RequiredProperties>
         </BoundsDomain>
@@ -175,12 +175,12 @@
         The second output is the same choice as a selection of the input's cells.
       </Documentation>
       <DoubleVectorProperty name="QueryPoint" label="Query Point" command="SetQueryPoint"
-                            number_of_elements="3" default_values="0 0 0">
+                            number_of_elements="3" default_values="-1e300 -1e300 -1e300">
         <BoundsDomain name="range" default_mode="mid">
           <RequiredProperties><Property name="Input" function="Input"/></RequiredProperties>
         </BoundsDomain>
         <Documentation>
-          The point from which distances are measured. It starts at the centre of the input.
+          The point from which distances are measured. It starts at the centre of an input that has been updated.
         </Documentation>
       </DoubleVectorProperty>
       <!-- A property belongs to the last group that lists it, and a group is shown through a property of its own. -->

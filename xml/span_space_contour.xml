@@ -27,7 +27,7 @@
         </Documentation>
       </IntVectorProperty>
       <DoubleVectorProperty name="Isovalue" label="Isovalue" command="SetIsovalue"
-                            number_of_elements="1" default_values="0" animateable="1">
+                            number_of_elements="1" default_values="-1e300" animateable="1">
         <ArrayRangeDomain name="scalar_range" default_mode="mid">
           <RequiredProperties>
             <Property name="Input" function="Input"/>

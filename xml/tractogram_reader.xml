@@ -5,10 +5,10 @@
       <Documentation short_help="Read a .trk, .trk.gz, .tck or .trx file.">
         Reads a tractogram in RAS+ world millimetres, with its arrays, groups and header, coloured by direction.
       </Documentation>
-      <StringVectorProperty name="FileName" label="File Name" command="SetFileName" number_of_elements="1"
-                            panel_visibility="never">
+      <StringVectorProperty name="FileName" label="File Name" command="AddFileName" clean_command="RemoveAllFileNames"
+                            repeat_command="1" number_of_elements="0" panel_visibility="never">
         <FileListDomain name="files"/>
-        <Documentation>The file to read.</Documentation>
+        <Documentation>The file to read, or several to read as one.</Documentation>
       </StringVectorProperty>
       <IntVectorProperty name="Stride" label="Stride" command="SetStride"
                          number_of_elements="1" default_values="1">
@@ -18,7 +18,7 @@
       <IntVectorProperty name="MaximumNumberOfFibers" label="Maximum Number Of Fibers" command="SetMaximumNumberOfFibers"
                          number_of_elements="1" default_values="0">
         <IntRangeDomain name="range" min="0"/>
-        <Documentation>Stop after this many fibres have been loaded. 0 sets no limit.</Documentation>
+        <Documentation>Stop after this many fibres of each file have been loaded. 0 sets no limit.</Documentation>
       </IntVectorProperty>
       <Hints>
         <ReaderFactory extensions="trk trk.gz tck trx TRK TRK.GZ TRK.gz TCK TRX Trk Tck Trx"

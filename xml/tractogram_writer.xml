@@ -26,7 +26,7 @@
       <Hints>
         <Property name="Input" show="0"/>
         <Property name="FileName" show="0"/>
-        <WriterFactory extensions="trx trk tck TRX TRK TCK" file_description="Tractogram Files"/>
+        <WriterFactory extensions="trx trk tck TRX TRK TCK Trx Trk Tck trk.gz" file_description="Tractogram Files"/>
       </Hints>
     </WriterProxy>
   </ProxyGroup>

@@ -65,7 +65,7 @@ class LineImportance:
     @cached_property
     def _even(self) -> Resampled:
         step = (self._window or _WINDOW_SHARE * self._extent.size) / (2 * REACH)
-        most_samples = max(2 * self._extent.points, 2_000_000)
+        most_samples = max(2 * self._extent.points, min(2_000_000, 2000 * self._extent.curves))
         return resample(self._curves, max(step, self._extent.length / most_samples))
 
 

@@ -42,7 +42,8 @@ class Weights(NamedTuple):
 def importance_opacity(curves: CurveSet, importance: ArrayLike, weights: Weights, team: Team = ALONE) -> np.ndarray:
     """(n,) float32 for any view: each point is taken to have a typical number of lines before and behind it."""
     importance = _checked(curves, importance, weights)
-    load = (weights.occlusion + weights.clutter) * max(0.5, extent_of(curves, team).layers() / 2)
+    at_stake = max(team.share(float(importance.max(initial=0)))) ** 2  # where nothing is important, nothing fades
+    load = (weights.occlusion + weights.clutter) * max(0.5, extent_of(curves, team).layers() / 2) * at_stake
     return np.maximum(
         1 / (1 + (1 - importance) ** (2 * weights.emphasis) * min(load, 1e30)), _FAINTEST, dtype=np.float32
     )

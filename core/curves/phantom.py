@@ -32,8 +32,10 @@ def fibre_phantom(
     arrangement: str = "All", fibres: int = 300, step: float = 1.0, width: float = 10.0, seed: int = 0
 ) -> tuple[CurveSet, np.ndarray]:
     """Bundles of `fibres` each, about `width` across, and the bundle of each fibre."""
-    if arrangement not in ARRANGEMENTS or not (fibres >= 0 and step > 0 and 0 <= width <= 1e6):
-        raise InputError(f"choose one of {', '.join(ARRANGEMENTS)}, with a step above 0 and a width from 0 to 1e6.")
+    if arrangement not in ARRANGEMENTS:
+        raise InputError(f"the arrangement must be one of {', '.join(ARRANGEMENTS)}, not {arrangement!r}.")
+    if not (fibres >= 0 and step > 0 and 0 <= width <= 1e6):
+        raise InputError("Step Length must be above 0, Bundle Width from 0 to 1e6, and Fibers Per Bundle at least 0.")
     paths = [(name, path) for name in _BUNDLES if arrangement in ("All", name) for path in _BUNDLES[name]]
     if len(paths) * fibres * (_LENGTH / step + 2) > MOST_SAMPLES:
         raise InputError(f"that is over the limit of {MOST_SAMPLES:,} points. Use fewer fibres or a longer step.")

@@ -18,6 +18,7 @@ class Extent(NamedTuple):
     bounds: np.ndarray  # (2, 3)
     length: float
     points: int
+    curves: int
 
     @property
     def size(self) -> float:
@@ -32,12 +33,17 @@ class Extent(NamedTuple):
 def extent_of(curves: CurveSet, team: Team = ALONE) -> Extent:
     parts = [
         part
-        for part in team.share(Extent(curves.bounds, float(curves.lengths.sum()), len(curves.points)))
+        for part in team.share(Extent(curves.bounds, float(curves.lengths.sum()), len(curves.points), len(curves)))
         if part.points
     ]
     corners = np.concatenate([part.bounds for part in parts] or [curves.bounds])
     bounds = np.array([corners.min(axis=0), corners.max(axis=0)])
-    return Extent(bounds, sum(part.length for part in parts), sum(part.points for part in parts))
+    return Extent(
+        bounds,
+        sum(part.length for part in parts),
+        sum(part.points for part in parts),
+        sum(part.curves for part in parts),
+    )
 
 
 def send_curves(curves: CurveSet, wanted: list[np.ndarray], team: Team) -> list[tuple[np.ndarray, np.ndarray]]:

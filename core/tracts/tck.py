@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import io
+import re
+
 import numpy as np
 
 from strandline.core.progress import Progress
@@ -19,9 +22,14 @@ def read_tck(path: str, subset: Subset, progress: Progress) -> Tractogram:
     with open(path, "rb") as file:
         if file.read(len(MAGIC)) != MAGIC:
             raise BadFile("it does not start with 'mrtrix tracks'")
-        if b"END" not in file.read(_MOST_HEADER_BYTES):
+        head = MAGIC + file.read(_MOST_HEADER_BYTES)
+        if not (end := re.search(rb"\n\s*END *\r?\n", head)):
             raise BadFile("its header has no END line")
-        fields = TckFile._read_header(file)
+        head = head[: end.end()]
+        if re.search(rb"\ndatatype: *Float64", head):
+            raise BadFile("its points are Float64, and only Float32 is read; convert it with MRtrix's tckedit")
+        # Old comments can be in any encoding. The length stays, since the points' offset may be taken from it.
+        fields = TckFile._read_header(io.BytesIO(re.sub(rb"[\x80-\xff]", b"?", head)))
         count = fields.get("count", "").split("\n")[-1]
         claimed = int(count) if count.isdecimal() else 0  # real files get this wrong, and nothing is sized by it
         try:

@@ -142,7 +142,7 @@ def _storable(arrays: dict[str, np.ndarray]) -> tuple[dict[str, np.ndarray], lis
         with np.errstate(over="ignore"):
             single = values.astype(np.float32)
         if len(name) + (len(str(width)) + 1 if width > 1 else 0) > _NAME_BYTES or max(map(ord, name)) > 255:
-            lost.append(f"{name} (names have up to {_NAME_BYTES} Latin letters)")
+            lost.append(f"{name} (a name and its component count have up to {_NAME_BYTES} Latin letters)")
         elif len(kept) == _MOST_ARRAYS or width > 1000:
             lost.append(f"{name} (it holds {_MOST_ARRAYS} arrays of each kind)")
         elif values.dtype.kind != "f" and (single != values).any():

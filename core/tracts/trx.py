@@ -47,7 +47,9 @@ def read_trx(path: str, subset: Subset, progress: Progress) -> Tractogram:
         finally:
             trx.close()
     if left_out:
-        tracts.warnings.append(f"left out what is not a TRX array: {', '.join(left_out[:5])}")
+        tracts.warnings.append(
+            f"left out what TRX cannot name (a dot in a name, or no type): {', '.join(left_out[:5])}"
+        )
     return tracts
 
 

@@ -1,3 +1,5 @@
+import gc
+
 import numpy as np
 import pytest
 
@@ -142,3 +144,16 @@ def test_nan_in_the_array_and_no_such_array(pv, log):
         log.error()
         == "Line Saliency Opacity: the input has no array named 'agee'. Set Importance Array to one of: age."
     )
+
+
+def test_deleting_a_following_filter_leaves_no_link(pv, view):
+    opacity = pv.LineSaliencyOpacity(Input=pv.FiberPhantom(FibersPerBundle=2))
+    manager = view.SMProxy.GetSessionProxyManager()
+    before = manager.GetNumberOfLinks()
+    follow_view(opacity, view)
+    assert manager.GetNumberOfLinks() > before
+    pv.Delete(opacity)
+    del opacity
+    gc.collect()
+    view.CameraPosition = [1, 200, 3]
+    assert manager.GetNumberOfLinks() == before

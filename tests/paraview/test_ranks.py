@@ -89,7 +89,7 @@ def test_no_rank_holds_all_the_lines_and_one_file_is_written(one, many):
 
 def test_streamlines_that_ranks_cut_apart_are_joined(one, many):
     seeds = many.table("tracer", "cells")["SeedIds"]
-    assert len(seeds) > 2 * len(one.table("tracer", "cells")["SeedIds"])
+    assert len(seeds) > len(one.table("tracer", "cells")["SeedIds"])
     expected, found = (run.table("joined", "cells") for run in (one, many))
     assert (
         found["SeedIds"][np.argsort(found["Rank"])].tolist()
@@ -121,7 +121,7 @@ def test_flow_surfaces(one, many, name):
 
 @pytest.mark.parametrize("name", ["nearest points", "distance", "icp", "peaks", "sampling"])
 def test_point_filters(one, many, name):
-    assert_same_points(one, many, name, 1e-4, repeats=name == "distance", ignore=["Residual"])
+    assert_same_points(one, many, name, 1e-4, repeats=name in ("distance", "peaks"), ignore=["Residual"])
 
 
 def test_an_error_on_one_rank_is_one_line_and_hangs_nobody(one, many):

@@ -12,6 +12,7 @@ from support.pictures import pixels
 from support.states import summary
 
 STATES = sorted((ROOT / "sample_states").glob("*.pvsm"))
+DERIVED_AT_ZERO = {"FiberContraction": ["MaximumScale"]}
 
 
 def test_each_filter_has_a_small_self_contained_state_and_its_script():
@@ -69,7 +70,7 @@ def test_every_property_survives_a_state_and_a_trace_set_in_any_order(pv, name, 
     wanted = settings_of(proxy)
     assert all(wanted[key] != before[key] for key in before)
     pv.SaveState(str(tmp_path / "state.pvsm"))
-    (tmp_path / "trace.py").write_text(smstate.get_state(propertiesToTraceOnCreate=smstate.RECORD_MODIFIED_PROPERTIES))
+    (tmp_path / "trace.py").write_text(smstate.get_state())
     for load in (
         lambda: pv.LoadState(str(tmp_path / "state.pvsm")),
         lambda: runpy.run_path(str(tmp_path / "trace.py")),
@@ -78,3 +79,15 @@ def test_every_property_survives_a_state_and_a_trace_set_in_any_order(pv, name, 
         load()
         (again,) = [source for source in pv.GetSources().values() if source.GetXMLName() == name]
         assert settings_of(again) == wanted
+
+
+@pytest.mark.parametrize("name", FILTERS + SOURCES)
+def test_a_keyword_of_zero_is_not_taken_for_unset(pv, name):
+    """Unless 0 itself asks for a value from the data."""
+    zeros = {
+        key: [0.0] * len(each.default) if len(each.default) > 1 else 0.0
+        for key, each in DESCRIPTORS[name].properties.items()
+        if each.element.tag == "DoubleVectorProperty" and not each.is_list and key not in DERIVED_AT_ZERO.get(name, ())
+    }
+    proxy = small_pipeline(pv, name, **zeros)
+    assert {key: np.ravel(getattr(proxy, key)).any() for key in zeros} == dict.fromkeys(zeros, False)

@@ -80,3 +80,14 @@ def test_a_bad_file_or_a_bad_save_is_one_line(pv, tmp_path, log):
     (tmp_path / "old.trk").write_text("old")
     pv.SaveData(str(tmp_path / "old.trk"), pv.Sphere())
     assert "no lines" in log.error() and (tmp_path / "old.trk").read_text() == "old"
+
+
+def test_an_error_upstream_does_not_empty_an_existing_file(pv, tmp_path, log):
+    path = shutil.copyfile(real("tracts/fornix.trk"), str(tmp_path / "keep.trk"))
+    pv.SaveData(path, pv.FiberContraction(Input=pv.OpenDataFile(path), MaximumScale=1e-6))
+    assert "left as it was" in log.errors()[-1] and len(nibabel.streamlines.load(path).streamlines) == 300
+
+
+def test_numbered_files_open_together(pv):
+    fibres = output(pv.OpenDataFile([real("tracts/fornix.trk"), real("tracts/formats/complex.trk")]))
+    assert np.bincount(cell_array(fibres, "FileIndex")).tolist() == [300, 3]

@@ -20,7 +20,7 @@ warnings.simplefilter("error", RuntimeWarning)
 
 def attempt(name, case, inputs, **elements):
     print("CASE", name, case, flush=True)
-    faulthandler.dump_traceback_later(150, exit=True)  # a hang, with room for compiling
+    faulthandler.dump_traceback_later(90, exit=True, file=2)  # a hang, with room for compiling
     algorithm = class_of(name)()
     sources = [bad_data.Series(data) for data in inputs]
     for port, source in enumerate(sources):

@@ -88,8 +88,8 @@ keep_output(
 )
 
 # Grids
-grid = pv.Tetrahedralize(Input=wavelet)
-cells = pv.PointDatatoCellData(Input=pv.Tetrahedralize(Input=flow))
+grid = pv.Threshold(Input=flow, Scalars=["POINTS", "RTData"], LowerThreshold=0, UpperThreshold=999)
+cells = pv.PointDatatoCellData(Input=grid)
 keep_output("contour", pv.SpanSpaceContour(Input=grid, ContourBy=["POINTS", "RTData"], Isosurfaces=[150.5, 260]))
 keep_output("spectrum", pv.ContourSpectrum(Input=grid, ContourBy=["POINTS", "RTData"]))
 seed = {"Point1": [2, 0.3, -8], "Point2": [7, 0.3, -8], "EdgeLength": 0.5, "MaximumStreamlineLength": 30}
@@ -112,7 +112,9 @@ keep_output("distance", pv.DistanceToGeometry(Input=wavelet, Target=ball, Signed
 moved = pv.Transform(Input=fibres(40))
 moved.Transform.Translate = [0.3, -0.2, 0.2]
 keep_output("icp", pv.ICPRegistration(Input=moved, Target=fibres(40)))
-keep_output("peaks", pv.DensityPeakClustering(Input=fibres(30), Radius=3, NumberOfClusters=3))
+keep_output(
+    "peaks", pv.DensityPeakClustering(Input=pv.Wavelet(WholeExtent=[0, 5, 0, 6, 0, 7]), Radius=2, NumberOfClusters=3)
+)
 keep_output("sampling", pv.FarthestPointSampling(Input=wavelet, NumberOfSamples=40))
 
 # Errors: on every rank, on the one rank that holds a cell, and in the middle of the exchanges.

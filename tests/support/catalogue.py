@@ -24,11 +24,11 @@ def second_input(name):
     return None if found is None else found.get("name")
 
 
-def small_pipeline(pv, name):
+def small_pipeline(pv, name, **properties):
     """The named source, or the named filter on small data that suits it."""
     if name in SOURCES:
         small = {"FibersPerBundle": 5} if name == "FiberPhantom" else {"Resolution": 8}
-        return getattr(pv, name)(**small)
+        return getattr(pv, name)(**small | properties)
     if name in LINE_FILTERS:
         source = pv.FiberPhantom(FibersPerBundle=5, StepLength=5)
     elif "Surface" in name:
@@ -41,4 +41,4 @@ def small_pipeline(pv, name):
         line = {"Point1": [0.1, 0.2, 0.5], "Point2": [0.5, 0.2, 0.5]}
         inputs[other] = pv.Line(**line) if other == "SeedSource" else pv.Sphere(Radius=4)
         inputs[other].UpdatePipeline()
-    return getattr(pv, name)(**inputs)
+    return getattr(pv, name)(**inputs, **properties)

@@ -37,7 +37,9 @@ def execute(*command, status=0, timeout=600, cwd=None, **changes):
     except subprocess.TimeoutExpired:
         os.killpg(process.pid, signal.SIGTERM)
         pytest.fail(f"it hung:\n{process.communicate()[0][-3000:]}")
-    assert process.returncode == status and not NOISE.search(text), text[-3000:]
+    noise = [text[max(0, found.start() - 200) : found.end() + 300] for found in NOISE.finditer(text)]
+    assert not noise, "\n...\n".join(noise[:4])
+    assert process.returncode == status, text[-3000:]
     return text
 
 
