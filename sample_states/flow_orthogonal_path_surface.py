@@ -9,7 +9,9 @@ from strandline.sample_states.scene import look_at, save_sample
 
 def build(view: Any) -> Any:
     flow = simple.AnalyticFlow(Field="Unsteady Vortex", Resolution=48, Duration=8, NumberOfTimeSteps=41)
-    surface = simple.FlowOrthogonalPathSurface(Input=flow, Point1=[0.3, 0, 0.1], Point2=[0.6, 0, 0.25], EdgeLength=0.03)
+    surface = simple.FlowOrthogonalPathSurface(
+        Input=flow, Vectors=["POINTS", "Velocity"], Point1=[0.3, 0, 0.1], Point2=[0.6, 0, 0.25], EdgeLength=0.03
+    )
     scene = simple.GetAnimationScene()
     scene.UpdateAnimationUsingDataTimeSteps()
     scene.AnimationTime = view.ViewTime = 8

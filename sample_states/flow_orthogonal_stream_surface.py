@@ -10,7 +10,12 @@ from strandline.sample_states.scene import look_at, save_sample
 def build(view: Any) -> Any:
     flow = simple.AnalyticFlow()
     surface = simple.FlowOrthogonalStreamSurface(
-        Input=flow, Point1=[0.3, 0.02, 0.6], Point2=[0.36, -0.03, 0.8], EdgeLength=0.03, MaximumStreamlineLength=7
+        Input=flow,
+        Vectors=["POINTS", "Velocity"],
+        Point1=[0.3, 0.02, 0.6],
+        Point2=[0.36, -0.03, 0.8],
+        EdgeLength=0.03,
+        MaximumStreamlineLength=7,
     )
     display = simple.Show(surface, view, Representation="Surface With Edges", EdgeColor=[0.1, 0.1, 0.15], Ambient=0.25)
     simple.ColorBy(display, ("POINTS", "Velocity", "Magnitude"))

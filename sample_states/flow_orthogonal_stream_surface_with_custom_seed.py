@@ -12,7 +12,9 @@ def build(view: Any) -> Any:
     ball = simple.Sphere(Center=[3, 3, 3], Radius=0.6, ThetaResolution=64, PhiResolution=64)
     outline = simple.Slice(Input=ball)
     outline.SliceType.Origin, outline.SliceType.Normal = [3, 3, 3], [-0.75, -1.5, -1.25]
-    surface = simple.FlowOrthogonalStreamSurfaceWithCustomSeed(Input=flow, SeedSource=outline, EdgeLength=0.1)
+    surface = simple.FlowOrthogonalStreamSurfaceWithCustomSeed(
+        Input=flow, Vectors=["POINTS", "Velocity"], SeedSource=outline, EdgeLength=0.1
+    )
     display = simple.Show(surface, view, Representation="Surface With Edges", EdgeColor=[0.1, 0.1, 0.15], Ambient=0.25)
     simple.ColorBy(display, ("POINTS", "ArcLength"))
     look_at(view, surface, (1, -0.6, 0.4), 1.2)

@@ -9,7 +9,9 @@ from strandline.sample_states.scene import look_at, save_sample
 
 def build(view: Any) -> Any:
     flow = simple.AnalyticFlow(Field="Unsteady Vortex", Resolution=48, Duration=8, NumberOfTimeSteps=41)
-    surface = simple.StreakSurface(Input=flow, Point1=[-0.1, 0, 0.1], Point2=[0.55, 0, 0.1], EdgeLength=0.04)
+    surface = simple.StreakSurface(
+        Input=flow, Vectors=["POINTS", "Velocity"], Point1=[-0.1, 0, 0.1], Point2=[0.55, 0, 0.1], EdgeLength=0.04
+    )
     scene = simple.GetAnimationScene()
     scene.UpdateAnimationUsingDataTimeSteps()
     scene.AnimationTime = view.ViewTime = 8

@@ -106,7 +106,7 @@ def _try_seed(field: VectorField, seed: SuggestedSeed) -> float:
 
 
 def _appeal(field: VectorField, surface: Surface) -> float:
-    """More for fast, turning flow over a large, curved area. Less for a surface that is torn, crumpled or never ends."""
+    """More for fast, turning flow over a large, curved area. Less for a torn, crumpled or endless surface."""
     a, b, c = surface.points[surface.cells[:, :3]].transpose(1, 0, 2) / field.locator.diagonal
     areas = lengths(np.cross(b - a, c - a))
     corners = surface.cells[:, 0]
