@@ -16,7 +16,8 @@ from strandline.filters.blocks import leaves
 from strandline.filters.descriptor import ArrayChoice
 from strandline.filters.flow_input import FlowInput, surface_polydata
 from strandline.filters.flow_seeding import SeededFilter
-from strandline.filters.lines import Layout
+from strandline.filters.gathering import whole_of
+from strandline.filters.line_layout import Layout
 
 
 class SurfaceAlgorithm(SeededFilter):
@@ -62,7 +63,10 @@ class FlowOrthogonalStreamSurfaceWithCustomSeed(SurfaceAlgorithm):
     input_count = 2
 
     def compute(self, source: vtkDataObject, seed_source: vtkDataObject) -> vtkPolyData | None:
-        flow, blocks = self.read(source, self.settings.Vectors, self.progress), leaves(seed_source)
+        flow, blocks = (
+            self.read(source, self.settings.Vectors, self.progress),
+            leaves(whole_of(self, seed_source, "seed")),
+        )
         if flow is None or not blocks:
             return None
         layout = Layout(blocks, join=False)

@@ -13,6 +13,8 @@ from strandline.core.progress import SILENT, Progress
 from strandline.filters.algorithm import Algorithm
 from strandline.filters.descriptor import ArrayChoice
 from strandline.filters.flow_input import FlowInput, read_flow
+from strandline.filters.gathering import whole_of
+from strandline.filters.ranks import rank_count
 
 _BUDGETS = {
     "points": "the surface reached Maximum Number Of Points and is cut short.",
@@ -21,10 +23,11 @@ _BUDGETS = {
 
 
 class SeededFilter(Algorithm):
+    is_replicated = True
     _offered: SuggestedSeed | None = None
 
     def read(self, source: vtkDataObject, choice: ArrayChoice, progress: Progress) -> FlowInput | None:
-        flow = read_flow(source, choice, self.cache, progress.stage(0.0, 0.3, "Locating cells"))
+        flow = read_flow(whole_of(self, source, "flow"), choice, self.cache, progress.stage(0.0, 0.3, "Locating cells"))
         if flow is not None and flow.skipped:
             self.warn(f"skipped {flow.skipped:,} blocks that have no vectors named '{flow.choice.name}'.")
         return flow
@@ -78,13 +81,13 @@ class SeededFilter(Algorithm):
         return [self._offer().terminal_speed, float(self._offer().top_speed)]
 
     def _offer(self) -> SuggestedSeed:
-        """The seed for a new filter, chosen once from the input as it stands. Without one, it is all zero."""
-        unset = not any((*self._elements["Point1"], *self._elements["Point2"]))
-        if self._offered is None and unset and self.GetNumberOfInputConnections(0):
+        """The seed for a new filter, chosen once from the input as it stands. Without all of it, it is all zero."""
+        properties = self.descriptor.properties
+        unset = all(self._elements[name] in (properties[name].default, (0, 0, 0)) for name in ("Point1", "Point2"))
+        if self._offered is None and unset and self.GetNumberOfInputConnections(0) and rank_count() == 1:
             source = self.GetInputInformation(0, 0).Get(vtkDataObject.DATA_OBJECT())
-            choice = self.descriptor.properties["Vectors"].value(self._elements["Vectors"])
             try:
-                flow = read_flow(source, choice, self.cache, SILENT)
+                flow = read_flow(source, properties["Vectors"].value(self._elements["Vectors"]), self.cache, SILENT)
                 self._offered = None if flow is None else self.suggestion(flow)
             except (InputError, MemoryError):
                 pass  # Apply meets the same problem, and reports it

@@ -28,7 +28,7 @@
       </IntVectorProperty>
       <DoubleVectorProperty name="Point1Range" command="GetPoint1Range" information_only="1"/>
       <DoubleVectorProperty name="Point1" label="Point1" command="SetPoint1"
-                            number_of_elements="3" default_values="0 0 0">
+                            number_of_elements="3" default_values="-1e300 -1e300 -1e300">
         <DoubleRangeDomain name="suggested" default_mode="min">
           <RequiredProperties><Property name="Point1Range" function="RangeInfo"/></RequiredProperties>
         </DoubleRangeDomain>
@@ -38,7 +38,7 @@
       </DoubleVectorProperty>
       <DoubleVectorProperty name="Point2Range" command="GetPoint2Range" information_only="1"/>
       <DoubleVectorProperty name="Point2" label="Point2" command="SetPoint2"
-                            number_of_elements="3" default_values="0 0 0">
+                            number_of_elements="3" default_values="-1e300 -1e300 -1e300">
         <DoubleRangeDomain name="suggested" default_mode="min">
           <RequiredProperties><Property name="Point2Range" function="RangeInfo"/></RequiredProperties>
         </DoubleRangeDomain>
@@ -46,7 +46,7 @@
       </DoubleVectorProperty>
       <DoubleVectorProperty name="CenterRange" command="GetCenterRange" information_only="1"/>
       <DoubleVectorProperty name="Center" label="Center" command="SetCenter"
-                            number_of_elements="3" default_values="0 0 0">
+                            number_of_elements="3" default_values="-1e300 -1e300 -1e300">
         <DoubleRangeDomain name="suggested" default_mode="min">
           <RequiredProperties><Property name="CenterRange" function="RangeInfo"/></RequiredProperties>
         </DoubleRangeDomain>
@@ -56,7 +56,7 @@
       </DoubleVectorProperty>
       <DoubleVectorProperty name="NormalRange" command="GetNormalRange" information_only="1"/>
       <DoubleVectorProperty name="Normal" label="Normal" command="SetNormal"
-                            number_of_elements="3" default_values="0 0 0">
+                            number_of_elements="3" default_values="-1e300 -1e300 -1e300">
         <DoubleRangeDomain name="suggested" default_mode="min">
           <RequiredProperties><Property name="NormalRange" function="RangeInfo"/></RequiredProperties>
         </DoubleRangeDomain>
@@ -64,7 +64,7 @@
       </DoubleVectorProperty>
       <DoubleVectorProperty name="RadiusRange" command="GetRadiusRange" information_only="1"/>
       <DoubleVectorProperty name="Radius" label="Radius" command="SetRadius"
-                            number_of_elements="1" default_values="0">
+                            number_of_elements="1" default_values="-1e300">
         <DoubleRangeDomain name="suggested" default_mode="min">
           <RequiredProperties><Property name="RadiusRange" function="RangeInfo"/></RequiredProperties>
         </DoubleRangeDomain>
