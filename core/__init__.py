@@ -14,6 +14,14 @@ from strandline.core.curves.opacity import Weights, importance_opacity, view_opa
 from strandline.core.curves.phantom import fibre_phantom
 from strandline.core.curves.selection import CurveQuery, select_curves
 from strandline.core.errors import Aborted, InputError
+from strandline.core.flow.blocks import image_block
+from strandline.core.flow.field import VectorField
+from strandline.core.flow.locator import Locator
+from strandline.core.flow.path_surface import PathSurface
+from strandline.core.flow.seeds import Seed, circle_seed, line_seed
+from strandline.core.flow.series import UnsteadyOptions
+from strandline.core.flow.streak_surface import StreakSurface
+from strandline.core.flow.stream_surface import SurfaceOptions, stream_surface
 from strandline.core.points.density_peaks import DensityPeaks
 from strandline.core.points.distances import GeometryIndex
 from strandline.core.points.icp import IcpSettings, register
@@ -41,22 +49,33 @@ __all__ = [
     "IcpSettings",
     "InputError",
     "LineImportance",
+    "Locator",
     "MeshField",
+    "PathSurface",
     "PointIndex",
     "Progress",
+    "Seed",
     "Shape",
     "SpanIndex",
+    "StreakSurface",
     "Subset",
+    "SurfaceOptions",
     "Tractogram",
+    "UnsteadyOptions",
+    "VectorField",
     "Weights",
+    "circle_seed",
     "contour_spectrum",
     "farthest_point_sampling",
     "fibre_phantom",
+    "image_block",
     "importance_opacity",
     "limit_threads",
+    "line_seed",
     "read_tracts",
     "register",
     "select_curves",
+    "stream_surface",
     "view_opacity",
     "write_tracts",
 ]

@@ -11,7 +11,7 @@ from typing import Any, ClassVar
 
 from vtkmodules.util.vtkAlgorithm import VTKPythonAlgorithmBase
 from vtkmodules.vtkCommonCore import vtkInformation, vtkOutputWindow
-from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkDataObjectTypes
+from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkDataObjectTypes, vtkPolyData
 from vtkmodules.vtkCommonExecutionModel import vtkAlgorithm
 from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
 
@@ -37,6 +37,7 @@ class Algorithm(VTKPythonAlgorithmBase):
 
     input_count: ClassVar[int] = 1
     outputs: ClassVar[tuple[str, ...]] = ("vtkPolyData",)
+    is_replicated: ClassVar[bool] = False  # every rank computes the whole polydata, and only rank 0 gives it out
     descriptor: ClassVar[Descriptor]
 
     def __init_subclass__(cls) -> None:
@@ -50,6 +51,7 @@ class Algorithm(VTKPythonAlgorithmBase):
     def __init__(self) -> None:
         super().__init__(nInputPorts=self.input_count, nOutputPorts=len(self.outputs), inputType="vtkDataObject")
         self._elements = {name: each.default for name, each in self.descriptor.properties.items()}
+        self._checked: dict[str, Any] = {}  # the values of the properties that have not changed since the last run
         self.settings = SimpleNamespace()
         self.team: Team = ALONE  # the ranks that share the current run
         self._warnings: list[str] = []
@@ -78,6 +80,7 @@ class Algorithm(VTKPythonAlgorithmBase):
         """Set a property's elements."""
         if elements != self._elements[name]:
             self._elements[name] = elements
+            self._checked.pop(name, None)
             self.Modified()
 
     def guarded(self, work: Callable[[], Any]) -> Any:
@@ -93,6 +96,8 @@ class Algorithm(VTKPythonAlgorithmBase):
         else:
             for warning in dict.fromkeys(warning for _, warnings in reports for warning in warnings):
                 window.DisplayWarningText(self._line(warning))
+        if self.is_replicated and self.team.rank > 0 and result is not None:
+            result = vtkPolyData()
         self.team, self._failed = ALONE, failed
         return None if failed else result
 
@@ -109,8 +114,10 @@ class Algorithm(VTKPythonAlgorithmBase):
     def _attempt(self, work: Callable[[], Any]) -> tuple[Any, str | None]:
         """The result, or why there is none. The reason is empty if it has been given, or is another rank's to give."""
         try:
-            properties = self.descriptor.properties
-            self.settings = SimpleNamespace(**{n: properties[n].value(v) for n, v in self._elements.items()})
+            for name, each in self.descriptor.properties.items():
+                if name not in self._checked:
+                    self._checked[name] = each.value(self._elements[name])
+            self.settings = SimpleNamespace(**self._checked)
             return work(), None
         except InputError as error:
             return None, str(error)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, cached_property
 from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
@@ -75,7 +75,7 @@ class Property:
         """ParaView scales the extent of an input that has no bounds yet all the same: -2, or nearly -infinity."""
         return -math.inf < number < -1e290 or (number < 0 and math.isclose(number, -2 * self.share))
 
-    @property
+    @cached_property
     def share(self) -> float:
         """The share of the input's longest side at which ParaView starts this length."""
         domain = self.element.find("BoundsDomain[@mode='scaled_extent']")

@@ -26,9 +26,7 @@ class FiberContraction(Algorithm):
         largest = settings.MaximumScale or self.descriptor.properties["MaximumScale"].share * lines.extent.size or 1.0
         scale = largest / 2 if settings.Scale < 0 else settings.Scale
         if scale > largest * (1 + 1e-6):
-            self.warn(
-                f"Scale ({scale:g}) is above Maximum Scale ({largest:g}), so the largest scale is shown. Raise Maximum Scale."
-            )
+            self.warn(f"Scale ({scale:g}) is above Maximum Scale ({largest:g}). Raise Maximum Scale to see more.")
         wanted = ContractionSettings(
             largest, settings.NumberOfScales, settings.MaximumAngle, settings.Iterations, settings.DistanceWeighting
         )

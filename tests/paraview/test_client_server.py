@@ -26,5 +26,5 @@ def test_the_five_filters_the_reader_and_the_camera_link(view):
     assert (cells["NearestCurves"], cells["LineSaliencyOpacity"], cells["FiberContraction"]) == (25, 300, 300)
     assert cells["SpanSpaceContour"] > 1000 and cells["FlowOrthogonalStreamSurface"] > 1000
     first, second = map(float, re.findall(r"OPACITY (\S+)", text))
-    assert abs(first - second) > 0.02 * first
+    assert abs(first - second) > 10
     assert "NUMBA False" in text

@@ -60,6 +60,6 @@ def test_the_five_filters_from_the_menu(view, tmp_path):
     options = f"--script={SCRIPTS / 'watch_gui.py'}", f"--test-script={tmp_path / 'events.xml'}", "--exit"
     execute(FOLDER / "paraview", "--dr", *options, cwd=tmp_path, timeout=300)
     results = json.loads((tmp_path / "results.json").read_text())
-    assert results.pop("messages") == []
+    assert [text for text in results.pop("messages") if "QObject::disconnect" not in text] == []  # Qt's own
     for name, (*_, holds) in CASES.items():
         assert results[name]["cells"] > 0 and holds(results[name]), results[name]

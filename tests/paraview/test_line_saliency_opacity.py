@@ -48,7 +48,8 @@ def test_every_measure_on_real_streamlines_that_stall(pv, field):
         Input=pv.StreamTracer(Input=flow, SeedType="Point Cloud"), OpacityMode="View Dependent"
     )
     opacity.ImportanceArray = ["POINTS", "vectors"]
-    for opacity.Importance in opacity.Importance.Available:
+    for measure in opacity.Importance.Available:
+        opacity.Importance = measure
         assert_in_range(output(opacity))
         assert np.ptp(point_array(output(opacity), "Importance")) > 0.3
 
