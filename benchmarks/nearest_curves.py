@@ -107,7 +107,15 @@ if __name__ == "__main__":
     flow, brain = streamlines(int(1e6 * SIZE)), tractogram(int(77_000 * SIZE))
     with limit_threads(1):
         print_table(["Work", "Ours", "Peer", "Peer's recall", "Ratio", "Target"], against_peers(flow, brain))
-        sets = [("streamlines", flow), ("streamlines", streamlines(int(1e7 * SIZE))), ("tractogram", brain)]
+        copies = flow.take(np.arange(10 * len(flow)) % len(flow))
+        copies.points[:, 0] += np.repeat(np.arange(10), len(flow.points))
+        denser = streamlines(int(1e7 * SIZE))
+        sets = [
+            ("streamlines", flow),
+            ("ten times the space", copies),
+            ("ten times as dense", denser),
+            ("tractogram", brain),
+        ]
         print_table(
             ["Data", "Build", "k = 25", "Two threads", "Index / float32 points"], (scaling(*each) for each in sets)
         )

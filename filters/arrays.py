@@ -6,10 +6,13 @@ either copied, or written by the kernel into a view of an array that VTK allocat
 
 from __future__ import annotations
 
+import math
+from functools import cache
+
 import numpy as np
 from numpy.typing import DTypeLike
 from vtkmodules import vtkCommonCore
-from vtkmodules.util.numpy_support import vtk_to_numpy
+from vtkmodules.util.numpy_support import get_numpy_array_type
 from vtkmodules.vtkCommonCore import VTK_BIT, vtkAbstractArray, vtkDataArray, vtkPoints, vtkUnsignedCharArray
 from vtkmodules.vtkCommonDataModel import vtkCellArray, vtkDataSet, vtkFieldData, vtkPointSet, vtkPolyData
 from vtkmodules.vtkFiltersCore import vtkAppendFilter
@@ -17,6 +20,7 @@ from vtkmodules.vtkFiltersCore import vtkAppendFilter
 from strandline.core.checks import as_offsets, check_point_ids, kernel_array
 
 _CLASSES = {"f4": "vtkFloatArray", "f8": "vtkDoubleArray", "u1": "vtkUnsignedCharArray", "i4": "vtkIntArray"}
+_dtype = cache(get_numpy_array_type)
 
 
 def view(array: vtkDataArray) -> np.ndarray:
@@ -25,7 +29,9 @@ def view(array: vtkDataArray) -> np.ndarray:
         unpacked = vtkUnsignedCharArray()
         unpacked.DeepCopy(array)
         array = unpacked
-    return vtk_to_numpy(array)
+    count, components, dtype = array.GetNumberOfTuples(), array.GetNumberOfComponents(), _dtype(array.GetDataType())
+    values = np.frombuffer(array, dtype) if count else np.empty(0, dtype)
+    return values if components == 1 else values.reshape(count, components)
 
 
 def allocate(shape: int | tuple[int, ...], dtype: DTypeLike, name: str = "") -> tuple[vtkDataArray, np.ndarray]:
@@ -34,7 +40,7 @@ def allocate(shape: int | tuple[int, ...], dtype: DTypeLike, name: str = "") -> 
     sized = f"vtkType{'U' if kind.kind == 'u' else ''}Int{8 * kind.itemsize}Array"
     array = getattr(vtkCommonCore, _CLASSES.get(kind.str[1:], sized))()
     shape = shape if isinstance(shape, tuple) else (shape,)
-    array.SetNumberOfComponents(int(np.prod(shape[1:])))
+    array.SetNumberOfComponents(math.prod(shape[1:]))
     array.SetNumberOfTuples(int(shape[0]))
     if name:
         array.SetName(name)

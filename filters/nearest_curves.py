@@ -8,13 +8,14 @@ from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkPolyData, vtkSelecti
 from strandline.core.checks import as_finite_points
 from strandline.core.curves.cch_engine import CchSettings
 from strandline.core.curves.colours import direction_colours
+from strandline.core.curves.curve_set import CurveSet
 from strandline.core.curves.index import CurveIndex
 from strandline.core.curves.selection import CurveQuery, approach_of, combine, select_curves, team_ranks
 from strandline.core.errors import InputError
 from strandline.core.runs import take_runs
 from strandline.core.shapes.shape import Shape
 from strandline.filters.algorithm import Algorithm
-from strandline.filters.arrays import add_arrays, view
+from strandline.filters.arrays import add_arrays, points_of, view
 from strandline.filters.blocks import leaves
 from strandline.filters.cell_selection import cell_selection
 from strandline.filters.descriptor import UNDERIVED
@@ -102,11 +103,14 @@ class NearestCurves(Algorithm):
         marks = lines.cell_data.GetArray("Selected")
         given = given_colours(result) if marks is None or view(marks).all() else None
         colours = new_colours(result)
-        if shown is None:
-            opacity = self.settings.FadedOpacity or 1 / max(6.0, 5 * lines.extent.layers())
-            colours.view(np.uint32)[:] = np.array([*_FADED, max(1, round(255 * opacity))], np.uint8).view(np.uint32)
+        if shown is not None:
+            picked = CurveSet(points_of(result), view(result.GetLines().GetOffsetsArray()))
+            colours[:] = direction_colours(picked) if given is None else given
+            return
+        opacity = self.settings.FadedOpacity or 1 / max(6.0, 5 * lines.extent.layers())
+        colours.view(np.uint32)[:] = np.array([*_FADED, max(1, round(255 * opacity))], np.uint8).view(np.uint32)
         chosen = np.flatnonzero(selected)
-        samples = take_runs(lines.curves.offsets, chosen)[0] if shown is None else slice(None)
+        samples = take_runs(lines.curves.offsets, chosen)[0]
         colours[samples] = direction_colours(lines.curves.take(chosen)) if given is None else given[samples]
 
 

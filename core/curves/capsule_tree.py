@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from strandline.core.curves.curve_set import CurveSet
-from strandline.core.curves.spacing import neighbour_distance
+from strandline.core.curves.spacing import typical_distances
 from strandline.core.jit import helper, kernel
 from strandline.core.median_split import median_split_order
 from strandline.core.progress import SILENT, Progress
@@ -40,7 +40,7 @@ BULGE_STEPS = 128
 """Chords and bulges are stored in these fractions of their leaf's longest side."""
 
 _MOST_SEGMENTS = 32
-_BULGE_SHARE = 0.08
+_BULGE_SHARE = 0.1
 _TYPICAL_K = 25
 
 
@@ -109,13 +109,15 @@ def build_capsule_tree(curves: CurveSet, progress: Progress = SILENT) -> Capsule
 
 def _cut_into_pieces(curves: CurveSet, frame: tuple[Vector, float], progress: Progress) -> _Pieces:
     # A piece about as long as a typical search radius balances the pieces tested against the segments refined.
-    length = neighbour_distance(curves, _TYPICAL_K) * 1.25
+    # Eight segments are refined at once, so a piece may be a few times longer to fill those lanes.
+    radius, step = typical_distances(curves, _TYPICAL_K)
+    limits = min(max(8.5 * step, 1.25 * radius), (3.5 if step < radius else 1.25) * radius), _BULGE_SHARE * radius
 
     def cut(start: int, stop: int) -> list[np.ndarray]:
         room = curves.offsets[stop] - curves.offsets[start]
         kinds = (np.int32, np.uint8, np.int32, np.float32, (np.float32, 3))
         pieces = _Pieces(*(np.empty(room, kind) for kind in kinds))
-        count = _cut(curves.coordinates, curves.offsets, start, stop, length, *frame, pieces)
+        count = _cut(curves.coordinates, curves.offsets, start, stop, limits, *frame, pieces)
         return [column[:count] for column in pieces]
 
     parts = run_chunks(cut, len(curves), curves.chunk_size(1 << 17), progress)
@@ -128,12 +130,12 @@ def _cut(
     offsets: np.ndarray,
     start: int,
     stop: int,
-    length: float,
+    limits: tuple[float, float],
     centre: Vector,
     scale: float,
     pieces: _Pieces,
 ) -> int:
-    count = 0
+    count, (length, greatest_bulge) = 0, limits
     for curve in range(start, stop):
         first, end = offsets[curve], offsets[curve + 1] - 1
         while first <= end:
@@ -144,7 +146,7 @@ def _cut(
                     break
                 last += 1
             bulge = farthest_from_chord(points, first, last)[0]
-            while bulge > _BULGE_SHARE * length:
+            while bulge > greatest_bulge:
                 last = (first + last) // 2
                 bulge = farthest_from_chord(points, first, last)[0]
             pieces.firsts[count], pieces.segment_counts[count], pieces.curves[count] = first, last - first, curve

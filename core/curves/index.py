@@ -60,7 +60,7 @@ class CurveIndex:
     ) -> None:
         if method not in ("Exact", "CCH KD-Tree"):
             raise InputError(f'method must be "Exact" or "CCH KD-Tree", not {method!r}.')
-        self.curves = CurveSet(points, offsets)
+        self.curves, self.is_exact = CurveSet(points, offsets), method == "Exact"
         if self.curves.skipped:
             warnings.warn(f"skipped {self.curves.skipped} points that are not finite", stacklevel=2)
         self._engine: Engine | None = None

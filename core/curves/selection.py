@@ -122,6 +122,9 @@ class _Search:
 
     def within(self, shapes: list[Shape], radius: float) -> tuple[np.ndarray, np.ndarray]:
         centres, spread = shapes[0].cover()
+        if self.index.is_exact and len(centres) == len(shapes) == 1 and spread == 0 and self.query.part == "Anywhere":
+            _, ids, distances = self.index.within(centres, radius)  # one point: that is the answer already
+            return ids[self.eligible[ids]], distances[self.eligible[ids]]
         ids = self._eligible(self.index.within(centres, (radius + spread) * (1 + 1e-12))[1])
         return self._measure(ids, shapes, radius)
 

@@ -13,21 +13,21 @@ _PROBES = 32
 _NEIGHBOURS = 8
 
 
-def neighbour_distance(curves: CurveSet, k: int) -> float:
-    """Roughly how far a point on a curve is from its k-th nearest curve. Zero if the curves have no length.
+def typical_distances(curves: CurveSet, k: int) -> tuple[float, float]:
+    """Roughly how far a point is from its k-th nearest curve, and from the next point. Zero without any length.
 
     Straight lines with a length density rho put rho pi r^2 curves within r of a point. The density is
     measured round a few probes, from sampled segments that each stand for their share of all segments.
     """
     count = len(curves.points)
     if count < 2:
-        return 0.0
+        return 0.0, 0.0
     starts = np.random.default_rng(0).permutation(_spread(count - 1))
     starts = starts[curves.offsets[np.searchsorted(curves.offsets, starts, side="right")] != starts + 1]
     samples = curves.points[starts].astype(np.float64)
     steps = np.linalg.norm(curves.points[starts + 1] - samples, axis=1)
     if not steps.any():
-        return 0.0
+        return 0.0, 0.0
     shares = steps * max(1.0, (count - 1) / _SAMPLES)
     rank = min(_NEIGHBOURS, len(samples) - 1)
     columns = np.ascontiguousarray(samples.T)
@@ -37,7 +37,7 @@ def neighbour_distance(curves: CurveSet, k: int) -> float:
         near = np.argpartition(squares, rank)[: rank + 1]
         radius, length = math.sqrt(squares[near[-1]]), shares[near].sum()
         estimates.append(radius * math.sqrt(4 / 3 * k * radius / length) if length > 0 else 0.0)
-    return float(np.median(estimates))
+    return float(np.median(estimates)), float(np.median(steps))
 
 
 def _spread(count: int) -> np.ndarray:
