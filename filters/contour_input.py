@@ -29,6 +29,7 @@ from strandline.filters.attributes import CELLS, POINTS, check_lengths, resolve_
 from strandline.filters.blocks import leaves
 from strandline.filters.cache import Cache, stamp
 from strandline.filters.cells import check_cells
+from strandline.filters.contour_components import with_component
 from strandline.filters.descriptor import ArrayChoice
 from strandline.filters.stock import run_stock
 
@@ -56,7 +57,7 @@ def read_input(owner: Algorithm, source: vtkDataObject) -> tuple[list[Block], tu
     """The checked data sets of `source`, in the order of `leaves`, and the range of the array that Contour By means."""
     if isinstance(source, vtkCompositeDataSet) and not source.IsA("vtkDataObjectTree"):
         raise InputError("AMR data would give cracks between levels. Use AMR Contour, or Resample To Image first.")
-    found = [leaf.data for leaf in leaves(source)]
+    found = [with_component(leaf.data, owner.settings.ContourBy, owner.cache) for leaf in leaves(source)]
     with_cells = [data for data in found if data.GetNumberOfCells()]
     for data in with_cells:
         _check(data, owner.cache)

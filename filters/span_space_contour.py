@@ -15,12 +15,16 @@ from strandline.core.contour.mesh import MeshField, as_isovalues
 from strandline.core.contour.surface import join_surfaces
 from strandline.core.progress import Progress
 from strandline.filters.algorithm import LIKE_INPUT, Algorithm
+from strandline.filters.arrays import make_points, points_of, to_vtk
 from strandline.filters.attributes import CELLS
 from strandline.filters.blocks import map_blocks
 from strandline.filters.contour_by_vtk import mixed_polydata, stock_contour
 from strandline.filters.contour_cases import contour_triangles
 from strandline.filters.contour_input import BLANKED, field_of, read_input, warn_of_skipped
 from strandline.filters.contour_output import Request, surface_polydata
+from strandline.filters.descriptor import UNDERIVED
+
+_POINT_TYPES = {"Single": np.float32, "Double": np.float64}
 
 
 class SpanSpaceContour(Algorithm):
@@ -38,10 +42,12 @@ class SpanSpaceContour(Algorithm):
     def compute(self, source: vtkDataObject) -> vtkDataObject | None:
         settings = self.settings
         blocks, (low, high) = read_input(self, source)
-        chosen = [settings.Isovalue] if settings.UseSlider else settings.Isosurfaces
+        on_slider = [] if settings.Isovalue is UNDERIVED else [settings.Isovalue]
+        chosen = on_slider if settings.UseSlider else settings.Isosurfaces
         isovalues = as_isovalues(chosen or [low / 2 + high / 2 if low <= high else 0.0])
         if low <= high and not ((low < isovalues) & (isovalues <= high)).any():
             self.warn(_nothing_cut(low, high))
+        self._warn_of_unmet_wishes()
 
         earlier, self._asked = self._asked, {}
         results: list[vtkPolyData | None] = []
@@ -59,6 +65,7 @@ class SpanSpaceContour(Algorithm):
                 result = _extract(request, index, field.mesh.points)
             else:
                 result = stock_contour(request)
+            _set_precision(result, settings.OutputPointsPrecision)
             result.GetFieldData().ShallowCopy(block.GetFieldData())
             results.append(result)
         if any(
@@ -76,6 +83,15 @@ class SpanSpaceContour(Algorithm):
             layers += wanted.Get(Pipeline.UPDATE_NUMBER_OF_GHOST_LEVELS()) or 0
             inputs[0].GetInformationObject(0).Set(Pipeline.UPDATE_NUMBER_OF_GHOST_LEVELS(), layers)
         return 1
+
+    def _warn_of_unmet_wishes(self) -> None:
+        """Scripts written for Contour may set these properties. Only their usual values can be honoured."""
+        if self.settings.ComputeGradients:
+            self.warn("Compute Gradients has no effect. Apply the Gradient filter first; its array is interpolated.")
+        if not self.settings.GenerateTriangles:
+            self.warn("polygons are always triangles. Use Contour to turn off Generate Triangles.")
+        if self.settings.PointMergeMethod == "Don't Merge Points":
+            self.warn("points are always merged. Apply Shrink, with a factor of 1, to separate the triangles.")
 
     def _index(
         self, field: MeshField, isovalues: np.ndarray, earlier: dict[Hashable, list[float]], progress: Progress
@@ -99,6 +115,12 @@ def _extract(request: Request, index: ContourIndex, points: np.ndarray) -> vtkPo
     if any(len(cells) for cells in other_cells):
         return mixed_polydata(request, surfaces, other_cells)
     return surface_polydata(request, points, join_surfaces(surfaces), [len(each.weights) for each in surfaces])
+
+
+def _set_precision(surface: vtkPolyData, precision: str) -> None:
+    if precision in _POINT_TYPES and surface.GetNumberOfPoints():
+        with np.errstate(over="ignore"):
+            surface.SetPoints(make_points(to_vtk(points_of(surface).astype(_POINT_TYPES[precision]))))
 
 
 def _nothing_cut(low: float, high: float) -> str:

@@ -17,7 +17,10 @@
         <ArrayListDomain name="array_list" attribute_type="Scalars" input_domain_name="input_array">
           <RequiredProperties><Property name="Input" function="Input"/></RequiredProperties>
         </ArrayListDomain>
-        <Documentation>The scalar array to contour. A cell array is first averaged onto the points.</Documentation>
+        <Documentation>
+          The scalar array to contour. A cell array is first averaged onto the points. A script may name part of a
+          vector V as V_X or V_Magnitude.
+        </Documentation>
       </StringVectorProperty>
       <IntVectorProperty name="UseSlider" label="Use Slider" command="SetUseSlider"
                          number_of_elements="1" default_values="0">
@@ -63,6 +66,34 @@
         <BooleanDomain name="bool"/>
         <Documentation>Keep the contoured array in the output, where it holds each point's isovalue.</Documentation>
       </IntVectorProperty>
+      <IntVectorProperty name="OutputPointsPrecision" label="Output Points Precision" command="SetOutputPointsPrecision"
+                         number_of_elements="1" default_values="2" panel_visibility="advanced">
+        <EnumerationDomain name="enum">
+          <Entry text="Single" value="0"/>
+          <Entry text="Double" value="1"/>
+          <Entry text="Same as input" value="2"/>
+        </EnumerationDomain>
+        <Documentation>The type in which the output's points are stored.</Documentation>
+      </IntVectorProperty>
+      <IntVectorProperty name="PointMergeMethod" label="Point Merge Method" command="SetPointMergeMethod"
+                         number_of_elements="1" default_values="0" panel_visibility="never">
+        <EnumerationDomain name="enum">
+          <Entry text="Uniform Binning" value="0"/>
+          <Entry text="Octree Binning" value="1"/>
+          <Entry text="Don't Merge Points" value="2"/>
+        </EnumerationDomain>
+        <Documentation>For scripts written for Contour. Points are always merged; the last choice warns.</Documentation>
+      </IntVectorProperty>
+      <IntVectorProperty name="GenerateTriangles" label="Generate Triangles" command="SetGenerateTriangles"
+                         number_of_elements="1" default_values="1" panel_visibility="never">
+        <BooleanDomain name="bool"/>
+        <Documentation>For scripts written for Contour. Polygons are always triangles; off warns.</Documentation>
+      </IntVectorProperty>
+      <IntVectorProperty name="ComputeGradients" label="Compute Gradients" command="SetComputeGradients"
+                         number_of_elements="1" default_values="0" panel_visibility="never">
+        <BooleanDomain name="bool"/>
+        <Documentation>For scripts written for Contour. No gradients are computed; on warns.</Documentation>
+      </IntVectorProperty>
       <PropertyGroup label="Isosurfaces">
         <Property name="UseSlider"/>
         <Property name="Isovalue"/>
@@ -71,6 +102,7 @@
       <PropertyGroup label="Output Arrays">
         <Property name="ComputeNormals"/>
         <Property name="ComputeScalars"/>
+        <Property name="OutputPointsPrecision"/>
       </PropertyGroup>
       <Hints>
         <ShowInMenu category="Strandline"/>

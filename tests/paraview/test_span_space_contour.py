@@ -113,3 +113,40 @@ def test_pieces_ask_for_ghost_cells_and_their_normals_match(pv):
         assert distances.max() == 0
         assert np.allclose(point_array(piece, "Normals"), point_array(whole, "Normals")[same], atol=1e-5)
     assert count == whole.GetNumberOfCells()
+
+
+@pytest.mark.parametrize("array", ["V_X", "V_Z", "V_Magnitude"])
+def test_a_component_of_a_vector_is_contoured_as_in_contour_with_one_index(pv, array):
+    ours, theirs = (
+        make(Input=opened(pv, "fields/disk_out_ref.ex2"), ContourBy=["POINTS", array])
+        for make in (pv.SpanSpaceContour, pv.Contour)
+    )
+    for isovalue in (0.5, 1.0, 1.5):
+        ours.Isosurfaces = theirs.Isosurfaces = [isovalue]
+        assert_same_blocks(output(ours), output(theirs))
+    assert ours.GetClientSideObject().index_builds == 1
+
+
+@pytest.mark.parametrize("precision", ["Single", "Double", "Same as input"])
+def test_a_recorded_trace_of_contour_runs(pv, precision):
+    traced = {"PointMergeMethod": "Uniform Binning", "GenerateTriangles": 1, "ComputeGradients": 0}
+    ours, theirs = (
+        output(make(Input=opened(pv, "grids/post.vtk"), OutputPointsPrecision=precision, **traced))
+        for make in (pv.SpanSpaceContour, pv.Contour)
+    )
+    assert ours.GetPoints().GetData().GetDataTypeAsString() == ("double" if precision == "Double" else "float")
+    assert_same_surface(ours, theirs)
+
+
+@pytest.mark.parametrize(
+    "wish", [{"PointMergeMethod": "Don't Merge Points"}, {"GenerateTriangles": 0}, {"ComputeGradients": 1}]
+)
+def test_what_only_contour_can_do_gets_a_warning(pv, log, wish):
+    assert output(pv.SpanSpaceContour(Input=pv.Wavelet(), **wish)).GetNumberOfCells()
+    assert len(log.warnings()) == 1
+
+
+def test_the_slider_starts_in_the_middle_of_an_input_that_was_never_updated(pv):
+    grid = pv.Tetrahedralize(Input=pv.Wavelet())
+    levels = point_array(output(pv.SpanSpaceContour(Input=grid, UseSlider=1)), "RTData")
+    assert len(levels) and levels == pytest.approx(np.mean(grid.PointData["RTData"].GetRange()))
