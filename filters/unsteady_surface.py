@@ -16,6 +16,7 @@ from strandline.core.flow.stream_surface import Surface
 from strandline.core.progress import SILENT
 from strandline.filters.arrays import arrays_of, view
 from strandline.filters.attributes import is_numeric
+from strandline.filters.descriptor import UNDERIVED
 from strandline.filters.flow_input import FlowInput, detached, surface_polydata
 from strandline.filters.flow_seeding import SeededFilter
 
@@ -54,6 +55,12 @@ class UnsteadySurfaceFilter(SeededFilter):
                 return
             self._run.warned.add(message)
         super().warn(message)
+
+    def GetStartTimeRange(self) -> list[float]:
+        """ParaView starts the property at the lower end. Without a series, it keeps the value that means unset."""
+        connected = self.GetNumberOfInputConnections(0)
+        times = self.GetInputInformation(0, 0).Get(Pipeline.TIME_STEPS()) if connected else None
+        return [min(times), max(times)] if times else [*self.descriptor.properties["StartTime"].default] * 2
 
     def RequestInformation(self, request: vtkInformation, inputs: Any, outputs: Any) -> int:
         # This is asked for only when a property or something upstream has changed.
@@ -109,7 +116,8 @@ class UnsteadySurfaceFilter(SeededFilter):
                 f"the input has {'only one time step' if times else 'no time steps'}, so its flow is steady. "
                 "Open the whole series, or use Flow-Orthogonal Stream Surface."
             )
-        start, (first, last, run.time) = max(self.settings.StartTime, times[0]), self._span(outputs)
+        start = times[0] if self.settings.StartTime is UNDERIVED else max(self.settings.StartTime, times[0])
+        first, last, run.time = self._span(outputs)
         if start >= times[-1]:
             raise InputError(
                 f"Start Time is {start:g}, but the input's time steps end at {times[-1]:g}. "

@@ -70,10 +70,15 @@
         </DoubleRangeDomain>
         <Documentation>The radius of the circle, or how far the grown curve goes each way.</Documentation>
       </DoubleVectorProperty>
+      <DoubleVectorProperty name="StartTimeRange" command="GetStartTimeRange" information_only="1"/>
       <DoubleVectorProperty name="StartTime" label="Start Time" command="SetStartTime"
-                            number_of_elements="1" default_values="0">
+                            number_of_elements="1" default_values="-1e300">
+        <DoubleRangeDomain name="suggested" default_mode="min">
+          <RequiredProperties><Property name="StartTimeRange" function="RangeInfo"/></RequiredProperties>
+        </DoubleRangeDomain>
         <Documentation>
-          The surface grows from this time to the current one. A time before the first step means the first step.
+          The surface grows from this time to the current one. It starts as the first step; an earlier time means
+          that step too.
         </Documentation>
       </DoubleVectorProperty>
       <DoubleVectorProperty name="EdgeLength" label="Edge Length" command="SetEdgeLength"

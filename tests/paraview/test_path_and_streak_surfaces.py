@@ -140,3 +140,15 @@ def test_abort_leaves_the_filter_usable(pv, log, name):
     assert "aborted" in log.warning()
     algorithm.RemoveObserver(watcher)
     assert output(surface, time=5).GetNumberOfPolys() > 500
+
+
+@pytest.mark.parametrize(("name", "array"), [("FlowOrthogonalPathSurface", "Time"), ("StreakSurface", "ReleaseTime")])
+@pytest.mark.parametrize("updated", [False, True])
+@pytest.mark.parametrize(("keywords", "start"), [({}, -1), ({"StartTime": 0}, 0)])
+def test_a_series_that_begins_before_zero_starts_at_its_first_step(pv, name, array, updated, keywords, start):
+    flow = pv.TemporalShiftScale(Input=vortex(pv), PreShift=-1)
+    if updated:
+        flow.UpdatePipeline()
+    surface = getattr(pv, name)(Input=flow, **SEED, **keywords)
+    assert point_array(output(surface, time=0.5), array).min() == pytest.approx(start, abs=0.05)
+    assert surface.StartTime == start or not updated
