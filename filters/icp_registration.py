@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import numpy as np
-from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkDataSet, vtkPointSet
+from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkDataSet, vtkDataSetAttributes, vtkPointSet
 from vtkmodules.vtkCommonTransforms import vtkTransform
 from vtkmodules.vtkFiltersGeneral import vtkTransformFilter
 
 from strandline.core.errors import InputError
 from strandline.core.points.icp import IcpSettings, register
 from strandline.filters.algorithm import LIKE_INPUT, Algorithm
-from strandline.filters.attributes import check_lengths
+from strandline.filters.arrays import arrays_of, view
+from strandline.filters.attributes import CELLS, POINTS, blank_like, check_lengths, is_numeric
 from strandline.filters.blocks import map_blocks
 from strandline.filters.gathering import whole_of
 from strandline.filters.point_cloud import add_field_arrays, index_of, own_part, read_cloud, read_target, with_results
@@ -49,7 +50,7 @@ class ICPRegistration(Algorithm):
         if not own.blocks:
             return None
         measured = with_results(source, own, None, Residual=fit.distances[places])
-        result = map_blocks(measured, lambda block: _moved(block, fit.transform))
+        result = map_blocks(measured, lambda block: _moved(block, fit.transform, settings.TransformAllInputVectors))
         add_field_arrays(
             result,
             Transform=fit.transform.ravel(),
@@ -60,8 +61,8 @@ class ICPRegistration(Algorithm):
         return result
 
 
-def _moved(block: vtkDataSet, matrix: np.ndarray) -> vtkDataSet:
-    """As in Transform, the active normals and vectors turn with the points."""
+def _moved(block: vtkDataSet, matrix: np.ndarray, all_vectors: bool) -> vtkDataSet:
+    """As in Transform, the active normals and vectors always turn with the points."""
     check_lengths(block)
     motion, mover = vtkTransform(), vtkTransformFilter()
     motion.SetMatrix(matrix.ravel().tolist())
@@ -71,4 +72,18 @@ def _moved(block: vtkDataSet, matrix: np.ndarray) -> vtkDataSet:
     result = moved.NewInstance()
     result.ShallowCopy(moved)
     result.GetFieldData().ShallowCopy(block.GetFieldData())
+    if all_vectors:
+        for association in (POINTS, CELLS):
+            _turn_other_vectors(result.GetAttributes(association), matrix[:3, :3])
     return result
+
+
+def _turn_other_vectors(attributes: vtkDataSetAttributes, rotation: np.ndarray) -> None:
+    """Integers and arrays with a role are left alone: they are turned already, or are colours or the like."""
+    for number, array in enumerate(list(arrays_of(attributes))):
+        is_vector = is_numeric(array) and array.GetNumberOfComponents() == 3 and view(array).dtype.kind == "f"
+        if is_vector and array.GetName() and attributes.IsArrayAnAttribute(number) < 0:
+            turned = blank_like(array, array.GetNumberOfTuples())
+            with np.errstate(over="ignore", invalid="ignore"):
+                view(turned)[...] = view(array) @ rotation.T
+            attributes.AddArray(turned)

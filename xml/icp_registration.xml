@@ -64,10 +64,20 @@
           measured on all of them either way.
         </Documentation>
       </IntVectorProperty>
+      <IntVectorProperty name="TransformAllInputVectors" label="Transform All Input Vectors"
+                         command="SetTransformAllInputVectors" number_of_elements="1" default_values="1"
+                         panel_visibility="advanced">
+        <BooleanDomain name="bool"/>
+        <Documentation>
+          Turn every floating-point array of three components with the points. Off turns only the active vectors and
+          normals.
+        </Documentation>
+      </IntVectorProperty>
       <PropertyGroup label="Fit">
         <Property name="Metric"/>
         <Property name="OutlierFraction"/>
         <Property name="StartFrom"/>
+        <Property name="TransformAllInputVectors"/>
       </PropertyGroup>
       <PropertyGroup label="Effort">
         <Property name="MaximumIterations"/>

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from strandline.filters.arrays import add_arrays
 from support.clouds import blobs, brute_nearest, cloud
 from support.data import real
 from support.pipeline import output, point_array, points, producer
@@ -72,3 +73,21 @@ def test_the_order_array_defaults_to_the_targets_scalars(pv, updated):
     nearest = pv.NearestPoints(Input=pv.Wavelet(), Target=target, Order="Array", FirstPoints=1)
     assert set(point_array(output(nearest), "NearestId")) == {points(output(target))[:, 2].argmin()}
     assert nearest.OrderArray[1] == "Elevation" or not updated
+
+
+@pytest.mark.parametrize("all_vectors", [1, 0])
+def test_registration_turns_vectors_that_are_not_active_but_not_colours(pv, all_vectors):
+    disk = pv.MergeBlocks(Input=pv.OpenDataFile(real("fields/disk_out_ref.ex2")))
+    turned = pv.Transform(Input=disk, TransformAllInputVectors=1)
+    turned.Transform.Rotate = [3, 2, 4]
+    moving = output(turned).NewInstance()
+    moving.DeepCopy(output(turned))
+    moving.GetPointData().SetActiveVectors(None)
+    colours = np.tile(np.uint8([200, 100, 0]), (moving.GetNumberOfPoints(), 1))
+    add_arrays(moving.GetPointData(), RGB=colours)
+    before = point_array(moving, "V").copy()
+    fit = output(pv.ICPRegistration(Input=producer(moving), Target=disk, TransformAllInputVectors=all_vectors))
+    expected = point_array(output(disk), "V") if all_vectors else before
+    np.testing.assert_allclose(point_array(fit, "V"), expected, atol=1e-3)
+    np.testing.assert_array_equal(point_array(fit, "RGB"), colours)
+    np.testing.assert_array_equal(point_array(moving, "V"), before)
