@@ -51,10 +51,12 @@ class GeometryIndex:
                 "the target has no closed surface, so it has no inside. Close its holes, or turn off Signed Distance."
             )
         solids = self.shape.tree if signed else None
-        in_frame, found, closest = places * self._scale, new_answers(len(places)), np.empty_like(places)
+        found, closest = new_answers(len(places)), np.empty_like(places)
         inside = np.zeros(len(places), bool)
 
         def search(rows: np.ndarray) -> None:
+            in_frame = places.take(rows, axis=0)
+            in_frame *= self._scale
             search_triangles(self._tree, new_walk(self._tree), in_frame, rows, found, closest)
             if solids is not None:
                 _mark_enclosed(solids, places, rows, np.empty(STACK_SIZE, np.int64), inside)
@@ -62,7 +64,8 @@ class GeometryIndex:
         run_batches(search, places, progress)
         distances = np.sqrt(found.squares) / self._scale
         distances[inside & (distances > 0)] *= -1
-        return distances, closest / self._scale
+        closest /= self._scale
+        return distances, closest
 
 
 @kernel

@@ -117,7 +117,7 @@ def _enter(tree: KdTree, walk: Walk, level: int, number: int, q: Vector, limit: 
     walk.nodes[np.uint64(level)] = number
     node = tree.level_starts[np.uint64(level)] + number
     squares = where_less(node_row(tree, node, FIRST_ID), doubles(limit), box_squares(tree, node, q), doubles(np.inf))
-    if len(tree.discs):
+    if len(tree.discs) and not at_most(squares, doubles(0.0)):  # from inside a box, discs cost more than they save
         squares = maximum(squares, _disc_squares(tree, node, q))
     store(walk.pending, level * WIDTH, squares)
 

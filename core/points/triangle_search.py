@@ -33,9 +33,12 @@ _ID = NORMAL + 3
 def search_triangles(
     tree: KdTree, walk: Walk, queries: np.ndarray, rows: np.ndarray, found: Answers, closest: np.ndarray
 ) -> None:
-    """Answer the queries in `rows` with the nearest triangle, and the closest point on it."""
-    for i in rows:
-        q, best, best_id, best_leaf = row(queries, i), NO_BOUND, -1.0, 0
+    """Put the nearest triangle to each query, and the closest point on it, in that query's entry of `rows`.
+
+    The queries come in the order in which they are answered, so that no search waits for its query to load.
+    """
+    for place, i in enumerate(rows):
+        q, best, best_id, best_leaf = row(queries, place), NO_BOUND, -1.0, 0
         level = start_walk(tree, walk, q, np.inf)
         while True:
             leaf = next_leaf(tree, walk, level, q, np.inf, best, best_id)
