@@ -12,7 +12,8 @@ from strandline.plugins.launcher.finding import chosen_folder
 from strandline.plugins.launcher.installation import SetupError, say
 from strandline.plugins.launcher.packages import install
 
-_WANTED = ["paraview >=5.11", "numba >=0.59", "scipy >=1.10"]
+# ParaView's package allows any numpy, but its Python Calculator and Find Data need `in1d`, which 2.4 removed.
+_WANTED = ["paraview >=5.11", "numpy <2.4", "numba >=0.59", "scipy >=1.10"]
 
 
 def fetched_folder() -> Path | None:

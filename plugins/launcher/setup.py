@@ -76,13 +76,16 @@ def _compile_kernels(paraview: ParaView) -> None:
         return
     say(f"compiling the kernels, once: {', '.join(marks)}")
     start = time.monotonic()
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
+    pool = ThreadPoolExecutor(os.cpu_count())
+    try:
         jobs = {pool.submit(paraview.run_script, "warm_up.py", name): name for name in marks}
         for done, job in enumerate(as_completed(jobs), 1):
             if job.result().returncode:
                 raise SetupError(f"compiling failed ({last_line(job.result())}). Run `strandline doctor`.")
             write_whole(marks[jobs[job]], "")
             say(f"  [{done}/{len(marks)}] {jobs[job]}, after {time.monotonic() - start:.0f} s")
+    finally:
+        pool.shutdown(cancel_futures=True)  # after Ctrl-C or a failure, start no more
 
 
 def _inspect(folder: Path) -> ParaView:
