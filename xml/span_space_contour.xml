@@ -76,7 +76,7 @@
         <Documentation>The type in which the output's points are stored.</Documentation>
       </IntVectorProperty>
       <IntVectorProperty name="PointMergeMethod" label="Point Merge Method" command="SetPointMergeMethod"
-                         number_of_elements="1" default_values="0" panel_visibility="never">
+                         number_of_elements="1" default_values="0" panel_visibility="advanced">
         <EnumerationDomain name="enum">
           <Entry text="Uniform Binning" value="0"/>
           <Entry text="Octree Binning" value="1"/>
@@ -85,12 +85,12 @@
         <Documentation>For scripts written for Contour. Points are always merged; the last choice warns.</Documentation>
       </IntVectorProperty>
       <IntVectorProperty name="GenerateTriangles" label="Generate Triangles" command="SetGenerateTriangles"
-                         number_of_elements="1" default_values="1" panel_visibility="never">
+                         number_of_elements="1" default_values="1" panel_visibility="advanced">
         <BooleanDomain name="bool"/>
         <Documentation>For scripts written for Contour. Polygons are always triangles; off warns.</Documentation>
       </IntVectorProperty>
       <IntVectorProperty name="ComputeGradients" label="Compute Gradients" command="SetComputeGradients"
-                         number_of_elements="1" default_values="0" panel_visibility="never">
+                         number_of_elements="1" default_values="0" panel_visibility="advanced">
         <BooleanDomain name="bool"/>
         <Documentation>For scripts written for Contour. No gradients are computed; on warns.</Documentation>
       </IntVectorProperty>
@@ -103,6 +103,11 @@
         <Property name="ComputeNormals"/>
         <Property name="ComputeScalars"/>
         <Property name="OutputPointsPrecision"/>
+      </PropertyGroup>
+      <PropertyGroup label="Accepted From Contour">
+        <Property name="PointMergeMethod"/>
+        <Property name="GenerateTriangles"/>
+        <Property name="ComputeGradients"/>
       </PropertyGroup>
       <Hints>
         <ShowInMenu category="Strandline"/>
