@@ -31,12 +31,7 @@ from strandline.filters.cache import Cache, stamp
 from strandline.filters.cells import check_cells
 from strandline.filters.contour_components import with_component
 from strandline.filters.descriptor import ArrayChoice
-from strandline.filters.stock import run_stock
-
-try:
-    from vtkmodules.vtkFiltersCore import vtkExtractCells
-except ImportError:  # before VTK 9.3
-    from vtkmodules.vtkFiltersExtraction import vtkExtractCells
+from strandline.filters.stock import extract_cells, run_stock
 
 GHOSTS = vtkDataSetAttributes.GhostArrayName()
 DUPLICATE = vtkDataSetAttributes.DUPLICATECELL
@@ -130,16 +125,6 @@ def with_arrays(block: vtkDataSet, point_arrays: Sequence[vtkDataArray]) -> vtkD
     if (degrees := block.GetCellData().GetHigherOrderDegrees()) is not None:
         bare.GetCellData().SetHigherOrderDegrees(degrees)
     return bare
-
-
-def extract_cells(block: vtkDataSet, cells: np.ndarray | range) -> vtkUnstructuredGrid:
-    """The given cells, which must be ascending, with the points that they use."""
-    extractor = vtkExtractCells()
-    if isinstance(cells, range):
-        extractor.AddCellRange(cells[0], cells[-1])
-    else:
-        extractor.SetCellIds(cells.tolist(), len(cells))
-    return run_stock(extractor, block)
 
 
 def warn_of_skipped(owner: Algorithm, count: int) -> None:

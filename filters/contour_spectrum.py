@@ -20,13 +20,12 @@ from strandline.filters.contour_input import (
     BLANKED,
     DUPLICATE,
     Block,
-    extract_cells,
     field_of,
     read_input,
     warn_of_skipped,
     with_arrays,
 )
-from strandline.filters.stock import run_stock
+from strandline.filters.stock import extract_cells, run_stock
 
 _BATCH = 1 << 20
 """Structured data is converted this many cells at a time, which bounds the memory."""

@@ -19,7 +19,7 @@ from vtkmodules.vtkCommonDataModel import (
     vtkStructuredGrid,
     vtkUnstructuredGrid,
 )
-from vtkmodules.vtkFiltersCore import vtkAppendFilter, vtkExtractCells
+from vtkmodules.vtkFiltersCore import vtkAppendFilter
 from vtkmodules.vtkFiltersGeneral import vtkDataSetTriangleFilter
 
 from strandline.core.flow.blocks import (
@@ -33,6 +33,7 @@ from strandline.core.flow.blocks import (
 )
 from strandline.filters.arrays import add_arrays, cells_of, points_of, view
 from strandline.filters.cache import stamp
+from strandline.filters.stock import vtkExtractCells
 
 _STRUCTURED = (vtkImageData, vtkRectilinearGrid, vtkStructuredGrid)
 _BLANK_CELL = vtkDataSetAttributes.HIDDENCELL | vtkDataSetAttributes.REFINEDCELL

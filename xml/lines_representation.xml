@@ -20,5 +20,26 @@
         </ShareProperties>
       </SubProxy>
     </PVRepresentationProxy>
+
+    <!-- On several ranks ParaView composites in depth order only if it expects translucency, which it does not from
+         such colours. Starting just short of opaque makes it. The Opacity slider still takes over. -->
+    <RepresentationProxy name="StrandlineFadedLinesSurface" class="vtkGeometryRepresentationWithFaces"
+                         processes="client|renderserver|dataserver"
+                         base_proxygroup="representations" base_proxyname="StrandlineLinesSurface">
+      <DoubleVectorProperty name="StartingOpacity" command="SetOpacity" number_of_elements="1" default_values="0.999"/>
+    </RepresentationProxy>
+    <PVRepresentationProxy name="StrandlineFadedLinesRepresentation" class="vtkPVCompositeRepresentation"
+                           processes="client|renderserver|dataserver"
+                           base_proxygroup="representations" base_proxyname="GeometryRepresentation">
+      <RepresentationType subproxy="Lines" subtype="Surface" text="Strandline Lines"/>
+      <SubProxy>
+        <Proxy name="Lines" proxygroup="representations" proxyname="StrandlineFadedLinesSurface"/>
+        <ShareProperties subproxy="SurfaceRepresentation">
+          <Exception name="Input"/>
+          <Exception name="Visibility"/>
+          <Exception name="MapScalars"/>
+        </ShareProperties>
+      </SubProxy>
+    </PVRepresentationProxy>
   </ProxyGroup>
 </ServerManagerConfiguration>

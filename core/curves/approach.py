@@ -26,7 +26,7 @@ from strandline.core.threads import run_chunks
 from strandline.core.vectors import Coordinates, Vector, highest, lerp, lowest, norm, point_at, set_row, subtract
 
 CURVE_PARTS = ("Anywhere", "Either End", "Both Ends", "Entire Curve")
-_ANYWHERE, _EITHER_END, _BOTH_ENDS, _ENTIRE_CURVE = range(4)
+_ANYWHERE, _EITHER_END, _ENTIRE_CURVE = 0, 1, 3
 
 _PRECISION = 1e-9
 """The farthest point of a segment is found to this share of its length."""

@@ -146,7 +146,7 @@ def _piece_bounds(tree: CapsuleTree, piece: int, q: Lanes, reach: float) -> tupl
     first = tree.firsts[np.uint32(piece)]
     a, b = point_at(tree.points, first), point_at(tree.points, first + tree.segment_counts[np.uint32(piece)])
     distance = root(segment_squares(q, in_all_lanes(a), in_all_lanes(b)))
-    side = leaf_frame(tree, np.uint32(piece) // np.uint32(WIDTH))[1] / tree.scale
+    side = leaf_frame(tree, piece // WIDTH)[1] / tree.scale
     error = doubles((tree.bulges[np.uint32(piece)] / BULGE_STEPS + 1e-6) * side + 1e-9 * reach)
     return distance - error, distance + error
 

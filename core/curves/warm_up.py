@@ -12,7 +12,7 @@ from strandline.core.curves.index import CurveIndex
 from strandline.core.curves.joining import Pieces, join_pieces
 from strandline.core.curves.opacity import Weights, view_opacity
 from strandline.core.curves.phantom import fibre_phantom
-from strandline.core.curves.selection import CurveQuery, select_curves
+from strandline.core.curves.selection import CurveQuery, approach_of
 from strandline.core.shapes.shape import Shape
 
 
@@ -22,7 +22,7 @@ def warm_up() -> None:
         index = CurveIndex(curves.points, curves.offsets, method)
         index.nearest(curves.points, 2)
         index.within(curves.points, 1.0)
-    select_curves(index, CurveQuery(Shape.of_points([[0, 0, 0]]), k=2))
+    approach_of(index, CurveQuery(Shape.of_points([[0, 0, 0]])), np.arange(2))
     join_pieces(Pieces(curves.points, np.array([0, 1, 1, 2]), np.array([0, 2, 4]), np.zeros((2, 1)), np.zeros(2, bool)))
     direction_colours(curves)
     for measure in MEASURES:

@@ -82,7 +82,7 @@ def install(folder: Path, requirements: list[str], python_version: str = "", own
             shutil.rmtree(abandoned, ignore_errors=True)
     draft = Path(tempfile.mkdtemp(prefix="unfinished-", dir=folder.parent))
     try:
-        options = ["--target", str(draft), "--only-binary=:all:", "--no-compile", "--no-input"]
+        options = ["--target", str(draft), "--only-binary=:all:", "--no-input"]
         if python_version:
             options += ["--python-version", python_version]
         if own_numpy:  # so that pip picks versions that fit it; the copy is removed below

@@ -1,5 +1,7 @@
 """Curves from any data set, as the line filters see them."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -33,7 +35,7 @@ def test_pieces_in_any_order_and_direction_are_joined(seed):
     pieces = []
     for number, curve in enumerate(whole):
         cuts = np.unique([0, *rng.integers(len(curve), size=3), len(curve) - 1])
-        pieces += [(curve[a : b + 1][:: rng.choice([1, -1])], number) for a, b in zip(cuts, cuts[1:], strict=False)]
+        pieces += [(curve[a : b + 1][:: rng.choice([1, -1])], number) for a, b in pairwise(cuts)]
         pieces += [(curve[[cuts[1]] * 2], number)] * (rng.random() < 0.3)  # a stub, as ranks leave them
     pieces, seeds = zip(*(pieces[i] for i in rng.permutation(len(pieces))), strict=True)
     result = all_curves(traced(pieces, seeds))

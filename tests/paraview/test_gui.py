@@ -8,6 +8,7 @@ from support.programs import FOLDER, SCRIPTS, execute
 WINDOW = "pqClientMainWindow"
 PANEL = f"{WINDOW}/propertiesDock/propertiesPanel"
 PROPERTIES = f"{PANEL}/scrollArea/qt_scrollarea_viewport/scrollAreaWidgetContents/PropertiesFrame/ProxyPanel"
+QT_WARNING = "warning: In unknown, line 0"  # about its own icons and timers
 APPLY = f"{PANEL}/Accept", "activate", ""
 
 
@@ -60,6 +61,6 @@ def test_the_five_filters_from_the_menu(view, tmp_path):
     options = f"--script={SCRIPTS / 'watch_gui.py'}", f"--test-script={tmp_path / 'events.xml'}", "--exit"
     execute(FOLDER / "paraview", "--dr", *options, cwd=tmp_path, timeout=300)
     results = json.loads((tmp_path / "results.json").read_text())
-    assert [text for text in results.pop("messages") if "QObject::disconnect" not in text] == []  # Qt's own
+    assert [text for text in results.pop("messages") if not text.startswith(QT_WARNING)] == []
     for name, (*_, holds) in CASES.items():
         assert results[name]["cells"] > 0 and holds(results[name]), results[name]

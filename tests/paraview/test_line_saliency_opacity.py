@@ -108,7 +108,8 @@ def test_following_through_an_animation_and_a_state(pv, view, vortex, tmp_path):
     track.KeyFrames = [
         pv.CameraKeyFrame(KeyTime=t, Position=p, ViewUp=[0, 0, 1]) for t, p in ((0, [5, 0, 0]), (1, [0, 5, 0]))
     ]
-    scene.GoToLast()
+    scene.NumberOfFrames = 2
+    pv.SaveAnimation(str(tmp_path / "frame.png"), view)
     assert list(vortex.CameraPosition) == pytest.approx([0, 5, 0], abs=1e-6)
     drawn = vortex.GetClientSideObject().GetOutputDataObject(0)  # as the frame left it, with no update of ours
     assert np.abs(point_array(drawn, "Opacity") - before).max() > 0.5
@@ -150,6 +151,7 @@ def test_nan_in_the_array_and_no_such_array(pv, log):
 def test_deleting_a_following_filter_leaves_no_link(pv, view):
     opacity = pv.LineSaliencyOpacity(Input=pv.FiberPhantom(FibersPerBundle=2))
     manager = view.SMProxy.GetSessionProxyManager()
+    gc.collect()
     before = manager.GetNumberOfLinks()
     follow_view(opacity, view)
     assert manager.GetNumberOfLinks() > before

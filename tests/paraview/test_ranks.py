@@ -130,3 +130,8 @@ def test_an_error_on_one_rank_is_one_line_and_hangs_nobody(one, many):
         assert not any(rank[name]["parts"] for rank in many.ranks)
     assert "are gathered from the ranks" in many.messages("too large")[0]
     assert len(many.table("afterwards", "cells")["CurveId"]) == 25
+
+
+def test_translucent_lines_are_drawn_on_two_ranks(view):
+    text = execute(need("mpirun"), "-np", 2, FOLDER / "pvbatch", "--dr", SCRIPTS / "draw_on_ranks.py", **OPEN_MPI)
+    assert int(text.split("DRAWN ")[1].split()[0]) > 1000
