@@ -82,26 +82,28 @@ def install(folder: Path, requirements: list[str], python_version: str = "", own
             shutil.rmtree(abandoned, ignore_errors=True)
     draft = Path(tempfile.mkdtemp(prefix="unfinished-", dir=folder.parent))
     try:
-        options = ["--target", str(draft), "--only-binary=:all:", "--no-input"]
-        if python_version:
-            options += ["--python-version", python_version]
-        if own_numpy:  # so that pip picks versions that fit it; the copy is removed below
+        wheels, unpacked = draft / "wheels", draft / "packages"
+        target = ["--only-binary=:all:", *(["--python-version", python_version] if python_version else [])]
+        if own_numpy:  # so that pip picks versions that fit it
             requirements = [*requirements, "numpy=={}.{}.*".format(*_numbers(own_numpy))]
-        environment = {**os.environ, "PIP_USER": "0", "PIP_REQUIRE_VIRTUALENV": "0"}
-        command = [*_pip(), "install", *options, *requirements]
-        result = subprocess.run(command, env=environment, capture_output=True, text=True, errors="replace")
-        if result.returncode:
-            raise SetupError(f"pip could not install the packages ({last_line(result)}). Check the network, and rerun.")
-        for copy in draft.iterdir() if own_numpy else ():
-            if re.fullmatch(r"numpy(\.libs|-.*\.dist-info)?", copy.name):
-                shutil.rmtree(copy)
+        # In two steps, because in older pips only `download` resolves for another Python than its own.
+        _run_pip("download", "--dest", str(wheels), *target, *requirements)
+        chosen = [str(wheel) for wheel in wheels.iterdir() if not (own_numpy and wheel.name.startswith("numpy-"))]
+        _run_pip("install", "--target", str(unpacked), "--no-deps", "--ignore-requires-python", *target, *chosen)
         try:
-            draft.rename(folder)
+            unpacked.rename(folder)
         except OSError:
             if not folder.is_dir():  # otherwise another launcher was quicker
                 raise
     finally:
         shutil.rmtree(draft, ignore_errors=True)
+
+
+def _run_pip(*arguments: str) -> None:
+    environment = {**os.environ, "PIP_USER": "0", "PIP_REQUIRE_VIRTUALENV": "0", "PIP_NO_INPUT": "1"}
+    result = subprocess.run([*_pip(), *arguments], env=environment, capture_output=True, text=True, errors="replace")
+    if result.returncode:
+        raise SetupError(f"pip could not install the packages ({last_line(result)}). Check the network, and rerun.")
 
 
 def _pip() -> list[str]:

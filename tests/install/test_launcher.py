@@ -111,5 +111,5 @@ def test_an_install_is_whole_or_absent_and_leaves_numpy_out(tmp_path, monkeypatc
         packages.install(folder, ["nibabel<0"])
     assert not list(tmp_path.iterdir())
     shutil.copytree(Path(__file__).parent, tmp_path / "unfinished-killed")  # as a killed run leaves it
-    packages.install(folder, ["nibabel"], python_version="3.10", own_numpy="1.25.2")
+    packages.install(folder, ["nibabel"], python_version="3.13", own_numpy="2.5.0")
     assert (folder / "nibabel").is_dir() and not list(folder.glob("numpy*"))
