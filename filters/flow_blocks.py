@@ -6,13 +6,11 @@ import hashlib
 from collections.abc import Callable, Hashable
 
 import numpy as np
-from vtkmodules.vtkCommonCore import vtkDataArray, vtkIdList, vtkPoints
+from vtkmodules.vtkCommonCore import vtkDataArray, vtkPoints
 from vtkmodules.vtkCommonDataModel import (
     vtkCellArray,
-    vtkCellTypes,
     vtkDataSet,
     vtkDataSetAttributes,
-    vtkGenericCell,
     vtkImageData,
     vtkPolyData,
     vtkRectilinearGrid,
@@ -33,7 +31,8 @@ from strandline.core.flow.blocks import (
 )
 from strandline.filters.arrays import add_arrays, cells_of, points_of, view
 from strandline.filters.cache import stamp
-from strandline.filters.stock import vtkExtractCells
+from strandline.filters.cells import cell_dimensions, check_cells
+from strandline.filters.stock import extract_cells, run_stock
 
 _STRUCTURED = (vtkImageData, vtkRectilinearGrid, vtkStructuredGrid)
 _BLANK_CELL = vtkDataSetAttributes.HIDDENCELL | vtkDataSetAttributes.REFINEDCELL
@@ -82,7 +81,7 @@ def dimension_of(data: vtkDataSet) -> int:
     if isinstance(data, vtkPolyData):
         return 2 if data.GetNumberOfPolys() or data.GetNumberOfStrips() else 1
     if isinstance(data, vtkUnstructuredGrid):
-        return int(_cell_dimensions(view(data.GetCellTypesArray())).max())
+        return int(cell_dimensions(view(data.GetCellTypesArray())).max())
     return 3
 
 
@@ -134,23 +133,12 @@ def _lattice_block(data: vtkDataSet, hidden_points: np.ndarray | None, hidden: n
 
 def _as_unstructured(data: vtkDataSet) -> vtkUnstructuredGrid:
     """The geometry alone, with the same point and cell ids."""
+    check_cells(data)
     bare = data.NewInstance()
     bare.CopyStructure(data)
     if isinstance(bare, vtkUnstructuredGrid):
         return bare
-    append = vtkAppendFilter()
-    append.SetInputData(bare)
-    append.Update()
-    return append.GetOutput()
-
-
-def _cell_dimensions(types: np.ndarray) -> np.ndarray:
-    table, cell = np.zeros(256, np.int8), vtkGenericCell()
-    for number in np.flatnonzero(np.bincount(types)).tolist():
-        if vtkCellTypes.GetClassNameFromTypeId(number) != "UnknownClass":
-            cell.SetCellType(number)
-            table[number] = cell.GetCellDimension()
-    return table[types]
+    return run_stock(vtkAppendFilter(), bare)
 
 
 def _linear_cells(grid: vtkUnstructuredGrid, planar: bool) -> np.ndarray:
@@ -160,20 +148,12 @@ def _linear_cells(grid: vtkUnstructuredGrid, planar: bool) -> np.ndarray:
 def _unstructured_cells(grid: vtkUnstructuredGrid, planar: bool) -> tuple[np.ndarray, bool]:
     """The linear cells as they are, and VTK's simplices for the others; and whether there were others."""
     cells, types = _linear_cells(grid, planar), view(grid.GetCellTypesArray())
-    others = (_cell_dimensions(types) == 3 - planar) & ~np.isin(types, list(FLAT_TYPES if planar else SOLID_TYPES))
+    others = (cell_dimensions(types) == 3 - planar) & ~np.isin(types, list(FLAT_TYPES if planar else SOLID_TYPES))
     if not others.any():
         return cells, False
     add_arrays(grid.GetPointData(), Id=np.arange(grid.GetNumberOfPoints()))
     add_arrays(grid.GetCellData(), Id=np.arange(grid.GetNumberOfCells()))
-    chosen = vtkIdList()
-    for cell_id in np.flatnonzero(others).tolist():
-        chosen.InsertNextId(cell_id)
-    extract, cut = vtkExtractCells(), vtkDataSetTriangleFilter()
-    extract.SetInputData(grid)
-    extract.SetCellList(chosen)
-    cut.SetInputConnection(extract.GetOutputPort())
-    cut.Update()
-    pieces = cut.GetOutput()
+    pieces = run_stock(vtkDataSetTriangleFilter(), extract_cells(grid, np.flatnonzero(others)))
     if pieces.GetNumberOfCells() == 0:
         return cells, True
     simplices = _linear_cells(pieces, planar)
