@@ -9,6 +9,7 @@ from support.data import real
 from support.lines import hidden_vortex, real_curves, straight
 from support.pictures import aim, pixels
 from support.pipeline import attach, output, point_array, points, polylines, producer
+from support.programs import VERSION
 
 
 def assert_in_range(result):
@@ -108,8 +109,9 @@ def test_following_through_an_animation_and_a_state(pv, view, vortex, tmp_path):
     track.KeyFrames = [
         pv.CameraKeyFrame(KeyTime=t, Position=p, ViewUp=[0, 0, 1]) for t, p in ((0, [5, 0, 0]), (1, [0, 5, 0]))
     ]
-    scene.NumberOfFrames = 2
-    pv.SaveAnimation(str(tmp_path / "frame.png"), view)
+    scene.GoToLast()
+    if VERSION < (6, 0):  # it plays one frame behind
+        pv.Render(view)
     assert list(vortex.CameraPosition) == pytest.approx([0, 5, 0], abs=1e-6)
     drawn = vortex.GetClientSideObject().GetOutputDataObject(0)  # as the frame left it, with no update of ours
     assert np.abs(point_array(drawn, "Opacity") - before).max() > 0.5
