@@ -64,14 +64,11 @@ def log(capfd):
 
 @pytest.fixture
 def pv():
-    """`paraview.simple`, emptied after the test."""
+    """`paraview.simple`, with a new session after the test."""
     from paraview import simple
 
     yield simple
-    for view in simple.GetViews():
-        simple.Delete(view)
-    for _, source in sorted(simple.GetSources().items(), key=lambda item: -int(item[0][1])):
-        simple.Delete(source)
+    simple.ResetSession()
 
 
 @pytest.fixture
