@@ -59,7 +59,7 @@ def settings_of(proxy):
 
 
 @pytest.mark.parametrize("name", FILTERS + SOURCES)
-def test_every_property_survives_a_state_and_a_trace_set_in_any_order(pv, name, tmp_path):
+def test_every_property_survives_a_state_and_a_trace_set_in_any_order(pv, name, tmp_path, log):
     from paraview import smstate
 
     proxy = small_pipeline(pv, name)
@@ -71,6 +71,7 @@ def test_every_property_survives_a_state_and_a_trace_set_in_any_order(pv, name, 
     assert all(wanted[key] != before[key] for key in before)
     pv.SaveState(str(tmp_path / "state.pvsm"))
     (tmp_path / "trace.py").write_text(smstate.get_state())
+    assert all("Empty trace" in text for text in log.warnings())  # ParaView says so of a session without views
     for load in (
         lambda: pv.LoadState(str(tmp_path / "state.pvsm")),
         lambda: runpy.run_path(str(tmp_path / "trace.py")),
