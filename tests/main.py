@@ -6,4 +6,6 @@ import sys
 
 import pytest
 
-sys.exit(int(pytest.main(json.loads(os.environ.pop("STRANDLINE_PYTEST_ARGUMENTS", "[]")))))
+status = int(pytest.main(json.loads(os.environ.pop("STRANDLINE_PYTEST_ARGUMENTS", "[]"))))
+sys.stdout.flush()
+os._exit(status)  # ParaView 5.11 can fail in X while it closes the windows of past sessions, whatever the tests did
