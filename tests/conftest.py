@@ -66,7 +66,9 @@ def log(capfd):
 def pv():
     """`paraview.simple`, with a new session after the test."""
     from paraview import simple
+    from vtkmodules.vtkCommonCore import vtkMath
 
+    vtkMath.RandomSeed(1177)  # point clouds of seeds must not depend on the tests before
     yield simple
     simple.ResetSession()
 
