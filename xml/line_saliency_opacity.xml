@@ -257,7 +257,7 @@
       </PropertyGroup>
       <Hints>
         <ShowInMenu category="Strandline"/>
-        <Representation view="RenderView" port="0" type="StrandlineFadedLinesRepresentation"/>
+        <Representation view="RenderView" port="0" type="StrandlineLinesRepresentation"/>
         <RepresentationType view="RenderView" port="0" type="Strandline Lines"/>
       </Hints>
     </SourceProxy>

@@ -201,7 +201,7 @@
       <OutputPort name="Selection" index="1"/>
       <Hints>
         <ShowInMenu category="Strandline"/>
-        <Representation view="RenderView" port="0" type="StrandlineFadedLinesRepresentation"/>
+        <Representation view="RenderView" port="0" type="StrandlineLinesRepresentation"/>
         <RepresentationType view="RenderView" port="0" type="Strandline Lines"/>
         <View type="None" port="1"/>
       </Hints>
@@ -249,7 +249,7 @@
       <OutputPort name="Selection" index="1"/>
       <Hints>
         <ShowInMenu category="Strandline"/>
-        <Representation view="RenderView" port="0" type="StrandlineFadedLinesRepresentation"/>
+        <Representation view="RenderView" port="0" type="StrandlineLinesRepresentation"/>
         <RepresentationType view="RenderView" port="0" type="Strandline Lines"/>
         <View type="None" port="1"/>
       </Hints>
