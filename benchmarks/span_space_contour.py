@@ -13,8 +13,8 @@ from vtkmodules.vtkCommonDataModel import vtkPolyData, vtkUnstructuredGrid
 from vtkmodules.vtkCommonExecutionModel import vtkSpanSpace
 from vtkmodules.vtkFiltersCore import vtkContour3DLinearGrid, vtkMassProperties
 
+from strandline.core.contour.cell_shapes import HEXAHEDRON, TETRAHEDRON
 from strandline.core.contour.index import ContourIndex
-from strandline.core.contour.shapes import HEXAHEDRON, TETRAHEDRON
 from strandline.core.contour.span_tree import SpanIndex
 from strandline.core.threads import limit_threads
 from strandline.filters.arrays import add_arrays, make_cells, make_points

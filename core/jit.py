@@ -23,7 +23,7 @@ from strandline.core.errors import InputError
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _lock = threading.Lock()
-_waiting_helpers: list[tuple[Callable[..., Any], dict[str, Any]]] = []
+_waiting: list[Callable[[], object]] = []
 
 
 @overload
@@ -57,8 +57,19 @@ def helper(function: Any = None, /, *, inline: bool = False, allocates: bool = F
     """Let kernels call `function`. Use `inline` in inner loops: a call copies every field of its tuples."""
     if function is None:
         return partial(helper, inline=inline, allocates=allocates, fastmath=fastmath)
-    _waiting_helpers.append((function, {**_options(allocates, fastmath), "forceinline": inline}))
+
+    @before_compiling
+    def register() -> None:
+        from numba.extending import register_jitable
+
+        register_jitable(**_options(allocates, fastmath), forceinline=inline)(function)
+
     return function
+
+
+def before_compiling(step: Callable[[], object]) -> None:
+    """Run `step` once, when numba is about to be needed."""
+    _waiting.append(step)
 
 
 def require_numba() -> Any:
@@ -81,11 +92,8 @@ def _options(allocates: bool, fastmath: bool) -> dict[str, Any]:
 
 def _dispatcher(function: Callable[..., Any], options: dict[str, Any]) -> Callable[..., Any]:
     numba = require_numba()
-    from numba.extending import register_jitable
-
-    while _waiting_helpers:
-        waiting, its_options = _waiting_helpers.pop()
-        register_jitable(**its_options)(waiting)
+    while _waiting:
+        _waiting.pop()()
 
     # numba notices a change only in a kernel's own file, and does not tell checked code from unchecked.
     # A folder per version of everything that the kernel is made from closes both gaps.

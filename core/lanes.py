@@ -91,21 +91,6 @@ def load_rows(_: Any, array: Any, start: Any) -> Any:
 
 
 @intrinsic
-def prefetch(_: Any, array: Any, start: Any) -> Any:
-    """Start fetching the cache line of a flat index, which need not be in range."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        data = context.make_array(array)(context, builder, arguments[0]).data
-        address = builder.gep(data, [context.cast(builder, arguments[1], start, types.intp)])
-        flag = ir.IntType(32)
-        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, flag, flag, flag])
-        function = builder.module.declare_intrinsic("llvm.prefetch", [cgutils.voidptr_t], kind)
-        builder.call(function, [builder.bitcast(address, cgutils.voidptr_t), flag(0), flag(3), flag(1)])
-
-    return types.void(array, start), generate
-
-
-@intrinsic
 def store(_: Any, array: Any, start: Any, lanes: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         builder.store(arguments[2], _address(context, builder, signature, arguments, lanes.count)[0], align=1)

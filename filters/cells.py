@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import numpy as np
+from vtkmodules.vtkCommonCore import vtkDataArray
 from vtkmodules.vtkCommonDataModel import (
     VTK_LINE,
     VTK_POLY_LINE,
+    VTK_POLYHEDRON,
+    vtkCellTypes,
     vtkDataSet,
     vtkPolyData,
     vtkRectilinearGrid,
@@ -13,6 +16,7 @@ from vtkmodules.vtkCommonDataModel import (
     vtkUnstructuredGrid,
 )
 
+from strandline.core.checks import check_point_ids
 from strandline.core.errors import InputError
 from strandline.core.runs import take_runs
 from strandline.filters.arrays import cells_of, view
@@ -28,6 +32,21 @@ _FEWEST_POINTS = (
 _DIMENSIONS, _FEWEST = np.full(256, -1), np.full(256, np.iinfo(np.int64).max)
 for _dimension, _types in enumerate(_FEWEST_POINTS):
     _DIMENSIONS[list(_types)], _FEWEST[list(_types)] = _dimension, list(_types.values())
+_MAY_FALL_SHORT = {0, 2, 4, 6, 7, VTK_POLYHEDRON}  # with too few points, these have no contour
+_MAY_HAVE_MORE = {*_MAY_FALL_SHORT, 36, 41, *range(68, 81)}
+
+
+def cell_types(grid: vtkUnstructuredGrid) -> vtkDataArray:
+    return grid.GetCellTypesArray() if hasattr(grid, "GetCellTypesArray") else grid.GetCellTypes()
+
+
+def point_counts(cell_type: int) -> tuple[int, int]:
+    """The fewest and the most points with which a cell of this type can be contoured."""
+    if _DIMENSIONS[cell_type] < 0:
+        name = vtkCellTypes.GetClassNameFromTypeId(cell_type)
+        raise InputError(f"the grid has cells of type {cell_type} ({name}), which VTK cannot contour. Export it again.")
+    fewest = int(_FEWEST[cell_type])
+    return 0 if cell_type in _MAY_FALL_SHORT else fewest, 2**62 if cell_type in _MAY_HAVE_MORE else fewest
 
 
 def cell_dimensions(types: np.ndarray) -> np.ndarray:
@@ -55,7 +74,7 @@ def check_cells(data: vtkDataSet) -> None:
         for cells in (data.GetVerts(), data.GetLines(), data.GetPolys(), data.GetStrips()):
             cells_of(cells, data.GetNumberOfPoints())
     elif isinstance(data, vtkUnstructuredGrid) and data.GetNumberOfCells():
-        sizes, types = np.diff(cells_of(data.GetCells(), data.GetNumberOfPoints())[0]), view(data.GetCellTypesArray())
+        sizes, types = np.diff(cells_of(data.GetCells(), data.GetNumberOfPoints())[0]), view(cell_types(data))
         if len(types) != len(sizes):
             raise InputError(f"there are {len(sizes)} cells but {len(types)} cell types. Export the data again.")
         for cell in np.flatnonzero(sizes < _FEWEST[types])[:1]:
@@ -63,6 +82,30 @@ def check_cells(data: vtkDataSet) -> None:
                 f"cell {cell} has {sizes[cell]} points, which cannot be a cell of type {types[cell]}. "
                 "The data is damaged; export it again."
             )
+        if (types == VTK_POLYHEDRON).any():
+            check_faces(data)
+
+
+def check_faces(grid: vtkUnstructuredGrid) -> None:
+    """Polyhedra list their points a second time, face by face."""
+    faces = grid.GetPolyhedronFaces() if hasattr(grid, "GetPolyhedronFaces") else grid.GetFaces()
+    if faces is None:
+        raise InputError("the grid has polyhedra without faces. Export the data again.")
+    if not isinstance(faces, vtkDataArray):
+        cells_of(faces, grid.GetNumberOfPoints())
+        return
+    # Older VTK has one stream: per cell a count of faces, and per face a count of points and then their ids.
+    stream = view(faces)
+    is_id = np.ones(len(stream), bool)
+    places = view(grid.GetFaceLocations())[view(cell_types(grid)) == VTK_POLYHEDRON]
+    is_id[places] = False
+    left, places = stream[places], places + 1
+    while len(places := places[left > 0]):
+        if places.min() < 0 or places.max() >= len(stream):
+            raise InputError("the faces of the polyhedra are damaged. Export the data again.")
+        is_id[places] = False
+        left, places = left[left > 0] - 1, places + np.maximum(stream[places], 0) + 1
+    check_point_ids(stream[is_id], grid.GetNumberOfPoints())
 
 
 def line_cells(data: vtkDataSet) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -72,10 +115,7 @@ def line_cells(data: vtkDataSet) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         is_line, first_id = np.diff(offsets) > 0, data.GetNumberOfVerts()
     elif isinstance(data, vtkUnstructuredGrid) and data.GetNumberOfCells():
         offsets, connectivity = cells_of(data.GetCells(), data.GetNumberOfPoints())
-        is_line, first_id = (
-            np.isin(view(data.GetCellTypesArray()), (VTK_LINE, VTK_POLY_LINE)) & (np.diff(offsets) > 0),
-            0,
-        )
+        is_line, first_id = np.isin(view(cell_types(data)), (VTK_LINE, VTK_POLY_LINE)) & (np.diff(offsets) > 0), 0
     else:
         return np.empty(0, np.int64), *cells_of(None, 0)
     lines = np.flatnonzero(is_line)

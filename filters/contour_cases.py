@@ -7,14 +7,14 @@ from vtkmodules.vtkCommonDataModel import vtkUnstructuredGrid
 from vtkmodules.vtkFiltersCore import vtkContourFilter
 
 from strandline.core.contour.case_tables import Triangles
-from strandline.core.contour.shapes import Shape
+from strandline.core.contour.cell_shapes import CellShape
 from strandline.filters.arrays import cells_of, make_cells, make_points, points_of, to_vtk
 from strandline.filters.stock import run_stock
 
 _SPACING = 4
 
 
-def contour_triangles(shape: Shape) -> dict[int, Triangles]:
+def contour_triangles(shape: CellShape) -> dict[int, Triangles]:
     """Contour a row of reference cells, one in each case, and read off which edges each triangle joins."""
     size = len(shape.corners)
     cases = np.arange(1 << size)

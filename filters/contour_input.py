@@ -3,32 +3,29 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
-from functools import cache, partial
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from vtkmodules.vtkCommonCore import vtkDataArray
 from vtkmodules.vtkCommonDataModel import (
     VTK_POLYHEDRON,
-    vtkCellTypes,
     vtkCompositeDataSet,
     vtkDataObject,
     vtkDataSet,
     vtkDataSetAttributes,
-    vtkGenericCell,
     vtkUnstructuredGrid,
 )
 from vtkmodules.vtkFiltersCore import vtkCellDataToPointData
 
-from strandline.core.checks import check_point_ids
-from strandline.core.contour.mesh import LARGEST_VALUE, MOST_IDS, CellMesh, MeshField, value_range
+from strandline.core.contour.mesh import LARGEST_VALUE, CellMesh, MeshField, value_range
 from strandline.core.errors import InputError
 from strandline.filters.algorithm import Algorithm
-from strandline.filters.arrays import cells_of, points_of, to_vtk, view
+from strandline.filters.arrays import points_of, to_vtk, view
 from strandline.filters.attributes import CELLS, POINTS, check_lengths, resolve_choice
 from strandline.filters.blocks import leaves
 from strandline.filters.cache import Cache, stamp
-from strandline.filters.cells import check_cells
+from strandline.filters.cells import cell_types, check_cells, check_faces, point_counts
 from strandline.filters.contour_components import with_component
 from strandline.filters.descriptor import ArrayChoice
 from strandline.filters.stock import extract_cells, run_stock
@@ -38,9 +35,6 @@ DUPLICATE = vtkDataSetAttributes.DUPLICATECELL
 BLANKED = vtkDataSetAttributes.HIDDENCELL | vtkDataSetAttributes.REFINEDCELL
 
 _MOST_CONVERTED_CELLS = 1 << 25
-_FIXED_SIZES = {1, 3, 5, 8, 9, 15, 16, *range(21, 36), 37}
-_LEAST_SIZES = {0: 0, 2: 0, 4: 0, 6: 0, 7: 0, 36: 6, 41: 4, VTK_POLYHEDRON: 0}
-_LEAST_SIZES |= dict(zip(range(68, 82), (2, 3, 4, 4, 8, 6, 5) * 2, strict=True))  # Lagrange, then Bezier
 
 
 class Block(NamedTuple):
@@ -64,7 +58,7 @@ def read_input(owner: Algorithm, source: vtkDataObject) -> tuple[list[Block], tu
             least, most, all_usable = owner.cache.get(("contour range", stamp(scalars)), partial(_range, scalars))
             low, high = min(low, least), max(high, most)
             if not all_usable and not isinstance(data, vtkUnstructuredGrid):
-                data, scalars = _as_unstructured(data, scalars, owner.cache)
+                data, scalars = _on_compiled_path(data, scalars, owner.cache)
         blocks.append(Block(data, scalars))
     if choice and choice.association == CELLS:
         averaged = [block for block in blocks if block.scalars is not None]
@@ -78,9 +72,9 @@ def mesh_of(grid: vtkUnstructuredGrid, cache: Cache) -> CellMesh:
     def check() -> CellMesh:
         cells = grid.GetCells()
         offsets, connectivity = view(cells.GetOffsetsArray()), view(cells.GetConnectivityArray())
-        mesh = CellMesh(points_of(grid), offsets, connectivity, view(_types_of(grid)), _point_counts)
+        mesh = CellMesh(points_of(grid), offsets, connectivity, view(cell_types(grid)), point_counts)
         if VTK_POLYHEDRON in mesh.distinct_types:
-            _check_faces(grid, mesh)
+            check_faces(grid)
         return mesh
 
     return cache.get(("contour mesh", _mesh_stamp(grid)), check)
@@ -94,9 +88,8 @@ def field_of(grid: vtkUnstructuredGrid, scalars: vtkDataArray, hidden_flags: int
         hidden = flagged(grid, CELLS, hidden_flags)
         if (blanked := flagged(grid, POINTS, vtkDataSetAttributes.HIDDENPOINT)) is not None:
             touching = np.zeros(len(mesh), bool)
-            touching[mesh.cells.offsets.searchsorted(np.flatnonzero(blanked[mesh.cells.connectivity]), "right") - 1] = (
-                True
-            )
+            places = np.flatnonzero(blanked[mesh.cells.connectivity])
+            touching[mesh.cells.offsets.searchsorted(places, "right") - 1] = True
             hidden = touching if hidden is None else hidden | touching
         return MeshField(mesh, view(scalars), hidden)
 
@@ -149,7 +142,7 @@ def _range(scalars: vtkDataArray) -> tuple[float, float, bool]:
     return *value_range(values[np.abs(values.astype(float)) <= LARGEST_VALUE]), False
 
 
-def _as_unstructured(data: vtkDataSet, scalars: vtkDataArray, cache: Cache) -> tuple[vtkDataSet, vtkDataArray]:
+def _on_compiled_path(data: vtkDataSet, scalars: vtkDataArray, cache: Cache) -> tuple[vtkDataSet, vtkDataArray]:
     """VTK's filters make NaN points from NaN values, so a data set that has any takes the compiled path."""
     if data.GetNumberOfCells() > _MOST_CONVERTED_CELLS:
         raise InputError(
@@ -169,9 +162,7 @@ def _as_unstructured(data: vtkDataSet, scalars: vtkDataArray, cache: Cache) -> t
 
 def _warn_of_seams(owner: Algorithm, blocks: list[Block]) -> None:
     """Cell values are averaged block by block, so two blocks that touch disagree unless they have ghost cells."""
-    bounds = np.array([data.GetBounds() for data, _ in blocks if flagged(data, CELLS, DUPLICATE) is None]).reshape(
-        -1, 6
-    )
+    bounds = np.reshape([data.GetBounds() for data, _ in blocks if flagged(data, CELLS, DUPLICATE) is None], (-1, 6))
     lows, highs = bounds[:, ::2], bounds[:, 1::2]
     if any(((lows[:i] <= highs[i]) & (lows[i] <= highs[:i])).all(axis=1).any() for i in range(len(bounds))):
         owner.warn("cell values are averaged within each block, which can leave seams. Apply Merge Blocks first.")
@@ -194,43 +185,5 @@ def _point_scalars(block: vtkDataSet, choice: ArrayChoice, cache: Cache) -> vtkD
     return cache.get(("contour point scalars", structure, stamp(array, block.GetCellData().GetArray(GHOSTS))), average)
 
 
-def _types_of(grid: vtkUnstructuredGrid) -> vtkDataArray:
-    return grid.GetCellTypesArray() if hasattr(grid, "GetCellTypesArray") else grid.GetCellTypes()
-
-
 def _mesh_stamp(grid: vtkUnstructuredGrid) -> Hashable:
-    return stamp(grid.GetPoints(), grid.GetCells(), _types_of(grid))
-
-
-@cache
-def _point_counts(cell_type: int) -> tuple[int, int]:
-    if cell_type in _LEAST_SIZES:
-        return _LEAST_SIZES[cell_type], MOST_IDS
-    if cell_type not in _FIXED_SIZES:
-        name = vtkCellTypes.GetClassNameFromTypeId(cell_type)
-        raise InputError(f"the grid has cells of type {cell_type} ({name}), which VTK cannot contour. Export it again.")
-    cell = vtkGenericCell()
-    cell.SetCellType(cell_type)
-    return (cell.GetRepresentativeCell().GetNumberOfPoints(),) * 2
-
-
-def _check_faces(grid: vtkUnstructuredGrid, mesh: CellMesh) -> None:
-    """Polyhedra list their points a second time, face by face."""
-    faces = grid.GetPolyhedronFaces() if hasattr(grid, "GetPolyhedronFaces") else grid.GetFaces()
-    if faces is None:
-        raise InputError("the grid has polyhedra without faces. Export the data again.")
-    if not isinstance(faces, vtkDataArray):
-        cells_of(faces, len(mesh.points))
-        return
-    # Older VTK has one stream: per cell a count of faces, and per face a count of points and then their ids.
-    stream = view(faces)
-    is_id = np.ones(len(stream), bool)
-    places = view(grid.GetFaceLocations())[mesh.types == VTK_POLYHEDRON]
-    is_id[places] = False
-    left, places = stream[places], places + 1
-    while len(places := places[left > 0]):
-        if places.min() < 0 or places.max() >= len(stream):
-            raise InputError("the faces of the polyhedra are damaged. Export the data again.")
-        is_id[places] = False
-        left, places = left[left > 0] - 1, places + np.maximum(stream[places], 0) + 1
-    check_point_ids(stream[is_id], len(mesh.points))
+    return stamp(grid.GetPoints(), grid.GetCells(), cell_types(grid))

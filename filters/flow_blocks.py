@@ -31,7 +31,7 @@ from strandline.core.flow.blocks import (
 )
 from strandline.filters.arrays import add_arrays, cells_of, points_of, view
 from strandline.filters.cache import stamp
-from strandline.filters.cells import cell_dimensions, check_cells
+from strandline.filters.cells import cell_dimensions, cell_types, check_cells
 from strandline.filters.stock import extract_cells, run_stock
 
 _STRUCTURED = (vtkImageData, vtkRectilinearGrid, vtkStructuredGrid)
@@ -48,7 +48,7 @@ def geometry_key(data: vtkDataSet, mark: Callable[..., Hashable] = stamp) -> Has
     elif isinstance(data, vtkStructuredGrid):
         shape = data.GetExtent(), mark(data.GetPoints())
     elif isinstance(data, vtkUnstructuredGrid):
-        shape = mark(data.GetPoints(), data.GetCells(), data.GetCellTypesArray())
+        shape = mark(data.GetPoints(), data.GetCells(), cell_types(data))
     elif isinstance(data, vtkPolyData):
         shape = mark(data.GetPoints(), data.GetVerts(), data.GetLines(), data.GetPolys(), data.GetStrips())
     else:
@@ -81,7 +81,7 @@ def dimension_of(data: vtkDataSet) -> int:
     if isinstance(data, vtkPolyData):
         return 2 if data.GetNumberOfPolys() or data.GetNumberOfStrips() else 1
     if isinstance(data, vtkUnstructuredGrid):
-        return int(cell_dimensions(view(data.GetCellTypesArray())).max())
+        return int(cell_dimensions(view(cell_types(data))).max())
     return 3
 
 
@@ -142,12 +142,12 @@ def _as_unstructured(data: vtkDataSet) -> vtkUnstructuredGrid:
 
 
 def _linear_cells(grid: vtkUnstructuredGrid, planar: bool) -> np.ndarray:
-    return typed_cells(view(grid.GetCellTypesArray()), *cells_of(grid.GetCells(), grid.GetNumberOfPoints()), planar)
+    return typed_cells(view(cell_types(grid)), *cells_of(grid.GetCells(), grid.GetNumberOfPoints()), planar)
 
 
 def _unstructured_cells(grid: vtkUnstructuredGrid, planar: bool) -> tuple[np.ndarray, bool]:
     """The linear cells as they are, and VTK's simplices for the others; and whether there were others."""
-    cells, types = _linear_cells(grid, planar), view(grid.GetCellTypesArray())
+    cells, types = _linear_cells(grid, planar), view(cell_types(grid))
     others = (cell_dimensions(types) == 3 - planar) & ~np.isin(types, list(FLAT_TYPES if planar else SOLID_TYPES))
     if not others.any():
         return cells, False

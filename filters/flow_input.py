@@ -1,4 +1,4 @@
-"""A vector field from any data set, and the way back: a surface as polydata with that data set's arrays."""
+"""A vector field from any data set."""
 
 from __future__ import annotations
 
@@ -8,33 +8,25 @@ from typing import NamedTuple
 
 import numpy as np
 from vtkmodules.vtkCommonCore import vtkDataArray
-from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkDataSet, vtkDataSetAttributes, vtkPolyData
+from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkDataSet, vtkPolyData
 from vtkmodules.vtkFiltersCore import vtkCellDataToPointData
 
 from strandline.core.errors import InputError
-from strandline.core.flow.field import VectorField, stencils_at
+from strandline.core.flow.field import VectorField
 from strandline.core.flow.locator import Locator
-from strandline.core.flow.stream_surface import Surface
 from strandline.core.progress import Progress
-from strandline.core.runs import offsets_of
-from strandline.filters.arrays import add_arrays, arrays_of, make_cells, make_points, to_vtk, view
+from strandline.filters.arrays import view
 from strandline.filters.attributes import (
     CELLS,
-    POINTS,
-    blank_like,
     check_lengths,
-    copy_roles,
-    is_numeric,
     pass_field_data,
     resolve_choice,
-    stack_attributes,
-    take_array,
-    take_attributes,
 )
 from strandline.filters.blocks import leaves
 from strandline.filters.cache import Cache, stamp
 from strandline.filters.descriptor import ArrayChoice
 from strandline.filters.flow_blocks import block_of, digest, dimension_of, geometry_key
+from strandline.filters.stock import run_stock
 
 
 class FlowInput(NamedTuple):
@@ -86,61 +78,14 @@ def point_vectors(blocks: list[vtkDataSet], choice: ArrayChoice) -> np.ndarray:
     for block in blocks:
         vectors = _vectors_of(block, choice)
         if choice.association == CELLS:
-            bare, average = block.NewInstance(), vtkCellDataToPointData()
+            bare = block.NewInstance()
             bare.CopyStructure(block)
             bare.GetCellData().AddArray(vectors)
-            average.SetInputData(bare)
-            average.Update()
-            vectors = average.GetOutput().GetPointData().GetArray(choice.name)
+            vectors = run_stock(vtkCellDataToPointData(), bare).GetPointData().GetArray(choice.name)
         parts.append(view(vectors))
     return parts[0] if len(parts) == 1 else np.concatenate(parts)
-
-
-def surface_polydata(surface: Surface, flow: FlowInput, cache: Cache) -> vtkPolyData:
-    """The mesh, with the input's point arrays interpolated, and the cell arrays found at each cell's first point."""
-    result, used = vtkPolyData(), surface.cells >= 0
-    result.SetPoints(make_points(surface.points))
-    result.SetPolys(make_cells(offsets_of(used[:, 3] + 3), surface.cells[used]))
-    if len(surface.points) and not len(surface.cells):  # it has not left its seed yet
-        result.SetVerts(make_cells(np.arange(len(surface.points) + 1), np.arange(len(surface.points))))
-    stencils = stencils_at(flow.field.locator, surface.points, surface.records["host"])
-    point_data, target = _stacked(flow.blocks, POINTS, cache), result.GetPointData()
-    for array in arrays_of(point_data):
-        if is_numeric(array) and view(array).dtype.kind == "f":
-            blended = blank_like(array, len(surface.points))
-            view(blended)[...] = stencils.interpolate(view(array))
-            target.AddArray(blended)
-        else:
-            target.AddArray(take_array(array, stencils.nearest_ids()))
-    copy_roles(point_data, target)
-    cell_ids = stencils.cell_ids[surface.cells[:, 0]] if len(surface.cells) else stencils.cell_ids
-    take_attributes(_stacked(flow.blocks, CELLS, cache), result.GetCellData(), cell_ids)
-    if flow.choice.association == CELLS and not target.HasArray(flow.choice.name):
-        compiled = flow.field.compiled
-        target.AddArray(to_vtk(stencils.interpolate(compiled.vectors).astype(float) * compiled.unit, flow.choice.name))
-    for attributes in (target, result.GetCellData()):
-        # These describe the input's own points and cells.
-        attributes.RemoveArray(vtkDataSetAttributes.GhostArrayName())
-        for role in (attributes.GLOBALIDS, attributes.PEDIGREEIDS, attributes.NORMALS):
-            attributes.SetActiveAttribute(-1, role)
-    target.AddArray(to_vtk(surface.normals.astype(np.float32), "Normals"))
-    if len(surface.cells):  # a bare seed has none, and would be drawn black
-        target.SetActiveNormals("Normals")
-    add_arrays(target, SeedParameter=surface.records["parameter"])
-    pass_field_data(flow.source, result)
-    add_arrays(result.GetFieldData(), EdgeLength=np.array([surface.rules.edge_length]))
-    return result
 
 
 def _vectors_of(block: vtkDataSet, choice: ArrayChoice) -> vtkDataArray | None:
     array = block.GetAttributes(choice.association).GetArray(choice.name)
     return array if array is not None and array.GetNumberOfComponents() == 3 else None
-
-
-def _stacked(blocks: list[vtkDataSet], association: int, cache: Cache) -> vtkDataSetAttributes:
-    parts = [block.GetAttributes(association) for block in blocks]
-    if len(parts) == 1:
-        return parts[0]
-    counts = tuple(block.GetNumberOfElements(association) for block in blocks)
-    key = "stacked arrays", counts, tuple(stamp(*arrays_of(part)) for part in parts)
-    return cache.get(key, lambda: stack_attributes(parts, counts))

@@ -14,7 +14,8 @@ from strandline.filters.analytic_flow import chosen_field, flow_image
 from strandline.filters.arrays import add_arrays
 from strandline.filters.blocks import leaves
 from strandline.filters.descriptor import ArrayChoice
-from strandline.filters.flow_input import FlowInput, surface_polydata
+from strandline.filters.flow_input import FlowInput
+from strandline.filters.flow_output import surface_polydata
 from strandline.filters.flow_seeding import SeededFilter
 from strandline.filters.gathering import whole_of
 from strandline.filters.line_layout import Layout

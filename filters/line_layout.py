@@ -20,7 +20,7 @@ from strandline.core.runs import keep_items, offsets_of
 from strandline.filters.arrays import make_polylines, points_of, to_vtk, view
 from strandline.filters.blocks import Leaf
 from strandline.filters.cache import stamp
-from strandline.filters.cells import line_cells
+from strandline.filters.cells import cell_types, line_cells
 
 _NOTHING = Leaf(vtkPolyData(), 0, 0)
 
@@ -93,7 +93,7 @@ def layout_key(block: Leaf) -> Hashable:
     if isinstance(data, vtkPolyData):
         geometry = stamp(data.GetPoints(), data.GetLines()), data.GetNumberOfVerts()
     elif isinstance(data, vtkUnstructuredGrid):
-        geometry = stamp(data.GetPoints(), data.GetCells(), data.GetCellTypesArray()), 0
+        geometry = stamp(data.GetPoints(), data.GetCells(), cell_types(data)), 0
     else:
         geometry = data.GetNumberOfPoints(), 0
     return geometry, data.GetNumberOfCells(), block.family, stamp(*_guides(data))

@@ -71,7 +71,8 @@ class NearestCurves(Algorithm):
         if self.settings.QueryAlong == "Point":
             return shape
         nearest = select_curves(index, CurveQuery(shape, k=1), team=self.team, curve_ids=lines.layout.curve_ids)
-        return Shape.union(self.team.share(Shape.of_curves(index.curves.take(np.flatnonzero(nearest)))))
+        along = index.curves.take(np.flatnonzero(nearest))
+        return Shape.union(self.team.share(Shape.of_curves(along.points, along.offsets)))
 
     def _select(self, lines: Lines, index: CurveIndex, question: CurveQuery) -> np.ndarray:
         settings, eligible = self.settings, None

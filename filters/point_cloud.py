@@ -11,8 +11,8 @@ from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkDataSet, vtkDataSetA
 
 from strandline.core.checks import as_points, finite_rows
 from strandline.core.errors import InputError
+from strandline.core.labels import merged_ids
 from strandline.core.points.index import PointIndex
-from strandline.core.shapes.shape import merged_ids
 from strandline.filters.algorithm import Algorithm
 from strandline.filters.arrays import add_arrays, points_of, to_vtk, view
 from strandline.filters.attributes import blank_like, check_lengths, is_numeric, stack_attributes, take_array

@@ -9,12 +9,13 @@ from vtkmodules.vtkFiltersExtraction import vtkExtractCellsByType
 from vtkmodules.vtkFiltersGeometry import vtkDataSetSurfaceFilter
 
 from strandline.core.checks import finite_rows
+from strandline.core.labels import connected_labels, merged_ids
 from strandline.core.runs import owners_of
-from strandline.core.shapes.shape import Shape, connected_labels, merged_ids
+from strandline.core.shapes.shape import Shape
 from strandline.filters.algorithm import Algorithm
 from strandline.filters.arrays import add_arrays, cells_of, points_of, view
 from strandline.filters.blocks import Leaf, leaves
-from strandline.filters.cells import cell_dimensions, check_cells
+from strandline.filters.cells import cell_dimensions, cell_types, check_cells
 from strandline.filters.gathering import whole_of
 from strandline.filters.line_layout import Layout
 from strandline.filters.stock import run_stock
@@ -44,7 +45,8 @@ def _shape_of(blocks: list[Leaf]) -> tuple[Shape, int]:
         shapes.append(Shape.of_points(_finite(points_of(flat)[vertices])))
         sheets.append(_triangles(flat)[0])
     if blocks:
-        shapes.append(Shape.of_curves(Layout(blocks, join=True).curves))
+        curves = Layout(blocks, join=True).curves
+        shapes.append(Shape.of_curves(curves.points, curves.offsets))
     if len(corners := np.concatenate(sheets)):
         shapes.append(Shape.of_triangles(corners))
     return Shape.union([*shapes, *map(_solids, volumes)]), skipped
@@ -57,7 +59,7 @@ def _by_dimension(data: vtkDataSet) -> tuple[vtkPolyData, vtkUnstructuredGrid]:
     if isinstance(bare, vtkPolyData):
         return bare, vtkUnstructuredGrid()
     grid = run_stock(vtkAppendFilter(), bare)
-    types = view(grid.GetCellTypesArray())
+    types = view(cell_types(grid))
     halves = []
     for is_volume in (False, True):
         extract = vtkExtractCellsByType()

@@ -68,9 +68,8 @@ class SpanSpaceContour(Algorithm):
             _set_precision(result, settings.OutputPointsPrecision)
             result.GetFieldData().ShallowCopy(block.GetFieldData())
             results.append(result)
-        if any(
-            self.team.share(bool(self._asked.keys() - earlier.keys()))
-        ):  # once for these data, not at every move of the slider
+        # Once for these data, not at every move of the slider.
+        if any(self.team.share(bool(self._asked.keys() - earlier.keys()))):
             warn_of_skipped(self, skipped)
         waiting = iter(results)
         return map_blocks(source, lambda _: next(waiting))

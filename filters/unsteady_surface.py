@@ -17,7 +17,8 @@ from strandline.core.progress import SILENT
 from strandline.filters.arrays import arrays_of, view
 from strandline.filters.attributes import is_numeric
 from strandline.filters.descriptor import UNDERIVED
-from strandline.filters.flow_input import FlowInput, detached, surface_polydata
+from strandline.filters.flow_input import FlowInput, detached
+from strandline.filters.flow_output import surface_polydata
 from strandline.filters.flow_seeding import SeededFilter
 
 

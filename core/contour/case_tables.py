@@ -14,10 +14,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from strandline.core.contour.shapes import TETRAHEDRON, Shape
+from strandline.core.contour.cell_shapes import TETRAHEDRON, CellShape
 
 Triangles = Sequence[Sequence[int]]
-Preference = Callable[[Shape], Mapping[int, Triangles]]
+Preference = Callable[[CellShape], Mapping[int, Triangles]]
 """Gives another program's triangles for the cases of a shape, so that the same diagonals can be drawn."""
 
 
@@ -35,7 +35,7 @@ class CaseTable(NamedTuple):
 
 
 @cache
-def case_table(shape: Shape, preference: Preference | None = None) -> CaseTable:
+def case_table(shape: CellShape, preference: Preference | None = None) -> CaseTable:
     """The table of a shape. Preferred triangles are taken wherever they meet the faces as ours do."""
     preferred = preference(shape) if preference else {}
     cases = [_fill(_outline(shape, case), preferred.get(case, [])) for case in range(1 << len(shape.corners))]
@@ -51,11 +51,11 @@ def case_table(shape: Shape, preference: Preference | None = None) -> CaseTable:
 
 
 @cache
-def _edge_numbers(shape: Shape) -> dict[tuple[int, int], int]:
+def _edge_numbers(shape: CellShape) -> dict[tuple[int, int], int]:
     return {ends: number for number, (a, b) in enumerate(shape.edges.tolist()) for ends in ((a, b), (b, a))}
 
 
-def _outline(shape: Shape, case: int) -> dict[int, int]:
+def _outline(shape: CellShape, case: int) -> dict[int, int]:
     """Where the surface meets the faces: for each cut edge, the next one round the polygon."""
     numbers, following = _edge_numbers(shape), {}
     for face in shape.faces:

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from strandline.core.contour.cell_shapes import TETRAHEDRON, CellShape
 from strandline.core.contour.mesh import CellMesh, Cells, MeshField
-from strandline.core.contour.shapes import TETRAHEDRON, Shape
 from strandline.core.jit import helper, kernel
 from strandline.core.progress import Progress
 from strandline.core.threads import run_chunks
@@ -53,7 +53,7 @@ def rank_points(field: MeshField, cell_lists: Iterable[np.ndarray]) -> tuple[np.
 
 
 def group_cells(
-    mesh: CellMesh, shape: Shape, cells: np.ndarray, ranks: np.ndarray, reach: np.ndarray, progress: Progress
+    mesh: CellMesh, shape: CellShape, cells: np.ndarray, ranks: np.ndarray, reach: np.ndarray, progress: Progress
 ) -> CellGroup:
     """The group of these cells, given each point's vertex. `reach[v]` is raised to the top of the cells that v owns."""
     count, points = len(cells), coordinates_of(mesh.points)

@@ -12,10 +12,9 @@ from numpy.typing import ArrayLike
 
 from strandline.core.contour.case_tables import Preference, case_table
 from strandline.core.contour.cell_groups import group_cells, rank_points
+from strandline.core.contour.cell_shapes import SHAPES, TETRAHEDRON
 from strandline.core.contour.edge_lists import NO_EDGES, list_edges
 from strandline.core.contour.mesh import MeshField, as_isovalues
-from strandline.core.contour.prefetch import enable_prefetch
-from strandline.core.contour.shapes import SHAPES, TETRAHEDRON
 from strandline.core.contour.span_tree import LEAF_SIZE, SpanIndex, SpanTree, straddling
 from strandline.core.contour.surface import Isosurface, has_collapsed_triangles, without_degeneracies
 from strandline.core.contour.triangulation import (
@@ -53,7 +52,6 @@ class ContourIndex:
         preference: Preference | None = None,
         progress: Progress = SILENT,
     ) -> None:
-        enable_prefetch()
         mesh = field.mesh
         self._only = None if only is None else as_isovalues(only)
         self._mesh_points = len(mesh.points)

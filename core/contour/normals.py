@@ -7,9 +7,9 @@ import math
 import numpy as np
 
 from strandline.core.checks import as_points, check_point_ids, kernel_array
-from strandline.core.contour.prefetch import AHEAD, enable_prefetch, prefetch
 from strandline.core.errors import InputError
 from strandline.core.jit import helper, kernel
+from strandline.core.prefetch import AHEAD, prefetch
 from strandline.core.vectors import cross, row, subtract
 
 _BATCH = 256
@@ -25,7 +25,6 @@ def point_normals(points: np.ndarray, triangles: np.ndarray, out: np.ndarray | N
     if out.shape != points.shape or out.dtype != np.float32:
         raise InputError(f"out must be a {points.shape} array of float32.")
     out.fill(0)
-    enable_prefetch()
     _sum_normals(points, triangles.view(np.uint32), out, np.empty((3, _BATCH)))
     return out
 
@@ -38,8 +37,8 @@ def _sum_normals(points: np.ndarray, triangles: np.ndarray, normals: np.ndarray,
         part = triangles[start : start + _BATCH]
         for i in range(len(part)):
             for corner in range(3):
-                prefetch(normals, part[i, corner])
-                prefetch(points, triangles[np.uint64(min(start + i + AHEAD, len(triangles) - 1)), corner])
+                prefetch(normals, 3 * part[i, corner])
+                prefetch(points, 3 * triangles[np.uint64(min(start + i + AHEAD, len(triangles) - 1)), corner])
             origin = row(points, part[i, 0])
             sides = subtract(row(points, part[i, 1]), origin), subtract(row(points, part[i, 2]), origin)
             x[i], y[i], z[i] = cross(sides[0], sides[1])

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from strandline.core.contour.cell_shapes import SHAPES
 from strandline.core.contour.mesh import Cells, MeshField, as_isovalues
-from strandline.core.contour.shapes import SHAPES
 from strandline.core.errors import InputError
 from strandline.core.jit import helper, kernel
 from strandline.core.progress import SILENT, Progress

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from strandline.core.checks import kernel_array
-from strandline.core.contour.prefetch import AHEAD, enable_prefetch, prefetch
 from strandline.core.errors import InputError
 from strandline.core.jit import kernel
+from strandline.core.prefetch import AHEAD, prefetch
 from strandline.core.threads import run_chunks
 
 _CHUNK = 1 << 16
@@ -42,7 +42,6 @@ class Isosurface(NamedTuple):
         source, target = values.reshape(len(values), -1), out.reshape(len(out), -1)
         blend = _blend_integers
         if values.dtype.kind == "f":
-            enable_prefetch()
             source, blend = kernel_array(source, values.dtype), _blend
         run_chunks(lambda a, b: blend(source, self.ends[a:b], self.weights[a:b], target[a:b]), len(out), _CHUNK)
         return out
@@ -131,8 +130,8 @@ def _blend(source: np.ndarray, ends: np.ndarray, weights: np.ndarray, target: np
     components = source.shape[1]
     for i in range(len(weights)):
         later = np.uint64(min(i + AHEAD, len(weights) - 1))
-        prefetch(source, ends[later, 0])
-        prefetch(source, ends[later, 1])
+        prefetch(source, components * ends[later, 0])
+        prefetch(source, components * ends[later, 1])
         low, high, weight = ends[i, 0], ends[i, 1], weights[i]
         if components == 1:
             target[i, 0] = source[low, 0] + weight * (np.float64(source[high, 0]) - source[low, 0])

@@ -14,9 +14,9 @@ import numpy as np
 from strandline.core.contour.case_tables import CaseTable
 from strandline.core.contour.cell_groups import CellGroup
 from strandline.core.contour.edge_lists import FAR_SLOT, EdgeLists, find_slot
-from strandline.core.contour.prefetch import AHEAD, prefetch
 from strandline.core.contour.surface import Isosurface
 from strandline.core.jit import helper, kernel
+from strandline.core.prefetch import AHEAD, prefetch
 
 
 class Vertices(NamedTuple):
@@ -121,8 +121,8 @@ def _classify_tetrahedra(
     count = triangle_count = 0
     for i, vertex in enumerate(found):
         later = group.starts[found[np.uint64(min(i + AHEAD // 2, len(found) - 1))]]
-        prefetch(corners, later)
-        prefetch(corners, later + 4)
+        prefetch(corners, 4 * later)
+        prefetch(corners, 4 * later + 16)
         prefetch(group.patterns, later)
         for row in range(group.starts[vertex], group.starts[vertex + 1]):
             case = (corners[row, 1] < level) + (corners[row, 2] < level)

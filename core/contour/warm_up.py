@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from strandline.core.contour.cell_shapes import HEXAHEDRON
 from strandline.core.contour.index import ContourIndex
 from strandline.core.contour.mesh import CellMesh, MeshField
 from strandline.core.contour.normals import point_normals
-from strandline.core.contour.shapes import HEXAHEDRON
 from strandline.core.contour.span_tree import SpanIndex
 from strandline.core.contour.spectrum import contour_spectrum
 

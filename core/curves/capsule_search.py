@@ -21,12 +21,12 @@ from strandline.core.lanes import (
     load_rows,
     maximum,
     minimum,
-    prefetch,
     root,
     singles,
     store,
     where_set,
 )
+from strandline.core.prefetch import prefetch
 from strandline.core.vectors import Coordinates, Vector, point_at, set_row, subtract
 
 _ROUNDING = 2e-6

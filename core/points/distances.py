@@ -28,9 +28,8 @@ class GeometryIndex:
         if not len(shape.corners):
             raise InputError("the target has no geometry to measure to. Choose one with points, lines or surfaces.")
         self.shape = shape
-        self._scale = min(
-            unit_scale(shape.corners), _LARGEST_SCALE
-        )  # so that fourth powers neither overflow nor vanish
+        # So that fourth powers neither overflow nor vanish.
+        self._scale = min(unit_scale(shape.corners), _LARGEST_SCALE)
         items, centres = np.empty((len(shape.corners), 4, 3)), np.empty((len(shape.corners), 3))
         _describe(np.ascontiguousarray(shape.corners).reshape(-1, 3), self._scale, items, centres)
         self._tree = with_discs(item_tree(centres, items.reshape(-1, 12), 3))

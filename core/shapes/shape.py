@@ -8,8 +8,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from strandline.core.checks import as_finite_points
-from strandline.core.curves.curve_set import CurveSet
+from strandline.core.checks import as_finite_points, as_offsets
+from strandline.core.labels import connected_labels, merged_ids, renumbered
 from strandline.core.runs import offsets_of, owners_of
 from strandline.core.shapes.tree import ShapeTree, build_shape_tree
 
@@ -32,13 +32,15 @@ class Shape:
         return cls(np.repeat(places[:, None], 3, axis=1), np.full(len(places), POINT, np.uint8), np.arange(len(places)))
 
     @classmethod
-    def of_curves(cls, curves: CurveSet) -> Shape:
-        """Each curve is a part."""
-        owners, samples = owners_of(curves.offsets), np.arange(len(curves.points))
-        ends = np.minimum(samples + 1, curves.offsets[owners + 1] - 1)
-        keep = (ends > samples) | (samples == curves.offsets[owners])
-        corners = curves.points[np.column_stack([samples, ends, ends])[keep]].astype(np.float64)
-        return cls(corners, np.full(len(corners), SEGMENT, np.uint8), _renumbered(owners[keep]))
+    def of_curves(cls, points: ArrayLike, offsets: ArrayLike) -> Shape:
+        """Each curve is a part. Curve i is `points[offsets[i]:offsets[i + 1]]`."""
+        places = as_finite_points(points)
+        starts = as_offsets(offsets, len(places))
+        owners, samples = owners_of(starts), np.arange(len(places))
+        ends = np.minimum(samples + 1, starts[owners + 1] - 1)
+        keep = (ends > samples) | (samples == starts[owners])
+        corners = places[np.column_stack([samples, ends, ends])[keep]]
+        return cls(corners, np.full(len(corners), SEGMENT, np.uint8), renumbered(owners[keep]))
 
     @classmethod
     def of_triangles(cls, corners: np.ndarray, solids: np.ndarray | None = None) -> Shape:
@@ -47,7 +49,7 @@ class Shape:
         `solids` gives the parts instead, as a label per triangle, for the boundaries of volumes.
         """
         corners = as_finite_points(corners.reshape(-1, 3), "corners").reshape(-1, 3, 3)
-        parts, closed = _sheets(corners) if solids is None else (_renumbered(solids), np.ones(len(corners), bool))
+        parts, closed = _sheets(corners) if solids is None else (renumbered(solids), np.ones(len(corners), bool))
         order = np.argsort(parts, kind="stable")
         return cls(corners[order], np.where(closed, WALL, TRIANGLE).astype(np.uint8)[order], parts[order])
 
@@ -88,23 +90,6 @@ class Shape:
         return boxes.mean(axis=1), float(radius * (1 + 1e-9) + 4 * self.tree.tolerance)
 
 
-def connected_labels(first: np.ndarray, second: np.ndarray, count: int) -> np.ndarray:
-    """Label `count` nodes so that the two ends of each link agree."""
-    from scipy.sparse import coo_matrix
-    from scipy.sparse.csgraph import connected_components
-
-    links = coo_matrix((np.ones(len(first), bool), (first, second)), shape=(count, count))
-    return np.asarray(connected_components(links, directed=False)[1], np.int64)
-
-
-def merged_ids(points: np.ndarray) -> np.ndarray:
-    """Numbers from 0 up that are equal where the points are."""
-    order = np.lexsort(points.T)
-    ids = np.zeros(len(points), np.int64)
-    ids[order[1:]] = np.cumsum((points[order[1:]] != points[order[:-1]]).any(axis=1))
-    return ids
-
-
 def _sheets(corners: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Each triangle's connected part, and whether every edge of that part is used an even number of times."""
     # Sources repeat points along their seams, sometimes off by a rounding.
@@ -117,8 +102,4 @@ def _sheets(corners: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         (np.minimum(ids, following) * len(flat) + np.maximum(ids, following))[ids != following], return_counts=True
     )
     parts = labels[ids[::3]]
-    return _renumbered(parts), ~np.isin(parts, labels[edges[uses % 2 == 1] // max(1, len(flat))])
-
-
-def _renumbered(labels: np.ndarray) -> np.ndarray:
-    return np.unique(labels, return_inverse=True)[1].astype(np.int64)
+    return renumbered(parts), ~np.isin(parts, labels[edges[uses % 2 == 1] // max(1, len(flat))])

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 from strandline import HOME_FOLDER
 from strandline.cache_folder import cache_folder
 
-SCRIPTS = HOME_FOLDER / "plugins"
+SCRIPTS = HOME_FOLDER / "plugins" / "scripts"
 _RANK_SETTINGS = ("OMPI_", "PMI_", "PMIX_", "HYDRA_")
 
 
@@ -56,7 +56,7 @@ def program_in(folder: Path, name: str) -> Path | None:
 class ParaView:
     folder: Path
     environment: dict[str, str]
-    facts: dict[str, Any] = field(default_factory=dict)  # as plugins/probe.py reports them
+    facts: dict[str, Any] = field(default_factory=dict)  # as scripts/probe.py reports them
 
     @property
     def version(self) -> tuple[int, ...]:

@@ -14,7 +14,8 @@ from strandline import HOME_FOLDER, PACKAGE_FOLDER, XML_FOLDER
 from strandline.cache_folder import cache_folder
 from strandline.plugins.launcher.fetching import fetch_paraview, fetched_folder
 from strandline.plugins.launcher.finding import chosen_folder, installed_folders
-from strandline.plugins.launcher.installation import SCRIPTS, ParaView, SetupError, digest, last_line, say, write_whole
+from strandline.plugins.launcher.installation import ParaView, SetupError, digest, last_line, say, write_whole
+from strandline.plugins.launcher.locking import one_at_a_time
 from strandline.plugins.launcher.packages import NEEDS, Need, provide
 
 OLDEST_PARAVIEW = (5, 11)
@@ -29,11 +30,12 @@ spec.loader.exec_module(sys.modules["strandline"])
 
 
 def set_up(choice: str | None, extras: Sequence[Need] = ()) -> ParaView:
-    paraview = find_paraview(choice) or _inspect(fetch_paraview())
-    provide(paraview, NEEDS)
-    provide(paraview, extras)
-    expose_suite(paraview)
-    _compile_kernels(paraview)
+    paraview = find_paraview(choice) or _fetched_paraview()
+    with one_at_a_time(paraview.private_folder):
+        provide(paraview, NEEDS)
+        provide(paraview, extras)
+        expose_suite(paraview)
+        _compile_kernels(paraview)
     return paraview
 
 
@@ -56,7 +58,7 @@ def expose_suite(paraview: ParaView) -> None:
         write_whole(stand_in, _STAND_IN.format(init=init))
     paraview.prepend_path("PYTHONPATH", stand_in.parent)
     paraview.prepend_path("PV_PLUGIN_PATH", XML_FOLDER)
-    paraview.prepend_path("PV_MACRO_PATH", SCRIPTS / "macros")
+    paraview.prepend_path("PV_MACRO_PATH", HOME_FOLDER / "plugins" / "macros")
     paraview.environment.setdefault("NUMBA_CACHE_DIR", str(paraview.private_folder / "kernels"))
 
 
@@ -68,6 +70,11 @@ def kernel_marks(paraview: ParaView) -> dict[str, Path]:
     version = digest(sources, settings, paraview.facts["packages"])
     packages = sorted(file.parent.name for file in core.glob("*/warm_up.py"))
     return {name: paraview.private_folder / "kernels" / f"{name}-{version}.compiled" for name in packages}
+
+
+def _fetched_paraview() -> ParaView:
+    with one_at_a_time(cache_folder()):
+        return _inspect(fetched_folder() or fetch_paraview())
 
 
 def _compile_kernels(paraview: ParaView) -> None:

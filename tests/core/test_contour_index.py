@@ -3,10 +3,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from strandline.core.contour.cell_shapes import SHAPES
 from strandline.core.contour.index import ContourIndex
 from strandline.core.contour.mesh import CellMesh, MeshField
 from strandline.core.contour.normals import point_normals
-from strandline.core.contour.shapes import SHAPES
 from strandline.core.contour.span_tree import SpanIndex
 from strandline.core.contour.spectrum import contour_spectrum
 from strandline.core.errors import InputError

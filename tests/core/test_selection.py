@@ -70,7 +70,8 @@ def test_lines_as_the_query(seed, part):
         t = np.clip((offset * along).sum(axis=2) / np.maximum((along**2).sum(axis=1), 1e-99), 0, 1)
         return np.linalg.norm(offset - t[..., None] * along, axis=2).min(axis=1)
 
-    assert_matches(walks(seed, 20, 12, 0.04), Shape.of_curves(curve_set(cores)), distance, part)
+    lines = curve_set(cores)
+    assert_matches(walks(seed, 20, 12, 0.04), Shape.of_curves(lines.points, lines.offsets), distance, part)
 
 
 @given(seeds, st.sampled_from(CURVE_PARTS))

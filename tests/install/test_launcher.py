@@ -1,6 +1,7 @@
 import os
 import shutil
 import sys
+from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
 
 import pytest
@@ -8,6 +9,7 @@ import pytest
 from strandline.plugins.launcher import finding, packages
 from strandline.plugins.launcher.commands import take_paraview_option
 from strandline.plugins.launcher.installation import SetupError
+from strandline.plugins.launcher.locking import one_at_a_time
 from support.data import ROOT
 from support.programs import FOLDER, PYTHON, VERSION, execute
 
@@ -113,3 +115,16 @@ def test_an_install_is_whole_or_absent_and_leaves_numpy_out(tmp_path, monkeypatc
     shutil.copytree(Path(__file__).parent, tmp_path / "unfinished-killed")  # as a killed run leaves it
     packages.install(folder, ["nibabel"], python_version="3.13", own_numpy="2.5.0")
     assert (folder / "nibabel").is_dir() and not list(folder.glob("numpy*"))
+
+
+def test_launchers_that_start_together_take_turns(tmp_path):
+    def second():
+        with one_at_a_time(tmp_path):
+            return (tmp_path / "done").exists()
+
+    with ThreadPoolExecutor() as pool:
+        with one_at_a_time(tmp_path):
+            waiting = pool.submit(second)
+            wait([waiting], timeout=0.2)
+            (tmp_path / "done").touch()
+        assert waiting.result()

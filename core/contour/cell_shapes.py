@@ -9,7 +9,7 @@ import numpy as np
 
 
 @dataclass(frozen=True, eq=False)
-class Shape:
+class CellShape:
     """A reference cell. A real cell is *inverted* if it is a mirror image of this one."""
 
     cell_type: int
@@ -25,12 +25,12 @@ class Shape:
         return np.array(sorted(sides), np.uint8)
 
 
-def _shape(cell_type: int, corners: str, faces: str, tetrahedra: str, axes: str) -> Shape:
+def _shape(cell_type: int, corners: str, faces: str, tetrahedra: str, axes: str) -> CellShape:
     def digits(words: str) -> list[list[int]]:
         return [[int(digit) for digit in word] for word in words.split()]
 
     tables = np.array(digits(tetrahedra), np.uint8), np.array(digits(axes), np.uint8)
-    return Shape(cell_type, np.array(digits(corners), float), digits(faces), *tables)
+    return CellShape(cell_type, np.array(digits(corners), float), digits(faces), *tables)
 
 
 TETRAHEDRON = _shape(10, corners="000 100 010 001", faces="021 013 123 032", tetrahedra="0123", axes="01 02 03")
