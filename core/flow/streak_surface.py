@@ -28,7 +28,7 @@ from strandline.core.flow.midpoints import split_at_boundary, split_in_middle
 from strandline.core.flow.records import get, put
 from strandline.core.flow.seeds import Stretch, lengths
 from strandline.core.flow.series import UnsteadySurface, surface_or_seed
-from strandline.core.flow.sizing import GRADING, TURN
+from strandline.core.flow.sizing import GRADING, NARROWEST, TURN
 from strandline.core.flow.skin import LONGEST, NO_TWINS, as_cells, improve, new_skin, triangles_of
 from strandline.core.flow.stream_surface import SEED_TOO_LONG, Surface, clip_finely, natural_edge_length
 from strandline.core.jit import helper, kernel
@@ -73,7 +73,13 @@ class StreakSurface(UnsteadySurface):
         if 4 * sum(along[-1] / edge_length + 8 for along in distances) > options.most_points:
             raise InputError(SEED_TOO_LONG)
         self._rules = Rules(float(edge_length), float(edge_length / options.refinement), math.inf)
-        rows = [_row_along(stretch, along, edge_length) for stretch, along in zip(stretches, distances, strict=True)]
+        rows = [
+            _row_along(stretch, along, edge_length)
+            for stretch, along in zip(stretches, distances, strict=True)
+            if along[-1] >= NARROWEST * self._rules.finest
+        ]
+        if not rows:
+            raise InputError("the seed is too short to sweep any area. Lengthen it, or lower Edge Length.")
         firsts = np.cumsum([0, *(len(row) for row, _ in rows)])
         self._row = join_records([row for row, _ in rows])
         self._links = np.concatenate([links + first for (_, links), first in zip(rows, firsts, strict=False)])

@@ -125,6 +125,12 @@ def test_a_flow_far_too_fast_for_its_steps_ends(kind):
 
 
 @both
+def test_a_seed_of_next_to_no_length_is_refused(kind):
+    with pytest.raises(InputError, match="too short"):
+        grown(kind, steps_of(EXACT["turning"], [0, 1]), line_seed((0, 0, 0), (0, 0, 1e-7)))
+
+
+@both
 def test_steps_out_of_order_are_refused(kind):
     with pytest.raises(InputError, match="in order"):
         grown(kind, steps_of(EXACT["turning"], [0, 2, 1]), LINE)

@@ -42,6 +42,8 @@ def test_five_hundred_updates_leak_nothing_and_deleting_frees_the_index(pv, name
     proxy = small_pipeline(pv, name)
     if "EdgeLength" in DESCRIPTORS[name].properties:
         proxy.EdgeLength, proxy.Refinement = 0.3, 1
+    if "MaximumIterations" in DESCRIPTORS[name].properties:
+        proxy.MaximumIterations = 2
     algorithm = proxy.GetClientSideObject()
 
     def update(count):
