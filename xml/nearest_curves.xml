@@ -125,7 +125,7 @@
         </Documentation>
       </IntVectorProperty>
       <DoubleVectorProperty name="Theta" label="Theta" command="SetTheta"
-                            number_of_elements="1" default_values="0.1" panel_visibility="advanced">
+                            number_of_elements="1" default_values="0.05" panel_visibility="advanced">
         <DoubleRangeDomain name="range" min="0"/>
         <Hints>
           <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Method" value="1"/>

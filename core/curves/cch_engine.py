@@ -26,7 +26,7 @@ class CchSettings:
     radius: None takes 0.02 of the longest side.
     """
 
-    theta: float = 0.1
+    theta: float = 0.05
     backtracking: float | None = None
     k: int = 25
     radius: float | None = None

@@ -6,6 +6,7 @@ A *piece* is a row (curve, first point, last point). Pieces stay in curve order 
 from __future__ import annotations
 
 import math
+from collections import deque
 from typing import NamedTuple
 
 import numpy as np
@@ -61,10 +62,13 @@ def build_cch_tree(curves: CurveSet, rules: Rules, progress: Progress) -> CchTre
     count = _partition(points, curves.offsets, rules.tolerance, scratch[0], np.empty(total, np.int64))
     nodes: list[tuple[int, float, int, int]] = [(-1, 0.0, 0, 0)]
     leaves, filled, finished = [], 0, 0.0
-    waiting = [(0, 0, scratch[0, :count].copy(), curves.bounds)]
+    # Level by level, so that if the limit on copies is reached, no part of the data is left unsplit.
+    waiting = deque([(0, 0, scratch[0, :count].copy(), curves.bounds)])
     samples, sizes = np.empty(2 * _MEDIAN_SAMPLES), np.empty(2, np.int64)
     while waiting:
-        node, depth, pieces, box = waiting.pop()
+        node, depth, pieces, box = waiting.popleft()
+        if node & 255 == 0 or node < 64:
+            progress(max(finished, depth / MOST_DEPTH))
         axis, plane = -1, 0.0
         if depth < MOST_DEPTH and count < _MOST_COPIES * total:
             axis, plane = _split(points, pieces, box, rules, samples, scratch, sizes)
@@ -72,8 +76,6 @@ def build_cch_tree(curves: CurveSet, rules: Rules, progress: Progress) -> CchTre
             nodes[node] = (-1, 0.0, filled, filled + len(pieces))
             leaves.append(pieces)
             filled, finished = filled + len(pieces), finished + 0.5**depth
-            if len(leaves) % 256 == 1:
-                progress(finished)
             continue
         nodes[node] = (axis, plane, len(nodes), len(nodes) + 1)
         count += int(sizes[0] + sizes[1]) - len(pieces)
