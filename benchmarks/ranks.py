@@ -58,23 +58,8 @@ def measure(name: str, path: str) -> None:
 
 def launch(name: str, path: Path, count: int) -> str:
     environment = {key: text for key, text in os.environ.items() if not key.startswith(("OMPI_MCA", "PMIX_", "ORTE_"))}
-    command = [
-        "mpirun",
-        "--mca",
-        "btl",
-        "self,vader",
-        "--mca",
-        "oob_tcp_if_include",
-        "lo",
-        "-np",
-        str(count),
-        "pvbatch",
-        "--symmetric",
-        __file__,
-        name,
-        str(path),
-        *sys.argv[1:],
-    ]
+    mpirun = ["mpirun", "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo", "-np", str(count)]
+    command = [*mpirun, "pvbatch", "--symmetric", __file__, name, str(path), *sys.argv[1:]]
     text = subprocess.check_output(command, env={**environment, "NUMBA_NUM_THREADS": "1"}, text=True)
     return text.split("FIGURES ")[1].splitlines()[0]
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from strandline.core.jit import helper, kernel
 from strandline.core.threads import run_tasks
+from strandline.core.vectors import row, set_row
 
 _SAMPLES = 64
 _TASK_SIZE = 1 << 15
@@ -82,8 +83,13 @@ def _partition(keys: np.ndarray, order: np.ndarray, start: int, stop: int, axis:
     front = np.uint64(start)
     for i in range(np.uint64(start), np.uint64(stop)):
         below = keys[i, np.uint64(axis)] < pivot
-        for column in range(keys.shape[1]):
-            keys[i, column], keys[front, column] = keys[front, column], keys[i, column]
+        if keys.shape[1] == 3:  # a fixed count is unrolled
+            moved = row(keys, i)
+            set_row(keys, i, row(keys, front))
+            set_row(keys, front, moved)
+        else:
+            for column in range(keys.shape[1]):
+                keys[i, column], keys[front, column] = keys[front, column], keys[i, column]
         order[i], order[front] = order[front], order[i]
         front += np.uint64(below)
     return int(np.int64(front))

@@ -27,9 +27,9 @@ def coordinates_of(points: np.ndarray) -> Coordinates:
 
 
 @helper(inline=True)
-def row(array: np.ndarray, i: int) -> Vector:
+def row(array: np.ndarray, i: int | np.uint64) -> Vector:
     """Row `i` of an (n, 3) array, in float64."""
-    i = np.uint64(i)  # type: ignore[assignment]  # spares the test for a negative index
+    i = np.uint64(i)  # spares the test for a negative index
     return np.float64(array[i, 0]), np.float64(array[i, 1]), np.float64(array[i, 2])
 
 
@@ -39,7 +39,7 @@ def point_at(points: Coordinates, i: int) -> Vector:
 
 
 @helper(inline=True)
-def set_row(array: np.ndarray, i: int, v: Vector) -> None:
+def set_row(array: np.ndarray, i: int | np.uint64, v: Vector) -> None:
     at = np.uint64(i)
     array[at, 0], array[at, 1], array[at, 2] = v
 

@@ -34,7 +34,10 @@ def collect(fibres: Iterator[Any], subset: Subset, expected: int, progress: Prog
         ]
         seen += len(batch)
         if chosen:
-            batches.append([np.concatenate(column) for column in zip(*chosen, strict=True)])
+            # Most files have no arrays beside the points, and joining a million empty ones is not free.
+            batches.append(
+                [np.concatenate(each) if each[0].shape[-1] else each[0] for each in zip(*chosen, strict=True)]
+            )
             sizes += [len(fibre[0]) for fibre in chosen]
         progress(min(1.0, seen / max(1, min(expected, wanted.stop))))
     columns = [np.concatenate(column, dtype=np.float32) for column in zip(*batches, strict=True)]
