@@ -75,8 +75,9 @@ def group_cells(
 
     def arrange(start: int, stop: int) -> None:
         rows = order[start:stop].astype(np.intp)
-        for source, target in zip((corners, patterns, cells), group[1:], strict=True):
-            source.take(rows, axis=0, out=target[start:stop], mode="clip")
+        corners.take(rows, axis=0, out=group.corners[start:stop], mode="clip")
+        patterns.take(rows, out=group.patterns[start:stop], mode="clip")
+        cells.take(rows, out=group.ids[start:stop], mode="clip")
 
     run_chunks(arrange, count, _CHUNK, progress.stage(0.7, 1))
     return group
