@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
-from paraview import servermanager, simple
+from paraview import simple
 
 from strandline.core.errors import InputError
+from strandline.plugins.camera_links import link, unlink
 
 _PROPERTIES = (
     "CameraPosition",
@@ -33,25 +34,12 @@ def follow_view(opacity: Any = None, view: Any = None) -> None:
     """Keep the filter optimised for the view as its camera moves. The link is saved in .pvsm states."""
     opacity, view = _chosen(opacity, view)
     take_view(opacity, view)
-    manager, names = opacity.SMProxy.GetSessionProxyManager(), []
     for name in _PROPERTIES:
-        link = servermanager.vtkSMPropertyLink()
-        link.AddLinkedProperty(view.SMProxy, name, link.INPUT)
-        link.AddLinkedProperty(opacity.SMProxy, name, link.OUTPUT)
-        names.append(f"Strandline {name} {link.GetGlobalIDAsString()}")
-        manager.RegisterLink(names[-1], link)
-    # The GUI drops the links of what it deletes. pvpython does not, and crashes on them.
-    for proxy in (opacity, view):
-        proxy.SMProxy.AddObserver("DeleteEvent", lambda *_: list(map(manager.UnRegisterLink, names)))
+        link(view.SMProxy, opacity.SMProxy, name)
 
 
 def stop_following(opacity: Any) -> None:
-    manager = opacity.SMProxy.GetSessionProxyManager()
-    for name in [manager.GetLinkName(i) for i in range(manager.GetNumberOfLinks())]:
-        link = manager.GetRegisteredLink(name)
-        linked = [link.GetLinkedProxy(i) for i in range(link.GetNumberOfLinkedObjects())]
-        if name.startswith("Strandline ") and opacity.SMProxy in linked:
-            manager.UnRegisterLink(name)
+    unlink(opacity.SMProxy)
 
 
 def _chosen(opacity: Any, view: Any) -> tuple[Any, Any]:

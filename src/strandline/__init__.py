@@ -1,5 +1,7 @@
 """ParaView filters for streamlines, tractograms, isosurfaces and stream surfaces."""
 
+import sys
+from importlib import import_module
 from pathlib import Path
 
 __version__ = "0.1.0"
@@ -13,3 +15,6 @@ if not (PACKAGE_FOLDER / "core").is_dir():  # a checkout made without symbolic l
     __path__.append(str(HOME_FOLDER))
 
 XML_FOLDER = HOME_FOLDER / "xml"
+
+if "paraview.servermanager" in sys.modules:  # a script, whose state may bring camera links along with our filters
+    import_module("strandline.plugins.camera_links")

@@ -1,0 +1,43 @@
+"""The property links by which a filter follows a view.
+
+The GUI drops the links of what it deletes. pvpython keeps them: it then crashes, or saves a state that opens with an
+error. So from the moment this module is imported, a link of ours goes when either of its ends does.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+from uuid import uuid4
+
+from paraview.modules.vtkRemotingServerManager import vtkSMPropertyLink, vtkSMProxyManager
+
+_PREFIX = "Strandline "
+
+
+def link(view: Any, follower: Any, name: str) -> None:
+    """Keep the property `name` of one server-manager proxy equal to the view's."""
+    new = vtkSMPropertyLink()
+    new.AddLinkedProperty(view, name, new.INPUT)
+    new.AddLinkedProperty(follower, name, new.OUTPUT)
+    # A link replaces any other of its name, and a state that is loaded later brings names of its own.
+    follower.GetSessionProxyManager().RegisterLink(f"{_PREFIX}{name} {uuid4().hex[:8]}", new)
+
+
+def unlink(follower: Any) -> None:
+    _drop_links(follower.GetSessionProxyManager(), lambda end: end is follower)
+
+
+def _drop_links(manager: Any, is_leaving: Callable[[Any], bool]) -> None:
+    for name in [manager.GetLinkName(i) for i in range(manager.GetNumberOfLinks())]:
+        old = manager.GetRegisteredLink(name) if name.startswith(_PREFIX) else None
+        if old and any(is_leaving(old.GetLinkedProxy(i)) for i in range(old.GetNumberOfLinkedObjects())):
+            manager.UnRegisterLink(name)
+
+
+def _drop_links_of_deleted(managers: Any, _event: str) -> None:
+    if manager := managers.GetActiveSessionProxyManager():
+        _drop_links(manager, lambda end: not any(manager.GetProxyName(group, end) for group in ("sources", "views")))
+
+
+vtkSMProxyManager.GetProxyManager().AddObserver("UnRegisterEvent", _drop_links_of_deleted)

@@ -1,0 +1,44 @@
+"""A camera link lasts as long as its filter and its view, and no longer."""
+
+import pytest
+
+from strandline.plugins.camera import follow_view, stop_following
+from support.programs import SCRIPTS, pvpython
+
+
+def following(pv, view, name="following"):
+    opacity = pv.LineSaliencyOpacity(Input=pv.FiberPhantom(FibersPerBundle=2), registrationName=name)
+    follow_view(opacity, view)
+    return opacity
+
+
+def test_filters_follow_a_view_independently(pv, view):
+    stopped, deleted, renamed = (following(pv, view, name) for name in "abc")
+    view.CameraPosition = [7, 8, 9]
+    assert [list(each.CameraPosition) for each in (stopped, deleted, renamed)] == [[7, 8, 9]] * 3
+    stop_following(stopped)
+    pv.Delete(deleted)
+    pv.RenameSource("d", renamed)
+    view.CameraPosition = [1, 2, 3]
+    assert [list(each.CameraPosition) for each in (stopped, deleted, renamed)] == [[7, 8, 9], [7, 8, 9], [1, 2, 3]]
+
+
+def test_a_state_saved_after_deleting_opens_whole(pv, view, tmp_path):
+    following(pv, view, "kept")
+    deleted = following(pv, view, "deleted")
+    pv.Delete(deleted)  # the variable keeps the proxy alive
+    pv.SaveState(str(tmp_path / "state.pvsm"))
+    pv.ResetSession()
+    pv.LoadState(str(tmp_path / "state.pvsm"))
+    pv.GetRenderViews()[0].CameraPosition = [7, 8, 9]
+    assert list(pv.FindSource("kept").CameraPosition) == [7, 8, 9]
+
+
+@pytest.mark.parametrize("end", ["filter", "view"])
+def test_deleting_what_a_state_has_linked(pv, view, tmp_path, end):
+    state = tmp_path / "state.pvsm"
+    following(pv, view)
+    pv.SaveState(str(state))
+    assert "<PropertyLink" in state.read_text()
+    pvpython(SCRIPTS / "delete_from_state.py", state, end)
+    assert "<PropertyLink" not in state.read_text()
