@@ -1,23 +1,75 @@
-"""Adds the sample states that are not frozen yet to states/: ./strandline python tests/compatibility/freeze.py"""
+"""Adds what is new to the record of releases: ./strandline python tests/compatibility/freeze.py
+
+Nothing that is recorded already is changed.
+"""
 
 import gzip
 import json
+import re
 import sys
 from pathlib import Path
 
 from paraview import simple
+from vtkmodules.vtkCommonCore import vtkMath
 
 HERE = Path(__file__).resolve().parent
+ROOT = HERE.parents[1]
 sys.path.insert(0, str(HERE.parent))
 
-from support.states import summary  # noqa: E402
+from compatibility import known_tracts, names  # noqa: E402
+from support.manual import scripts_by_page  # noqa: E402
+from support.pipeline import attach, polylines, producer  # noqa: E402
+from support.states import contents, summary  # noqa: E402
 
-file = HERE / "states" / "summaries.json"
-summaries = json.loads(file.read_text())
-for state in sorted((HERE.parents[1] / "sample_states").glob("*.pvsm")):
-    if state.stem not in summaries:
+TRACTOGRAM_FORMAT = 1
+
+
+def write_json(file, record):
+    text = json.dumps(record, indent=1, sort_keys=True)
+    text = re.sub(r"\[[^{}:]*\]", lambda found: json.dumps(json.loads(found[0])), text)  # a list to a line
+    file.write_text(text + "\n", encoding="utf-8")
+
+
+def freeze_states():
+    folder = HERE / "states"
+    summaries = json.loads((folder / "summaries.json").read_text(encoding="utf-8"))
+    for state in sorted((ROOT / "sample_states").glob("*.pvsm")):
+        if (folder / f"{state.stem}.json").exists():
+            continue
+        vtkMath.RandomSeed(1177)
         simple.LoadState(str(state))
-        summaries[state.stem] = summary(simple)
-        file.with_name(f"{state.name}.gz").write_bytes(gzip.compress(state.read_bytes(), mtime=0))
+        write_json(folder / f"{state.stem}.json", contents(simple))
+        if state.stem not in summaries:
+            summaries[state.stem] = summary(simple)
+            (folder / f"{state.name}.gz").write_bytes(gzip.compress(state.read_bytes(), mtime=0))
         simple.ResetSession()
-file.write_text(json.dumps(summaries, indent=1, sort_keys=True) + "\n")
+    write_json(folder / "summaries.json", summaries)
+
+
+def freeze_tractograms():
+    lines = polylines(known_tracts.CURVES)
+    attach(lines.GetPointData(), **known_tracts.POINT_ARRAYS)
+    attach(lines.GetCellData(), **known_tracts.FIBRE_ARRAYS)
+    for extension in ("trk", "tck", "trx"):
+        file = names.TRACTOGRAMS / f"{TRACTOGRAM_FORMAT}.{extension}"
+        if not file.exists():
+            simple.SaveData(str(file), producer(lines))
+
+
+def freeze_scripts():
+    known = {file.read_text(encoding="utf-8") for file in (HERE / "scripts").iterdir()}
+    for page, script in scripts_by_page().items():
+        if script not in known:
+            number = 1 + len(list((HERE / "scripts").glob(f"{page}.*.txt")))
+            (HERE / "scripts" / f"{page}.{number}.txt").write_text(script, encoding="utf-8")
+
+
+def freeze_names():
+    lines = {*names.FILE.read_text(encoding="utf-8").splitlines(), *names.public_names(simple)}
+    names.FILE.write_text("".join(f"{line}\n" for line in sorted(lines)), encoding="utf-8")
+
+
+freeze_states()
+freeze_tractograms()
+freeze_scripts()
+freeze_names()

@@ -1,4 +1,4 @@
-"""The manual is complete and current, and its examples run."""
+"""The manual is complete and current. tests/compatibility runs its examples."""
 
 import re
 import runpy
@@ -8,18 +8,7 @@ import pytest
 from strandline.filters.descriptor import elements_of, proxies
 from support.catalogue import DESCRIPTORS
 from support.data import ROOT
-
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-EXAMPLES = {
-    page.name: re.findall(r"```python\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL) for page in PAGES
-}
-
-
-@pytest.mark.parametrize("page", [name for name, blocks in EXAMPLES.items() if blocks])
-def test_the_examples_run(pv, view, page, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    (tmp_path / "example.py").write_text("\n".join(EXAMPLES[page]), encoding="utf-8")
-    runpy.run_path("example.py")
+from support.manual import PAGES
 
 
 def test_property_tables_are_current_and_links_lead_somewhere():

@@ -1,0 +1,15 @@
+"""The manual's pages, and the scripts on them."""
+
+import re
+
+from support.data import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def scripts_by_page():
+    """The Python examples of each page that has any, as one script."""
+    blocks = {
+        page.stem: re.findall(r"```python\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL) for page in PAGES
+    }
+    return {page: "\n".join(examples) for page, examples in blocks.items() if examples}
