@@ -7,18 +7,17 @@ when called from Python. Neither checks an index: the public function above a ke
 
 from __future__ import annotations
 
-import hashlib
 import os
-import re
 import sys
 import threading
 from collections.abc import Callable
-from functools import cache, partial, wraps
+from functools import partial, wraps
 from pathlib import Path
 from typing import Any, TypeVar, cast, overload
 
 from strandline.cache_folder import cache_folder, is_writable
 from strandline.core.errors import InputError
+from strandline.sources import fingerprint
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -37,12 +36,12 @@ def kernel(function: Any = None, /, *, allocates: bool = False, fastmath: bool =
     dispatcher = None
 
     @wraps(function)
-    def call(*arguments: Any) -> Any:
+    def call(*arguments: Any, **keywords: Any) -> Any:
         nonlocal dispatcher
         if dispatcher is None:
             with _lock:
                 dispatcher = dispatcher or _dispatcher(function, _options(allocates, fastmath))
-        return dispatcher(*arguments)
+        return dispatcher(*arguments, **keywords)
 
     return call
 
@@ -98,8 +97,11 @@ def _dispatcher(function: Callable[..., Any], options: dict[str, Any]) -> Callab
     # numba notices a change only in a kernel's own file, and does not tell checked code from unchecked.
     # A folder per version of everything that the kernel is made from closes both gaps.
     checked = "-checked" if numba.config.BOUNDSCHECK else ""
-    folder = kernel_folder() / f"{function.__module__}-{_fingerprint(function.__module__)}{checked}"
-    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    version = fingerprint(Path(function.__code__.co_filename), function.__module__.rpartition(".")[0])
+    folder = kernel_folder() / f"{function.__module__}-{version}{checked}"
+    # numba has no option for one function's cache folder, but reads this setting when the function is decorated.
+    usual = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(folder)
     try:
         return cast(Callable[..., Any], numba.njit(cache=is_writable(folder), nogil=True, **options)(function))
     finally:
@@ -110,16 +112,3 @@ def kernel_folder() -> Path:
     """Where compiled kernels are kept."""
     chosen = os.environ.get("NUMBA_CACHE_DIR")
     return Path(chosen) if chosen and is_writable(Path(chosen)) else cache_folder() / "kernels"
-
-
-@cache
-def _fingerprint(module: str) -> str:
-    """A hash of a module's source and of the core modules that it imports, directly or not."""
-    sources: dict[str, bytes] = {}
-    waiting = [module]
-    while waiting:
-        name = waiting.pop()
-        if name not in sources and (file := getattr(sys.modules.get(name), "__file__", None)):
-            sources[name] = Path(file).read_bytes()
-            waiting += re.findall(r"^from (strandline\.core\.[\w.]+) import", sources[name].decode(), re.MULTILINE)
-    return hashlib.sha256(b"".join(sources[name] for name in sorted(sources))).hexdigest()[:12]

@@ -17,6 +17,7 @@ from strandline.plugins.launcher.finding import chosen_folder, installed_folders
 from strandline.plugins.launcher.installation import ParaView, SetupError, digest, last_line, say, write_whole
 from strandline.plugins.launcher.locking import one_at_a_time
 from strandline.plugins.launcher.packages import NEEDS, Need, provide
+from strandline.sources import source_files
 
 OLDEST_PARAVIEW = (5, 11)
 
@@ -64,12 +65,15 @@ def expose_suite(paraview: ParaView) -> None:
 
 def kernel_marks(paraview: ParaView) -> dict[str, Path]:
     """For each package of kernels, the file whose presence says that this version of it is compiled."""
-    core = HOME_FOLDER / "core"
-    sources = [(str(file), file.stat().st_mtime_ns) for file in sorted(core.rglob("*.py"))]
     settings = [paraview.environment.get(name) for name in ("NUMBA_CACHE_DIR", "NUMBA_BOUNDSCHECK")]
-    version = digest(sources, settings, paraview.facts["packages"])
-    packages = sorted(file.parent.name for file in core.glob("*/warm_up.py"))
-    return {name: paraview.private_folder / "kernels" / f"{name}-{version}.compiled" for name in packages}
+    marks = {}
+    for warm_up in sorted((HOME_FOLDER / "core").glob("*/warm_up.py")):
+        name = warm_up.parent.name
+        # numba compiles anew for a file that has only been moved or touched, so places and times count here.
+        sources = [(str(file), file.stat().st_mtime_ns) for file in source_files(warm_up, f"strandline.core.{name}")]
+        version = digest(sources, settings, paraview.facts["packages"])
+        marks[name] = paraview.private_folder / "kernels" / f"{name}-{version}.compiled"
+    return marks
 
 
 def _fetched_paraview() -> ParaView:
