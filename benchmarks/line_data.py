@@ -9,7 +9,7 @@ from vtkmodules.vtkIOXML import vtkXMLPolyDataReader
 
 from strandline.core import CurveSet
 from strandline.core.curves.resampling import resample
-from strandline.core.runs import offsets_of, owners_of
+from strandline.core.indexing.runs import offsets_of, owners_of
 from strandline.filters.arrays import cells_of, points_of
 
 

@@ -12,7 +12,7 @@ from paraview import simple
 from point_tree import PointTree
 
 from strandline.core import Camera, CurveSet, LineImportance, Weights, limit_threads, view_opacity
-from strandline.core.runs import owners_of
+from strandline.core.indexing.runs import owners_of
 from strandline.filters.arrays import make_polylines
 
 K = 25

@@ -11,7 +11,7 @@ from paraview import simple
 from point_tree import PointTree, sample_queries, scores
 
 from strandline.core import CurveIndex, CurveSet, limit_threads
-from strandline.core.runs import owners_of
+from strandline.core.indexing.runs import owners_of
 
 SIZE = 0.1 if SMOKE else 1
 Row = tuple[str, ...]

@@ -21,7 +21,7 @@ from vtkmodules.vtkCommonDataModel import vtkStaticPointLocator
 
 from strandline.core import PointIndex, limit_threads
 from strandline.core.points.batches import new_answers
-from strandline.core.points.query_table import search_table
+from strandline.core.points.table.query_table import search_table
 from strandline.filters.arrays import points_of
 
 Row = tuple[object, ...]

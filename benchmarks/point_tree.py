@@ -9,7 +9,7 @@ from harness import race
 from scipy.spatial import cKDTree
 
 from strandline.core import CurveSet
-from strandline.core.runs import offsets_of, owners_of
+from strandline.core.indexing.runs import offsets_of, owners_of
 
 
 class PointTree:

@@ -11,7 +11,14 @@ from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkImageData
 from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
 
 from strandline.core.errors import InputError
-from strandline.core.flow.analytic import FIELDS, AnalyticField, Lattice, lattice_of, sample_on_lattice, typed_field
+from strandline.core.flow.sampling.analytic import (
+    FIELDS,
+    AnalyticField,
+    Lattice,
+    lattice_of,
+    sample_on_lattice,
+    typed_field,
+)
 from strandline.core.progress import Progress
 from strandline.filters.algorithm import Algorithm
 from strandline.filters.arrays import to_vtk

@@ -18,7 +18,7 @@ from vtkmodules.vtkCommonDataModel import (
 
 from strandline.core.checks import check_point_ids
 from strandline.core.errors import InputError
-from strandline.core.runs import take_runs
+from strandline.core.indexing.runs import take_runs
 from strandline.filters.arrays import cells_of, view
 
 # VTK's cell type numbers, by dimension, with the fewest points that a cell of the type needs.

@@ -6,8 +6,8 @@ import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkPolyData
 
 from strandline.core.errors import InputError
-from strandline.core.flow.analytic import SHOWCASES, lattice_of
 from strandline.core.flow.default_seed import SuggestedSeed
+from strandline.core.flow.sampling.analytic import SHOWCASES, lattice_of
 from strandline.core.flow.seeds import Seed, chain_seeds
 from strandline.core.flow.stream_surface import SurfaceOptions, stream_surface
 from strandline.filters.analytic_flow import chosen_field, flow_image

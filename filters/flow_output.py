@@ -7,7 +7,7 @@ from vtkmodules.vtkCommonDataModel import vtkDataSet, vtkDataSetAttributes, vtkP
 
 from strandline.core.flow.field import stencils_at
 from strandline.core.flow.stream_surface import Surface
-from strandline.core.runs import offsets_of
+from strandline.core.indexing.runs import offsets_of
 from strandline.filters.arrays import add_arrays, arrays_of, make_cells, make_points, to_vtk, view
 from strandline.filters.attributes import (
     CELLS,

@@ -16,7 +16,7 @@ from vtkmodules.vtkCommonDataModel import (
 from strandline.core.checks import as_points, finite_rows
 from strandline.core.curves.curve_set import CurveSet
 from strandline.core.curves.joining import Pieces, join_pieces, unjoined
-from strandline.core.runs import keep_items, offsets_of
+from strandline.core.indexing.runs import keep_items, offsets_of
 from strandline.filters.arrays import make_polylines, points_of, to_vtk, view
 from strandline.filters.blocks import Leaf
 from strandline.filters.cache import stamp

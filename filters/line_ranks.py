@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkPolyData
 
-from strandline.core.runs import offsets_of, take_runs
+from strandline.core.indexing.runs import offsets_of, take_runs
 from strandline.core.team import Team
 from strandline.filters.arrays import make_cells, make_points, points_of, view
 from strandline.filters.attributes import take_attributes

@@ -16,8 +16,8 @@ from strandline.core.curves.cch_engine import CchSettings
 from strandline.core.curves.index import CurveIndex
 from strandline.core.curves.sharing import Extent, extent_of
 from strandline.core.errors import InputError
+from strandline.core.indexing.runs import take_runs
 from strandline.core.progress import Progress
-from strandline.core.runs import take_runs
 from strandline.filters.algorithm import Algorithm
 from strandline.filters.arrays import make_polylines, to_vtk
 from strandline.filters.attributes import (

@@ -12,7 +12,7 @@ from strandline.core.curves.curve_set import CurveSet
 from strandline.core.curves.index import CurveIndex
 from strandline.core.curves.selection import CurveQuery, approach_of, combine, select_curves, team_ranks
 from strandline.core.errors import InputError
-from strandline.core.runs import take_runs
+from strandline.core.indexing.runs import take_runs
 from strandline.core.shapes.shape import Shape
 from strandline.filters.algorithm import Algorithm
 from strandline.filters.arrays import add_arrays, points_of, view

@@ -11,7 +11,7 @@ from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkDataSet, vtkDataSetA
 
 from strandline.core.checks import as_points, finite_rows
 from strandline.core.errors import InputError
-from strandline.core.labels import merged_ids
+from strandline.core.indexing.labels import merged_ids
 from strandline.core.points.index import PointIndex
 from strandline.filters.algorithm import Algorithm
 from strandline.filters.arrays import add_arrays, points_of, to_vtk, view

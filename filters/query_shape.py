@@ -9,8 +9,8 @@ from vtkmodules.vtkFiltersExtraction import vtkExtractCellsByType
 from vtkmodules.vtkFiltersGeometry import vtkDataSetSurfaceFilter
 
 from strandline.core.checks import finite_rows
-from strandline.core.labels import connected_labels, merged_ids
-from strandline.core.runs import owners_of
+from strandline.core.indexing.labels import connected_labels, merged_ids
+from strandline.core.indexing.runs import owners_of
 from strandline.core.shapes.shape import Shape
 from strandline.filters.algorithm import Algorithm
 from strandline.filters.arrays import add_arrays, cells_of, points_of, view

@@ -13,10 +13,10 @@ import numpy as np
 
 from strandline.core.contour.cell_shapes import TETRAHEDRON, CellShape
 from strandline.core.contour.mesh import CellMesh, Cells, MeshField
-from strandline.core.jit import helper, kernel
+from strandline.core.kernels.jit import helper, kernel
+from strandline.core.kernels.vectors import Coordinates, Vector, coordinates_of, cross, dot, point_at, subtract
 from strandline.core.progress import Progress
 from strandline.core.threads import run_chunks
-from strandline.core.vectors import Coordinates, Vector, coordinates_of, cross, dot, point_at, subtract
 
 _CHUNK = 1 << 17
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from strandline.core.contour.cell_groups import CellGroup
-from strandline.core.jit import helper, kernel
+from strandline.core.kernels.jit import helper, kernel
 from strandline.core.progress import Progress
 from strandline.core.threads import run_chunks
 

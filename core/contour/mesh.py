@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from strandline.core.checks import as_integers, as_offsets, as_points, check_point_ids, finite_rows, kernel_array
 from strandline.core.contour.cell_shapes import SHAPES
 from strandline.core.errors import InputError
-from strandline.core.jit import kernel
+from strandline.core.kernels.jit import kernel
 from strandline.core.threads import run_chunks
 
 LARGEST_VALUE = 1e300

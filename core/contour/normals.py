@@ -8,9 +8,9 @@ import numpy as np
 
 from strandline.core.checks import as_points, check_point_ids, kernel_array
 from strandline.core.errors import InputError
-from strandline.core.jit import helper, kernel
-from strandline.core.prefetch import AHEAD, prefetch
-from strandline.core.vectors import cross, row, subtract
+from strandline.core.kernels.jit import helper, kernel
+from strandline.core.kernels.prefetch import AHEAD, prefetch
+from strandline.core.kernels.vectors import cross, row, subtract
 
 _BATCH = 256
 

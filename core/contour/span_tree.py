@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from strandline.core.contour.mesh import as_isovalues
 from strandline.core.errors import InputError
-from strandline.core.jit import helper, kernel
+from strandline.core.kernels.jit import helper, kernel
 from strandline.core.threads import run_tasks
 
 LEAF_SIZE = 32

@@ -10,10 +10,8 @@ from numpy.typing import ArrayLike
 from strandline.core.contour.cell_shapes import SHAPES
 from strandline.core.contour.mesh import Cells, MeshField, as_isovalues
 from strandline.core.errors import InputError
-from strandline.core.jit import helper, kernel
-from strandline.core.progress import SILENT, Progress
-from strandline.core.threads import run_chunks
-from strandline.core.vectors import (
+from strandline.core.kernels.jit import helper, kernel
+from strandline.core.kernels.vectors import (
     Coordinates,
     add_scaled,
     coordinates_of,
@@ -24,6 +22,8 @@ from strandline.core.vectors import (
     scaled,
     subtract,
 )
+from strandline.core.progress import SILENT, Progress
+from strandline.core.threads import run_chunks
 
 _CHUNK = 1 << 16
 _AREA, _BELOW, _ABOVE, _WHOLLY_BELOW, _WHOLLY_ABOVE = range(5)

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 
 from strandline.core.checks import kernel_array
 from strandline.core.errors import InputError
-from strandline.core.jit import kernel
-from strandline.core.prefetch import AHEAD, prefetch
+from strandline.core.kernels.jit import kernel
+from strandline.core.kernels.prefetch import AHEAD, prefetch
 from strandline.core.threads import run_chunks
 
 _CHUNK = 1 << 16

@@ -15,8 +15,8 @@ from strandline.core.contour.case_tables import CaseTable
 from strandline.core.contour.cell_groups import CellGroup
 from strandline.core.contour.edge_lists import FAR_SLOT, EdgeLists, find_slot
 from strandline.core.contour.surface import Isosurface
-from strandline.core.jit import helper, kernel
-from strandline.core.prefetch import AHEAD, prefetch
+from strandline.core.kernels.jit import helper, kernel
+from strandline.core.kernels.prefetch import AHEAD, prefetch
 
 
 class Vertices(NamedTuple):

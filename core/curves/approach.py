@@ -9,8 +9,19 @@ import numpy as np
 
 from strandline.core.checks import kernel_array
 from strandline.core.curves.curve_set import CurveSet
-from strandline.core.curves.tally import square_limit
-from strandline.core.jit import helper, kernel
+from strandline.core.curves.search.tally import square_limit
+from strandline.core.kernels.jit import helper, kernel
+from strandline.core.kernels.vectors import (
+    Coordinates,
+    Vector,
+    highest,
+    lerp,
+    lowest,
+    norm,
+    point_at,
+    set_row,
+    subtract,
+)
 from strandline.core.progress import SILENT, Progress
 from strandline.core.shapes.primitives import lesser
 from strandline.core.shapes.shape import Shape
@@ -23,7 +34,6 @@ from strandline.core.shapes.tree import (
     segment_to_shape,
 )
 from strandline.core.threads import run_chunks
-from strandline.core.vectors import Coordinates, Vector, highest, lerp, lowest, norm, point_at, set_row, subtract
 
 CURVE_PARTS = ("Anywhere", "Either End", "Both Ends", "Entire Curve")
 _ANYWHERE, _EITHER_END, _ENTIRE_CURVE = 0, 1, 3

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from strandline.core.errors import InputError
-from strandline.core.vectors import Vector
+from strandline.core.kernels.vectors import Vector
 
 
 class Camera(NamedTuple):

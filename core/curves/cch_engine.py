@@ -7,13 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from strandline.core.curves.cch_tree import MOST_DEPTH, CchTree, Rules, build_cch_tree
 from strandline.core.curves.curve_set import CurveSet
-from strandline.core.curves.tally import Hits, Tally, forget, new_tally, rank, square_limit, write_hits
+from strandline.core.curves.search.cch_tree import MOST_DEPTH, CchTree, Rules, build_cch_tree
+from strandline.core.curves.search.tally import Hits, Tally, forget, new_tally, rank, square_limit, write_hits
 from strandline.core.errors import InputError
-from strandline.core.jit import helper, kernel
+from strandline.core.kernels.jit import helper, kernel
+from strandline.core.kernels.vectors import Vector, dot, project_on_segment, row, scaled, set_row, subtract
 from strandline.core.progress import Progress
-from strandline.core.vectors import Vector, dot, project_on_segment, row, scaled, set_row, subtract
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from strandline.core.curves.curve_set import CurveSet
-from strandline.core.jit import kernel
+from strandline.core.kernels.jit import kernel
+from strandline.core.kernels.vectors import Coordinates, dot, point_at, subtract, unit
 from strandline.core.threads import run_chunks
-from strandline.core.vectors import Coordinates, dot, point_at, subtract, unit
 
 # Evenly spaced stops, written for lines on a dark or a light background: no end is black or white.
 COLOUR_MAPS = {

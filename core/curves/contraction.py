@@ -16,12 +16,12 @@ from strandline.core.curves.curve_set import CurveSet
 from strandline.core.curves.resampling import resample, sample_count, tangents_of
 from strandline.core.curves.sharing import Regrouped, extent_of, halo_masks
 from strandline.core.errors import InputError
-from strandline.core.jit import helper, kernel, require_numba
+from strandline.core.indexing.runs import owners_of
+from strandline.core.kernels.jit import helper, kernel, require_numba
+from strandline.core.kernels.vectors import add, add_scaled, dot, lerp, norm, row, set_row, subtract
 from strandline.core.progress import SILENT, Progress
-from strandline.core.runs import owners_of
 from strandline.core.team import ALONE, Team
 from strandline.core.threads import run_chunks, run_tasks
-from strandline.core.vectors import add, add_scaled, dot, lerp, norm, row, set_row, subtract
 
 MOST_SCALES = 64
 MOST_ITERATIONS = 1000

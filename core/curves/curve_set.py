@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 
 from strandline.core.checks import as_offsets, as_points, finite_rows
 from strandline.core.errors import InputError
-from strandline.core.jit import kernel
-from strandline.core.runs import keep_items, take_runs
-from strandline.core.vectors import Coordinates, coordinates_of, norm, point_at, subtract
+from strandline.core.indexing.runs import keep_items, take_runs
+from strandline.core.kernels.jit import kernel
+from strandline.core.kernels.vectors import Coordinates, coordinates_of, norm, point_at, subtract
 
 MOST_POINTS = 2**31 - 64
 """Indexes store point numbers in 32 bits."""

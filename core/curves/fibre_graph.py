@@ -15,10 +15,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from strandline.core.jit import helper, kernel
-from strandline.core.lanes import SINGLE_LANES as LANES
-from strandline.core.lanes import Lanes, at_most, load, maximum, minimum, root, singles, store, where_set
-from strandline.core.median_split import median_split_order
+from strandline.core.indexing.median_split import median_split_order
+from strandline.core.kernels.jit import helper, kernel
+from strandline.core.kernels.lanes import SINGLE_LANES as LANES
+from strandline.core.kernels.lanes import Lanes, at_most, load, maximum, minimum, root, singles, store, where_set
 from strandline.core.progress import Progress
 from strandline.core.threads import run_chunks
 

@@ -12,10 +12,10 @@ from strandline.core.curves.resampling import Resampled, resample
 from strandline.core.curves.saliency import REACH, point_saliency
 from strandline.core.curves.sharing import extent_of
 from strandline.core.errors import InputError
-from strandline.core.jit import kernel
+from strandline.core.kernels.jit import kernel
+from strandline.core.kernels.vectors import cross, dot, norm, row, subtract
 from strandline.core.progress import SILENT, Progress
 from strandline.core.team import ALONE, Team
-from strandline.core.vectors import cross, dot, norm, row, subtract
 
 MEASURES = ("Saliency", "Curvature", "Length", "Linear Entropy", "Angular Entropy")
 MOST_NEIGHBOURS = 1000

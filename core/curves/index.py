@@ -12,11 +12,11 @@ from numpy.typing import ArrayLike
 from strandline.core.checks import as_finite_points, as_integers
 from strandline.core.curves.cch_engine import CchEngine, CchSettings
 from strandline.core.curves.curve_set import CurveSet
-from strandline.core.curves.tally import Hits, new_hits
+from strandline.core.curves.search.tally import Hits, new_hits
 from strandline.core.errors import InputError
-from strandline.core.jit import require_numba
+from strandline.core.indexing.runs import offsets_of
+from strandline.core.kernels.jit import require_numba
 from strandline.core.progress import SILENT, Progress
-from strandline.core.runs import offsets_of
 from strandline.core.threads import run_chunks
 
 MOST_RESULTS = 500_000_000
@@ -68,7 +68,7 @@ class CurveIndex:
             self._engine = CchEngine(self.curves, tuning or CchSettings())
         elif len(self.curves.points):
             require_numba()
-            from strandline.core.curves.exact_engine import ExactEngine
+            from strandline.core.curves.search.exact_engine import ExactEngine
 
             self._engine = ExactEngine(self.curves, progress)
 

@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from strandline.core.jit import kernel
+from strandline.core.kernels.jit import kernel
 
 
 class Pieces(NamedTuple):

@@ -20,11 +20,11 @@ from strandline.core.curves.curve_set import CurveSet
 from strandline.core.curves.raster import ASPECT, HIDDEN, Fragments, fragments_per_row, merged, project, rasterise
 from strandline.core.curves.sharing import extent_of
 from strandline.core.errors import InputError
-from strandline.core.jit import kernel
+from strandline.core.kernels.jit import kernel
+from strandline.core.kernels.vectors import Coordinates, norm, point_at, subtract
 from strandline.core.progress import SILENT, Progress
 from strandline.core.team import ALONE, Team
 from strandline.core.threads import run_chunks, run_tasks
-from strandline.core.vectors import Coordinates, norm, point_at, subtract
 
 MOST_ROWS = 4096
 _BAND_FRAGMENTS = 1 << 19

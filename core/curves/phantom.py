@@ -8,7 +8,7 @@ import numpy as np
 
 from strandline.core.curves.curve_set import CurveSet
 from strandline.core.errors import InputError
-from strandline.core.runs import offsets_of, owners_of
+from strandline.core.indexing.runs import offsets_of, owners_of
 
 ARRANGEMENTS = ("All", "Crossing", "Fanning", "Kissing")
 MOST_SAMPLES = 20_000_000

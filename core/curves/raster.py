@@ -10,9 +10,9 @@ import numpy as np
 from strandline.core.curves.camera import Camera
 from strandline.core.curves.curve_set import CurveSet
 from strandline.core.curves.sharing import Extent
-from strandline.core.jit import helper, kernel
+from strandline.core.kernels.jit import helper, kernel
+from strandline.core.kernels.vectors import Coordinates, Vector, dot, lerp, point_at, row, set_row, subtract
 from strandline.core.threads import run_chunks
-from strandline.core.vectors import Coordinates, Vector, dot, lerp, point_at, row, set_row, subtract
 
 ASPECT = 2
 """The raster's width over its height. A view's own shape is not part of its camera."""

@@ -14,10 +14,9 @@ import numpy as np
 
 from strandline.core.checks import kernel_array
 from strandline.core.curves.curve_set import CurveSet
-from strandline.core.jit import helper, kernel
-from strandline.core.runs import offsets_of, take_runs
-from strandline.core.threads import run_chunks
-from strandline.core.vectors import (
+from strandline.core.indexing.runs import offsets_of, take_runs
+from strandline.core.kernels.jit import helper, kernel
+from strandline.core.kernels.vectors import (
     Coordinates,
     dot,
     lerp,
@@ -29,6 +28,7 @@ from strandline.core.vectors import (
     subtract,
     unit,
 )
+from strandline.core.threads import run_chunks
 
 
 class Resampled(NamedTuple):

@@ -10,14 +10,24 @@ import numpy as np
 from strandline.core.curves.curve_set import CurveSet
 from strandline.core.curves.index import CurveIndex
 from strandline.core.curves.resampling import tangents_of
+from strandline.core.curves.search.tally import Hits
 from strandline.core.curves.sharing import Regrouped, concatenated, extent_of, halo_masks, send_curves
-from strandline.core.curves.tally import Hits
-from strandline.core.jit import helper, kernel
+from strandline.core.indexing.runs import owners_of
+from strandline.core.kernels.jit import helper, kernel
+from strandline.core.kernels.vectors import (
+    Vector,
+    dot,
+    lerp,
+    norm,
+    project_on_segment,
+    row,
+    scaled,
+    squared_distance,
+    subtract,
+)
 from strandline.core.progress import SILENT, Progress
-from strandline.core.runs import owners_of
 from strandline.core.team import ALONE, Team
 from strandline.core.threads import run_chunks
-from strandline.core.vectors import Vector, dot, lerp, norm, project_on_segment, row, scaled, squared_distance, subtract
 
 REACH = 8
 """A window runs this many samples each way."""

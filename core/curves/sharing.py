@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from strandline.core.curves.curve_set import CurveSet
-from strandline.core.runs import offsets_of, take_runs
+from strandline.core.indexing.runs import offsets_of, take_runs
 from strandline.core.team import ALONE, Team
 
 _HALO_CELLS = 48

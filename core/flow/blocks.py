@@ -9,7 +9,7 @@ import numpy as np
 
 from strandline.core.checks import check_point_ids
 from strandline.core.errors import InputError
-from strandline.core.flow.cells import CELL, HEXAHEDRON, TETRAHEDRON, WEDGE
+from strandline.core.flow.sampling.cells import CELL, HEXAHEDRON, TETRAHEDRON, WEDGE
 
 SOLID_TYPES = {
     10: (TETRAHEDRON, (0, 1, 2, 2, 3, 3, 3, 3)),

@@ -10,11 +10,11 @@ from numpy.typing import ArrayLike
 
 from strandline.core.checks import as_points, kernel_array
 from strandline.core.errors import InputError
-from strandline.core.flow.locate import NOWHERE, Grid, Place, locate, stencil
 from strandline.core.flow.locator import Locator
-from strandline.core.jit import helper, kernel
+from strandline.core.flow.sampling.locate import NOWHERE, Grid, Place, locate, stencil
+from strandline.core.kernels.jit import helper, kernel
+from strandline.core.kernels.vectors import Vector, add_scaled, lerp, norm, row, scaled
 from strandline.core.threads import run_chunks
-from strandline.core.vectors import Vector, add_scaled, lerp, norm, row, scaled
 
 _CHUNK = 1 << 16
 

@@ -10,13 +10,13 @@ import numpy as np
 from strandline.core.checks import finite_rows
 from strandline.core.errors import InputError
 from strandline.core.flow.blocks import Block, CellBlock, LatticeBlock, check_block
-from strandline.core.flow.cells import CELL, FACES
-from strandline.core.flow.locate import LATTICE, LEAF_SIZE, NOWHERE, Grid
-from strandline.core.jit import kernel
-from strandline.core.median_split import median_split_order
+from strandline.core.flow.sampling.cells import CELL, FACES
+from strandline.core.flow.sampling.locate import LATTICE, LEAF_SIZE, NOWHERE, Grid
+from strandline.core.indexing.median_split import median_split_order
+from strandline.core.indexing.runs import offsets_of
+from strandline.core.kernels.jit import kernel
+from strandline.core.kernels.vectors import Vector, highest, lowest, row, scaled, subtract
 from strandline.core.progress import SILENT, Progress
-from strandline.core.runs import offsets_of
-from strandline.core.vectors import Vector, highest, lowest, row, scaled, subtract
 
 MOST_ITEMS = 2**31 // 8
 """Point ids and face numbers are 32-bit."""

@@ -6,9 +6,9 @@ import math
 
 import numpy as np
 
-from strandline.core.flow.march import Marched, march
+from strandline.core.flow.front.march import Marched, march
+from strandline.core.flow.particle_mesh.quality import without_slivers
 from strandline.core.flow.series import UnsteadySurface, surface_or_seed
-from strandline.core.flow.skin import without_slivers
 from strandline.core.flow.stream_surface import Surface, SurfaceOptions, start_fronts
 from strandline.core.progress import Progress
 

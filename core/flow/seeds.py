@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike
 from strandline.core.checks import as_finite_points
 from strandline.core.errors import InputError
 from strandline.core.flow.field import VectorField
-from strandline.core.flow.locate import NOWHERE
 from strandline.core.flow.locator import Locator
-from strandline.core.runs import offsets_of, owners_of
+from strandline.core.flow.sampling.locate import NOWHERE
+from strandline.core.indexing.runs import offsets_of, owners_of
 
 _CIRCLE_POINTS = 720
 _GROWTH_STEPS = 24

@@ -10,8 +10,8 @@ import numpy as np
 
 from strandline.core.errors import InputError
 from strandline.core.flow.field import STEP, Field, VectorField
-from strandline.core.flow.front import Rules
-from strandline.core.flow.march import Marched
+from strandline.core.flow.front.march import Marched
+from strandline.core.flow.front.model import Rules
 from strandline.core.flow.seeds import Seed
 from strandline.core.flow.stream_surface import Surface, SurfaceOptions, surface_of
 from strandline.core.progress import SILENT, Progress

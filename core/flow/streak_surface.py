@@ -8,10 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from strandline.core.errors import InputError
-from strandline.core.flow.drift import drift_particle, sample
 from strandline.core.flow.field import Field, VectorField
-from strandline.core.flow.front import POINT, VERTEX, Rules
-from strandline.core.flow.half_edges import (
+from strandline.core.flow.front.drift import drift_particle, sample
+from strandline.core.flow.front.march import WORK_PER_POINT, Marched, join_records
+from strandline.core.flow.front.model import POINT, VERTEX, Rules
+from strandline.core.flow.front.sizing import GRADING, NARROWEST, TURN
+from strandline.core.flow.particle_mesh.half_edges import (
     NONE,
     PARTICLE,
     Skin,
@@ -22,19 +24,17 @@ from strandline.core.flow.half_edges import (
     place_of,
     remove_triangle,
 )
-from strandline.core.flow.locate import NOWHERE
-from strandline.core.flow.march import WORK_PER_POINT, Marched, join_records
-from strandline.core.flow.midpoints import split_at_boundary, split_in_middle
-from strandline.core.flow.records import get, put
+from strandline.core.flow.particle_mesh.midpoints import split_at_boundary, split_in_middle
+from strandline.core.flow.particle_mesh.quality import LONGEST, NO_TWINS, as_cells, improve, new_skin, triangles_of
+from strandline.core.flow.sampling.locate import NOWHERE
 from strandline.core.flow.seeds import Stretch, lengths
 from strandline.core.flow.series import UnsteadySurface, surface_or_seed
-from strandline.core.flow.sizing import GRADING, NARROWEST, TURN
-from strandline.core.flow.skin import LONGEST, NO_TWINS, as_cells, improve, new_skin, triangles_of
 from strandline.core.flow.stream_surface import SEED_TOO_LONG, Surface, clip_finely, natural_edge_length
-from strandline.core.jit import helper, kernel
+from strandline.core.kernels.jit import helper, kernel
+from strandline.core.kernels.records import get, put
+from strandline.core.kernels.vectors import add, cross, dot, norm, squared_distance, subtract, unit
 from strandline.core.progress import Progress
 from strandline.core.threads import run_chunks
-from strandline.core.vectors import add, cross, dot, norm, squared_distance, subtract, unit
 
 # Between repairs of the mesh, the fastest particle goes from 2 to 8 edge lengths: as far as this strain allows.
 _NEAREST, _FARTHEST, _STRAIN = 2.0, 8.0, 0.15

@@ -11,11 +11,11 @@ import numpy as np
 
 from strandline.core.errors import InputError
 from strandline.core.flow.field import VectorField
-from strandline.core.flow.first_front import crossing_parts, first_fronts
-from strandline.core.flow.front import Rules
+from strandline.core.flow.front.first_front import crossing_parts, first_fronts
+from strandline.core.flow.front.march import Marched, march
+from strandline.core.flow.front.mesh import finish_mesh
+from strandline.core.flow.front.model import Rules
 from strandline.core.flow.locator import Locator
-from strandline.core.flow.march import Marched, march
-from strandline.core.flow.mesh import finish_mesh
 from strandline.core.flow.seeds import Seed, Stretch, clip_seeds, lengths
 from strandline.core.progress import SILENT, Progress
 

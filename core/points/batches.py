@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from strandline.core.jit import kernel
+from strandline.core.kernels.jit import kernel
+from strandline.core.kernels.vectors import highest, lowest, row
 from strandline.core.progress import SILENT, Progress
 from strandline.core.threads import run_chunks, thread_count
-from strandline.core.vectors import highest, lowest, row
 
 _SMALLEST_BATCH, _LARGEST_BATCH = 1 << 11, 1 << 17
 _MOST_BITS = 6

@@ -7,14 +7,14 @@ from numpy.typing import ArrayLike
 
 from strandline.core.checks import as_finite_points
 from strandline.core.errors import InputError
-from strandline.core.jit import kernel
+from strandline.core.kernels.jit import kernel
+from strandline.core.kernels.vectors import cross, dot, row, scaled, squared_distance, subtract, unit
 from strandline.core.points.batches import new_answers, run_batches, unit_scale
-from strandline.core.points.discs import with_discs
-from strandline.core.points.kd_tree import item_tree
+from strandline.core.points.kd.discs import with_discs
+from strandline.core.points.kd.tree import item_tree
 from strandline.core.progress import SILENT, Progress
 from strandline.core.shapes.shape import WALL, Shape
 from strandline.core.shapes.tree import STACK_SIZE, ShapeTree, is_enclosed
-from strandline.core.vectors import cross, dot, row, scaled, squared_distance, subtract, unit
 
 _FLAT = 1e-18
 """A triangle whose squared ratio of height to length is below this is its edges: its normal is mostly rounding."""
@@ -41,8 +41,8 @@ class GeometryIndex:
 
         With `signed`, distances are negative inside the shape's closed surfaces, whichever way their normals point.
         """
-        from strandline.core.points.kd_walk import new_walk
-        from strandline.core.points.triangle_search import search_triangles
+        from strandline.core.points.kd.triangle_search import search_triangles
+        from strandline.core.points.kd.walk import new_walk
 
         places = as_finite_points(queries, "queries")
         if signed and not (self.shape.kinds == WALL).any():

@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 from strandline.core.checks import as_finite_points, as_integers
 from strandline.core.errors import InputError
 from strandline.core.points.batches import Answers, new_answers, run_batches
-from strandline.core.points.kd_tree import KdTree, point_tree
-from strandline.core.points.query_table import QueryTable, build_table, search_table, spatial_rounds
+from strandline.core.points.kd.tree import KdTree, point_tree
 from strandline.core.points.sampling import farthest_point_sampling
+from strandline.core.points.table.query_table import QueryTable, build_table, search_table, spatial_rounds
 from strandline.core.progress import SILENT, Progress
 from strandline.core.threads import thread_count
 
@@ -98,8 +98,8 @@ class PointIndex:
         if 0 in shape:
             return np.empty(shape, np.int64), np.empty(shape)
         tree = self.tree
-        from strandline.core.points.kd_search import search_several
-        from strandline.core.points.kd_walk import NO_BOUND, new_walk
+        from strandline.core.points.kd.search import search_several
+        from strandline.core.points.kd.walk import NO_BOUND, new_walk
 
         found = Answers(np.empty(shape, np.int64), np.full(shape, NO_BOUND))
         run_batches(lambda rows: search_several(tree, new_walk(tree), places, rows, found), places)
@@ -134,7 +134,7 @@ class PointIndex:
 
 
 def _search_tree(tree: KdTree, queries: np.ndarray, limits: np.ndarray, rows: np.ndarray, found: Answers) -> int:
-    from strandline.core.points.kd_search import search_tree
-    from strandline.core.points.kd_walk import new_walk
+    from strandline.core.points.kd.search import search_tree
+    from strandline.core.points.kd.walk import new_walk
 
     return search_tree(tree, new_walk(tree), queries, limits, rows, found)

@@ -7,7 +7,7 @@ import numpy as np
 from strandline.core.points.density_peaks import DensityPeaks
 from strandline.core.points.distances import GeometryIndex
 from strandline.core.points.index import PointIndex
-from strandline.core.points.predicates import FACES
+from strandline.core.points.table.predicates import FACES
 from strandline.core.shapes.shape import Shape
 
 

@@ -6,8 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from strandline.core.jit import helper
-from strandline.core.vectors import Vector, add_scaled, cross, dot, project_on_segment, squared_distance, subtract
+from strandline.core.kernels.jit import helper
+from strandline.core.kernels.vectors import (
+    Vector,
+    add_scaled,
+    cross,
+    dot,
+    project_on_segment,
+    squared_distance,
+    subtract,
+)
 
 
 @helper(inline=True)

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from strandline.core.checks import as_finite_points, as_offsets
-from strandline.core.labels import connected_labels, merged_ids, renumbered
-from strandline.core.runs import offsets_of, owners_of
+from strandline.core.indexing.labels import connected_labels, merged_ids, renumbered
+from strandline.core.indexing.runs import offsets_of, owners_of
 from strandline.core.shapes.tree import ShapeTree, build_shape_tree
 
 POINT, SEGMENT, TRIANGLE, WALL = 1, 2, 3, 4

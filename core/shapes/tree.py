@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from strandline.core.jit import helper
-from strandline.core.median_split import median_split_order
+from strandline.core.indexing.median_split import median_split_order
+from strandline.core.kernels.jit import helper
+from strandline.core.kernels.vectors import Vector, highest, lowest, project_on_segment, row
 from strandline.core.shapes.primitives import line_crossing, segment_to_segment, segment_to_triangle
-from strandline.core.vectors import Vector, highest, lowest, project_on_segment, row
 
 _LEAF = 2
 STACK_SIZE = 64

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from strandline.core.indexing.runs import offsets_of
 from strandline.core.progress import Progress
-from strandline.core.runs import offsets_of
 from strandline.core.tracts.tractogram import Subset
 
 _BATCH = 4096

@@ -13,8 +13,8 @@ from typing import Any
 
 import numpy as np
 
+from strandline.core.indexing.runs import take_runs
 from strandline.core.progress import Progress
-from strandline.core.runs import take_runs
 from strandline.core.tracts.tractogram import BadFile, Header, Subset, Tractogram, tidy_names
 
 MAGIC = b"PK"

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from strandline.core import CchSettings, CurveIndex, InputError
-from strandline.core.curves.cch_tree import Rules, build_cch_tree
+from strandline.core.curves.search.cch_tree import Rules, build_cch_tree
 from strandline.core.progress import SILENT
 from support.brute_force import curve_distances, flatten
 from support.lines import curve_set, real_curves, straight, walks

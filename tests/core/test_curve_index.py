@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from strandline.core import CurveIndex, InputError, limit_threads
-from strandline.core.runs import owners_of
+from strandline.core.indexing.runs import owners_of
 from support.brute_force import curve_distances, flatten
 from support.lines import REAL_LINES, real_curves, walks
 

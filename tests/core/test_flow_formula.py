@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from strandline.core import InputError
-from strandline.core.flow.analytic import lattice_of, typed_field
-from strandline.core.flow.formula import Formula
+from strandline.core.flow.sampling.analytic import lattice_of, typed_field
+from strandline.core.flow.sampling.formula import Formula
 
 
 def test_operators_and_functions_mean_what_they_say():

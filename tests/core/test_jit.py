@@ -9,11 +9,11 @@ import numba
 import pytest
 
 from strandline import core, sources
-from strandline.core.jit import kernel
+from strandline.core.kernels.jit import kernel
 
-HELPER = "from strandline.core.jit import helper\n\n@helper\ndef answer():\n    return {}\n"
+HELPER = "from strandline.core.kernels.jit import helper\n\n@helper\ndef answer():\n    return {}\n"
 KERNEL = (
-    "from strandline.core.jit import kernel\n"
+    "from strandline.core.kernels.jit import kernel\n"
     "from strandline.core.toy.helpers import answer\n\n"
     "@kernel\ndef ask():\n    return answer()\n"
 )

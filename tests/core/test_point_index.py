@@ -8,10 +8,10 @@ from scipy.spatial import Delaunay, cKDTree
 
 from strandline.core import InputError, PointIndex, limit_threads
 from strandline.core.points.batches import new_answers
-from strandline.core.points.delaunay import insert_in_order
 from strandline.core.points.index import METHODS, ORDERS
-from strandline.core.points.predicates import in_sphere, new_expansions, orientation
-from strandline.core.points.query_table import search_table
+from strandline.core.points.table.delaunay import insert_in_order
+from strandline.core.points.table.predicates import in_sphere, new_expansions, orientation
+from strandline.core.points.table.query_table import search_table
 from support import pipeline
 from support.clouds import TURN, brute_nearest, bumpy_surface, degenerate_sets, scan, small_sets, squares_between
 

@@ -6,14 +6,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from strandline.core import InputError, limit_threads
-from strandline.core.flow.analytic import FIELDS
 from strandline.core.flow.blocks import image_block
 from strandline.core.flow.default_seed import suggest_seed
 from strandline.core.flow.field import VectorField
-from strandline.core.flow.front import VERTEX
-from strandline.core.flow.least_norm import WORKSPACE, solve_bidiagonal
+from strandline.core.flow.front.least_norm import WORKSPACE, solve_bidiagonal
+from strandline.core.flow.front.mesh import finish_mesh
+from strandline.core.flow.front.model import VERTEX
 from strandline.core.flow.locator import Locator
-from strandline.core.flow.mesh import finish_mesh
+from strandline.core.flow.sampling.analytic import FIELDS
 from strandline.core.flow.seeds import Seed, chain_seeds, circle_seed, grown_seed, line_seed
 from strandline.core.flow.stream_surface import SOLVERS, SurfaceOptions, stream_surface
 from support.surface_quality import area_of, boundary_edges, count_pieces, defects_of, quality_of

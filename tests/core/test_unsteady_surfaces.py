@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from strandline.core import InputError, limit_threads
-from strandline.core.flow.analytic import FIELDS
 from strandline.core.flow.path_surface import PathSurface
+from strandline.core.flow.sampling.analytic import FIELDS
 from strandline.core.flow.seeds import circle_seed, line_seed
 from strandline.core.flow.series import UnsteadyOptions
 from strandline.core.flow.streak_surface import StreakSurface

@@ -8,7 +8,7 @@ from strandline import core
 from strandline.core.curves.approach import CURVE_PARTS
 from strandline.core.curves.importance import MEASURES
 from strandline.core.curves.phantom import ARRANGEMENTS
-from strandline.core.flow.analytic import FIELDS
+from strandline.core.flow.sampling.analytic import FIELDS
 from strandline.core.flow.stream_surface import SENSES, SOLVERS
 from strandline.core.points.density_peaks import KERNELS
 from strandline.core.points.icp import METRICS, STARTS

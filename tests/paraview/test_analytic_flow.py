@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from strandline.core.flow.analytic import FIELDS
+from strandline.core.flow.sampling.analytic import FIELDS
 from support.pipeline import output, point_array
 
 

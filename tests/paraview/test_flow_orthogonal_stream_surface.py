@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.spatial import cKDTree
 
-from strandline.core.flow.analytic import FIELDS
+from strandline.core.flow.sampling.analytic import FIELDS
 from strandline.core.flow.seeds import circle_seed
 from strandline.core.flow.stream_surface import SurfaceOptions, stream_surface
 from strandline.filters.flow_orthogonal_stream_surface import FlowOrthogonalStreamSurface

@@ -7,7 +7,7 @@ from scipy.spatial import cKDTree
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkCommonDataModel import vtkImageData
 
-from strandline.core.flow.analytic import FIELDS
+from strandline.core.flow.sampling.analytic import FIELDS
 from strandline.core.progress import SILENT
 from strandline.filters.cache import Cache
 from strandline.filters.descriptor import ArrayChoice

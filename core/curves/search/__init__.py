@@ -1,0 +1,1 @@
+"""The trees behind `CurveIndex`, and the kernels that search them."""

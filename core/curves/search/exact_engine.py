@@ -1,0 +1,107 @@
+"""The exact engine behind `CurveIndex`: batches of queries on the capsule tree."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from strandline.core.curves.curve_set import CurveSet
+from strandline.core.curves.search.capsule_search import Candidates, gather, new_candidates, refine
+from strandline.core.curves.search.capsule_tree import CapsuleTree, build_capsule_tree
+from strandline.core.curves.search.packet_search import PACKET, Packet, new_packet, packet_sphere, search_packet
+from strandline.core.curves.search.tally import Hits, Tally, forget, new_tally, rank, square_limit, write_hits
+from strandline.core.kernels.jit import helper, kernel
+from strandline.core.kernels.vectors import Vector, norm, row, subtract
+from strandline.core.progress import Progress
+
+_GUESS_MARGIN = 1.12
+_WIDEST_PACKET = 1.5
+"""Packets pay while their radius is below this many neighbour distances."""
+
+
+class ExactEngine:
+    def __init__(self, curves: CurveSet, progress: Progress) -> None:
+        self._curve_count = len(curves)
+        self._tree = build_capsule_tree(curves, progress)
+
+    @property
+    def nbytes(self) -> int:
+        return sum(field.nbytes for field in self._tree if isinstance(field, np.ndarray))
+
+    def prepare(self, by_count: bool, progress: Progress) -> ExactEngine:
+        """One tree serves both kinds of search."""
+        return self
+
+    def nearest(self, queries: np.ndarray, exclude: np.ndarray, k: int, hits: Hits) -> None:
+        _nearest(self._tree, queries, exclude, k, (*self._scratch(), new_packet()), hits)
+
+    def within(self, queries: np.ndarray, exclude: np.ndarray, radius: float, counts: np.ndarray, hits: Hits) -> int:
+        return _within(self._tree, queries, exclude, radius, *self._scratch(), counts, hits)
+
+    def _scratch(self) -> tuple[Candidates, Tally]:
+        return new_candidates(self._tree, self._curve_count), new_tally(self._curve_count)
+
+
+@helper(inline=True)
+def _search(
+    tree: CapsuleTree, query: Vector, radius: float, k: int, exclude: int, found: Candidates, tally: Tally
+) -> int:
+    count, met, bound = gather(tree, query, radius, k, exclude, found, tally)
+    forget(tally, met)
+    refine(tree, query, count, met, bound, found, tally)
+    return rank(tally, met, 1e300 if k else square_limit(radius))
+
+
+@kernel
+def _nearest(
+    tree: CapsuleTree,
+    queries: np.ndarray,
+    exclude: np.ndarray,
+    k: int,
+    scratch: tuple[Candidates, Tally, Packet],
+    hits: Hits,
+) -> None:
+    answered = packet_stop = 0  # bit 0 of `answered` stands for the current query
+    for i in range(len(queries)):
+        radius = np.inf
+        if i > 0 and exclude[i] == exclude[i - 1]:
+            # The last query's k curves are no farther from this one than the triangle inequality allows.
+            last = hits.distances[i * k - 1]
+            radius = (last + norm(subtract(row(queries, i), row(queries, i - 1)))) * (1.0 + 1e-9)
+            if i >= packet_stop and radius < 2.0 * last and _is_packet(queries, exclude, i, last):
+                guess = last * _GUESS_MARGIN + 0.15 * packet_sphere(queries, i)[1]
+                answered, packet_stop = search_packet(tree, queries, i, guess, k, exclude[i], scratch, hits), i + PACKET
+        if not answered & 1:
+            count = _search(tree, row(queries, i), radius, k, exclude[i], scratch[0], scratch[1])
+            write_hits(scratch[1], count, hits, i * k, k)
+        answered >>= 1
+
+
+@helper(inline=True)
+def _is_packet(queries: np.ndarray, exclude: np.ndarray, start: int, neighbour_distance: float) -> bool:
+    if start + PACKET > len(queries):
+        return False
+    for i in range(start + 1, start + PACKET):
+        if exclude[i] != exclude[start]:
+            return False
+    return packet_sphere(queries, start)[1] < _WIDEST_PACKET * neighbour_distance
+
+
+@kernel
+def _within(
+    tree: CapsuleTree,
+    queries: np.ndarray,
+    exclude: np.ndarray,
+    radius: float,
+    found: Candidates,
+    tally: Tally,
+    counts: np.ndarray,
+    hits: Hits,
+) -> int:
+    filled = 0
+    for i in range(len(queries)):
+        counts[i] = _search(tree, row(queries, i), radius, 0, exclude[i], found, tally)
+        if filled + counts[i] > len(hits.curves):
+            return i
+        write_hits(tally, counts[i], hits, filled, counts[i])
+        filled += counts[i]
+    return len(queries)

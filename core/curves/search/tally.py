@@ -1,0 +1,118 @@
+"""The curves that one search has met, each with its least distance so far, and their order at the end."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from strandline.core.kernels.jit import helper
+
+_LONGEST_BUCKET = 24
+
+
+class Hits(NamedTuple):
+    """Search results. `segments` holds the index of the first point of the nearest segment."""
+
+    curves: np.ndarray  # int64
+    distances: np.ndarray  # float64
+    segments: np.ndarray  # int32
+
+
+def new_hits(count: int) -> Hits:
+    return Hits(np.empty(count, np.int64), np.empty(count), np.empty(count, np.int32))
+
+
+class Tally(NamedTuple):
+    """One thread's scratch space. A curve gets the next free *slot* when it is first met."""
+
+    slot_of: np.ndarray  # (curves,) int32: its slot + 1, or 0. All zero between searches.
+    curves: np.ndarray  # by slot, int32
+    squares: np.ndarray  # by slot: the least squared distance
+    segments: np.ndarray  # by slot, int32
+    order: np.ndarray  # int32: slots, nearest first, after `rank`
+    buckets: np.ndarray  # int32
+
+
+def new_tally(curve_count: int) -> Tally:
+    def integers() -> np.ndarray:
+        return np.empty(curve_count + 2, np.int32)
+
+    slot_of = np.zeros(curve_count, np.int32)
+    return Tally(slot_of, integers(), np.empty(curve_count + 2), integers(), integers(), integers())
+
+
+@helper(inline=True)
+def forget(tally: Tally, met: int) -> None:
+    for slot in range(met):
+        tally.slot_of[np.uint32(tally.curves[slot])] = 0
+
+
+@helper(inline=True)
+def _before(tally: Tally, a: int, b: int) -> bool:
+    first, second = tally.squares[np.uint32(a)], tally.squares[np.uint32(b)]
+    return bool(first < second or (first == second and tally.curves[a] < tally.curves[b]))
+
+
+@helper
+def rank(tally: Tally, met: int, limit: float) -> int:
+    """Order the slots whose squared distance is at most `limit`, ties by curve id, and count them.
+
+    The number of curves within r grows as r squared, so squared distances spread evenly over buckets,
+    and an insertion sort has little left to do.
+    """
+    squares, order, buckets = tally.squares, tally.order, tally.buckets
+    nearest, farthest = np.inf, 0.0
+    for slot in range(met):
+        nearest = min(nearest, squares[slot])
+        farthest = max(farthest, squares[slot] if squares[slot] <= limit else 0.0)
+        buckets[slot] = 0
+    buckets[met] = buckets[met + 1] = 0
+    per_square = (met - 1) / (farthest - nearest) if farthest - nearest > 1e-290 else 0.0
+
+    for slot in range(met):  # the last bucket takes what is beyond the limit
+        buckets[np.uint32((squares[slot] - nearest) * per_square if squares[slot] <= limit else met)] += 1
+    count = longest = 0
+    for bucket in range(met):
+        size = buckets[bucket]
+        buckets[bucket] = count
+        count, longest = count + size, max(longest, size)
+    buckets[met] = count
+    for slot in range(met):
+        place = np.uint32((squares[slot] - nearest) * per_square if squares[slot] <= limit else met)
+        order[np.uint32(buckets[place])] = slot
+        buckets[place] += 1
+
+    # Crowded buckets (many equal distances) would make one pass quadratic: Shell's wider passes come first.
+    gap = 1
+    while longest > _LONGEST_BUCKET and gap < count // 3:
+        gap = 3 * gap + 1
+    while gap > 0:
+        for i in range(gap, count):
+            moving, j = order[np.uint64(i)], i
+            while j >= gap and _before(tally, moving, order[np.uint64(j - gap)]):
+                order[np.uint64(j)] = order[np.uint64(j - gap)]
+                j -= gap
+            order[np.uint64(j)] = moving
+        gap //= 3
+    return count
+
+
+@helper(inline=True)
+def write_hits(tally: Tally, count: int, hits: Hits, start: int, room: int) -> None:
+    """Write the first of `count` ranked curves to `room` places from `start` on, padded with -1 and infinity."""
+    for i in range(min(count, room)):
+        slot, place = np.uint32(tally.order[i]), np.uint64(start + i)
+        hits.curves[place], hits.segments[place] = tally.curves[slot], tally.segments[slot]
+        hits.distances[place] = np.sqrt(tally.squares[slot])
+    for i in range(start + count, start + room):
+        hits.curves[i], hits.distances[i], hits.segments[i] = -1, np.inf, -1
+
+
+@helper(inline=True)
+def square_limit(radius: float) -> float:
+    """The largest squared distance whose root is at most `radius`, so that a reported distance finds its curve."""
+    limit = min(radius * radius, 1e300)
+    while np.sqrt(np.nextafter(limit, np.inf)) <= min(radius, 1e149):
+        limit = np.nextafter(limit, np.inf)
+    return limit

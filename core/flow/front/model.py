@@ -1,0 +1,138 @@
+"""What a marching front is made of, the rules that it follows, and the mesh that it leaves behind.
+
+A front is a run of vertices in an array that may hold many. Each vertex rides one streamline and carries all of
+its own state, its clock included, so any set of whole fronts can be marched apart from the rest.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from strandline.core.kernels.jit import helper
+from strandline.core.kernels.records import VECTOR, Record, get, put
+from strandline.core.kernels.vectors import Vector, subtract
+
+OPEN, LINKED, CLOSING = 0, 1, 2
+"""A vertex's link: it ends an open front, it is joined to the next, or it is joined to the first of its ring."""
+
+MOVING, AT_BOUNDARY, AT_FULL_LENGTH, STAGNANT = 0, 1, 4, 6
+"""A vertex's state. The reasons for stopping have the numbers that Stream Tracer gives them."""
+
+NO_POINT = -1
+
+VERTEX = np.dtype(
+    [
+        ("position", *VECTOR),
+        ("direction", *VECTOR),  # of travel, at length one
+        ("curvature", *VECTOR),  # the change of direction per length of streamline
+        ("slowness", np.float64),
+        ("sense", np.float64),  # 1 with the flow, -1 against it
+        ("time", np.float64),
+        ("arc", np.float64),  # the streamline's length so far
+        ("parameter", np.float64),  # where on the seed the streamline began
+        ("size", np.float64),  # the edge length wanted here
+        ("step", np.float64),  # the distance to go in this row
+        ("unwritten", np.float64),  # the distance gone since the last mesh point
+        ("gap", np.float64),  # the length of the edge to the next vertex
+        # After steps a here and b at the next vertex, that edge's skew is skew - pull * a + push * b.
+        ("skew", np.float64),
+        ("pull", np.float64),  # 0 if the edge does not constrain the steps
+        ("push", np.float64),
+        ("host", np.int64),
+        ("point", np.int32),  # the last mesh point
+        ("old_point", np.int32),  # that point as this row began
+        ("row", np.int32),  # the same along a front
+        ("seed_id", np.int32),
+        ("link", np.int8),
+        ("state", np.int8),
+        ("cyclic", np.bool_),  # the seed was closed, so the parameter wraps round
+        ("on_seed", np.bool_),  # the last mesh point is the seed's, which both directions share
+        ("due", np.bool_),  # it writes a mesh point in this row
+        ("dropped", np.bool_),  # it is merged away in this row
+        ("rips", np.bool_),  # the solver wants the edge to the next vertex cut
+    ],
+    align=True,
+)
+
+POINT = np.dtype(
+    [
+        ("position", *VECTOR),
+        ("time", np.float64),
+        ("arc", np.float64),  # negative upstream of the seed
+        ("parameter", np.float64),
+        ("host", np.int64),
+        ("seed_id", np.int32),
+        ("replaces", np.int32),  # the earlier point that moves here, or NO_POINT
+        ("slowness", np.float32),
+        ("state", np.int8),
+    ],
+    align=True,
+)
+
+TALLY = np.dtype([(name, np.int64) for name in ("first_id", "points", "cells", "work")])
+
+
+class Rules(NamedTuple):
+    edge_length: float
+    finest: float  # the size to which edges shrink where the surface bends
+    length: float  # of a streamline, at most
+    least_norm: bool = False
+    advance: float = 1.0
+    terminal_speed: float = 0.0  # a streamline ends where the flow is slower
+    # In a changing field, no clock passes the horizon. Fronts pause near it, once no clock is before the floor.
+    horizon: float = np.inf
+    floor: float = np.inf  # if it is infinite, the horizon is the surface's end
+
+
+class Sheet(NamedTuple):
+    """Room for new points and cells. Nothing written is read or changed again, so sheets join end to end."""
+
+    points: np.ndarray  # POINT
+    cells: np.ndarray  # int32 (n, 4); a triangle ends in NO_POINT
+    tally: np.ndarray  # one TALLY: the id of points[0], the counts so far, and the vertex steps and samples taken
+
+
+@helper(inline=True)
+def after(front: np.ndarray, i: int) -> Record:
+    """The next vertex, round the end."""
+    return front[i + 1 if i + 1 < len(front) else 0]
+
+
+@helper(inline=True)
+def before(front: np.ndarray, i: int) -> Record:
+    return front[i - 1 if i else len(front) - 1]
+
+
+@helper(inline=True)
+def edge(a: Record, b: Record) -> Vector:
+    return subtract(get(b.position), get(a.position))
+
+
+@helper(inline=True)
+def both_move(a: Record, b: Record) -> bool:
+    """Whether an edge leads from `a` to the next vertex `b`, and neither has stopped."""
+    return a.link != OPEN and a.state == MOVING and b.state == MOVING
+
+
+@helper(inline=True)
+def write_point(sheet: Sheet, vertex: Record, replaces: int) -> int:
+    """Add a mesh point where a vertex is, and return its id."""
+    tally = sheet.tally[0]
+    point = sheet.points[tally.points]
+    put(point.position, get(vertex.position))
+    point.time, point.arc, point.parameter = vertex.time, vertex.sense * vertex.arc, vertex.parameter
+    point.host, point.seed_id, point.state, point.replaces = vertex.host, vertex.seed_id, vertex.state, replaces
+    point.slowness = vertex.slowness
+    tally.points += 1
+    vertex.unwritten, vertex.on_seed = 0.0, False
+    return tally.first_id + tally.points - 1
+
+
+@helper(inline=True)
+def write_cell(sheet: Sheet, a: int, b: int, c: int, d: int) -> None:
+    tally = sheet.tally[0]
+    cells, i = sheet.cells, tally.cells
+    cells[i, 0], cells[i, 1], cells[i, 2], cells[i, 3] = a, b, c, d
+    tally.cells += 1

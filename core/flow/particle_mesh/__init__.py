@@ -1,0 +1,1 @@
+"""The half-edge mesh of particles that a streak surface is made of."""

@@ -1,0 +1,181 @@
+"""Finds the cell that holds a point, inside kernels. It knows the geometry only, so one grid serves any values."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from strandline.core.flow.sampling.cells import HEXAHEDRON, beyond_cell, beyond_faces, corner_weights, local_coordinates
+from strandline.core.kernels.jit import helper
+from strandline.core.kernels.records import VECTOR, Record, get
+from strandline.core.kernels.vectors import Vector, dot, scaled, subtract
+
+LATTICE = np.dtype(
+    [
+        ("origin", *VECTOR),
+        ("to_x", *VECTOR),  # the rows of the matrix that takes an offset from the origin to the lattice's own axes
+        ("to_y", *VECTOR),
+        ("to_z", *VECTOR),
+        ("counts", np.int64, 3),  # points along each axis
+        ("strides", np.int64, 3),  # in point ids; 0 along a flat axis
+        ("first_ticks", np.int64, 3),  # where each axis starts in Grid.ticks, or -1 if its ticks are 0, 1, 2, ...
+        ("first_point", np.int64),
+        ("first_cell", np.int64),
+    ],
+    align=True,
+)
+LEAF_SIZE = 2
+NOWHERE = -1
+"""A host is an index into Grid.cells, or NOWHERE, or -2 minus an index into Grid.lattices."""
+
+EDGE_SLACK = 1e-4
+"""A point this many cell widths outside a cell still counts as inside."""
+_LONGEST_WALK = 24
+
+
+class Grid(NamedTuple):
+    """All blocks of a data set. Point and cell ids count on from block to block."""
+
+    lattices: np.ndarray  # LATTICE: the image and rectilinear blocks
+    ticks: np.ndarray
+    hidden: np.ndarray  # by cell id, for lattices; empty if nothing is blanked
+    points: np.ndarray
+    cells: np.ndarray  # CELL: the other blocks, in the order of the tree's leaves
+    boxes: np.ndarray  # float32 (nodes, 6) of (x - centre) * zoom; node i has the children 2i and 2i + 1
+    centre: Vector
+    zoom: float
+    thickness: Vector  # given to the cells of planar data, else zero
+    slack: float  # in cell widths: how wide a crack between cells is bridged
+
+
+class Place(NamedTuple):
+    host: int  # also the hint from which to look for a point nearby
+    first_corner: int  # in a lattice: the id of the cell's lowest point
+    cell_id: int
+    local: Vector
+
+
+@helper(inline=True)
+def locate(grid: Grid, x: Vector, hint: int) -> Place:
+    """Where `x` is. The host is NOWHERE outside the data."""
+    if hint < NOWHERE:
+        place = _in_lattice(grid, -2 - hint, x)
+        if place.host != NOWHERE:
+            return place
+    elif hint > NOWHERE:
+        place = _walk(grid, x, hint)
+        if place.host != NOWHERE:
+            return place
+    return _search(grid, x)
+
+
+@helper(inline=True)
+def stencil(grid: Grid, place: Place) -> tuple[tuple[int, ...], tuple[float, ...]]:
+    """The eight point ids and weights that interpolate at a place inside the data."""
+    ids: tuple[Any, ...]
+    if place.host >= 0:
+        cell = grid.cells[place.host]
+        c, shape = cell.corners, np.int64(cell.shape)
+        wide = np.int64
+        ids = wide(c[0]), wide(c[1]), wide(c[2]), wide(c[3]), wide(c[4]), wide(c[5]), wide(c[6]), wide(c[7])
+    else:
+        strides = grid.lattices[-2 - place.host].strides
+        low, i, j, shape = place.first_corner, strides[0], strides[1], np.int64(HEXAHEDRON)
+        high = low + strides[2]
+        ids = low, low + i, low + i + j, low + j, high, high + i, high + i + j, high + j
+    return ids, corner_weights(shape, place.local)  # type: ignore[return-value, arg-type]
+
+
+@helper(inline=True)
+def _nowhere() -> Place:
+    return Place(NOWHERE, 0, 0, (0.0, 0.0, 0.0))
+
+
+@helper(inline=True)
+def _in_lattice(grid: Grid, index: int, x: Vector) -> Place:
+    lattice = grid.lattices[index]
+    offset = subtract(x, get(lattice.origin))
+    i, r = _along_axis(grid.ticks, lattice, 0, dot(get(lattice.to_x), offset))
+    j, s = _along_axis(grid.ticks, lattice, 1, dot(get(lattice.to_y), offset))
+    k, t = _along_axis(grid.ticks, lattice, 2, dot(get(lattice.to_z), offset))
+    cell_id = lattice.first_cell + i + max(lattice.counts[0] - 1, 1) * (j + max(lattice.counts[1] - 1, 1) * k)
+    if min(i, j, k) < 0 or (len(grid.hidden) and grid.hidden[cell_id]):
+        return _nowhere()
+    corner = lattice.first_point + i * lattice.strides[0] + j * lattice.strides[1] + k * lattice.strides[2]
+    return Place(-2 - index, corner, cell_id, (r, s, t))
+
+
+@helper(inline=True)
+def _along_axis(ticks: np.ndarray, lattice: Record, axis: int, coordinate: float) -> tuple[int, float]:
+    """The cell's index, or -1 outside, and the fraction of the way across it."""
+    last, first = lattice.counts[axis] - 2, lattice.first_ticks[axis]
+    if last < 0:
+        return 0, 0.0
+    if first < 0:
+        if not -EDGE_SLACK <= coordinate <= last + 1 + EDGE_SLACK:
+            return -1, 0.0
+        low = min(int(coordinate), last)
+        return low, coordinate - low
+    low, span = 0, last + 1
+    while span > 1:
+        half = span >> 1
+        low += half if ticks[first + low + half] <= coordinate else 0
+        span -= half
+    fraction = (coordinate - ticks[first + low]) / (ticks[first + low + 1] - ticks[first + low])
+    return low if -EDGE_SLACK <= fraction <= 1.0 + EDGE_SLACK else -1, fraction
+
+
+@helper(inline=True)
+def _walk(grid: Grid, x: Vector, host: int) -> Place:
+    """Go from cell to cell toward `x`. It may fail where `x` is inside after all: at a corner or a seam."""
+    previous = NOWHERE
+    for _ in range(_LONGEST_WALK):
+        cell = grid.cells[host]
+        local = local_coordinates(grid.points, cell, grid.thickness, x, 0.8)
+        if beyond_cell(cell.shape, local) <= EDGE_SLACK:
+            return Place(host, 0, np.int64(cell.source), local)  # type: ignore[arg-type]
+        onward, farthest = NOWHERE, 0.0
+        for face, beyond in enumerate(beyond_faces(cell.shape, local)):
+            neighbour = cell.neighbours[face]
+            if beyond > farthest and neighbour != NOWHERE and neighbour != previous:
+                onward, farthest = neighbour, beyond
+        if onward == NOWHERE:
+            break
+        previous, host = host, onward
+    return _nowhere()
+
+
+@helper
+def _search(grid: Grid, x: Vector) -> Place:
+    """Try every lattice, and then every cell whose box holds `x`."""
+    for index in range(len(grid.lattices)):
+        place = _in_lattice(grid, index, x)
+        if place.host != NOWHERE:
+            return place
+    best, least = _nowhere(), grid.slack
+    u, v, w = scaled(subtract(x, grid.centre), grid.zoom)
+    boxes, first_leaf, node = grid.boxes, len(grid.boxes) // 2, 1
+    while True:
+        if (
+            boxes[node, 0] <= u <= boxes[node, 3]
+            and boxes[node, 1] <= v <= boxes[node, 4]
+            and boxes[node, 2] <= w <= boxes[node, 5]
+        ):
+            if node < first_leaf:
+                node *= 2
+                continue
+            start = (node - first_leaf) * LEAF_SIZE
+            for host in range(start, min(start + LEAF_SIZE, len(grid.cells))):
+                cell = grid.cells[host]
+                local = local_coordinates(grid.points, cell, grid.thickness, x, 50.0)
+                beyond = beyond_cell(cell.shape, local)
+                if beyond <= least:
+                    best, least = Place(host, 0, np.int64(cell.source), local), beyond  # type: ignore[arg-type]
+                    if beyond <= EDGE_SLACK:
+                        return best
+        while node & 1:  # a right child is the last of its family
+            node >>= 1
+        if node == 0:
+            return best
+        node += 1

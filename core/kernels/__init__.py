@@ -1,0 +1,1 @@
+"""What kernels are written with: the numba decorators, SIMD lanes, prefetching and three-vectors."""

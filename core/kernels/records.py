@@ -1,0 +1,23 @@
+"""Three-vectors inside numpy records. A kernel passes a record as one pointer, however many fields it has."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from strandline.core.kernels.jit import helper
+from strandline.core.kernels.vectors import Vector
+
+Record = Any
+VECTOR = (np.float64, 3)
+
+
+@helper(inline=True)
+def get(stored: np.ndarray) -> Vector:
+    return stored[0], stored[1], stored[2]
+
+
+@helper(inline=True)
+def put(stored: np.ndarray, value: Vector) -> None:
+    stored[0], stored[1], stored[2] = value
