@@ -25,7 +25,7 @@ from vtkmodules.vtkFiltersModeling import vtkRuledSurfaceFilter
 from strandline.core import InputError, limit_threads
 from strandline.core.flow.seeds import circle_seed, line_seed, unit_rows
 from strandline.core.flow.stream_surface import stream_surface
-from strandline.filters.blocks import leaves
+from strandline.filters.data.blocks import leaves
 from strandline.filters.flow_orthogonal_stream_surface import FlowOrthogonalStreamSurface
 from support.flow_cases import CASES, Case, fidelity, field_of, lengths_used, load, mesh_of, true_surface
 from support.pipeline import polylines, run

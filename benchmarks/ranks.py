@@ -19,7 +19,7 @@ from line_data import tractogram
 from paraview import simple
 
 from strandline.core import Tractogram, write_tracts
-from strandline.filters.ranks import Ranks
+from strandline.filters.parallel.ranks import Ranks
 
 FILTERS = (
     "NearestCurves",

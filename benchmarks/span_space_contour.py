@@ -18,8 +18,8 @@ from strandline.core.contour.index import ContourIndex
 from strandline.core.contour.span_tree import SpanIndex
 from strandline.core.threads import limit_threads
 from strandline.filters.arrays import add_arrays, make_cells, make_points
-from strandline.filters.cache import Cache
-from strandline.filters.contour_input import field_of
+from strandline.filters.base.cache import Cache
+from strandline.filters.contour.input import field_of
 
 ROUNDS = 3
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from pathlib import Path
 
-from strandline.filters.descriptor import Property, descriptor_of, proxies
+from strandline.filters.base.descriptor import Property, descriptor_of, proxies
 
 _TABLE = re.compile(r"<!-- properties: (\w+)(?: beyond (\w+))? -->\n.*?<!-- end -->", re.DOTALL)
 

@@ -18,9 +18,9 @@ from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline 
 from strandline.core.errors import Aborted, InputError
 from strandline.core.progress import Progress
 from strandline.core.team import ALONE, Team
-from strandline.filters.cache import Cache
-from strandline.filters.descriptor import Descriptor, Property, descriptor_of
-from strandline.filters.ranks import OtherRankFailed, Ranks, rank_count
+from strandline.filters.base.cache import Cache
+from strandline.filters.base.descriptor import Descriptor, Property, descriptor_of
+from strandline.filters.parallel.ranks import OtherRankFailed, Ranks, rank_count
 
 LIKE_INPUT = "vtkDataObject"
 """An output type: that of the first input, unless `output_type` says otherwise."""

@@ -14,9 +14,8 @@ from strandline.core.contour.spectrum import Spectrum, contour_spectrum
 from strandline.core.progress import Progress
 from strandline.filters.algorithm import Algorithm
 from strandline.filters.arrays import add_arrays
-from strandline.filters.attributes import pass_field_data
-from strandline.filters.cache import Cache
-from strandline.filters.contour_input import (
+from strandline.filters.base.cache import Cache
+from strandline.filters.contour.input import (
     BLANKED,
     DUPLICATE,
     Block,
@@ -25,7 +24,8 @@ from strandline.filters.contour_input import (
     warn_of_skipped,
     with_arrays,
 )
-from strandline.filters.stock import extract_cells, run_stock
+from strandline.filters.data.attributes import pass_field_data
+from strandline.filters.data.stock import extract_cells, run_stock
 
 _BATCH = 1 << 20
 """Structured data is converted this many cells at a time, which bounds the memory."""

@@ -8,8 +8,8 @@ from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkTable
 from strandline.core.points.density_peaks import DensityPeaks
 from strandline.filters.algorithm import LIKE_INPUT, Algorithm
 from strandline.filters.arrays import add_arrays
-from strandline.filters.gathering import whole_of
-from strandline.filters.point_cloud import add_field_arrays, own_part, read_cloud, with_results
+from strandline.filters.geometry.point_cloud import add_field_arrays, own_part, read_cloud, with_results
+from strandline.filters.parallel.gathering import whole_of
 
 
 class DensityPeakClustering(Algorithm):

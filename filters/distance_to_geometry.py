@@ -7,8 +7,8 @@ from vtkmodules.vtkCommonDataModel import vtkDataObject
 from strandline.core.points.distances import GeometryIndex
 from strandline.core.shapes.shape import TRIANGLE, WALL
 from strandline.filters.algorithm import LIKE_INPUT, Algorithm
-from strandline.filters.point_cloud import read_cloud, with_results
-from strandline.filters.query_shape import read_shape
+from strandline.filters.geometry.point_cloud import read_cloud, with_results
+from strandline.filters.geometry.shape import read_shape
 
 
 class DistanceToGeometry(Algorithm):

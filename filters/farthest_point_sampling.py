@@ -9,9 +9,9 @@ from strandline.core.errors import InputError
 from strandline.core.points.sampling import farthest_point_sampling
 from strandline.filters.algorithm import Algorithm
 from strandline.filters.arrays import add_arrays, make_cells, make_points
-from strandline.filters.attributes import pass_field_data, take_attributes
-from strandline.filters.gathering import whole_of
-from strandline.filters.point_cloud import read_cloud
+from strandline.filters.data.attributes import pass_field_data, take_attributes
+from strandline.filters.geometry.point_cloud import read_cloud
+from strandline.filters.parallel.gathering import whole_of
 
 
 class FarthestPointSampling(Algorithm):

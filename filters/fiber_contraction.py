@@ -9,10 +9,10 @@ from strandline.core.curves.colours import direction_colours
 from strandline.core.curves.contraction import Contraction, ContractionSettings
 from strandline.filters.algorithm import LIKE_INPUT, Algorithm
 from strandline.filters.arrays import add_arrays, allocate, make_points, points_of
-from strandline.filters.blocks import leaves, map_blocks
-from strandline.filters.line_colours import given_colours, new_colours
-from strandline.filters.lines import read_lines
-from strandline.filters.ranks import rank_count
+from strandline.filters.data.blocks import leaves, map_blocks
+from strandline.filters.lines.colours import given_colours, new_colours
+from strandline.filters.lines.input import read_lines
+from strandline.filters.parallel.ranks import rank_count
 
 
 class FiberContraction(Algorithm):

@@ -8,7 +8,7 @@ from strandline.core.curves.colours import direction_colours
 from strandline.core.curves.phantom import fibre_phantom
 from strandline.filters.algorithm import Algorithm
 from strandline.filters.arrays import add_arrays, make_polylines
-from strandline.filters.line_colours import new_colours
+from strandline.filters.lines.colours import new_colours
 
 
 class FiberPhantom(Algorithm):

@@ -11,7 +11,7 @@ from strandline.core.flow.path_surface import PathSurface
 from strandline.core.flow.series import UnsteadyOptions
 from strandline.core.flow.stream_surface import Surface
 from strandline.filters.arrays import add_arrays
-from strandline.filters.unsteady_surface import UnsteadySurfaceFilter
+from strandline.filters.flow.unsteady import UnsteadySurfaceFilter
 
 
 class FlowOrthogonalPathSurface(UnsteadySurfaceFilter):

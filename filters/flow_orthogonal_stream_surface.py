@@ -12,13 +12,13 @@ from strandline.core.flow.seeds import Seed, chain_seeds
 from strandline.core.flow.stream_surface import SurfaceOptions, stream_surface
 from strandline.filters.analytic_flow import chosen_field, flow_image
 from strandline.filters.arrays import add_arrays
-from strandline.filters.blocks import leaves
-from strandline.filters.descriptor import ArrayChoice
-from strandline.filters.flow_input import FlowInput
-from strandline.filters.flow_output import surface_polydata
-from strandline.filters.flow_seeding import SeededFilter
-from strandline.filters.gathering import whole_of
-from strandline.filters.line_layout import Layout
+from strandline.filters.base.descriptor import ArrayChoice
+from strandline.filters.data.blocks import leaves
+from strandline.filters.flow.input import FlowInput
+from strandline.filters.flow.output import surface_polydata
+from strandline.filters.flow.seeding import SeededFilter
+from strandline.filters.lines.layout import Layout
+from strandline.filters.parallel.gathering import whole_of
 
 
 class SurfaceAlgorithm(SeededFilter):

@@ -11,11 +11,18 @@ from strandline.core.errors import InputError
 from strandline.core.points.icp import IcpSettings, register
 from strandline.filters.algorithm import LIKE_INPUT, Algorithm
 from strandline.filters.arrays import arrays_of, view
-from strandline.filters.attributes import CELLS, POINTS, blank_like, check_lengths, is_numeric
-from strandline.filters.blocks import map_blocks
-from strandline.filters.gathering import whole_of
-from strandline.filters.point_cloud import add_field_arrays, index_of, own_part, read_cloud, read_target, with_results
-from strandline.filters.stock import run_stock
+from strandline.filters.data.attributes import CELLS, POINTS, blank_like, check_lengths, is_numeric
+from strandline.filters.data.blocks import map_blocks
+from strandline.filters.data.stock import run_stock
+from strandline.filters.geometry.point_cloud import (
+    add_field_arrays,
+    index_of,
+    own_part,
+    read_cloud,
+    read_target,
+    with_results,
+)
+from strandline.filters.parallel.gathering import whole_of
 
 
 class ICPRegistration(Algorithm):

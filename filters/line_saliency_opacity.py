@@ -11,10 +11,10 @@ from strandline.core.curves.importance import LineImportance, scaled_to_unit
 from strandline.core.curves.opacity import Weights, importance_opacity, view_opacity
 from strandline.filters.algorithm import Algorithm
 from strandline.filters.arrays import add_arrays, view
-from strandline.filters.attributes import POINTS, resolve_choice
-from strandline.filters.descriptor import ArrayChoice
-from strandline.filters.line_colours import new_colours
-from strandline.filters.lines import Lines, read_lines
+from strandline.filters.base.descriptor import ArrayChoice
+from strandline.filters.data.attributes import POINTS, resolve_choice
+from strandline.filters.lines.colours import new_colours
+from strandline.filters.lines.input import Lines, read_lines
 
 
 class LineSaliencyOpacity(Algorithm):

@@ -16,12 +16,12 @@ from strandline.core.indexing.runs import take_runs
 from strandline.core.shapes.shape import Shape
 from strandline.filters.algorithm import Algorithm
 from strandline.filters.arrays import add_arrays, points_of, view
-from strandline.filters.blocks import leaves
-from strandline.filters.cell_selection import cell_selection
-from strandline.filters.descriptor import UNDERIVED
-from strandline.filters.line_colours import given_colours, new_colours
-from strandline.filters.lines import Lines, read_lines
-from strandline.filters.query_shape import read_shape
+from strandline.filters.base.descriptor import UNDERIVED
+from strandline.filters.data.blocks import leaves
+from strandline.filters.data.cell_selection import cell_selection
+from strandline.filters.geometry.shape import read_shape
+from strandline.filters.lines.colours import given_colours, new_colours
+from strandline.filters.lines.input import Lines, read_lines
 
 _FADED = (170, 170, 175)
 

@@ -11,9 +11,16 @@ from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkDataSetAttributes
 from strandline.core.errors import InputError
 from strandline.filters.algorithm import LIKE_INPUT, Algorithm
 from strandline.filters.arrays import arrays_of, view
-from strandline.filters.attributes import POINTS, resolve_choice
-from strandline.filters.cache import stamp
-from strandline.filters.point_cloud import Cloud, index_of, read_cloud, read_target, take_or_blank, with_results
+from strandline.filters.base.cache import stamp
+from strandline.filters.data.attributes import POINTS, resolve_choice
+from strandline.filters.geometry.point_cloud import (
+    Cloud,
+    index_of,
+    read_cloud,
+    read_target,
+    take_or_blank,
+    with_results,
+)
 
 
 class NearestPoints(Algorithm):

@@ -16,13 +16,13 @@ from strandline.core.contour.surface import join_surfaces
 from strandline.core.progress import Progress
 from strandline.filters.algorithm import LIKE_INPUT, Algorithm
 from strandline.filters.arrays import make_points, points_of, to_vtk
-from strandline.filters.attributes import CELLS
-from strandline.filters.blocks import map_blocks
-from strandline.filters.contour_by_vtk import mixed_polydata, stock_contour
-from strandline.filters.contour_cases import contour_triangles
-from strandline.filters.contour_input import BLANKED, field_of, read_input, warn_of_skipped
-from strandline.filters.contour_output import Request, surface_polydata
-from strandline.filters.descriptor import UNDERIVED
+from strandline.filters.base.descriptor import UNDERIVED
+from strandline.filters.contour.by_vtk import mixed_polydata, stock_contour
+from strandline.filters.contour.cases import contour_triangles
+from strandline.filters.contour.input import BLANKED, field_of, read_input, warn_of_skipped
+from strandline.filters.contour.output import Request, surface_polydata
+from strandline.filters.data.attributes import CELLS
+from strandline.filters.data.blocks import map_blocks
 
 _POINT_TYPES = {"Single": np.float32, "Double": np.float64}
 

@@ -7,7 +7,7 @@ from vtkmodules.vtkCommonDataModel import vtkPolyData
 from strandline.core.flow import streak_surface
 from strandline.core.flow.stream_surface import Surface
 from strandline.filters.arrays import add_arrays
-from strandline.filters.unsteady_surface import UnsteadySurfaceFilter
+from strandline.filters.flow.unsteady import UnsteadySurfaceFilter
 
 
 class StreakSurface(UnsteadySurfaceFilter):

@@ -16,8 +16,8 @@ from strandline.core.tracts.files import read_tracts
 from strandline.core.tracts.tractogram import Subset
 from strandline.filters.algorithm import Algorithm
 from strandline.filters.arrays import add_arrays, make_polylines, to_vtk
-from strandline.filters.line_colours import new_colours
-from strandline.filters.lines import read_lines
+from strandline.filters.lines.colours import new_colours
+from strandline.filters.lines.input import read_lines
 
 HEADER_ARRAY = "TractHeader"
 

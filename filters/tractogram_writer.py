@@ -16,12 +16,12 @@ from strandline.core.tracts.files import write_tracts
 from strandline.core.tracts.tractogram import Header, Tractogram
 from strandline.filters.algorithm import Algorithm
 from strandline.filters.arrays import arrays_of, cells_of, points_of, view
-from strandline.filters.blocks import leaves
-from strandline.filters.gathering import packed, unpacked
-from strandline.filters.line_layout import Layout
-from strandline.filters.line_ranks import Dealt
-from strandline.filters.lines import Lines, read_lines
-from strandline.filters.ranks import Ranks, rank_count
+from strandline.filters.data.blocks import leaves
+from strandline.filters.lines.input import Lines, read_lines
+from strandline.filters.lines.layout import Layout
+from strandline.filters.lines.whole_curves import Dealt
+from strandline.filters.parallel.gathering import packed, unpacked
+from strandline.filters.parallel.ranks import Ranks, rank_count
 from strandline.filters.tractogram_reader import HEADER_ARRAY
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from paraview import simple
 
 from strandline.core.errors import InputError
-from strandline.plugins.camera_links import link, unlink
+from strandline.plugins.client.camera_links import link, unlink
 
 _PROPERTIES = (
     "CameraPosition",

@@ -17,4 +17,4 @@ if not (PACKAGE_FOLDER / "core").is_dir():  # a checkout made without symbolic l
 XML_FOLDER = HOME_FOLDER / "xml"
 
 if "paraview.servermanager" in sys.modules:  # a script, whose state may bring camera links along with our filters
-    import_module("strandline.plugins.camera_links")
+    import_module("strandline.plugins.client.camera_links")

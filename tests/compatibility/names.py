@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 
 from strandline import HOME_FOLDER, core
-from strandline.filters.descriptor import elements_of, proxies
+from strandline.filters.base.descriptor import elements_of, proxies
 from strandline.plugins.launcher import commands
 from support.catalogue import DESCRIPTORS, FILTERS, SOURCES, class_of, small_pipeline
 from support.states import arrays_in, outputs_of

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from strandline.core import CurveIndex, limit_threads
-from strandline.filters import lines as lines_module
 from strandline.filters.fiber_contraction import FiberContraction
 from strandline.filters.fiber_phantom import FiberPhantom
+from strandline.filters.lines import input as lines_module
 from strandline.filters.messages import FilterError, raise_errors
 from strandline.filters.nearest_curves import NearestCurves
 from support.lines import walks

@@ -8,7 +8,7 @@ from vtkmodules.vtkCommonDataModel import vtkRectilinearGrid, vtkStructuredGrid,
 from vtkmodules.vtkFiltersCore import vtkAppendFilter
 from vtkmodules.vtkFiltersGeneral import vtkDataSetTriangleFilter
 
-from strandline.filters import flow_input
+from strandline.filters.flow import input as flow_input
 from strandline.filters.flow_orthogonal_stream_surface import FlowOrthogonalStreamSurface as Surface
 from support.flow_cases import helix, image_of, mesh_of
 from support.pipeline import attach, cell_array, multiblock, point_array, points, run, vtk_points

@@ -51,7 +51,7 @@ def test_a_script_gets_the_suite_without_numba_loaded_or_a_foreign_vtk(command, 
     (tmp_path / "script.py").write_text(
         "import sys\n"
         "from paraview import simple\n"
-        "from strandline.filters.descriptor import proxies\n"
+        "from strandline.filters.base.descriptor import proxies\n"
         "for (group, name), proxy in proxies().items():\n"
         "    if group in ('filters', 'sources') and name != 'TractogramReader':\n"
         "        __import__(proxy.get('class').rpartition('.')[0]), getattr(simple, name)\n"

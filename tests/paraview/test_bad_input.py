@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from strandline.filters import cache
+from strandline.filters.base import cache
 from support.catalogue import DESCRIPTORS, FILTERS, SOURCES, small_pipeline
 from support.programs import SCRIPTS, pvpython
 

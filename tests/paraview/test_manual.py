@@ -5,7 +5,7 @@ import runpy
 
 import pytest
 
-from strandline.filters.descriptor import elements_of, proxies
+from strandline.filters.base.descriptor import elements_of, proxies
 from support.catalogue import DESCRIPTORS
 from support.data import ROOT
 from support.manual import PAGES

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.spatial import cKDTree
 
-from strandline.filters.blocks import leaves
+from strandline.filters.data.blocks import leaves
 from support.contour_grids import assert_same_surface
 from support.data import real
 from support.pipeline import output, point_array, points

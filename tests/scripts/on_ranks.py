@@ -9,9 +9,9 @@ from paraview import servermanager
 from paraview import simple as pv
 from vtkmodules.util.numpy_support import vtk_to_numpy
 
-from strandline.filters import gathering
-from strandline.filters.blocks import leaves
+from strandline.filters.data.blocks import leaves
 from strandline.filters.messages import collect_messages
+from strandline.filters.parallel import gathering
 
 data, out = map(Path, sys.argv[1:])
 rank = servermanager.vtkProcessModule.GetProcessModule().GetPartitionId()

@@ -2,7 +2,7 @@
 
 import importlib.util
 
-from strandline.filters.descriptor import proxies
+from strandline.filters.base.descriptor import proxies
 from strandline.filters.fiber_phantom import FiberPhantom
 from strandline.filters.line_saliency_opacity import LineSaliencyOpacity
 from strandline.filters.messages import raise_errors

@@ -2,7 +2,7 @@
 
 import importlib
 
-from strandline.filters.descriptor import descriptor_of, proxies
+from strandline.filters.base.descriptor import descriptor_of, proxies
 
 DESCRIPTORS = {
     name: descriptor_of(proxy.get("class"))

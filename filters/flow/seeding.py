@@ -11,10 +11,10 @@ from strandline.core.flow.seeds import Seed, circle_seed, grown_seed, line_seed
 from strandline.core.flow.stream_surface import Surface
 from strandline.core.progress import SILENT, Progress
 from strandline.filters.algorithm import Algorithm
-from strandline.filters.descriptor import ArrayChoice
-from strandline.filters.flow_input import FlowInput, read_flow
-from strandline.filters.gathering import whole_of
-from strandline.filters.ranks import rank_count
+from strandline.filters.base.descriptor import ArrayChoice
+from strandline.filters.flow.input import FlowInput, read_flow
+from strandline.filters.parallel.gathering import whole_of
+from strandline.filters.parallel.ranks import rank_count
 
 _BUDGETS = {
     "points": "the surface reached Maximum Number Of Points and is cut short.",

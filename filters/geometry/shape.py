@@ -14,11 +14,11 @@ from strandline.core.indexing.runs import owners_of
 from strandline.core.shapes.shape import Shape
 from strandline.filters.algorithm import Algorithm
 from strandline.filters.arrays import add_arrays, cells_of, points_of, view
-from strandline.filters.blocks import Leaf, leaves
-from strandline.filters.cells import cell_dimensions, cell_types, check_cells
-from strandline.filters.gathering import whole_of
-from strandline.filters.line_layout import Layout
-from strandline.filters.stock import run_stock
+from strandline.filters.data.blocks import Leaf, leaves
+from strandline.filters.data.cells import cell_dimensions, cell_types, check_cells
+from strandline.filters.data.stock import run_stock
+from strandline.filters.lines.layout import Layout
+from strandline.filters.parallel.gathering import whole_of
 
 
 def read_shape(algorithm: Algorithm, source: vtkDataObject, role: str = "query") -> Shape:

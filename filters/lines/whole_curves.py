@@ -8,10 +8,10 @@ from vtkmodules.vtkCommonDataModel import vtkPolyData
 from strandline.core.indexing.runs import offsets_of, take_runs
 from strandline.core.team import Team
 from strandline.filters.arrays import make_cells, make_points, points_of, view
-from strandline.filters.attributes import take_attributes
-from strandline.filters.blocks import Leaf
-from strandline.filters.cells import line_cells
-from strandline.filters.gathering import packed, unpacked
+from strandline.filters.data.attributes import take_attributes
+from strandline.filters.data.blocks import Leaf
+from strandline.filters.data.cells import line_cells
+from strandline.filters.parallel.gathering import packed, unpacked
 
 
 class Dealt:

@@ -20,7 +20,8 @@ from strandline.core.indexing.runs import take_runs
 from strandline.core.progress import Progress
 from strandline.filters.algorithm import Algorithm
 from strandline.filters.arrays import make_polylines, to_vtk
-from strandline.filters.attributes import (
+from strandline.filters.base.cache import stamp
+from strandline.filters.data.attributes import (
     CELLS,
     POINTS,
     check_lengths,
@@ -28,10 +29,9 @@ from strandline.filters.attributes import (
     stack_attributes,
     take_attributes,
 )
-from strandline.filters.blocks import leaves
-from strandline.filters.cache import stamp
-from strandline.filters.line_layout import Layout, layout_key
-from strandline.filters.line_ranks import Dealt
+from strandline.filters.data.blocks import leaves
+from strandline.filters.lines.layout import Layout, layout_key
+from strandline.filters.lines.whole_curves import Dealt
 
 
 class Lines:

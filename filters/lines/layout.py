@@ -18,9 +18,9 @@ from strandline.core.curves.curve_set import CurveSet
 from strandline.core.curves.joining import Pieces, join_pieces, unjoined
 from strandline.core.indexing.runs import keep_items, offsets_of
 from strandline.filters.arrays import make_polylines, points_of, to_vtk, view
-from strandline.filters.blocks import Leaf
-from strandline.filters.cache import stamp
-from strandline.filters.cells import cell_types, line_cells
+from strandline.filters.base.cache import stamp
+from strandline.filters.data.blocks import Leaf
+from strandline.filters.data.cells import cell_types, line_cells
 
 _NOTHING = Leaf(vtkPolyData(), 0, 0)
 

@@ -7,9 +7,9 @@ from vtkmodules.vtkCommonCore import vtkDataArray
 from vtkmodules.vtkCommonDataModel import vtkDataSet
 
 from strandline.filters.arrays import to_vtk, view
-from strandline.filters.attributes import CELLS, POINTS, check_lengths, is_numeric
-from strandline.filters.cache import Cache, stamp
-from strandline.filters.descriptor import ArrayChoice
+from strandline.filters.base.cache import Cache, stamp
+from strandline.filters.base.descriptor import ArrayChoice
+from strandline.filters.data.attributes import CELLS, POINTS, check_lengths, is_numeric
 
 _USUAL_NAMES = {2: ("X", "Y"), 3: ("X", "Y", "Z"), 6: ("XX", "YY", "ZZ", "XY", "YZ", "XZ")}
 

@@ -30,9 +30,9 @@ from strandline.core.flow.blocks import (
     typed_cells,
 )
 from strandline.filters.arrays import add_arrays, cells_of, points_of, view
-from strandline.filters.cache import stamp
-from strandline.filters.cells import cell_dimensions, cell_types, check_cells
-from strandline.filters.stock import extract_cells, run_stock
+from strandline.filters.base.cache import stamp
+from strandline.filters.data.cells import cell_dimensions, cell_types, check_cells
+from strandline.filters.data.stock import extract_cells, run_stock
 
 _STRUCTURED = (vtkImageData, vtkRectilinearGrid, vtkStructuredGrid)
 _BLANK_CELL = vtkDataSetAttributes.HIDDENCELL | vtkDataSetAttributes.REFINEDCELL

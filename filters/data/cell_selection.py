@@ -7,7 +7,7 @@ from vtkmodules.vtkCommonCore import vtkIdTypeArray
 from vtkmodules.vtkCommonDataModel import vtkSelection, vtkSelectionNode
 
 from strandline.filters.arrays import view
-from strandline.filters.blocks import Leaf
+from strandline.filters.data.blocks import Leaf
 
 
 def cell_selection(blocks: list[Leaf], cells: np.ndarray) -> vtkSelection:

@@ -23,9 +23,9 @@ from vtkmodules.vtkParallelCore import vtkCommunicator
 from strandline.core.errors import InputError
 from strandline.filters.algorithm import Algorithm
 from strandline.filters.arrays import allocate, arrays_of, make_points, points_of, to_vtk, view
-from strandline.filters.attributes import CELLS, POINTS, blank_like, check_lengths, copy_roles, is_numeric
-from strandline.filters.blocks import leaves
-from strandline.filters.cells import check_cells
+from strandline.filters.data.attributes import CELLS, POINTS, blank_like, check_lengths, copy_roles, is_numeric
+from strandline.filters.data.blocks import leaves
+from strandline.filters.data.cells import check_cells
 
 MOST_GATHERED_BYTES = 2_000_000_000
 

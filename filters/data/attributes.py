@@ -10,9 +10,9 @@ from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkDataSet, vtkDataSetA
 
 from strandline.core.errors import InputError
 from strandline.filters.arrays import arrays_of, view
-from strandline.filters.blocks import leaves
-from strandline.filters.cells import check_extent
-from strandline.filters.descriptor import ArrayChoice
+from strandline.filters.base.descriptor import ArrayChoice
+from strandline.filters.data.blocks import leaves
+from strandline.filters.data.cells import check_extent
 
 POINTS, CELLS = 0, 1
 

@@ -22,13 +22,13 @@ from strandline.core.contour.mesh import LARGEST_VALUE, CellMesh, MeshField, val
 from strandline.core.errors import InputError
 from strandline.filters.algorithm import Algorithm
 from strandline.filters.arrays import points_of, to_vtk, view
-from strandline.filters.attributes import CELLS, POINTS, check_lengths, resolve_choice
-from strandline.filters.blocks import leaves
-from strandline.filters.cache import Cache, stamp
-from strandline.filters.cells import cell_types, check_cells, check_faces, point_counts
-from strandline.filters.contour_components import with_component
-from strandline.filters.descriptor import ArrayChoice
-from strandline.filters.stock import extract_cells, run_stock
+from strandline.filters.base.cache import Cache, stamp
+from strandline.filters.base.descriptor import ArrayChoice
+from strandline.filters.contour.components import with_component
+from strandline.filters.data.attributes import CELLS, POINTS, check_lengths, resolve_choice
+from strandline.filters.data.blocks import leaves
+from strandline.filters.data.cells import cell_types, check_cells, check_faces, point_counts
+from strandline.filters.data.stock import extract_cells, run_stock
 
 GHOSTS = vtkDataSetAttributes.GhostArrayName()
 DUPLICATE = vtkDataSetAttributes.DUPLICATECELL

@@ -16,17 +16,17 @@ from strandline.core.flow.field import VectorField
 from strandline.core.flow.locator import Locator
 from strandline.core.progress import Progress
 from strandline.filters.arrays import view
-from strandline.filters.attributes import (
+from strandline.filters.base.cache import Cache, stamp
+from strandline.filters.base.descriptor import ArrayChoice
+from strandline.filters.data.attributes import (
     CELLS,
     check_lengths,
     pass_field_data,
     resolve_choice,
 )
-from strandline.filters.blocks import leaves
-from strandline.filters.cache import Cache, stamp
-from strandline.filters.descriptor import ArrayChoice
-from strandline.filters.flow_blocks import block_of, digest, dimension_of, geometry_key
-from strandline.filters.stock import run_stock
+from strandline.filters.data.blocks import leaves
+from strandline.filters.data.stock import run_stock
+from strandline.filters.flow.blocks import block_of, digest, dimension_of, geometry_key
 
 
 class FlowInput(NamedTuple):

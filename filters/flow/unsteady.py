@@ -15,11 +15,11 @@ from strandline.core.flow.series import UnsteadyOptions, UnsteadySurface
 from strandline.core.flow.stream_surface import Surface
 from strandline.core.progress import SILENT
 from strandline.filters.arrays import arrays_of, view
-from strandline.filters.attributes import is_numeric
-from strandline.filters.descriptor import UNDERIVED
-from strandline.filters.flow_input import FlowInput, detached
-from strandline.filters.flow_output import surface_polydata
-from strandline.filters.flow_seeding import SeededFilter
+from strandline.filters.base.descriptor import UNDERIVED
+from strandline.filters.data.attributes import is_numeric
+from strandline.filters.flow.input import FlowInput, detached
+from strandline.filters.flow.output import surface_polydata
+from strandline.filters.flow.seeding import SeededFilter
 
 
 @dataclass

@@ -15,10 +15,10 @@ from strandline.core.indexing.labels import merged_ids
 from strandline.core.points.index import PointIndex
 from strandline.filters.algorithm import Algorithm
 from strandline.filters.arrays import add_arrays, points_of, to_vtk, view
-from strandline.filters.attributes import blank_like, check_lengths, is_numeric, stack_attributes, take_array
-from strandline.filters.blocks import leaves, map_blocks
-from strandline.filters.cache import stamp
-from strandline.filters.gathering import whole_of
+from strandline.filters.base.cache import stamp
+from strandline.filters.data.attributes import blank_like, check_lengths, is_numeric, stack_attributes, take_array
+from strandline.filters.data.blocks import leaves, map_blocks
+from strandline.filters.parallel.gathering import whole_of
 
 
 @dataclass(frozen=True)

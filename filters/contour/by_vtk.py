@@ -13,10 +13,10 @@ from strandline.core.contour.normals import point_normals
 from strandline.core.contour.surface import Isosurface, proper_triangles
 from strandline.core.contour.welding import nearest_of, weld
 from strandline.filters.arrays import add_arrays, cells_of, make_points, points_of, to_vtk, view
-from strandline.filters.attributes import CELLS, POINTS, blank_like, take_array
-from strandline.filters.contour_input import DUPLICATE, GHOSTS, flagged, with_arrays
-from strandline.filters.contour_output import Fill, Request, attach_rest, carry, equal_cells, level_type, run_fills
-from strandline.filters.stock import extract_cells, run_stock
+from strandline.filters.contour.input import DUPLICATE, GHOSTS, flagged, with_arrays
+from strandline.filters.contour.output import Fill, Request, attach_rest, carry, equal_cells, level_type, run_fills
+from strandline.filters.data.attributes import CELLS, POINTS, blank_like, take_array
+from strandline.filters.data.stock import extract_cells, run_stock
 
 _WELDING = 1e-10
 """Points closer than this share of the cut cells' extent differ only by rounding."""

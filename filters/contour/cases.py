@@ -9,7 +9,7 @@ from vtkmodules.vtkFiltersCore import vtkContourFilter
 from strandline.core.contour.case_tables import Triangles
 from strandline.core.contour.cell_shapes import CellShape
 from strandline.filters.arrays import cells_of, make_cells, make_points, points_of, to_vtk
-from strandline.filters.stock import run_stock
+from strandline.filters.data.stock import run_stock
 
 _SPACING = 4
 

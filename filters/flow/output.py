@@ -9,7 +9,8 @@ from strandline.core.flow.field import stencils_at
 from strandline.core.flow.stream_surface import Surface
 from strandline.core.indexing.runs import offsets_of
 from strandline.filters.arrays import add_arrays, arrays_of, make_cells, make_points, to_vtk, view
-from strandline.filters.attributes import (
+from strandline.filters.base.cache import Cache, stamp
+from strandline.filters.data.attributes import (
     CELLS,
     POINTS,
     blank_like,
@@ -20,8 +21,7 @@ from strandline.filters.attributes import (
     take_array,
     take_attributes,
 )
-from strandline.filters.cache import Cache, stamp
-from strandline.filters.flow_input import FlowInput
+from strandline.filters.flow.input import FlowInput
 
 
 def surface_polydata(surface: Surface, flow: FlowInput, cache: Cache) -> vtkPolyData:

@@ -14,8 +14,8 @@ from strandline.core.contour.normals import point_normals
 from strandline.core.contour.surface import Isosurface
 from strandline.core.threads import limit_threads, run_tasks, thread_count
 from strandline.filters.arrays import allocate, arrays_of, make_points, to_vtk, view
-from strandline.filters.attributes import CELLS, blank_like, copy_roles, is_numeric, take_array
-from strandline.filters.contour_input import DUPLICATE, GHOSTS, flagged
+from strandline.filters.contour.input import DUPLICATE, GHOSTS, flagged
+from strandline.filters.data.attributes import CELLS, blank_like, copy_roles, is_numeric, take_array
 
 _ID_ROLES = (vtkDataSetAttributes.GLOBALIDS, vtkDataSetAttributes.PEDIGREEIDS)
 _FEW_TRIANGLES = 100_000

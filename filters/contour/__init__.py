@@ -1,0 +1,1 @@
+"""Reads the grids that are contoured, and writes their isosurfaces."""

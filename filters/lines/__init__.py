@@ -1,0 +1,1 @@
+"""Reads lines as curves, and writes curves with their colours."""

@@ -1,0 +1,1 @@
+"""ParaView's MPI ranks, and gathering an input from them."""

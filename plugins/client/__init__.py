@@ -1,0 +1,1 @@
+"""What runs in ParaView's client, whichever server it is connected to."""
