@@ -10,8 +10,7 @@ find_program(PVPYTHON pvpython DOC "The ParaView that ctest uses; without one, t
 
 # The real folders, not the links to them in src/strandline.
 install(DIRECTORY core filters plugins sample_states xml DESTINATION "${package}" PATTERN "__pycache__" EXCLUDE)
-file(GLOB package_files src/strandline/*.py src/strandline/py.typed)
-install(FILES ${package_files} DESTINATION "${package}")
+install(FILES src/strandline/__init__.py src/strandline/cache_folder.py src/strandline/py.typed DESTINATION "${package}")
 
 file(READ strandline launcher)
 string(REPLACE "parent / \"src\"" "parents[1] / \"${STRANDLINE_PACKAGE_PARENT}\"" launcher "${launcher}")

@@ -17,7 +17,7 @@ from typing import Any, TypeVar, cast, overload
 
 from strandline.cache_folder import cache_folder, is_writable
 from strandline.core.errors import InputError
-from strandline.sources import fingerprint
+from strandline.core.kernels.sources import fingerprint
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -17,7 +17,6 @@ from strandline.plugins.launcher.finding import chosen_folder, installed_folders
 from strandline.plugins.launcher.installation import ParaView, SetupError, digest, last_line, say, write_whole
 from strandline.plugins.launcher.locking import one_at_a_time
 from strandline.plugins.launcher.packages import NEEDS, Need, provide
-from strandline.sources import source_files
 
 OLDEST_PARAVIEW = (5, 11)
 
@@ -66,11 +65,14 @@ def expose_suite(paraview: ParaView) -> None:
 def kernel_marks(paraview: ParaView) -> dict[str, Path]:
     """For each package of kernels, the file whose presence says that this version of it is compiled."""
     settings = [paraview.environment.get(name) for name in ("NUMBA_CACHE_DIR", "NUMBA_BOUNDSCHECK")]
+    core = HOME_FOLDER / "core"
+    packages = sorted(file.parent.name for file in core.glob("*/warm_up.py"))
     marks = {}
-    for warm_up in sorted((HOME_FOLDER / "core").glob("*/warm_up.py")):
-        name = warm_up.parent.name
-        # numba compiles anew for a file that has only been moved or touched, so places and times count here.
-        sources = [(str(file), file.stat().st_mtime_ns) for file in source_files(warm_up, f"strandline.core.{name}")]
+    for name in packages:
+        # A mark only spares a warm-up: each kernel checks its own source. So file times, which cost nothing, will do.
+        others = set(packages) - {name}
+        files = [file for file in sorted(core.rglob("*.py")) if file.relative_to(core).parts[0] not in others]
+        sources = [(str(file), file.stat().st_mtime_ns) for file in files]
         version = digest(sources, settings, paraview.facts["packages"])
         marks[name] = paraview.private_folder / "kernels" / f"{name}-{version}.compiled"
     return marks

@@ -8,7 +8,8 @@ from pathlib import Path
 import numba
 import pytest
 
-from strandline import core, sources
+from strandline import core
+from strandline.core.kernels import sources
 from strandline.core.kernels.jit import kernel
 
 HELPER = "from strandline.core.kernels.jit import helper\n\n@helper\ndef answer():\n    return {}\n"

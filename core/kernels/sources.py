@@ -1,4 +1,4 @@
-"""Finds the source files that a module is made from, by reading its imports. Needs only the standard library."""
+"""Finds the source files that a module is made from, by reading its imports."""
 
 from __future__ import annotations
 
@@ -35,7 +35,7 @@ def source_files(file: Path, package: str) -> list[Path]:
 @cache
 def imported_names(file: Path, package: str) -> frozenset[str]:
     """The absolute dotted names that a module of `package` imports anywhere. `from a import b` gives a and a.b."""
-    names = set()
+    names: set[str] = set()
     for statement in _statements(ast.parse(file.read_bytes())):
         if isinstance(statement, ast.Import):
             names.update(alias.name for alias in statement.names)
