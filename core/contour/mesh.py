@@ -16,7 +16,7 @@ from strandline.core.threads import run_chunks
 
 LARGEST_VALUE = 1e300
 """Beyond this, the difference of two values can overflow."""
-MOST_IDS = 1 << 30
+MAX_IDS = 1 << 30
 """Points, cells and edges are numbered in 32 bits."""
 
 _CHUNK = 1 << 19
@@ -39,11 +39,11 @@ class CellMesh:
         offsets: ArrayLike,
         connectivity: ArrayLike,
         types: ArrayLike,
-        point_counts: Callable[[int], tuple[int, int]] = lambda _: (0, MOST_IDS),
+        point_counts: Callable[[int], tuple[int, int]] = lambda _: (0, MAX_IDS),
     ) -> None:
         self.points = as_points(points, keep_single=True)
-        if max(len(self.points), np.size(connectivity)) > MOST_IDS:
-            raise InputError(f"the grid has over {MOST_IDS:,} points or cell corners. Split it into blocks or ranks.")
+        if max(len(self.points), np.size(connectivity)) > MAX_IDS:
+            raise InputError(f"the grid has over {MAX_IDS:,} points or cell corners. Split it into blocks or ranks.")
         connectivity = as_integers(connectivity, "connectivity")
         if connectivity.size and connectivity.view(np.uint64).max() >= len(self.points):  # one pass finds both faults
             check_point_ids(connectivity, len(self.points))

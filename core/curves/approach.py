@@ -40,7 +40,7 @@ _ANYWHERE, _EITHER_END, _ENTIRE_CURVE = 0, 1, 3
 
 _PRECISION = 1e-9
 """The farthest point of a segment is found to this share of its length."""
-_MOST_HALVINGS = 4096
+_MAX_HALVINGS = 4096
 
 
 class Approach(NamedTuple):
@@ -160,7 +160,7 @@ def _farthest(
                     p, q = lerp(a, b, start), lerp(a, b, stop)
                     squares = segment_to_primitive(tree, p, p, each)[0], segment_to_primitive(tree, q, q, each)[0]
                     bound = min(bound, math.sqrt(max(squares)))
-            if bound > best[0] + _PRECISION * length and stop - start > _PRECISION and halvings < _MOST_HALVINGS:
+            if bound > best[0] + _PRECISION * length and stop - start > _PRECISION and halvings < _MAX_HALVINGS:
                 t, halvings = (start + stop) / 2, halvings + 1
                 continue
             start, distance, primitive, t = stop, signed, nearest, -1.0

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from strandline.core.curves.curve_set import CurveSet
-from strandline.core.curves.search.cch_tree import MOST_DEPTH, CchTree, Rules, build_cch_tree
+from strandline.core.curves.search.cch_tree import MAX_DEPTH, CchTree, Rules, build_cch_tree
 from strandline.core.curves.search.tally import Hits, Tally, forget, new_tally, rank, square_limit, write_hits
 from strandline.core.errors import InputError
 from strandline.core.kernels.jit import helper, kernel
@@ -73,7 +73,7 @@ class _Searcher:
         return _search_all(self.tree, queries, exclude, 0, radius, self._scratch(), counts, hits)
 
     def _scratch(self) -> tuple[Tally, np.ndarray, np.ndarray]:
-        return new_tally(self.curve_count), np.empty(MOST_DEPTH + 2, np.int64), np.empty((MOST_DEPTH + 2, 3))
+        return new_tally(self.curve_count), np.empty(MAX_DEPTH + 2, np.int64), np.empty((MAX_DEPTH + 2, 3))
 
 
 @kernel

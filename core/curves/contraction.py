@@ -23,14 +23,14 @@ from strandline.core.progress import SILENT, Progress
 from strandline.core.team import ALONE, Team
 from strandline.core.threads import run_chunks, run_tasks
 
-MOST_SCALES = 64
-MOST_ITERATIONS = 1000
+MAX_SCALES = 64
+MAX_ITERATIONS = 1000
 
 STEP_SHARE = 0.6
 """Fibres are resampled at this share of the largest scale."""
 SMOOTHING = np.exp(-0.5 * (np.arange(-4, 5) / 2.0) ** 2)
 """A Gaussian with a sigma of two samples."""
-MOST_STRETCH = 0.05
+MAX_STRETCH = 0.05
 """A fibre whose length has changed by more than this share is slid along its new path until it has not."""
 _BYTES_PER_SAMPLE, _BYTES_PER_SAMPLE_AND_SCALE = 170, 16
 
@@ -46,8 +46,8 @@ class ContractionSettings:
     def __post_init__(self) -> None:
         if not (1e-100 < self.maximum_scale < 1e100 and 0 <= self.maximum_angle <= 90):
             raise InputError("the maximum scale must be a length above 0, and the angle from 0 to 90 degrees.")
-        if not (1 <= self.scales <= MOST_SCALES and 0 <= self.iterations <= MOST_ITERATIONS):
-            raise InputError(f"there can be 1 to {MOST_SCALES} scales, and at most {MOST_ITERATIONS} iterations.")
+        if not (1 <= self.scales <= MAX_SCALES and 0 <= self.iterations <= MAX_ITERATIONS):
+            raise InputError(f"there can be 1 to {MAX_SCALES} scales, and at most {MAX_ITERATIONS} iterations.")
 
 
 class Contraction:
@@ -201,7 +201,7 @@ def _keep_lengths(
         for i in range(first, last):
             before += norm(subtract(row(start, i + 1), row(start, i)))
             after += _step(current, places, i)
-        wanted = min(max(after, before * (1 - MOST_STRETCH)), before * (1 + MOST_STRETCH))
+        wanted = min(max(after, before * (1 - MAX_STRETCH)), before * (1 + MAX_STRETCH))
         if wanted == after or after == 0.0:
             continue
         arc, segment, passed = 0.0, first, 0.0  # `passed` is the arc length at which `segment` starts

@@ -13,7 +13,7 @@ from strandline.core.indexing.runs import keep_items, take_runs
 from strandline.core.kernels.jit import kernel
 from strandline.core.kernels.vectors import Coordinates, coordinates_of, norm, point_at, subtract
 
-MOST_POINTS = 2**31 - 64
+MAX_POINTS = 2**31 - 64
 """Indexes store point numbers in 32 bits."""
 
 
@@ -28,8 +28,8 @@ class CurveSet:
 
     def __init__(self, points: ArrayLike, offsets: ArrayLike) -> None:
         self.points = as_points(points, keep_single=True)
-        if len(self.points) > MOST_POINTS:
-            raise InputError(f"there are {len(self.points):,} points, above the limit of {MOST_POINTS:,}. Use fewer.")
+        if len(self.points) > MAX_POINTS:
+            raise InputError(f"there are {len(self.points):,} points, above the limit of {MAX_POINTS:,}. Use fewer.")
         self.offsets = as_offsets(offsets, len(self.points)).copy()
         self.kept = finite_rows(self.points)
         if self.kept is not None:

@@ -18,7 +18,7 @@ from strandline.core.progress import SILENT, Progress
 from strandline.core.team import ALONE, Team
 
 MEASURES = ("Saliency", "Curvature", "Length", "Linear Entropy", "Angular Entropy")
-MOST_NEIGHBOURS = 1000
+MAX_NEIGHBOURS = 1000
 
 _WINDOW_SHARE = 0.1
 _NOISE = 0.02
@@ -38,8 +38,8 @@ class LineImportance:
 
     def measure(self, name: str, k: int = 16, printed: bool = False, progress: Progress = SILENT) -> np.ndarray:
         """One of `MEASURES`. `k` and `printed` are for saliency: see `point_saliency`."""
-        if name not in MEASURES or not 1 <= k <= MOST_NEIGHBOURS:
-            raise InputError(f"the measure must be one of {', '.join(MEASURES)}, and k from 1 to {MOST_NEIGHBOURS}.")
+        if name not in MEASURES or not 1 <= k <= MAX_NEIGHBOURS:
+            raise InputError(f"the measure must be one of {', '.join(MEASURES)}, and k from 1 to {MAX_NEIGHBOURS}.")
         curves, team = self._curves, self._team
         if not self._extent.length:
             return np.zeros(len(curves.points), np.float32)

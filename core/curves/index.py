@@ -19,7 +19,7 @@ from strandline.core.kernels.jit import require_numba
 from strandline.core.progress import SILENT, Progress
 from strandline.core.threads import run_chunks
 
-MOST_RESULTS = 500_000_000
+MAX_RESULTS = 500_000_000
 """The most (query, curve) pairs that one call returns: 10 GB."""
 
 _CHUNK = 1024
@@ -153,5 +153,5 @@ def _checked(queries: ArrayLike, exclude: ArrayLike | None) -> tuple[np.ndarray,
 
 
 def check_result_count(count: int, cause: str) -> None:
-    if count > MOST_RESULTS:
-        raise InputError(f"the search has over {MOST_RESULTS:,} results. Lower {cause}, or query in batches.")
+    if count > MAX_RESULTS:
+        raise InputError(f"the search has over {MAX_RESULTS:,} results. Lower {cause}, or query in batches.")

@@ -26,7 +26,7 @@ from strandline.core.progress import SILENT, Progress
 from strandline.core.team import ALONE, Team
 from strandline.core.threads import run_chunks, run_tasks
 
-MOST_ROWS = 4096
+MAX_ROWS = 4096
 _BAND_FRAGMENTS = 1 << 19
 """Rows are handled in bands of about this many fragments, or singly, which bounds the memory."""
 _FAINTEST = 1 / 255
@@ -88,8 +88,8 @@ def segment_opacity(
     A segment that never leaves the pixel in which it starts has the alpha of the one before. One out of view has NaN.
     """
     importance = _checked(curves, importance, weights)
-    if not 1 <= rows <= MOST_ROWS:
-        raise InputError(f"the raster must have from 1 to {MOST_ROWS} rows, not {rows}.")
+    if not 1 <= rows <= MAX_ROWS:
+        raise InputError(f"the raster must have from 1 to {MAX_ROWS} rows, not {rows}.")
     extent = extent_of(curves, team)
     screen = project(curves, extent, camera, int(rows))
     counts = fragments_per_row(screen)

@@ -11,7 +11,7 @@ from strandline.core.errors import InputError
 from strandline.core.indexing.runs import offsets_of, owners_of
 
 ARRANGEMENTS = ("All", "Crossing", "Fanning", "Kissing")
-MOST_SAMPLES = 20_000_000
+MAX_SAMPLES = 20_000_000
 
 _LENGTH = 100.0
 _Path = Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]
@@ -37,8 +37,8 @@ def fibre_phantom(
     if not (fibres >= 0 and step > 0 and 0 <= width <= 1e6):
         raise InputError("Step Length must be above 0, Bundle Width from 0 to 1e6, and Fibers Per Bundle at least 0.")
     paths = [(name, path) for name in _BUNDLES if arrangement in ("All", name) for path in _BUNDLES[name]]
-    if len(paths) * fibres * (_LENGTH / step + 2) > MOST_SAMPLES:
-        raise InputError(f"that is over the limit of {MOST_SAMPLES:,} points. Use fewer fibres or a longer step.")
+    if len(paths) * fibres * (_LENGTH / step + 2) > MAX_SAMPLES:
+        raise InputError(f"that is over the limit of {MAX_SAMPLES:,} points. Use fewer fibres or a longer step.")
     random = np.random.default_rng(seed)
     parts, sizes = [], []
     for name, path in paths:

@@ -13,7 +13,7 @@ from strandline.core.progress import SILENT, Progress
 from strandline.core.shapes.shape import Shape
 from strandline.core.team import ALONE, Team
 
-MOST_PARTS = 10_000
+MAX_PARTS = 10_000
 """The most parts of a query that are searched for one by one."""
 
 
@@ -103,9 +103,9 @@ def _needed(query: CurveQuery) -> list[Shape]:
 
 
 def _parts(shape: Shape) -> list[Shape]:
-    if shape.part_count > MOST_PARTS:
+    if shape.part_count > MAX_PARTS:
         raise InputError(
-            f"the query has {shape.part_count:,} separate parts, and at most {MOST_PARTS:,} can be matched one by one. "
+            f"the query has {shape.part_count:,} separate parts, and at most {MAX_PARTS:,} can be matched one by one. "
             "Use a smaller query, or match any of them within a radius."
         )
     return [shape] if shape.part_count == 1 else [shape.part(number) for number in range(shape.part_count)]

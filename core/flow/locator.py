@@ -18,7 +18,7 @@ from strandline.core.kernels.jit import kernel
 from strandline.core.kernels.vectors import Vector, highest, lowest, row, scaled, subtract
 from strandline.core.progress import SILENT, Progress
 
-MOST_ITEMS = 2**31 // 8
+MAX_ITEMS = 2**31 // 8
 """Point ids and face numbers are 32-bit."""
 _SLACK, _CRACK_SLACK = 1e-3, 0.05
 _FLATNESS = 1e-5  # of the diagonal
@@ -83,8 +83,8 @@ class Locator:
         """The points and cells of all cell blocks, without the cells that have a point which is not finite."""
         chosen = [(number, block) for number, block in enumerate(self.blocks) if isinstance(block, CellBlock)]
         end = chosen[-1][0] + 1 if chosen else 0
-        if max(self.first_points[end], self.first_cells[end], sum(len(b.cells) for _, b in chosen)) > MOST_ITEMS:
-            raise InputError(f"the data has over {MOST_ITEMS:,} points or cells. Clip it, or resample it to an image.")
+        if max(self.first_points[end], self.first_cells[end], sum(len(b.cells) for _, b in chosen)) > MAX_ITEMS:
+            raise InputError(f"the data has over {MAX_ITEMS:,} points or cells. Clip it, or resample it to an image.")
         points = np.zeros((self.first_points[end], 3))
         cells = np.concatenate([np.empty(0, CELL), *(block.cells for _, block in chosen)], dtype=CELL)
         start = 0

@@ -18,7 +18,7 @@ from strandline.core.indexing.runs import offsets_of, owners_of
 _CIRCLE_POINTS = 720
 _GROWTH_STEPS = 24
 _BISECTIONS = 6
-_MOST_SAMPLES = 4_000_000
+_MAX_SAMPLES = 4_000_000
 
 
 class Seed(NamedTuple):
@@ -127,7 +127,7 @@ def _square_to(directions: np.ndarray) -> np.ndarray:
 def clip_seeds(field: VectorField, seeds: Sequence[Seed], spacing: float) -> list[Stretch]:
     """The stretches of `seeds` in moving fluid, with samples at most `spacing` apart. Refuses if there are none."""
     stretches: list[Stretch] = []
-    probed, room = [], _MOST_SAMPLES
+    probed, room = [], _MAX_SAMPLES
     for seed_id, seed in enumerate(seeds):
         corners = field.locator.onto_plane(as_finite_points(seed.points, "the seed"))
         corners = np.concatenate([corners, corners[:1]]) if seed.closed else corners

@@ -14,8 +14,8 @@ from strandline.core.progress import SILENT, Progress
 from strandline.core.threads import run_chunks, thread_count
 
 _SMALLEST_BATCH, _LARGEST_BATCH = 1 << 11, 1 << 17
-_MOST_BITS = 6
-_SPREAD = np.array([int(f"{cell:b}", 8) for cell in range(1 << _MOST_BITS)])
+_MAX_BITS = 6
+_SPREAD = np.array([int(f"{cell:b}", 8) for cell in range(1 << _MAX_BITS)])
 """Each number with two zeros put between its bits: one axis of a Morton code."""
 
 
@@ -51,7 +51,7 @@ def run_batches(search: Callable[[np.ndarray], object], queries: np.ndarray, pro
 
 
 def _morton_order(points: np.ndarray) -> np.ndarray:
-    bits = min(_MOST_BITS, len(points).bit_length() // 3 + 1)
+    bits = min(_MAX_BITS, len(points).bit_length() // 3 + 1)
     codes, order = np.empty((2, len(points)), np.int64)
     _sort_by_cell(points, 1 << bits, codes, np.zeros(8**bits + 1, np.int32), order)
     return order

@@ -16,10 +16,10 @@ from strandline.core.progress import SILENT, Progress
 
 KERNELS = ("Cutoff", "Gaussian")
 _GAUSSIAN_REACH = 3.0
-_MOST_GAUSSIAN_PAIRS = 5e9
-_NEIGHBOUR_SHARE, _FEWEST_NEIGHBOURS, _MOST_NEIGHBOURS = 0.02, 8, 500
+_MAX_GAUSSIAN_PAIRS = 5e9
+_NEIGHBOUR_SHARE, _FEWEST_NEIGHBOURS, _MAX_NEIGHBOURS = 0.02, 8, 500
 _PROBES = 128
-_MOST_GUESSED_CLUSTERS = 128
+_MAX_GUESSED_CLUSTERS = 128
 
 
 class DensityPeaks:
@@ -67,7 +67,7 @@ class DensityPeaks:
             raise InputError(f"the number of clusters is {count}. Set it to at least 1, or to 0 to derive it.")
         ranking = self._by_density[np.argsort(-self.gamma[self._by_density], kind="stable")]
         if count == 0:
-            best = ranking[: _MOST_GUESSED_CLUSTERS + 1]
+            best = ranking[: _MAX_GUESSED_CLUSTERS + 1]
             # Below one neighbour or one radius, the differences are noise.
             scores = np.maximum(self.density[best], 1.0) * np.maximum(self.delta[best] / self.radius, 1.0)
             count = 1 + int(np.argmax(scores[:-1] / scores[1:])) if len(best) > 1 else 1
@@ -91,7 +91,7 @@ def _usual_radius(points: np.ndarray) -> float:
     """A radius that holds about 2% of the points, but no more than a density needs."""
     if len(points) < 2:
         return 1.0
-    k = int(np.clip(_NEIGHBOUR_SHARE * len(points), _FEWEST_NEIGHBOURS, _MOST_NEIGHBOURS))
+    k = int(np.clip(_NEIGHBOUR_SHARE * len(points), _FEWEST_NEIGHBOURS, _MAX_NEIGHBOURS))
     reaches = PointIndex(points).neighbours(_probes(points), k + 1)[1][:, -1]
     typical = np.median(reaches) or _NEIGHBOUR_SHARE * np.ptp(points, axis=0).max() or 1.0
     return float(typical) * 1.001  # clear of the distances that a lattice repeats
@@ -105,10 +105,10 @@ def _density(points: np.ndarray, radius: float, kernel: str, progress: Progress)
         return _sum_within(tree, points, math.nextafter(square, 0.0), 0.0, progress) - 1.0
     bound = _GAUSSIAN_REACH**2 * square
     pairs = _sum_within(tree, _probes(points), bound, 0.0, SILENT).mean() * len(points)
-    if pairs > _MOST_GAUSSIAN_PAIRS:
+    if pairs > _MAX_GAUSSIAN_PAIRS:
         raise InputError(
             f"the Gaussian kernel would weigh about {pairs:.1e} pairs of points, and the limit is "
-            f"{_MOST_GAUSSIAN_PAIRS:.0e}. Use a smaller Radius, or the Cutoff kernel."
+            f"{_MAX_GAUSSIAN_PAIRS:.0e}. Use a smaller Radius, or the Cutoff kernel."
         )
     return _sum_within(tree, points, bound, square, progress) - 1.0
 

@@ -12,7 +12,7 @@ from strandline.core.tracts.streaming import collect
 from strandline.core.tracts.tractogram import BadFile, Header, Subset, Tractogram
 
 MAGIC = b"mrtrix tracks"
-_MOST_HEADER_BYTES = 1 << 22
+_MAX_HEADER_BYTES = 1 << 22
 _STRUCTURE = ("count", "datatype", "file")
 
 
@@ -22,7 +22,7 @@ def read_tck(path: str, subset: Subset, progress: Progress) -> Tractogram:
     with open(path, "rb") as file:
         if file.read(len(MAGIC)) != MAGIC:
             raise BadFile("it does not start with 'mrtrix tracks'")
-        head = MAGIC + file.read(_MOST_HEADER_BYTES)
+        head = MAGIC + file.read(_MAX_HEADER_BYTES)
         if not (end := re.search(rb"\n\s*END *\r?\n", head)):
             raise BadFile("its header has no END line")
         head = head[: end.end()]

@@ -16,17 +16,17 @@ from strandline.core.tracts.tractogram import BadFile, Header, Subset, Tractogra
 
 MAGIC = b"TRACK"
 _HEADER_BYTES = 1000
-_MOST_FIBRE_BYTES = 1 << 28
-_MOST_EXPANSION = 1040
+_MAX_FIBRE_BYTES = 1 << 28
+_MAX_EXPANSION = 1040
 """Deflate cannot shrink anything by more than this."""
-_MOST_ARRAYS, _NAME_BYTES = 10, 20
+_MAX_ARRAYS, _NAME_BYTES = 10, 20
 
 
 class _Bounded(io.RawIOBase):
     """nibabel asks for as many bytes as a fibre claims to have. This refuses an absurd claim first."""
 
     def __init__(self, file: IO[bytes], limit: int) -> None:
-        self._file, self._limit = file, min(limit, _MOST_FIBRE_BYTES)
+        self._file, self._limit = file, min(limit, _MAX_FIBRE_BYTES)
 
     def read(self, size: int = -1) -> bytes:
         if not 0 <= size <= self._limit:
@@ -46,7 +46,7 @@ def read_trk(path: str, subset: Subset, progress: Progress) -> Tractogram:
 
     with open(path, "rb") as raw:
         is_gzip = raw.read(2) == b"\x1f\x8b"
-    most_bytes = os.path.getsize(path) * (_MOST_EXPANSION if is_gzip else 1)
+    most_bytes = os.path.getsize(path) * (_MAX_EXPANSION if is_gzip else 1)
     with io.BufferedReader(gzip.open(path), 1 << 20) if is_gzip else open(path, "rb", 1 << 20) as file:
         start = file.read(_HEADER_BYTES)
         if not start.startswith(MAGIC) or len(start) < _HEADER_BYTES:
@@ -143,8 +143,8 @@ def _storable(arrays: dict[str, np.ndarray]) -> tuple[dict[str, np.ndarray], lis
             single = values.astype(np.float32)
         if len(name) + (len(str(width)) + 1 if width > 1 else 0) > _NAME_BYTES or max(map(ord, name)) > 255:
             lost.append(f"{name} (a name and its component count have up to {_NAME_BYTES} Latin letters)")
-        elif len(kept) == _MOST_ARRAYS or width > 1000:
-            lost.append(f"{name} (it holds {_MOST_ARRAYS} arrays of each kind)")
+        elif len(kept) == _MAX_ARRAYS or width > 1000:
+            lost.append(f"{name} (it holds {_MAX_ARRAYS} arrays of each kind)")
         elif values.dtype.kind != "f" and (single != values).any():
             lost.append(f"{name} (its integers do not fit float32)")
         else:

@@ -18,15 +18,15 @@ from strandline.core.progress import Progress
 from strandline.core.tracts.tractogram import BadFile, Header, Subset, Tractogram, tidy_names
 
 MAGIC = b"PK"
-MOST_GROUP_BYTES = 2_000_000_000
+MAX_GROUP_BYTES = 2_000_000_000
 """Each group becomes an array with a byte per fibre."""
 
 _MEMBER = re.compile(
     r"(?P<folder>dpv/|dps/|groups/|dpg/[^/\\.:]+/|)(?P<name>[^/\\.:]+)(\.(?P<width>\d{1,6}))?"
     r"\.(?P<type>u?int(8|16|32|64)|float(16|32|64)|bit|bool)"
 )
-_MOST_HEADER_BYTES = 1 << 24
-_MOST_EXPANSION = 1040
+_MAX_HEADER_BYTES = 1 << 24
+_MAX_EXPANSION = 1040
 
 
 def read_trx(path: str, subset: Subset, progress: Progress) -> Tractogram:
@@ -62,7 +62,7 @@ def _header_of(archive: zipfile.ZipFile) -> dict[str, Any]:
     if "header.json" not in archive.namelist():
         raise BadFile("it is a zip archive without header.json at its top, so it is not a TRX file")
     with archive.open("header.json") as file:
-        fields = json.loads(file.read(_MOST_HEADER_BYTES))
+        fields = json.loads(file.read(_MAX_HEADER_BYTES))
     for key in ("NB_VERTICES", "NB_STREAMLINES", "VOXEL_TO_RASMM", "DIMENSIONS"):
         if not isinstance(fields, dict) or key not in fields:
             raise BadFile(f"its header.json lacks {key}")
@@ -79,7 +79,7 @@ def _checked_members(archive: zipfile.ZipFile, fields: dict[str, Any], size: int
         match = _MEMBER.fullmatch(member.filename)
         if match is None or not _is_data(member):
             continue
-        expansion = 1 if member.compress_type == zipfile.ZIP_STORED else _MOST_EXPANSION
+        expansion = 1 if member.compress_type == zipfile.ZIP_STORED else _MAX_EXPANSION
         if member.file_size > expansion * min(member.compress_size, size):
             raise BadFile(f"{member.filename} claims {member.file_size:,} bytes, which this archive cannot hold")
         row = int(match["width"] or 1) * np.dtype(match["type"].replace("bit", "bool")).itemsize
@@ -137,7 +137,7 @@ def _take(trx: Any, subset: Subset) -> Tractogram:
     def copy(values: np.ndarray, rows: slice | np.ndarray) -> np.ndarray:
         return np.array(values[rows], np.float32 if values.dtype == np.float16 else values.dtype.newbyteorder("="))
 
-    if len(trx.groups) * len(ids) > MOST_GROUP_BYTES:
+    if len(trx.groups) * len(ids) > MAX_GROUP_BYTES:
         raise BadFile(f"its {len(trx.groups):,} groups of {len(ids):,} fibres are too many to hold; load fewer fibres")
     fibre_arrays = tidy_names({name: copy(values, ids) for name, values in trx.data_per_streamline.items()})
     header = Header(trx.header["VOXEL_TO_RASMM"].tolist(), trx.header["DIMENSIONS"].tolist())

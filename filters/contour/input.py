@@ -34,7 +34,7 @@ GHOSTS = vtkDataSetAttributes.GhostArrayName()
 DUPLICATE = vtkDataSetAttributes.DUPLICATECELL
 BLANKED = vtkDataSetAttributes.HIDDENCELL | vtkDataSetAttributes.REFINEDCELL
 
-_MOST_CONVERTED_CELLS = 1 << 25
+_MAX_CONVERTED_CELLS = 1 << 25
 
 
 class Block(NamedTuple):
@@ -144,10 +144,10 @@ def _range(scalars: vtkDataArray) -> tuple[float, float, bool]:
 
 def _on_compiled_path(data: vtkDataSet, scalars: vtkDataArray, cache: Cache) -> tuple[vtkDataSet, vtkDataArray]:
     """VTK's filters make NaN points from NaN values, so a data set that has any takes the compiled path."""
-    if data.GetNumberOfCells() > _MOST_CONVERTED_CELLS:
+    if data.GetNumberOfCells() > _MAX_CONVERTED_CELLS:
         raise InputError(
             f"'{scalars.GetName()}' has NaN or infinite values, which can be skipped in at most "
-            f"{_MOST_CONVERTED_CELLS:,} structured cells. Replace them with the Calculator, or use Extract Subset."
+            f"{_MAX_CONVERTED_CELLS:,} structured cells. Replace them with the Calculator, or use Extract Subset."
         )
 
     def convert() -> vtkUnstructuredGrid:

@@ -27,7 +27,7 @@ from strandline.filters.data.attributes import CELLS, POINTS, blank_like, check_
 from strandline.filters.data.blocks import leaves
 from strandline.filters.data.cells import check_cells
 
-MOST_GATHERED_BYTES = 2_000_000_000
+MAX_GATHERED_BYTES = 2_000_000_000
 
 
 def packed(data: vtkDataSet) -> tuple[Any, ...]:
@@ -66,9 +66,9 @@ def whole_of(algorithm: Algorithm, source: vtkDataObject, role: str, everywhere:
         return source
     blocks = leaves(source)
     size = team.total(sum(1024 * block.data.GetActualMemorySize() for block in blocks))
-    if size > MOST_GATHERED_BYTES:
+    if size > MAX_GATHERED_BYTES:
         raise InputError(
-            f"the {role} takes {size / 1e9:.1f} GB, and at most {MOST_GATHERED_BYTES / 1e9:g} GB are gathered from "
+            f"the {role} takes {size / 1e9:.1f} GB, and at most {MAX_GATHERED_BYTES / 1e9:g} GB are gathered from "
             "the ranks. Shrink it with Pass Arrays or Extract Subset, or run on one rank."
         )
 

@@ -129,7 +129,7 @@ if ids is None or ids.GetTuple1(0) == 1:
 for name in ("NearestCurves", "LineSaliencyOpacity", "FiberContraction", "SpanSpaceContour"):
     keep_output(f"error {name}", getattr(pv, name)(Input=damaged))
 keep_output("error budget", pv.FiberContraction(Input=pv.FiberPhantom(), MemoryBudget=1))
-gathering.MOST_GATHERED_BYTES = 1000
+gathering.MAX_GATHERED_BYTES = 1000
 keep_output("too large", pv.FarthestPointSampling(Input=wavelet))
 keep_output("afterwards", pv.NearestCurves(Input=fibres(), QueryPoint=[88, 110, 85]))
 

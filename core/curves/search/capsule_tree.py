@@ -39,7 +39,7 @@ CHORD_STEPS = 65535
 BULGE_STEPS = 128
 """Chords and bulges are stored in these fractions of their leaf's longest side."""
 
-_MOST_SEGMENTS = 32
+_MAX_SEGMENTS = 32
 _BULGE_SHARE = 0.1
 _TYPICAL_K = 25
 
@@ -141,7 +141,7 @@ def _cut(
         while first <= end:
             a = point_at(points, first)
             last = min(first + 1, end)
-            while last < min(first + _MOST_SEGMENTS, end):
+            while last < min(first + _MAX_SEGMENTS, end):
                 if squared_distance(a, point_at(points, last + 1)) > length * length:
                     break
                 last += 1

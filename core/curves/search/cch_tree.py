@@ -29,10 +29,10 @@ from strandline.core.kernels.vectors import (
 )
 from strandline.core.progress import Progress
 
-MOST_DEPTH = 60
+MAX_DEPTH = 60
 _TRAVERSAL_COST = 0.2
 _MEDIAN_SAMPLES = 512
-_MOST_COPIES = 12
+_MAX_COPIES = 12
 """Splitting stops once there are this many pieces per segment, as there would be on dense, coarse fibres."""
 
 
@@ -68,9 +68,9 @@ def build_cch_tree(curves: CurveSet, rules: Rules, progress: Progress) -> CchTre
     while waiting:
         node, depth, pieces, box = waiting.popleft()
         if node & 255 == 0 or node < 64:
-            progress(max(finished, depth / MOST_DEPTH))
+            progress(max(finished, depth / MAX_DEPTH))
         axis, plane = -1, 0.0
-        if depth < MOST_DEPTH and count < _MOST_COPIES * total:
+        if depth < MAX_DEPTH and count < _MAX_COPIES * total:
             axis, plane = _split(points, pieces, box, rules, samples, scratch, sizes)
         if axis < 0:
             nodes[node] = (-1, 0.0, filled, filled + len(pieces))

@@ -18,8 +18,8 @@ from strandline.core.kernels.lanes import DOUBLE_LANES, Lanes, at_most, doubles,
 from strandline.core.kernels.vectors import Vector, add, norm, point_at, row, scaled, subtract
 
 PACKET = DOUBLE_LANES
-_MOST_CURVES = 255
-_MOST_PIECES = 2048
+_MAX_CURVES = 255
+_MAX_PIECES = 2048
 
 
 class Packet(NamedTuple):
@@ -35,7 +35,7 @@ class Packet(NamedTuple):
 
 
 def new_packet() -> Packet:
-    by_slot, lowers = np.empty((3, _MOST_CURVES + 1, PACKET)), np.empty((_MOST_PIECES, PACKET))
+    by_slot, lowers = np.empty((3, _MAX_CURVES + 1, PACKET)), np.empty((_MAX_PIECES, PACKET))
     return Packet(
         np.empty((3, PACKET)),
         by_slot[0],
@@ -43,7 +43,7 @@ def new_packet() -> Packet:
         by_slot[2],
         lowers,
         np.empty(PACKET),
-        np.empty((PACKET, _MOST_CURVES), np.int32),
+        np.empty((PACKET, _MAX_CURVES), np.int32),
     )
 
 
@@ -73,7 +73,7 @@ def search_packet(
     centre, spread = packet_sphere(queries, start)
     count, met, _ = gather(tree, centre, (guess + spread) * (1.0 + 1e-9), 0, exclude, found, tally)
     forget(tally, met)
-    if not k <= met <= _MOST_CURVES or count > _MOST_PIECES:
+    if not k <= met <= _MAX_CURVES or count > _MAX_PIECES:
         return 0
 
     for i in range(count):

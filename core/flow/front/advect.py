@@ -10,7 +10,7 @@ from strandline.core.kernels.records import Record, get, put
 from strandline.core.kernels.vectors import add_scaled, dot, lerp, norm, scaled, subtract
 
 _STRAIGHT = 0.9  # the least cosine between a step's first direction and its later ones
-_MOST_TRIES = 48
+_MAX_TRIES = 48
 _SHORT, _SLIGHT = 0.25, 0.01  # in sizes and in radians: a step below both takes one sample, not four
 
 
@@ -22,7 +22,7 @@ def advect(field: Field, vertex: Record, length: float, shortest: float) -> int:
     finds outlets, walls, sinks and stagnation points.
     """
     step, failed, tries = length, False, 0
-    while length > 0.0 and tries < _MOST_TRIES:
+    while length > 0.0 and tries < _MAX_TRIES:
         step = min(step, length)
         outcome = _try_step(field, vertex, step)
         tries += 1

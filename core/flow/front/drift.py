@@ -15,7 +15,7 @@ from strandline.core.kernels.vectors import Vector, add_scaled, dot, lerp, norm,
 
 _TOLERANCE = 1 / 1000  # the error of one stride, in edge lengths
 _LONGEST = 1 / 40  # a particle's stride, in diagonals of the data, unless edges are longer
-_MOST_TRIES = 200
+_MAX_TRIES = 200
 
 
 class Stride(NamedTuple):
@@ -63,11 +63,11 @@ def drift_particle(field: Field, particle: Record, time: float, until: float, ru
     """Carry a particle to `until`, within one time step. One that leaves goes straight on, with the host NOWHERE."""
     x, velocity, span = get(particle.position), get(particle.velocity), until - time
     longest = max(1.5 * rules.edge_length, _LONGEST / field.grid.zoom)
-    for tries in range(_MOST_TRIES):
+    for tries in range(_MAX_TRIES):
         speed = norm(velocity)
         span = min(span, until - time, longest / speed)
         end = stride(field, x, velocity, particle.host, time, span)
-        if end.host == NOWHERE and (span * speed < rules.finest / 8 or 2 * tries > _MOST_TRIES):
+        if end.host == NOWHERE and (span * speed < rules.finest / 8 or 2 * tries > _MAX_TRIES):
             onward = add_scaled(x, velocity, until - time)
             x = onward if sample(field, onward, until, particle.host).host == NOWHERE else end.position
             break
@@ -99,7 +99,7 @@ def drift_vertex(field: Field, vertex: Record, length: float, rules: Rules) -> i
         if end.host == NOWHERE and gone < rules.finest / 64:
             vertex.state = AT_BOUNDARY
             break
-        if tries > _MOST_TRIES + len(field.steps):
+        if tries > _MAX_TRIES + len(field.steps):
             vertex.state = STAGNANT
             break
         if end.host == NOWHERE or end.error > _TOLERANCE * rules.edge_length or gone > 1.25 * length:

@@ -37,7 +37,7 @@ WORK_PER_POINT = 60
 
 _ROUND_POINTS = 1 << 13  # what a batch may write before fronts are dealt out again, unless it is very long
 _BATCH_VERTICES = 48
-_MOST_BATCHES = 16
+_MAX_BATCHES = 16
 _POINTS_PER_VERTEX = 2  # the most that one row can write: the vertex's own point and a split
 
 
@@ -96,7 +96,7 @@ def join_records(parts: list[np.ndarray]) -> np.ndarray:
 def _deal(fronts: np.ndarray) -> list[np.ndarray]:
     """Runs of whole fronts, about equally long, that each go one way."""
     starts = np.flatnonzero(fronts["link"][:-1] != LINKED) + 1
-    size = max(_BATCH_VERTICES, len(fronts) // _MOST_BATCHES)
+    size = max(_BATCH_VERTICES, len(fronts) // _MAX_BATCHES)
     turns = fronts["sense"][starts] != fronts["sense"][starts - 1]
     return np.split(fronts, starts[turns | (np.diff(starts // size, prepend=0) > 0)])
 

@@ -13,7 +13,7 @@ from strandline.core.kernels.vectors import add, cross, dot, row, set_row, squar
 _FOLDED = 0.5  # the cosine between a quad's two halves, below which it is written as two triangles
 _SQUARISH = 0.77  # the cosine of a corner of a quad that is made from two triangles, at most: 40 degrees
 _SLIVER = 0.98  # the cosine of the sharpest corner of a sliver: 11 degrees
-_MOST_AT_POINT = 1000
+_MAX_AT_POINT = 1000
 _FLAT = 1e-10  # a triangle's height over its length, squared, below which it has no area
 
 
@@ -39,7 +39,7 @@ def finish_mesh(positions: np.ndarray, cells: np.ndarray, triangulate: bool = Fa
 
 def _without_hubs(cells: np.ndarray) -> np.ndarray:
     """Drop the fans of a great many slivers round one point, which would take quadratic time to search."""
-    hubs = np.bincount(cells.ravel() + 1, minlength=1) > _MOST_AT_POINT
+    hubs = np.bincount(cells.ravel() + 1, minlength=1) > _MAX_AT_POINT
     hubs[NO_POINT + 1] = False
     return cells[~hubs[cells + 1].any(axis=1)] if hubs.any() else cells
 

@@ -14,7 +14,7 @@ from strandline.core.kernels.records import VECTOR, Record, get
 from strandline.core.kernels.vectors import Vector, squared_distance
 
 NONE = -1
-MOST_NEIGHBOURS = 32
+MAX_NEIGHBOURS = 32
 
 PARTICLE = np.dtype(
     [
@@ -41,7 +41,7 @@ class Skin(NamedTuple):
     corners: np.ndarray  # int32: the particle at which each half-edge starts; NONE in a removed triangle
     twins: np.ndarray  # int32; NONE on the rim
     counts: np.ndarray  # of the particles and half-edges in use
-    fans: np.ndarray  # int32 (4, MOST_NEIGHBOURS + 1): scratch for `gather_fan`
+    fans: np.ndarray  # int32 (4, MAX_NEIGHBOURS + 1): scratch for `gather_fan`
 
 
 @helper(inline=True)
@@ -120,7 +120,7 @@ def gather_fan(skin: Skin, edge: int, side: int) -> tuple[int, int]:
         if start == edge:
             break
     edge = start
-    for count in range(1, MOST_NEIGHBOURS + 1):
+    for count in range(1, MAX_NEIGHBOURS + 1):
         edges[count - 1], ring[count - 1] = edge, skin.corners[onward(edge)]
         ring[count] = skin.corners[backward(edge)]
         edge = skin.twins[backward(edge)]

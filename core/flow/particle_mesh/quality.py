@@ -8,7 +8,7 @@ import numpy as np
 
 from strandline.core.flow.front.model import NO_POINT
 from strandline.core.flow.particle_mesh.half_edges import (
-    MOST_NEIGHBOURS,
+    MAX_NEIGHBOURS,
     NONE,
     PARTICLE,
     Skin,
@@ -37,7 +37,7 @@ _SHARP = math.cos(math.radians(20.0))
 def new_skin(particles: np.ndarray, triangles: np.ndarray, spare: int, twins: np.ndarray = NO_TWINS) -> Skin:
     """A copy of a mesh, with room for `spare` more particles. `twins` are those of its first triangles, if known."""
     corners = np.empty(triangles.size + 6 * spare, np.int32)
-    counts, fans = np.array([len(particles), triangles.size]), np.empty((4, MOST_NEIGHBOURS + 1), np.int32)
+    counts, fans = np.array([len(particles), triangles.size]), np.empty((4, MAX_NEIGHBOURS + 1), np.int32)
     skin = Skin(np.empty(len(particles) + spare, PARTICLE), corners, np.empty_like(corners), counts, fans)
     skin.particles[: len(particles)].view(np.uint8)[:] = particles.view(np.uint8)
     corners[: triangles.size] = triangles.ravel()

@@ -12,7 +12,7 @@ from strandline.core.errors import InputError
 from strandline.core.flow.sampling.formula import Formula
 from strandline.core.progress import SILENT, Progress
 
-MOST_WORK = 1_000_000_000
+MAX_WORK = 1_000_000_000
 """The limit on a formula's terms times the grid's points: some seconds."""
 
 
@@ -112,9 +112,9 @@ def lattice_of(field: AnalyticField, resolution: int) -> Lattice:
     # A long box gets more points along its length, up to four times as many.
     step = max(np.exp(np.log(sizes[solid]).mean()), sizes.max() / 4) / (resolution - 1)
     cells = np.where(solid, np.maximum(np.floor(sizes / step + 1e-6), 1), 0).astype(int)
-    if (work := field.terms * math.prod((cells + 1).tolist())) > MOST_WORK:
+    if (work := field.terms * math.prod((cells + 1).tolist())) > MAX_WORK:
         raise InputError(
-            f"the formula needs {work:,} operations on this grid, and the limit is {MOST_WORK:,}. "
+            f"the formula needs {work:,} operations on this grid, and the limit is {MAX_WORK:,}. "
             "Lower Resolution or shorten the formula."
         )
     spacing = np.where(solid, sizes / np.maximum(cells, 1), step)

@@ -13,8 +13,8 @@ import numpy as np
 
 from strandline.core.errors import InputError
 
-MOST_CHARACTERS = 1000
-MOST_TERMS = 300
+MAX_CHARACTERS = 1000
+MAX_TERMS = 300
 """Numbers, names and operations together. It also bounds the depth of the recursion."""
 
 _VARIABLES = ("x", "y", "z", "t")
@@ -55,8 +55,8 @@ class Formula:
 
     def _translate(self, node: ast.expr) -> Term:
         self.terms += 1
-        if self.terms > MOST_TERMS:
-            raise InputError(f"the formula has more than {MOST_TERMS} numbers, names and operations. Shorten it.")
+        if self.terms > MAX_TERMS:
+            raise InputError(f"the formula has more than {MAX_TERMS} numbers, names and operations. Shorten it.")
         if isinstance(node, ast.Constant) and type(node.value) in (int, float):
             number = float(str(node.value))  # through text, a huge integer becomes infinity
             return lambda _: number
@@ -77,8 +77,8 @@ class Formula:
 
 
 def _parse(text: str) -> list[ast.expr]:
-    if len(text) > MOST_CHARACTERS:
-        raise InputError(f"the formula has {len(text):,} characters. Shorten it to {MOST_CHARACTERS:,}.")
+    if len(text) > MAX_CHARACTERS:
+        raise InputError(f"the formula has {len(text):,} characters. Shorten it to {MAX_CHARACTERS:,}.")
     if stray := re.search(r"[^A-Za-z0-9\s.,+\-*/^()]", text):
         raise InputError(f"the formula contains {stray.group()!r}, which is not allowed. {_EXAMPLE}")
     try:

@@ -16,14 +16,14 @@ from strandline.core.points.table.predicates import FACES, Expansions, in_sphere
 from strandline.core.progress import SILENT, Progress
 
 GHOST_DISTANCE = 2.0**20
-MOST_POINTS = 20_000_000
+MAX_POINTS = 20_000_000
 """Beyond this, the numbers of faces overflow 32 bits."""
-MOST_NEIGHBOURS = 64
+MAX_NEIGHBOURS = 64
 """On average. Surfaces and volumes need about 15; points on a few curves need a share of all the others."""
 
 _GHOSTS = GHOST_DISTANCE * np.array([[1.0, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1]])
 _TETS_PER_POINT, _SPARE = 24, 1 << 16
-_MOST_RIM, _MOST_CAVITY = 2048, 1 << 16
+_MAX_RIM, _MAX_CAVITY = 2048, 1 << 16
 _CHUNK, _FIRST_CHUNK = 1 << 14, 1 << 8
 _USED, _FREE, _LAST = range(3)
 
@@ -73,13 +73,13 @@ def insert_in_order(
     )
     mesh.tets[0] = *range(count, count + 4), -1, -1, -1, -1
     cavity = _Cavity(
-        np.empty(_MOST_CAVITY, np.int32),
-        np.empty((2 * _MOST_RIM, 4), np.int32),
-        np.empty(3 * 2 * _MOST_RIM, np.int32),
+        np.empty(_MAX_CAVITY, np.int32),
+        np.empty((2 * _MAX_RIM, 4), np.int32),
+        np.empty(3 * 2 * _MAX_RIM, np.int32),
         np.zeros(count + 4, np.int32),
-        np.empty(_MOST_RIM**2, np.int32),
+        np.empty(_MAX_RIM**2, np.int32),
     )
-    room = MOST_NEIGHBOURS * count + _SPARE + _MOST_RIM
+    room = MAX_NEIGHBOURS * count + _SPARE + _MAX_RIM
     found = Arrivals(np.zeros(count + 1, np.int64), np.empty(room, np.int32), np.arange(count, dtype=np.int32))
     near, work = np.empty(0, np.int64) if hints is None else hints, new_expansions()
     start = 0
@@ -109,14 +109,14 @@ def _insert(
         tet_count, wall_count = _dig(mesh, cavity, point, tet, work)
         rim_count = _trace_rim(cavity, wall_count)
         is_sphere = wall_count == 2 * rim_count - 4  # Euler's formula; it fails if the digging ran out of room
-        if not is_sphere or rim_count > _MOST_RIM or mesh.counters[_USED] + wall_count > len(mesh.tets):
+        if not is_sphere or rim_count > _MAX_RIM or mesh.counters[_USED] + wall_count > len(mesh.tets):
             return False
         _fill(mesh, cavity, point, tet_count, wall_count, rim_count)
         for place in range(rim_count):
             found.neighbours[listed] = cavity.rim[place]
             listed += cavity.rim[place] < point
         found.starts[point + 1] = listed
-        if listed > MOST_NEIGHBOURS * point + _SPARE:
+        if listed > MAX_NEIGHBOURS * point + _SPARE:
             return False
     return True
 

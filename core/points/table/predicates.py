@@ -22,7 +22,7 @@ FACES = np.array([[1, 3, 2], [0, 2, 3], [0, 3, 1], [0, 1, 2]])
 _ORIENTATION_ERROR, _SPHERE_ERROR, _UNDERFLOW = 4e-30, 1e-28, 1e-290
 _SPLITTER = 2.0**27 + 1.0
 _MINOR, _VOLUME, _LIFT, _TOTAL = range(12, 16)
-_MOST_TERMS = 2100  # one per bit in the range of float64
+_MAX_TERMS = 2100  # one per bit in the range of float64
 
 
 class Expansions(NamedTuple):
@@ -34,7 +34,7 @@ class Expansions(NamedTuple):
 
 
 def new_expansions() -> Expansions:
-    return Expansions(np.empty((_TOTAL + 1, _MOST_TERMS)), np.zeros(_TOTAL + 1, np.int64), np.zeros(1, np.int64))
+    return Expansions(np.empty((_TOTAL + 1, _MAX_TERMS)), np.zeros(_TOTAL + 1, np.int64), np.zeros(1, np.int64))
 
 
 @helper(inline=True)

@@ -15,14 +15,14 @@ from strandline.core.indexing.runs import offsets_of
 from strandline.core.kernels.jit import helper, kernel
 from strandline.core.kernels.vectors import Vector, row, squared_distance
 from strandline.core.points.batches import Answers, unit_scale
-from strandline.core.points.table.delaunay import GHOST_DISTANCE, MOST_POINTS, Arrivals, insert_in_order
+from strandline.core.points.table.delaunay import GHOST_DISTANCE, MAX_POINTS, Arrivals, insert_in_order
 from strandline.core.points.table.predicates import SMALLEST
 from strandline.core.progress import Progress
 
 _TIE = 2e-15
 """Squared distances that agree this closely may have been put in the wrong order by rounding."""
 _UNDERFLOW = 1e-300
-_MOST_COMPARISONS = 4096
+_MAX_COMPARISONS = 4096
 """Points that arrive sorted make a chain as long as the data. A query gives up on it after this many steps."""
 
 
@@ -43,7 +43,7 @@ def build_table(
 
     `hints` and `patient` are as in `insert_in_order`.
     """
-    if len(points) > MOST_POINTS:
+    if len(points) > MAX_POINTS:
         return None
     points, scale = points.take(order, axis=0), unit_scale(points)
     sizes = np.abs(points)
@@ -105,7 +105,7 @@ def search_table(table: QueryTable, queries: np.ndarray, limits: np.ndarray, row
 @helper(inline=True)
 def _follow(table: QueryTable, q: Vector, limit: int) -> tuple[int, float, int]:
     owner, best, comparisons = 0, squared_distance(q, row(table.points, 0)), 0
-    while comparisons < _MOST_COMPARISONS:
+    while comparisons < _MAX_COMPARISONS:
         threshold, square, entry = best * (1.0 + _TIE) + _UNDERFLOW, np.inf, 0
         for place in range(np.uint64(table.starts[owner]), np.uint64(table.starts[owner + 1])):
             entry = table.entries[place]
