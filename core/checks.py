@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
@@ -60,6 +62,13 @@ def as_offsets(values: ArrayLike, total: int, name: str = "offsets") -> np.ndarr
     if len(offsets) == 0 or offsets[0] != 0 or offsets[-1] != total or (offsets[1:] < offsets[:-1]).any():
         raise InputError(f"{name} must start at 0, never fall, and end at {total}.")
     return offsets
+
+
+def check_choice(name: str, value: object, choices: Iterable[object]) -> None:
+    """Refuse a value that is none of `choices`. `name` starts the message, as in "the method"."""
+    choices = list(choices)
+    if value not in choices:
+        raise InputError(f"{name} is {value!r}. Choose one of: {', '.join(map(str, choices))}.")
 
 
 def check_point_ids(ids: np.ndarray, point_count: int) -> None:

@@ -7,6 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
+from strandline.core.cell_types import NUMBERS
+
 
 @dataclass(frozen=True, eq=False)
 class CellShape:
@@ -25,34 +27,38 @@ class CellShape:
         return np.array(sorted(sides), np.uint8)
 
 
-def _shape(cell_type: int, corners: str, faces: str, tetrahedra: str, axes: str) -> CellShape:
+def _shape(name: str, corners: str, faces: str, tetrahedra: str, axes: str) -> CellShape:
     def digits(words: str) -> list[list[int]]:
         return [[int(digit) for digit in word] for word in words.split()]
 
     tables = np.array(digits(tetrahedra), np.uint8), np.array(digits(axes), np.uint8)
-    return CellShape(cell_type, np.array(digits(corners), float), digits(faces), *tables)
+    return CellShape(NUMBERS[name], np.array(digits(corners), float), digits(faces), *tables)
 
 
-TETRAHEDRON = _shape(10, corners="000 100 010 001", faces="021 013 123 032", tetrahedra="0123", axes="01 02 03")
+TETRAHEDRON = _shape("TETRA", corners="000 100 010 001", faces="021 013 123 032", tetrahedra="0123", axes="01 02 03")
 VOXEL = _shape(
-    11,
+    "VOXEL",
     corners="000 100 010 110 001 101 011 111",
     faces="0231 4576 0154 1375 3267 2046",
     tetrahedra="0137 0327 0267 0647 0457 0517",
     axes="01 02 04",
 )
 HEXAHEDRON = _shape(
-    12,
+    "HEXAHEDRON",
     corners="000 100 110 010 001 101 111 011",
     faces="0321 4567 0154 1265 2376 3047",
     tetrahedra="0126 0236 0376 0746 0456 0516",
     axes="06 17 24",
 )
 WEDGE = _shape(
-    13, corners="000 100 010 001 101 011", faces="021 345 0143 1254 2035", tetrahedra="0123 1234 2345", axes="04 15 23"
+    "WEDGE",
+    corners="000 100 010 001 101 011",
+    faces="021 345 0143 1254 2035",
+    tetrahedra="0123 1234 2345",
+    axes="04 15 23",
 )
 PYRAMID = _shape(
-    14, corners="000 200 220 020 111", faces="0321 014 124 234 304", tetrahedra="0124 0234", axes="02 13 04"
+    "PYRAMID", corners="000 200 220 020 111", faces="0321 014 124 234 304", tetrahedra="0124 0234", axes="02 13 04"
 )
 
 SHAPES = {shape.cell_type: shape for shape in (TETRAHEDRON, VOXEL, HEXAHEDRON, WEDGE, PYRAMID)}

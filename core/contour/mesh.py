@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from strandline.core.cell_types import NUMBERS, check_cell_sizes, distinct_types, point_limits
 from strandline.core.checks import as_integers, as_offsets, as_points, check_point_ids, finite_rows, kernel_array
 from strandline.core.contour.cell_shapes import SHAPES
 from strandline.core.errors import InputError
@@ -48,12 +49,17 @@ class CellMesh:
         if connectivity.size and connectivity.view(np.uint64).max() >= len(self.points):  # one pass finds both faults
             check_point_ids(connectivity, len(self.points))
         self.cells = Cells(as_offsets(offsets, len(connectivity), "the cells' offsets"), connectivity)
-        self.types, self.distinct_types = _as_types(types, len(self.cells.offsets) - 1)
+        self.types = _as_types(types, len(self.cells.offsets) - 1)
+        self.distinct_types = distinct_types(self.types)
         self.finite_points = finite_rows(self.points)
-        self._check_sizes(point_counts)
+
+        def limits_of(cell_type: int) -> tuple[int, int]:
+            return point_limits(cell_type) if cell_type in SHAPES else point_counts(cell_type)
+
+        check_cell_sizes(self.cells.offsets, self.types, self.distinct_types, limits_of)
 
     @classmethod
-    def of_one_type(cls, points: ArrayLike, cells: ArrayLike, cell_type: int = 10) -> CellMesh:
+    def of_one_type(cls, points: ArrayLike, cells: ArrayLike, cell_type: int = NUMBERS["TETRA"]) -> CellMesh:
         """A mesh from (n, corners) point ids. The default type is the tetrahedron."""
         cells = np.asarray(cells)
         if cells.ndim != 2:
@@ -71,18 +77,6 @@ class CellMesh:
         solid = {each: cells[types == each] for each in self.distinct_types if each in SHAPES}
         rest = cells[(types < min(SHAPES)) | (types > max(SHAPES))]
         return {each: ids for each, ids in solid.items() if len(ids)}, rest
-
-    def _check_sizes(self, point_counts: Callable[[int], tuple[int, int]]) -> None:
-        limits = np.zeros((256, 2), np.int64)
-        for each in self.distinct_types:
-            limits[each] = len(SHAPES[each].corners) if each in SHAPES else point_counts(each)
-        if (cell := _first_misfit(self.cells.offsets, self.types, limits)) >= 0:
-            least, most = limits[self.types[cell]]
-            raise InputError(
-                f"cell {cell} lists {self.cells.offsets[cell + 1] - self.cells.offsets[cell]} points, but a cell of "
-                f"type {self.types[cell]} has {'' if least == most else 'at least '}{least}. "
-                "Export the data again with the right cell types."
-            )
 
 
 class MeshField:
@@ -143,23 +137,13 @@ def as_isovalues(values: ArrayLike) -> np.ndarray:
     return kernel_array(array, np.float64)
 
 
-def _as_types(values: ArrayLike, count: int) -> tuple[np.ndarray, list[int]]:
+def _as_types(values: ArrayLike, count: int) -> np.ndarray:
     types = np.asarray(values)
     if types.shape != (count,) or (count and types.dtype.kind not in "iu"):
         raise InputError(f"types must be {count} integers, not {types.shape} of {types.dtype}.")
-    least, most = (int(types.min()), int(types.max())) if count else (0, 0)
-    if least < 0 or most > 255:
+    if types.dtype != np.uint8 and count and (types.min() < 0 or types.max() > 255):
         raise InputError("types must be VTK's cell type numbers, from 0 to 255.")
-    types = kernel_array(types, np.uint8)
-    return types, [least] if count and least == most else np.flatnonzero(np.bincount(types)).tolist()
-
-
-@kernel
-def _first_misfit(offsets: np.ndarray, types: np.ndarray, limits: np.ndarray) -> int:
-    for cell in range(len(types)):
-        if not limits[types[cell], 0] <= offsets[cell + 1] - offsets[cell] <= limits[types[cell], 1]:
-            return cell
-    return -1
+    return kernel_array(types, np.uint8)
 
 
 @kernel

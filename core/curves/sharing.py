@@ -8,7 +8,7 @@ import numpy as np
 
 from strandline.core.curves.curve_set import CurveSet
 from strandline.core.indexing.runs import offsets_of, take_runs
-from strandline.core.team import ALONE, Team
+from strandline.core.team import ALONE, Redistribution, Team
 
 _HALO_CELLS = 48
 """Who is near whom is judged on a grid with this many cells along its longest side."""
@@ -70,17 +70,14 @@ class Regrouped:
         wanted = [filled[owners == rank] for rank in range(team.size)]
         received = send_curves(curves, wanted, team)
         self.curves = concatenated(received)
-        self._sent = take_runs(curves.offsets, np.concatenate(wanted))[0]
-        self._cuts = np.cumsum([len(points) for points, _ in received])[:-1]
+        sent = [take_runs(curves.offsets, ids)[0] for ids in wanted]
+        self._route = Redistribution(team, len(curves.points), sent, [len(points) for points, _ in received])
 
     def send_back(self, values: np.ndarray) -> np.ndarray:
         """Values per point of `self.curves`, as values per point of the curves that this member began with."""
         if self._team.size == 1:
             return values
-        returned = np.concatenate(self._team.exchange(np.split(values, self._cuts)))
-        result = np.empty_like(returned)
-        result[self._sent] = returned
-        return result
+        return self._route.send_back(values)
 
 
 def _owners(points: np.ndarray, sample: np.ndarray, members: int) -> np.ndarray:

@@ -7,21 +7,22 @@ from typing import NamedTuple
 
 import numpy as np
 
+from strandline.core.cell_types import NUMBERS
 from strandline.core.checks import check_point_ids
 from strandline.core.errors import InputError
 from strandline.core.flow.sampling.cells import CELL, HEXAHEDRON, TETRAHEDRON, WEDGE
 
 SOLID_TYPES = {
-    10: (TETRAHEDRON, (0, 1, 2, 2, 3, 3, 3, 3)),
-    11: (HEXAHEDRON, (0, 1, 3, 2, 4, 5, 7, 6)),  # voxel
-    12: (HEXAHEDRON, (0, 1, 2, 3, 4, 5, 6, 7)),
-    13: (WEDGE, (0, 1, 2, 2, 3, 4, 5, 5)),
-    14: (HEXAHEDRON, (0, 1, 2, 3, 4, 4, 4, 4)),  # pyramid
+    NUMBERS["TETRA"]: (TETRAHEDRON, (0, 1, 2, 2, 3, 3, 3, 3)),
+    NUMBERS["VOXEL"]: (HEXAHEDRON, (0, 1, 3, 2, 4, 5, 7, 6)),
+    NUMBERS["HEXAHEDRON"]: (HEXAHEDRON, (0, 1, 2, 3, 4, 5, 6, 7)),
+    NUMBERS["WEDGE"]: (WEDGE, (0, 1, 2, 2, 3, 4, 5, 5)),
+    NUMBERS["PYRAMID"]: (HEXAHEDRON, (0, 1, 2, 3, 4, 4, 4, 4)),
 }
 FLAT_TYPES = {
-    5: (WEDGE, (0, 1, 2, 2) * 2),  # triangle
-    8: (HEXAHEDRON, (0, 1, 3, 2) * 2),  # pixel
-    9: (HEXAHEDRON, (0, 1, 2, 3) * 2),  # quad
+    NUMBERS["TRIANGLE"]: (WEDGE, (0, 1, 2, 2) * 2),
+    NUMBERS["PIXEL"]: (HEXAHEDRON, (0, 1, 3, 2) * 2),
+    NUMBERS["QUAD"]: (HEXAHEDRON, (0, 1, 2, 3) * 2),
 }
 """By VTK's cell type number: the shape, and which of the cell's points is at each of the eight corners."""
 
@@ -77,12 +78,10 @@ def image_block(counts: tuple[int, ...], origin: tuple[float, ...], spacing: tup
 
 
 def typed_cells(types: np.ndarray, offsets: np.ndarray, connectivity: np.ndarray, flat: bool) -> np.ndarray:
-    """The cells of a VTK cell array that have one of FLAT_TYPES, or of SOLID_TYPES."""
+    """The cells that have one of FLAT_TYPES, or of SOLID_TYPES, in a cell array whose sizes have been checked."""
     parts = [np.empty(0, CELL)]
     for number, (shape, corners) in (FLAT_TYPES if flat else SOLID_TYPES).items():
         ids = np.flatnonzero(types == number)
-        if (offsets[ids + 1] - offsets[ids] <= max(corners)).any():
-            raise InputError("a cell has too few points for its type. The data is damaged; export it again.")
         cells = np.zeros(len(ids), CELL)
         for place, corner in enumerate(corners):
             cells["corners"][:, place] = connectivity[offsets[ids] + corner]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -12,8 +11,10 @@ from strandline.core.errors import InputError
 from strandline.core.flow.blocks import Block, CellBlock, LatticeBlock, check_block
 from strandline.core.flow.sampling.cells import CELL, FACES
 from strandline.core.flow.sampling.locate import LATTICE, LEAF_SIZE, NOWHERE, Grid
+from strandline.core.indexing.box_tree import box_tree
 from strandline.core.indexing.median_split import median_split_order
 from strandline.core.indexing.runs import offsets_of
+from strandline.core.kernels.hashing import hash_of
 from strandline.core.kernels.jit import kernel
 from strandline.core.kernels.vectors import Vector, highest, lowest, row, scaled, subtract
 from strandline.core.progress import SILENT, Progress
@@ -156,20 +157,8 @@ def _build_tree(
     own = np.empty((len(cells), 6), np.float32)
     _bound_cells(points, cells, centre, zoom, slack, margin, own)
     order = median_split_order(own[:, :3] + own[:, 3:], LEAF_SIZE) if len(cells) else np.empty(0, int)
-    leaves = 1 << max(math.ceil(len(cells) / LEAF_SIZE) - 1, 0).bit_length()
-    boxes = np.tile(np.array([np.inf] * 3 + [-np.inf] * 3, np.float32), (2 * leaves, 1))
-    for member in range(LEAF_SIZE):
-        members = own[order[member::LEAF_SIZE]]
-        _unite(boxes[leaves : leaves + len(members)], members, boxes[leaves : leaves + len(members)])
-    while leaves > 1:
-        _unite(boxes[leaves : 2 * leaves : 2], boxes[leaves + 1 : 2 * leaves : 2], boxes[leaves // 2 : leaves])
-        leaves //= 2
-    return cells.take(order), boxes
-
-
-def _unite(first: np.ndarray, second: np.ndarray, united: np.ndarray) -> None:
-    np.minimum(first[:, :3], second[:, :3], out=united[:, :3])
-    np.maximum(first[:, 3:], second[:, 3:], out=united[:, 3:])
+    own = own.take(order, axis=0)
+    return cells.take(order), box_tree(own[:, :3], own[:, 3:], LEAF_SIZE).reshape(-1, 6)
 
 
 @kernel
@@ -202,8 +191,7 @@ def _link_neighbours(cells: np.ndarray, faces: np.ndarray, fewest: int, keys: np
                 for earlier in range(k):
                     repeated |= cell.corners[faces[face, earlier]] == point
                 if not repeated:
-                    mixed = np.uint64(point + 1) * np.uint64(0x9E3779B97F4A7C15)
-                    key += (mixed ^ (mixed >> np.uint64(29))) * np.uint64(0xBF58476D1CE4E5B9)
+                    key += hash_of(point)
                     distinct += 1
             if distinct < fewest:
                 continue

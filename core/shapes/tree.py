@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from strandline.core.indexing.box_tree import box_tree
 from strandline.core.indexing.median_split import median_split_order
+from strandline.core.kernels.hashing import hash_of
 from strandline.core.kernels.jit import helper
 from strandline.core.kernels.vectors import Vector, highest, lowest, project_on_segment, row
 from strandline.core.shapes.primitives import line_crossing, segment_to_segment, segment_to_triangle
@@ -35,17 +37,8 @@ def build_shape_tree(corners: np.ndarray, corner_counts: np.ndarray, solids: np.
         centres -= centres[0]
         order = median_split_order(centres / (np.abs(centres).max() or 1.0), _LEAF)
     corners = corners[order]
-    starts = np.arange(0, len(corners), _LEAF)
-    leaves = 1 << (len(starts) - 1).bit_length()
-    boxes = np.empty((2 * leaves, 2, 3))
-    for side, (extreme, empty) in enumerate(((np.minimum, np.inf), (np.maximum, -np.inf))):
-        boxes[:, side] = empty
-        boxes[leaves : leaves + len(starts), side] = extreme.reduceat(corners.reshape(-1, 3), 3 * starts)
-        level = leaves // 2
-        while level:
-            children = boxes[2 * level : 4 * level, side]
-            boxes[level : 2 * level, side] = extreme(children[::2], children[1::2])
-            level //= 2
+    points = corners.reshape(-1, 3)
+    boxes = box_tree(points, points, 3 * _LEAF)
     tolerance = 1e-14 * float(np.abs(boxes[1]).max()) if corner_counts.max() > 1 else 0.0
     return ShapeTree(boxes, corners, corner_counts[order], solids[order], bool(solids.max() >= 0), tolerance)
 
@@ -132,6 +125,5 @@ def is_enclosed(tree: ShapeTree, p: Vector, stack: np.ndarray) -> bool:
                 tree.solids[primitive] >= 0
                 and line_crossing(p, _RAY, row(corners, 0), row(corners, 1), row(corners, 2)) > 0
             ):
-                mixed = np.uint64(tree.solids[primitive] + 1) * np.uint64(0x9E3779B97F4A7C15)
-                odd ^= (mixed ^ (mixed >> np.uint64(29))) * np.uint64(0xBF58476D1CE4E5B9)
+                odd ^= hash_of(tree.solids[primitive])
     return bool(odd != 0)
