@@ -14,13 +14,14 @@ UNLIMITED = 1 << 62
 
 
 class CellType(NamedTuple):
-    """One row of the table. A kind that has no fixed size may fall short: such a cell is empty, and harmless."""
+    """One row of the table."""
 
     name: str  # VTK's, without the prefix VTK_
     number: int
     dimension: int
     fewest_points: int
     is_fixed: bool = True  # whether it has exactly that many
+    may_be_short: bool = False  # whether one with fewer is merely empty, as filters leave some, and no damage
 
 
 CELL_TYPES = {
@@ -28,12 +29,12 @@ CELL_TYPES = {
     for each in (
         CellType("EMPTY_CELL", 0, 0, 0, is_fixed=False),
         CellType("VERTEX", 1, 0, 1),
-        CellType("POLY_VERTEX", 2, 0, 0, is_fixed=False),
+        CellType("POLY_VERTEX", 2, 0, 1, is_fixed=False, may_be_short=True),
         CellType("LINE", 3, 1, 2),
-        CellType("POLY_LINE", 4, 1, 0, is_fixed=False),
+        CellType("POLY_LINE", 4, 1, 1, is_fixed=False, may_be_short=True),
         CellType("TRIANGLE", 5, 2, 3),
-        CellType("TRIANGLE_STRIP", 6, 2, 0, is_fixed=False),
-        CellType("POLYGON", 7, 2, 0, is_fixed=False),
+        CellType("TRIANGLE_STRIP", 6, 2, 3, is_fixed=False, may_be_short=True),
+        CellType("POLYGON", 7, 2, 3, is_fixed=False, may_be_short=True),
         CellType("PIXEL", 8, 2, 4),
         CellType("QUAD", 9, 2, 4),
         CellType("TETRA", 10, 3, 4),
@@ -61,7 +62,7 @@ CELL_TYPES = {
         CellType("QUADRATIC_POLYGON", 36, 2, 6, is_fixed=False),
         CellType("TRIQUADRATIC_PYRAMID", 37, 3, 19),
         CellType("CONVEX_POINT_SET", 41, 3, 4, is_fixed=False),
-        CellType("POLYHEDRON", 42, 3, 0, is_fixed=False),
+        CellType("POLYHEDRON", 42, 3, 4, is_fixed=False, may_be_short=True),
         CellType("LAGRANGE_CURVE", 68, 1, 2, is_fixed=False),
         CellType("LAGRANGE_TRIANGLE", 69, 2, 3, is_fixed=False),
         CellType("LAGRANGE_QUADRILATERAL", 70, 2, 4, is_fixed=False),
@@ -79,12 +80,19 @@ CELL_TYPES = {
 NUMBERS = {each.name: each.number for each in CELL_TYPES.values()}
 """VTK's number for each type, by name."""
 
-_DIMENSIONS = np.array([CELL_TYPES[number].dimension if number in CELL_TYPES else -1 for number in range(256)])
+_UNKNOWN = CellType("", -1, -1, 0)
+_DIMENSIONS = np.array([CELL_TYPES.get(number, _UNKNOWN).dimension for number in range(256)])
+_FEWEST_POINTS = np.array([CELL_TYPES.get(number, _UNKNOWN).fewest_points for number in range(256)])
 
 
 def cell_dimensions(types: np.ndarray) -> np.ndarray:
     """The dimension of each cell, from its type number; -1 for an unknown type."""
     return np.asarray(_DIMENSIONS[types])
+
+
+def short_cells(offsets: np.ndarray, types: np.ndarray) -> np.ndarray:
+    """A mask of the cells that `may_be_short` and are. They pass the check, but some of VTK's filters crash on them."""
+    return np.asarray(np.diff(offsets) < _FEWEST_POINTS[types])
 
 
 def point_limits(cell_type: int, allow_spare: bool = False) -> tuple[int, int]:
@@ -95,6 +103,8 @@ def point_limits(cell_type: int, allow_spare: bool = False) -> tuple[int, int]:
     if cell_type not in CELL_TYPES:
         raise InputError(f"the grid has cells of type {cell_type}, which VTK cannot compute with. Export it again.")
     known = CELL_TYPES[cell_type]
+    if known.may_be_short:
+        return 0, UNLIMITED
     if known.is_fixed and not allow_spare:
         return known.fewest_points, known.fewest_points
     return known.fewest_points, UNLIMITED

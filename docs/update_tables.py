@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from pathlib import Path
+from xml.etree.ElementTree import Element
 
 from strandline.filters.base.descriptor import Property, descriptor_of, proxies
 
@@ -17,32 +18,43 @@ def with_tables(page: str) -> str:
     )
 
 
-def _properties(name: str | None) -> dict[str, Property]:
-    classes = [proxy.get("class", "") for (_, each), proxy in proxies().items() if each == name]
-    descriptor = descriptor_of(classes[0]) if classes else None
-    return descriptor.properties if descriptor else {}
-
-
 def _rows(name: str, beyond: str | None) -> list[str]:
-    rows = ["| Property | Default | Meaning |", "|---|---|---|"]
-    for key, each in _properties(name).items():
-        if key not in _properties(beyond):
-            meaning = " ".join(each.element.findtext("Documentation", "").split()).replace("|", r"\|")
-            if each.choices:
-                meaning += " One of " + ", ".join(f'`"{text}"`' for text in each.choices.values()) + "."
-            advanced = " (advanced)" if each.element.get("panel_visibility") == "advanced" else ""
-            rows.append(f"| `{each.label.replace(' ', '')}`{advanced} | {_default(each)} | {meaning} |")
+    left_out = _rows_by_property(beyond) if beyond else {}
+    rows = [row for key, row in _rows_by_property(name).items() if key not in left_out]
+    return ["| Property | Default | Meaning |", "|---|---|---|", *rows]
+
+
+def _rows_by_property(name: str) -> dict[str, str]:
+    """The rows for a proxy's second input, if it has one, and for its settable properties."""
+    (proxy,) = [proxy for (_, each), proxy in proxies().items() if each == name]
+    rows = {}
+    for element in proxy.iterfind("InputProperty[@port_index='1']"):
+        key = element.attrib["name"]
+        rows[key] = f"| `{key}` | | The second input. {_help(element)} |"
+    descriptor = descriptor_of(proxy.attrib["class"])
+    assert descriptor is not None
+    for key, each in descriptor.properties.items():
+        meaning = _help(each.element)
+        if each.choices:
+            meaning += " One of " + ", ".join(f'`"{text}"`' for text in each.choices.values()) + "."
+        advanced = " (advanced)" if each.element.get("panel_visibility") == "advanced" else ""
+        rows[key] = f"| `{key}`{advanced} | {_default(each)} | {meaning} |"
     return rows
+
+
+def _help(element: Element) -> str:
+    return " ".join(element.findtext("Documentation", "").split()).replace("|", r"\|")
 
 
 def _default(each: Property) -> str:
     if each.element.find("*/RequiredProperties") is not None:
         return "from the data"
-    value = each.value(each.default)
-    if isinstance(value, bool):
-        return "on" if value else "off"
-    if isinstance(value, str):
-        return f'`"{value}"`' if value else ""
+    if each.is_boolean:
+        return "on" if each.default[0] else "off"
+    if each.choices:
+        return f'`"{each.choices[each.default[0]]}"`'
+    if each.kind is str:
+        return f'`"{each.default[0]}"`' if any(each.default) else ""
     return ", ".join(f"{number:.10g}" for number in each.default)
 
 

@@ -5,9 +5,10 @@ from __future__ import annotations
 import os
 import traceback
 from collections.abc import Callable
+from dataclasses import make_dataclass
+from functools import cached_property
 from itertools import product
-from types import SimpleNamespace
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple, get_type_hints
 
 from vtkmodules.util.vtkAlgorithm import VTKPythonAlgorithmBase
 from vtkmodules.vtkCommonCore import vtkInformation, vtkOutputWindow
@@ -19,18 +20,27 @@ from strandline.core.errors import Aborted, InputError
 from strandline.core.progress import Progress
 from strandline.core.team import ALONE, Team
 from strandline.filters.base.cache import Cache
-from strandline.filters.base.descriptor import Descriptor, Property, descriptor_of
+from strandline.filters.base.descriptor import Descriptor, Elements, descriptor_of
+from strandline.filters.base.setters import setters_of
+from strandline.filters.base.settings import PropertyValues
 from strandline.filters.parallel.ranks import OtherRankFailed, Ranks, rank_count
 
 LIKE_INPUT = "vtkDataObject"
 """An output type: that of the first input, unless `output_type` says otherwise."""
 
 
+class _Report(NamedTuple):
+    """How a run went on one rank."""
+
+    error: str | None
+    warnings: list[str]
+
+
 class Algorithm(VTKPythonAlgorithmBase):
-    """A subclass says what its ports are and implements `compute`.
+    """A subclass says what its ports are, annotates `settings` with a frozen dataclass, and implements `compute`.
 
     The commands that its descriptor names (`SetRadius`, ...) are made here, unless the subclass has them. They only
-    store, so properties can be set in any order. `compute` finds the checked values in `self.settings`.
+    store, so properties can be set in any order. The values are checked before `compute` is called.
 
     Input ports take any data object: a composite then arrives once and whole, not block by block.
     """
@@ -39,20 +49,23 @@ class Algorithm(VTKPythonAlgorithmBase):
     outputs: ClassVar[tuple[str, ...]] = ("vtkPolyData",)
     is_replicated: ClassVar[bool] = False  # every rank computes the whole polydata, and only rank 0 gives it out
     descriptor: ClassVar[Descriptor]
+    _settings_type: ClassVar[type]
 
     def __init_subclass__(cls) -> None:
-        if descriptor := descriptor_of(f"{cls.__module__}.{cls.__name__}"):
-            cls.descriptor = descriptor
-            for each in descriptor.properties.values():
-                for command, method in _commands(each).items():
-                    if command and not hasattr(cls, command):
-                        setattr(cls, command, method)
+        descriptor = descriptor_of(f"{cls.__module__}.{cls.__name__}")
+        if descriptor is None:  # a base class of filters, or a subclass of one
+            return
+        cls.descriptor = descriptor
+        declared = get_type_hints(cls).get("settings")
+        cls._settings_type = declared or make_dataclass("Settings", descriptor.properties, frozen=True)
+        for each in descriptor.properties.values():
+            for command, method in setters_of(each).items():
+                if not hasattr(cls, command):
+                    setattr(cls, command, method)
 
     def __init__(self) -> None:
         super().__init__(nInputPorts=self.input_count, nOutputPorts=len(self.outputs), inputType="vtkDataObject")
-        self._elements = {name: each.default for name, each in self.descriptor.properties.items()}
-        self._checked: dict[str, Any] = {}  # the values of the properties that have not changed since the last run
-        self.settings = SimpleNamespace()
+        self._properties = PropertyValues(self.descriptor)
         self.team: Team = ALONE  # the ranks that share the current run
         self._warnings: list[str] = []
         self._failed = False
@@ -66,7 +79,17 @@ class Algorithm(VTKPythonAlgorithmBase):
 
     def output_type(self, port: int, source: vtkDataObject | None) -> str:
         """The class name of an output, given the first input."""
-        return source.GetClassName() if source is not None and self.outputs[port] == LIKE_INPUT else self.outputs[port]
+        if source is not None and self.outputs[port] == LIKE_INPUT:
+            return str(source.GetClassName())
+        return self.outputs[port]
+
+    def after_failure(self) -> None:
+        """Called on every rank once a run has failed on any. A filter drops here what it had half done."""
+
+    @cached_property
+    def settings(self) -> object:
+        """The properties as they stand, with None for those that are unset. Before `compute`, they are unchecked."""
+        return self._settings_type(**self._properties.values())
 
     @property
     def progress(self) -> Progress:
@@ -74,50 +97,57 @@ class Algorithm(VTKPythonAlgorithmBase):
         return Progress(self._report_progress)
 
     def warn(self, message: str) -> None:
+        """Report a warning when the run ends, unless it fails."""
         self._warnings.append(message)
 
-    def store(self, name: str, elements: tuple[Any, ...]) -> None:
+    def store(self, name: str, elements: Elements) -> None:
         """Set a property's elements."""
-        if elements != self._elements[name]:
-            self._elements[name] = elements
-            self._checked.pop(name, None)
+        if self._properties.store(name, elements):
+            self.__dict__.pop("settings", None)
             self.Modified()
+
+    def stored(self, name: str) -> Elements:
+        """A property's elements, as they were set."""
+        return self._properties.elements[name]
+
+    def check_settings(self) -> None:
+        """Raise `InputError` if a property is out of its range."""
+        self._properties.check()
 
     def guarded(self, work: Callable[[], Any]) -> Any:
         """Check the properties and run `work`. A failure on any rank becomes one line, and the result None."""
-        self.team, self._warnings = Ranks() if self.is_shared() else ALONE, []
+        self.team = Ranks() if self.is_shared() else ALONE
+        self._warnings = []
         result, error = self._attempt(work)
-        failed, reports = error is not None, [(error, self._warnings)]
+        self._failed = error is not None
+        reports = [_Report(error, self._warnings)]
         if isinstance(self.team, Ranks):
-            failed, reports = self.team.finish(failed, reports[0])
-        window = vtkOutputWindow.GetInstance()
-        if errors := [error for error, _ in reports if error]:
-            window.DisplayErrorText(self._line(errors[0]))
-        else:
-            for warning in dict.fromkeys(warning for _, warnings in reports for warning in warnings):
-                window.DisplayWarningText(self._line(warning))
+            self._failed, reports = self.team.finish(self._failed, reports[0])
+        self._display(reports)
         if self.is_replicated and self.team.rank > 0 and result is not None:
             result = vtkPolyData()
-        self.team, self._failed = ALONE, failed
-        return None if failed else result
+        self.team = ALONE
+        if self._failed:
+            self.after_failure()
+            return None
+        return result
 
     def is_shared(self) -> bool:
         """Whether every rank is running this filter now. VTK runs a source that makes no pieces on rank 0 alone."""
-        if rank_count() == 1 or not self.outputs:
-            return rank_count() > 1
+        ranks = rank_count()
+        if ranks == 1:
+            return False
+        if not self.outputs:  # a writer
+            return True
         requests = [self.GetOutputInformation(port) for port in range(len(self.outputs))]
-        makes_pieces = self.input_count or requests[0].Has(vtkAlgorithm.CAN_HANDLE_PIECE_REQUEST())
-        return bool(makes_pieces) and any(
-            each.Get(Pipeline.UPDATE_NUMBER_OF_PIECES()) == rank_count() for each in requests
-        )
+        if not self.input_count and not requests[0].Has(vtkAlgorithm.CAN_HANDLE_PIECE_REQUEST()):
+            return False
+        return any(each.Get(Pipeline.UPDATE_NUMBER_OF_PIECES()) == ranks for each in requests)
 
     def _attempt(self, work: Callable[[], Any]) -> tuple[Any, str | None]:
         """The result, or why there is none. The reason is empty if it has been given, or is another rank's to give."""
         try:
-            for name, each in self.descriptor.properties.items():
-                if name not in self._checked:
-                    self._checked[name] = each.value(self._elements[name])
-            self.settings = SimpleNamespace(**self._checked)
+            self.check_settings()
             return work(), None
         except InputError as error:
             return None, str(error)
@@ -135,9 +165,21 @@ class Algorithm(VTKPythonAlgorithmBase):
             cause = f"{type(error).__name__}: {str(error)[:200]}"
             return None, f"internal error ({cause}). Please report it; STRANDLINE_DEBUG=1 shows where it happened."
 
+    def _display(self, reports: list[_Report]) -> None:
+        """Show the first error of any rank, or else each different warning."""
+        window = vtkOutputWindow.GetInstance()
+        errors = [report.error for report in reports if report.error]
+        if errors:
+            window.DisplayErrorText(self._line(errors[0]))
+            return
+        for warning in dict.fromkeys(warning for report in reports for warning in report.warnings):
+            window.DisplayWarningText(self._line(warning))
+
     # What VTK and ParaView call
 
-    def SetInputArrayToProcess(self, index: int, port: int, connection: int, association: int, name: str) -> None:
+    def SetInputArrayToProcess(self, index: int, port: int, connection: int, association: int | str, name: str) -> None:
+        if isinstance(association, str):
+            association = vtkDataObject.GetAssociationTypeFromString(association)
         arrays = [each.name for each in self.descriptor.properties.values() if each.is_array]
         self.store(arrays[min(int(index or 0), len(arrays) - 1)], (association, name))
 
@@ -152,7 +194,8 @@ class Algorithm(VTKPythonAlgorithmBase):
     def RequestDataObject(self, request: vtkInformation, inputs: Any, outputs: Any) -> int:
         source = vtkDataObject.GetData(inputs[0], 0) if self.input_count else None
         for port in range(len(self.outputs)):
-            wanted, present = self.output_type(port, source), vtkDataObject.GetData(outputs, port)
+            wanted = self.output_type(port, source)
+            present = vtkDataObject.GetData(outputs, port)
             if present is None or present.GetClassName() != wanted:
                 fresh = vtkDataObjectTypes.NewDataObject(wanted)
                 outputs.GetInformationObject(port).Set(vtkDataObject.DATA_OBJECT(), fresh)
@@ -167,15 +210,19 @@ class Algorithm(VTKPythonAlgorithmBase):
 
     def RequestUpdateExtent(self, request: vtkInformation, inputs: Any, outputs: Any) -> int:
         """VTK asks both inputs for the output's extent, which means nothing to the second."""
-        if self.input_count == 2 and (second := inputs[1].GetInformationObject(0)).Has(Pipeline.WHOLE_EXTENT()):
-            second.Set(Pipeline.UPDATE_EXTENT(), second.Get(Pipeline.WHOLE_EXTENT()), 6)
+        if self.input_count == 2:
+            second = inputs[1].GetInformationObject(0)
+            if second.Has(Pipeline.WHOLE_EXTENT()):
+                second.Set(Pipeline.UPDATE_EXTENT(), second.Get(Pipeline.WHOLE_EXTENT()), 6)
         return 1
 
     def RequestData(self, request: vtkInformation, inputs: Any, outputs: Any) -> int:
         sources = [vtkDataObject.GetData(port, 0) for port in inputs]
         results = self.guarded(lambda: self.compute(*sources))
         self.cache.release_unused(succeeded=not self._failed)
-        for port, result in enumerate(results if isinstance(results, tuple) else (results,)):
+        if not isinstance(results, tuple):
+            results = (results,)
+        for port, result in enumerate(results):
             if result is not None:
                 vtkDataObject.GetData(outputs, port).ShallowCopy(result)
         return 1  # 0 would add VTK's own, unhelpful error
@@ -188,33 +235,3 @@ class Algorithm(VTKPythonAlgorithmBase):
         self.UpdateProgress(fraction)
         if self.GetAbortExecute():
             raise Aborted
-
-
-def _commands(each: Property) -> dict[str, Callable[..., None]]:
-    """The methods through which ParaView sets one property."""
-    name = each.name
-    by_text = {text: number for number, text in each.choices.items()}
-
-    def assign(self: Algorithm, *values: Any) -> None:
-        if len(values) == 1 and not isinstance(values[0], str) and hasattr(values[0], "__len__"):
-            values = tuple(values[0])
-        self.store(name, tuple(by_text.get(value, value) for value in values))
-
-    def resize(self: Algorithm, count: int = 0) -> None:
-        self.store(name, (*self._elements[name], *[0] * count)[:count])
-
-    def assign_at(self: Algorithm, index: int, value: Any) -> None:
-        elements = [*self._elements[name], *[0] * (index + 1 - len(self._elements[name]))]
-        elements[index] = value
-        self.store(name, tuple(elements))
-
-    def append(self: Algorithm, *values: Any) -> None:
-        self.store(name, (*self._elements[name], *values))
-
-    if not each.is_list:
-        return {each.command: assign}
-    return {
-        each.command: assign_at if each.element.get("use_index") == "1" else append,
-        each.element.get("set_number_command", ""): resize,
-        each.element.get("clean_command", ""): resize,
-    }

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from types import SimpleNamespace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -12,19 +12,21 @@ from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline 
 
 from strandline.core.errors import InputError
 from strandline.core.flow.sampling.analytic import (
-    FIELDS,
-    AnalyticField,
     Lattice,
     lattice_of,
-    sample_on_lattice,
-    typed_field,
 )
-from strandline.core.progress import Progress
 from strandline.filters.algorithm import Algorithm
-from strandline.filters.arrays import to_vtk
+from strandline.filters.flow.analytic import FieldSettings, chosen_field, flow_image
+
+
+@dataclass(frozen=True)
+class Settings(FieldSettings):
+    NumberOfTimeSteps: int
+    Duration: float
 
 
 class AnalyticFlow(Algorithm):
+    settings: Settings
     input_count = 0
     outputs = ("vtkImageData",)
     _time = 0.0
@@ -52,8 +54,9 @@ class AnalyticFlow(Algorithm):
     def RequestData(self, request: vtkInformation, inputs: Any, outputs: Any) -> int:
         information = outputs.GetInformationObject(0)
         unsteady = information.Has(Pipeline.TIME_STEPS())
-        asked = unsteady and information.Has(Pipeline.UPDATE_TIME_STEP())
-        self._time = information.Get(Pipeline.UPDATE_TIME_STEP()) if asked else 0.0
+        self._time = 0.0
+        if unsteady and information.Has(Pipeline.UPDATE_TIME_STEP()):
+            self._time = information.Get(Pipeline.UPDATE_TIME_STEP())
         super().RequestData(request, inputs, outputs)
         if unsteady:
             vtkDataObject.GetData(information).GetInformation().Set(vtkDataObject.DATA_TIME_STEP(), self._time)
@@ -61,25 +64,13 @@ class AnalyticFlow(Algorithm):
 
     def _plan(self) -> tuple[Lattice, list[float]]:
         """The grid and the time steps. Settings that cannot work give neither, and `compute` reports them."""
+        settings = self.settings
         try:
-            properties = self.descriptor.properties.items()
-            settings = SimpleNamespace(**{name: each.value(self._elements[name]) for name, each in properties})
+            self.check_settings()
             field = chosen_field(settings)
-            times = np.linspace(0.0, settings.Duration, settings.NumberOfTimeSteps if field.unsteady else 0)
-            return lattice_of(field, settings.Resolution), np.unique(times).tolist()
+            lattice = lattice_of(field, settings.Resolution)
         except InputError:
             return Lattice((0.0,) * 3, (1.0,) * 3, (0,) * 3), []
-
-
-def chosen_field(settings: SimpleNamespace) -> AnalyticField:
-    """The field that the properties Field, Formula and Bounds describe."""
-    return typed_field(settings.Formula, settings.Bounds) if settings.Field == "Formula" else FIELDS[settings.Field]
-
-
-def flow_image(field: AnalyticField, lattice: Lattice, time: float, progress: Progress) -> vtkImageData:
-    image = vtkImageData()
-    image.SetOrigin(lattice.origin)
-    image.SetSpacing(lattice.spacing)
-    image.SetDimensions(lattice.shape)
-    image.GetPointData().SetVectors(to_vtk(sample_on_lattice(field, lattice, time, progress), "Velocity"))
-    return image
+        if not field.unsteady:
+            return lattice, []
+        return lattice, np.unique(np.linspace(0.0, settings.Duration, settings.NumberOfTimeSteps)).tolist()

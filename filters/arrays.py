@@ -20,6 +20,7 @@ from vtkmodules.vtkFiltersCore import vtkAppendFilter
 from strandline.core.checks import as_offsets, check_point_ids, kernel_array
 
 _CLASSES = {"f4": "vtkFloatArray", "f8": "vtkDoubleArray", "u1": "vtkUnsignedCharArray", "i4": "vtkIntArray"}
+_IDS_AT_A_TIME = 1 << 16
 _dtype = cache(get_numpy_array_type)
 
 
@@ -29,7 +30,9 @@ def view(array: vtkDataArray) -> np.ndarray:
         unpacked = vtkUnsignedCharArray()
         unpacked.DeepCopy(array)
         array = unpacked
-    count, components, dtype = array.GetNumberOfTuples(), array.GetNumberOfComponents(), _dtype(array.GetDataType())
+    count = array.GetNumberOfTuples()
+    components = array.GetNumberOfComponents()
+    dtype = _dtype(array.GetDataType())
     values = np.frombuffer(array, dtype) if count else np.empty(0, dtype)
     return values if components == 1 else values.reshape(count, components)
 
@@ -39,7 +42,8 @@ def allocate(shape: int | tuple[int, ...], dtype: DTypeLike, name: str = "") -> 
     kind = np.dtype(dtype)
     sized = f"vtkType{'U' if kind.kind == 'u' else ''}Int{8 * kind.itemsize}Array"
     array = getattr(vtkCommonCore, _CLASSES.get(kind.str[1:], sized))()
-    shape = shape if isinstance(shape, tuple) else (shape,)
+    if not isinstance(shape, tuple):
+        shape = (shape,)
     array.SetNumberOfComponents(math.prod(shape[1:]))
     array.SetNumberOfTuples(int(shape[0]))
     if name:
@@ -62,6 +66,7 @@ def add_arrays(target: vtkFieldData, **arrays: np.ndarray) -> None:
 
 
 def arrays_of(data: vtkFieldData) -> list[vtkAbstractArray]:
+    """Every array, numeric or not."""
     return [data.GetAbstractArray(i) for i in range(data.GetNumberOfArrays())]
 
 
@@ -88,7 +93,7 @@ def make_points(coordinates: np.ndarray | vtkDataArray) -> vtkPoints:
 
 
 def cells_of(cells: vtkCellArray | None, point_count: int) -> tuple[np.ndarray, np.ndarray]:
-    """Checked int64 offsets and connectivity."""
+    """The checked int64 offsets, (cells + 1,), and connectivity of a cell array."""
     if cells is None or cells.GetNumberOfCells() <= 0:
         return np.zeros(1, np.int64), np.empty(0, np.int64)
     connectivity = kernel_array(view(cells.GetConnectivityArray()), np.int64)
@@ -110,8 +115,9 @@ def make_cells(offsets: np.ndarray | vtkDataArray, connectivity: np.ndarray | vt
 def make_polylines(points: np.ndarray, offsets: np.ndarray) -> vtkPolyData:
     """Lines through copies of `points`, in their order."""
     connectivity, ids = allocate(len(points), np.int64)
-    for start in range(0, len(ids), 1 << 16):  # in cache-sized runs, without a second array of the full size
-        ids[start : start + (1 << 16)] = np.arange(start, min(start + (1 << 16), len(ids)))
+    for start in range(0, len(ids), _IDS_AT_A_TIME):  # in cache-sized runs, without a second array of the full size
+        stop = min(start + _IDS_AT_A_TIME, len(ids))
+        ids[start:stop] = np.arange(start, stop)
     lines = vtkPolyData()
     lines.SetPoints(make_points(points))
     lines.SetLines(make_cells(offsets, connectivity))

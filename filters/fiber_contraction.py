@@ -2,20 +2,35 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkDataSet, vtkPointSet
 
-from strandline.core.curves.colours import direction_colours
 from strandline.core.curves.contraction import Contraction, ContractionSettings
 from strandline.filters.algorithm import LIKE_INPUT, Algorithm
 from strandline.filters.arrays import add_arrays, allocate, make_points, points_of
-from strandline.filters.data.blocks import leaves, map_blocks
+from strandline.filters.data.blocks import leaves, point_slices, with_blocks
+from strandline.filters.data.copies import shallow_copy
 from strandline.filters.lines.colours import given_colours, new_colours
 from strandline.filters.lines.input import read_lines
 from strandline.filters.parallel.ranks import rank_count
 
 
+@dataclass(frozen=True)
+class Settings:
+    Scale: float | None
+    MaximumScale: float | None
+    NumberOfScales: int
+    MaximumAngle: float
+    Iterations: int
+    DistanceWeighting: bool
+    MemoryBudget: int  # megabytes
+    JoinPieces: bool
+
+
 class FiberContraction(Algorithm):
+    settings: Settings
     outputs = (LIKE_INPUT,)
 
     def compute(self, source: vtkDataObject) -> vtkDataObject | None:
@@ -23,8 +38,10 @@ class FiberContraction(Algorithm):
         lines = read_lines(self, source, settings.JoinPieces)
         if lines is None:
             return None
-        largest = settings.MaximumScale or self.descriptor.properties["MaximumScale"].share * lines.extent.size or 1.0
-        scale = largest / 2 if settings.Scale < 0 else settings.Scale
+        largest = settings.MaximumScale
+        if largest is None:
+            largest = self._scale_for(lines.extent.size) or 1.0  # any will do for lines that are all in one place
+        scale = largest / 2 if settings.Scale is None else settings.Scale
         if scale > largest * (1 + 1e-6):
             self.warn(f"Scale ({scale:g}) is above Maximum Scale ({largest:g}). Raise Maximum Scale to see more.")
         wanted = ContractionSettings(
@@ -36,41 +53,43 @@ class FiberContraction(Algorithm):
             lambda: Contraction(lines.curves, wanted, settings.MemoryBudget * 1e6, self.progress, self.team),
         )
         displacement, counts = map(lines.per_input_point, contraction.at(min(scale, largest)))
-        colours = lines.per_input_point(
-            self.cache.get(("direction colours", lines.key), lambda: direction_colours(lines.curves))
-        )
-        first = 0
+        colours = lines.per_input_point(lines.direction_colours())
 
-        def move(block: vtkDataSet) -> vtkDataSet:
-            nonlocal first
-            own, first = slice(first, first + block.GetNumberOfPoints()), first + block.GetNumberOfPoints()
+        blocks = [leaf.data for leaf in leaves(source)]
+        results = []
+        for block, own in zip(blocks, point_slices(blocks), strict=True):
             result = _moved(block, displacement[own], counts[own])
             if given_colours(result) is None:
                 new_colours(result)[:] = colours[own]
-            return result
-
-        return map_blocks(source, move)
+            results.append(result)
+        return with_blocks(source, results)
 
     def GetScaleRange(self) -> tuple[float, float]:
-        """The ends of the Scale slider. Until the input's size is known, both stand for the default."""
-        largest = self._elements["MaximumScale"][0]
-        source = self.GetInputDataObject(0, 0) if self.GetNumberOfInputConnections(0) else None
-        if (
-            not largest > 0
-            and rank_count() == 1
-            and source is not None
-            and source.GetNumberOfElements(vtkDataObject.POINT)
-        ):
-            boxes = np.array([leaf.data.GetBounds() for leaf in leaves(source)])
-            largest = self.descriptor.properties["MaximumScale"].share * float(
-                (boxes[:, 1::2].max(axis=0) - boxes[:, ::2].min(axis=0)).max()
-            )
-        return (0.0, largest) if 0 < largest < np.inf else (-1.0, -1.0)
+        """The ends of the Scale slider. Until the input's size is known, both are the value that means unset."""
+        largest = self.settings.MaximumScale or self._scale_for(self._input_size())
+        if 0 < largest < np.inf:
+            return 0.0, largest
+        (unset,) = self.descriptor.properties["Scale"].default
+        return unset, unset
+
+    def _scale_for(self, size: float) -> float:
+        """The Maximum Scale that suits an input with this longest side."""
+        return self.descriptor.properties["MaximumScale"].extent_share * size
+
+    def _input_size(self) -> float:
+        """The longest side of the input as it stands, or 0 if this rank does not have all of it."""
+        if rank_count() > 1 or not self.GetNumberOfInputConnections(0):
+            return 0.0
+        source = self.GetInputDataObject(0, 0)
+        if source is None or not source.GetNumberOfElements(vtkDataObject.POINT):
+            return 0.0
+        bounds = np.array([leaf.data.GetBounds() for leaf in leaves(source)])
+        return float((bounds[:, 1::2].max(axis=0) - bounds[:, ::2].min(axis=0)).max())
 
 
 def _moved(block: vtkDataSet, displacement: np.ndarray, counts: np.ndarray) -> vtkDataSet:
-    result = block.NewInstance()
-    result.ShallowCopy(block)
+    """A copy of a block with the results on it, and with its points moved if it stores any."""
+    result = shallow_copy(block)
     if isinstance(block, vtkPointSet):
         points = points_of(block)
         precision = np.float32 if points.dtype == np.float32 else np.float64

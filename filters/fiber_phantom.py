@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+from typing import Literal
+
 from vtkmodules.vtkCommonDataModel import vtkPolyData
 
 from strandline.core.curves.colours import direction_colours
@@ -11,7 +14,17 @@ from strandline.filters.arrays import add_arrays, make_polylines
 from strandline.filters.lines.colours import new_colours
 
 
+@dataclass(frozen=True)
+class Settings:
+    Arrangement: Literal["All", "Crossing", "Fanning", "Kissing"]
+    FibersPerBundle: int
+    BundleWidth: float
+    StepLength: float
+    RandomSeed: int
+
+
 class FiberPhantom(Algorithm):
+    settings: Settings
     input_count = 0
 
     def compute(self) -> vtkPolyData:

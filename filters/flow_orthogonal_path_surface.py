@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkPolyData
@@ -11,10 +11,17 @@ from strandline.core.flow.path_surface import PathSurface
 from strandline.core.flow.series import UnsteadyOptions
 from strandline.core.flow.stream_surface import Surface
 from strandline.filters.arrays import add_arrays
-from strandline.filters.flow.unsteady import UnsteadySurfaceFilter
+from strandline.filters.flow.unsteady import UnsteadySettings, UnsteadySurfaceFilter
+
+
+@dataclass(frozen=True)
+class Settings(UnsteadySettings):
+    TimeStepsInMemory: int
+    Triangulate: bool
 
 
 class FlowOrthogonalPathSurface(UnsteadySurfaceFilter):
+    settings: Settings
     grower = PathSurface
 
     def options(self) -> UnsteadyOptions:

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+from typing import Literal
+
 import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkDataSet, vtkDataSetAttributes, vtkPointSet
 from vtkmodules.vtkCommonTransforms import vtkTransform
@@ -11,11 +14,12 @@ from strandline.core.errors import InputError
 from strandline.core.points.icp import IcpSettings, register
 from strandline.filters.algorithm import LIKE_INPUT, Algorithm
 from strandline.filters.arrays import arrays_of, view
-from strandline.filters.data.attributes import CELLS, POINTS, blank_like, check_lengths, is_numeric
-from strandline.filters.data.blocks import map_blocks
+from strandline.filters.data.attributes import CELLS, POINTS, add_field_arrays, blank_like, check_lengths, is_floating
+from strandline.filters.data.blocks import leaves, with_blocks
+from strandline.filters.data.copies import shallow_copy
 from strandline.filters.data.stock import run_stock
+from strandline.filters.data.vtk_versions import is_amr
 from strandline.filters.geometry.point_cloud import (
-    add_field_arrays,
     index_of,
     own_part,
     read_cloud,
@@ -25,7 +29,19 @@ from strandline.filters.geometry.point_cloud import (
 from strandline.filters.parallel.gathering import whole_of
 
 
+@dataclass(frozen=True)
+class Settings:
+    Metric: Literal["Point To Plane", "Point To Point"]
+    OutlierFraction: float
+    StartFrom: Literal["Automatic", "Current Position", "Matched Centroids"]
+    MaximumIterations: int
+    Tolerance: float
+    MaximumNumberOfPoints: int | None
+    TransformAllInputVectors: bool
+
+
 class ICPRegistration(Algorithm):
+    settings: Settings
     input_count = 2
     outputs = (LIKE_INPUT,)
 
@@ -34,10 +50,11 @@ class ICPRegistration(Algorithm):
         return "vtkStructuredGrid" if is_grid else super().output_type(port, source)
 
     def compute(self, source: vtkDataObject, target: vtkDataObject) -> vtkDataObject | None:
-        settings, cloud = self.settings, read_cloud(self, whole_of(self, source, "input"))
+        settings = self.settings
+        cloud = read_cloud(self, whole_of(source, "input", self.team, self.cache))
         if not len(cloud.points):
             return None
-        if source.IsA("vtkUniformGridAMR") or source.IsA("vtkAMRDataObject"):
+        if is_amr(source):
             raise InputError("an AMR data set cannot be rotated. Apply Merge Blocks first.")
         tuning = IcpSettings(
             metric=settings.Metric,
@@ -45,7 +62,7 @@ class ICPRegistration(Algorithm):
             tolerance=settings.Tolerance,
             outlier_fraction=settings.OutlierFraction,
             start=settings.StartFrom,
-            maximum_points=settings.MaximumNumberOfPoints,
+            maximum_points=settings.MaximumNumberOfPoints or 0,
         )
         fit = register(cloud.points, index_of(self, read_target(self, target)), tuning, self.progress)
         if not fit.converged:
@@ -57,7 +74,8 @@ class ICPRegistration(Algorithm):
         if not own.blocks:
             return None
         measured = with_results(source, own, None, Residual=fit.distances[places])
-        result = map_blocks(measured, lambda block: _moved(block, fit.transform, settings.TransformAllInputVectors))
+        moved = [_moved(leaf.data, fit.transform, settings.TransformAllInputVectors) for leaf in leaves(measured)]
+        result = with_blocks(measured, moved)
         add_field_arrays(
             result,
             Transform=fit.transform.ravel(),
@@ -69,15 +87,14 @@ class ICPRegistration(Algorithm):
 
 
 def _moved(block: vtkDataSet, matrix: np.ndarray, all_vectors: bool) -> vtkDataSet:
-    """As in Transform, the active normals and vectors always turn with the points."""
+    """A block under a 4 x 4 transform. As in Transform, the active normals and vectors always turn with the points."""
     check_lengths(block)
-    motion, mover = vtkTransform(), vtkTransformFilter()
+    motion = vtkTransform()
     motion.SetMatrix(matrix.ravel().tolist())
+    mover = vtkTransformFilter()
     mover.SetTransform(motion)
     mover.SetOutputPointsPrecision(mover.DOUBLE_PRECISION)  # the target may be far from the origin
-    moved = run_stock(mover, block)
-    result = moved.NewInstance()
-    result.ShallowCopy(moved)
+    result = shallow_copy(run_stock(mover, block))
     result.GetFieldData().ShallowCopy(block.GetFieldData())
     if all_vectors:
         for association in (POINTS, CELLS):
@@ -86,9 +103,9 @@ def _moved(block: vtkDataSet, matrix: np.ndarray, all_vectors: bool) -> vtkDataS
 
 
 def _turn_other_vectors(attributes: vtkDataSetAttributes, rotation: np.ndarray) -> None:
-    """Integers and arrays with a role are left alone: they are turned already, or are colours or the like."""
-    for number, array in enumerate(list(arrays_of(attributes))):
-        is_vector = is_numeric(array) and array.GetNumberOfComponents() == 3 and view(array).dtype.kind == "f"
+    """Turn the vectors that have no role. Those with one are turned already, and integers are colours or the like."""
+    for number, array in enumerate(arrays_of(attributes)):
+        is_vector = is_floating(array) and array.GetNumberOfComponents() == 3
         if is_vector and array.GetName() and attributes.IsArrayAnAttribute(number) < 0:
             turned = blank_like(array, array.GetNumberOfTuples())
             with np.errstate(over="ignore", invalid="ignore"):

@@ -2,22 +2,55 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+from typing import Literal
+
 import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkPolyData
 
 from strandline.core.curves.camera import Camera
-from strandline.core.curves.colours import direction_colours, mapped_colours
+from strandline.core.curves.colours import mapped_colours
 from strandline.core.curves.importance import LineImportance, scaled_to_unit
 from strandline.core.curves.opacity import Weights, importance_opacity, view_opacity
 from strandline.filters.algorithm import Algorithm
 from strandline.filters.arrays import add_arrays, view
-from strandline.filters.base.descriptor import ArrayChoice
-from strandline.filters.data.attributes import POINTS, resolve_choice
+from strandline.filters.base.settings import ArrayChoice, Point
+from strandline.filters.data.array_choice import resolve_choice
+from strandline.filters.data.attributes import POINTS
 from strandline.filters.lines.colours import new_colours
 from strandline.filters.lines.input import Lines, read_lines
 
 
+@dataclass(frozen=True)
+class Settings:
+    Importance: Literal["Saliency", "Curvature", "Length", "Linear Entropy", "Angular Entropy", "Array"]
+    ImportanceArray: ArrayChoice
+    NumberOfNeighbors: int
+    WindowLength: float | None
+    SaliencyForm: Literal["Shape", "As Printed"]
+    JoinPieces: bool
+    OpacityMode: Literal["Importance Only", "View Dependent"]
+    OcclusionWeight: float
+    ClutterWeight: float
+    Emphasis: float
+    AdaptWeights: bool
+    Resolution: int
+    Smoothing: float
+    CameraPosition: Point | None  # unset together with CameraFocalPoint
+    CameraFocalPoint: Point | None
+    CameraViewUp: Point
+    CameraViewAngle: float
+    CameraParallelProjection: bool
+    CameraParallelScale: float
+    ColorMode: Literal["Direction", "Importance", "Array", "Solid"]
+    ColorArray: ArrayChoice
+    ColorMap: Literal["Ember", "Sea", "Blue to Red", "Grey"]
+    SolidColor: tuple[float, float, float]
+
+
 class LineSaliencyOpacity(Algorithm):
+    settings: Settings
+
     def compute(self, source: vtkDataObject) -> vtkPolyData | None:
         settings = self.settings
         lines = read_lines(self, source, settings.JoinPieces)
@@ -50,12 +83,12 @@ class LineSaliencyOpacity(Algorithm):
         return self.cache.get_together(
             self.team,
             ("line importance", lines.key, settings.WindowLength, question),
-            lambda: LineImportance(lines.curves, settings.WindowLength, self.team).measure(*question, stage),
+            lambda: LineImportance(lines.curves, settings.WindowLength or 0.0, self.team).measure(*question, stage),
         )
 
     def _camera(self, lines: Lines) -> Camera:
         settings = self.settings
-        if not any(settings.CameraPosition + settings.CameraFocalPoint):
+        if settings.CameraPosition is None or settings.CameraFocalPoint is None:
             return Camera.framing(lines.extent.bounds)
         scale = settings.CameraParallelScale if settings.CameraParallelProjection else None
         return Camera(
@@ -65,7 +98,7 @@ class LineSaliencyOpacity(Algorithm):
     def _colours(self, lines: Lines, result: vtkPolyData, importance: np.ndarray) -> np.ndarray:
         settings = self.settings
         if settings.ColorMode == "Direction":
-            return self.cache.get(("direction colours", lines.key), lambda: direction_colours(lines.curves))
+            return lines.direction_colours()
         if settings.ColorMode == "Solid":
             return np.round(np.array([*settings.SolidColor, 1.0]) * 255)
         if settings.ColorMode == "Importance":
@@ -75,11 +108,13 @@ class LineSaliencyOpacity(Algorithm):
     def _array(self, lines: Lines, result: vtkPolyData, choice: ArrayChoice, label: str) -> np.ndarray:
         """A point or cell array, per point and scaled to run from 0 to 1."""
         values = np.empty(0)
-        if lines.blocks:  # a rank may have no lines
-            choice = resolve_choice([block.data for block in lines.blocks], choice, 0, label)
+        if lines.local.blocks:  # a rank may have no lines
+            choice = resolve_choice([block.data for block in lines.local.blocks], choice, 0, label)
             values = view(result.GetAttributes(choice.association).GetArray(choice.name))
         values, skipped = scaled_to_unit(values, self.team)
-        name = max(self.team.share(choice.name))
+        name = max(self.team.share(choice.name))  # a rank without lines may not know it
         if skipped:
             self.warn(f"{skipped:,} values of '{name}' are not finite, and count as the lowest.")
-        return values if choice.association == POINTS else np.repeat(values, np.diff(lines.curves.offsets))
+        if choice.association == POINTS:
+            return values
+        return np.repeat(values, np.diff(lines.curves.offsets))

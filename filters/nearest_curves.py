@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass, replace
+from typing import Literal
+
 import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkPolyData, vtkSelection
 
@@ -16,7 +19,7 @@ from strandline.core.indexing.runs import take_runs
 from strandline.core.shapes.shape import Shape
 from strandline.filters.algorithm import Algorithm
 from strandline.filters.arrays import add_arrays, points_of, view
-from strandline.filters.base.descriptor import UNDERIVED
+from strandline.filters.base.settings import Point
 from strandline.filters.data.blocks import leaves
 from strandline.filters.data.cell_selection import cell_selection
 from strandline.filters.geometry.shape import read_shape
@@ -26,22 +29,65 @@ from strandline.filters.lines.input import Lines, read_lines
 _FADED = (170, 170, 175)
 
 
-class NearestCurves(Algorithm):
+@dataclass(frozen=True)
+class SearchSettings:
+    """The properties that the two forms share."""
+
+    Search: Literal["K Nearest", "Within Radius"]
+    NumberOfCurves: int
+    Radius: float | None
+    QueryAlong: Literal["Point", "Nearest Curve"]
+    CurvePart: Literal["Anywhere", "Either End", "Both Ends", "Entire Curve"]
+    Keep: Literal["Selected Curves", "All Curves"]
+    FadedOpacity: float | None
+    Combine: Literal["Replace", "Union", "Intersection", "Difference"]
+    Invert: bool
+    MinimumLength: float
+    MaximumLength: float | None
+    JoinPieces: bool
+    Method: Literal["Exact", "CCH KD-Tree"]
+    Theta: float
+    Lambda: float | None
+
+
+@dataclass(frozen=True)
+class Settings(SearchSettings):
+    QueryPoint: Point | None
+
+
+@dataclass(frozen=True)
+class CustomQuerySettings(SearchSettings):
+    MatchQuery: Literal["Any", "All"]
+    CountCurves: Literal["For Each Part", "In Total"]
+
+
+class CurveSearch(Algorithm):
+    """What the two forms share. They differ in where the query comes from."""
+
+    settings: SearchSettings
     outputs = ("vtkPolyData", "vtkSelection")
+
+    def shape(self, lines: Lines, *query: vtkDataObject) -> Shape:
+        """What the curves are measured from."""
+        raise NotImplementedError
+
+    def question(self, lines: Lines, shape: Shape) -> CurveQuery:
+        settings = self.settings
+        k = settings.NumberOfCurves if settings.Search == "K Nearest" else None
+        radius = settings.Radius
+        if radius is None:
+            radius = self.descriptor.properties["Radius"].extent_share * lines.extent.size
+        return CurveQuery(shape, k, radius, settings.CurvePart)
 
     def compute(self, source: vtkDataObject, *query: vtkDataObject) -> tuple[vtkPolyData, vtkSelection] | None:
         settings = self.settings
         lines = read_lines(self, source, settings.JoinPieces)
         if lines is None:
             return None
-        if settings.Radius is UNDERIVED:
-            settings.Radius = self.descriptor.properties["Radius"].share * lines.extent.size
-        if not query and settings.QueryPoint[0] is UNDERIVED:
-            settings.QueryPoint = lines.extent.bounds.mean(axis=0)
-        tuning = None if settings.Method == "Exact" else CchSettings(settings.Theta, settings.Lambda or None)
+        tuning = None if settings.Method == "Exact" else CchSettings(settings.Theta, settings.Lambda)
         index = lines.index(self.progress.stage(0.0, 0.4), tuning)
-        question = self.question(self._along(lines, index, self.shape(*query)))
-        selected = self._select(lines, index, question)
+        question = self.question(lines, self._along(lines, index, self.shape(lines, *query)))
+        selected = self._combined(lines, self._select(lines, index, question))
 
         shown = None if settings.Keep == "All Curves" else np.flatnonzero(selected)
         result = lines.polydata(shown)
@@ -56,15 +102,8 @@ class NearestCurves(Algorithm):
             ClosestArcLength=approach.arcs,
         )
         self._colour(result, lines, selected, shown)
-        cells = lines.dealt.own_cells(lines.layout.piece_cells[selected[lines.layout.curve_of_piece]])
+        cells = lines.local.own_cells(lines.layout.piece_cells[selected[lines.layout.curve_of_piece]])
         return result, cell_selection(leaves(source), cells)
-
-    def shape(self, *query: vtkDataObject) -> Shape:
-        return Shape.of_points(as_finite_points([self.settings.QueryPoint], "Query Point"))
-
-    def question(self, shape: Shape, match_all: bool = False, k_in_total: bool = False) -> CurveQuery:
-        k = self.settings.NumberOfCurves if self.settings.Search == "K Nearest" else None
-        return CurveQuery(shape, k, self.settings.Radius, self.settings.CurvePart, match_all, k_in_total)
 
     def _along(self, lines: Lines, index: CurveIndex, shape: Shape) -> Shape:
         """The paper's line mode: each part of the query gives way to the curve nearest to it."""
@@ -75,26 +114,36 @@ class NearestCurves(Algorithm):
         return Shape.union(self.team.share(Shape.of_curves(along.points, along.offsets)))
 
     def _select(self, lines: Lines, index: CurveIndex, question: CurveQuery) -> np.ndarray:
-        settings, eligible = self.settings, None
-        shortest, longest = settings.MinimumLength, settings.MaximumLength or np.inf
+        """A mask of the curves that the search picks, among those whose length is allowed."""
+        settings = self.settings
+        shortest = settings.MinimumLength
+        longest = settings.MaximumLength or np.inf
         if shortest > longest:
             raise InputError(f"Minimum Length ({shortest:g}) is above Maximum Length ({longest:g}). Swap them.")
+        eligible = None
         if shortest > 0 or longest < np.inf:
             lengths = lines.curves.lengths
             eligible = (shortest <= lengths) & (lengths <= longest) & (np.diff(lines.curves.offsets) > 0)
         stage = self.progress.stage(0.4, 0.7, "Searching")
         selected = select_curves(index, question, eligible, stage, self.team, lines.layout.curve_ids)
-        if settings.Invert:
-            selected = ~selected if eligible is None else ~selected & eligible
+        if not settings.Invert:
+            return selected
+        return ~selected if eligible is None else ~selected & eligible
+
+    def _combined(self, lines: Lines, selected: np.ndarray) -> np.ndarray:
+        """This filter's choice, combined with the one that the input's `Selected` array holds."""
+        settings = self.settings
         if settings.Combine == "Replace":
             return selected
-        marks = lines.cell_data.GetArray("Selected")
-        if len(selected) and (marks is None or marks.GetNumberOfComponents() != 1):
-            raise InputError(
-                f"Combine is {settings.Combine}, but the input has no Selected cell array. "
-                "Apply this filter to the output of another Nearest Curves, or choose Replace."
-            )
-        earlier = view(marks)[lines.layout.first_cells] != 0 if len(selected) else selected
+        earlier = np.zeros(0, bool)
+        if len(selected):  # a rank may have no lines
+            marks = lines.cell_data.GetArray("Selected")
+            if marks is None or marks.GetNumberOfComponents() != 1:
+                raise InputError(
+                    f"Combine is {settings.Combine}, but the input has no Selected cell array. "
+                    "Apply this filter to the output of another Nearest Curves, or choose Replace."
+                )
+            earlier = view(marks)[lines.layout.first_cells] != 0
         if settings.Combine == "Union" and all(self.team.share(earlier.all())):
             self.warn("every input curve is selected already, so Union adds none. Set Keep to All Curves upstream.")
         return combine(earlier, selected, settings.Combine)
@@ -108,18 +157,34 @@ class NearestCurves(Algorithm):
             picked = CurveSet(points_of(result), view(result.GetLines().GetOffsetsArray()))
             colours[:] = direction_colours(picked) if given is None else given
             return
-        opacity = self.settings.FadedOpacity or 1 / max(6.0, 5 * lines.extent.layers())
-        colours.view(np.uint32)[:] = np.array([*_FADED, max(1, round(255 * opacity))], np.uint8).view(np.uint32)
+        opacity = self.settings.FadedOpacity
+        if opacity is None:  # the lines that cross one pixel then hide about a fifth of what is behind them
+            opacity = 1 / max(6.0, 5 * lines.extent.layers())
+        faded = np.array([*_FADED, max(1, round(255 * opacity))], np.uint8)
+        colours.view(np.uint32)[:] = faded.view(np.uint32)  # one word to a point is quicker than four bytes
         chosen = np.flatnonzero(selected)
         samples = take_runs(lines.curves.offsets, chosen)[0]
         colours[samples] = direction_colours(lines.curves.take(chosen)) if given is None else given[samples]
 
 
-class NearestCurvesWithCustomQuery(NearestCurves):
+class NearestCurves(CurveSearch):
+    settings: Settings
+
+    def shape(self, lines: Lines, *query: vtkDataObject) -> Shape:
+        point = self.settings.QueryPoint or lines.extent.bounds.mean(axis=0)
+        return Shape.of_points(as_finite_points([point], "Query Point"))
+
+
+class NearestCurvesWithCustomQuery(CurveSearch):
+    settings: CustomQuerySettings
     input_count = 2
 
-    def shape(self, *query: vtkDataObject) -> Shape:
+    def shape(self, lines: Lines, *query: vtkDataObject) -> Shape:
         return read_shape(self, *query)
 
-    def question(self, shape: Shape, match_all: bool = False, k_in_total: bool = False) -> CurveQuery:
-        return super().question(shape, self.settings.MatchQuery == "All", self.settings.CountCurves == "In Total")
+    def question(self, lines: Lines, shape: Shape) -> CurveQuery:
+        return replace(
+            super().question(lines, shape),
+            match_all=self.settings.MatchQuery == "All",
+            k_in_total=self.settings.CountCurves == "In Total",
+        )

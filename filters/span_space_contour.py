@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, Literal
 
 import numpy as np
 from vtkmodules.vtkCommonCore import vtkInformation
@@ -16,18 +17,35 @@ from strandline.core.contour.surface import join_surfaces
 from strandline.core.progress import Progress
 from strandline.filters.algorithm import LIKE_INPUT, Algorithm
 from strandline.filters.arrays import make_points, points_of, to_vtk
-from strandline.filters.base.descriptor import UNDERIVED
+from strandline.filters.base.settings import ArrayChoice
 from strandline.filters.contour.by_vtk import mixed_polydata, stock_contour
 from strandline.filters.contour.cases import contour_triangles
-from strandline.filters.contour.input import BLANKED, field_of, read_input, warn_of_skipped
+from strandline.filters.contour.input import field_of, read_input, warn_of_skipped
 from strandline.filters.contour.output import Request, surface_polydata
 from strandline.filters.data.attributes import CELLS
-from strandline.filters.data.blocks import map_blocks
+from strandline.filters.data.blocks import with_blocks
+from strandline.filters.data.ghosts import BLANKED_CELL
+from strandline.filters.data.vtk_versions import is_amr
 
 _POINT_TYPES = {"Single": np.float32, "Double": np.float64}
 
 
+@dataclass(frozen=True)
+class Settings:
+    ContourBy: ArrayChoice
+    UseSlider: bool
+    Isovalue: float | None
+    Isosurfaces: tuple[float, ...]
+    ComputeNormals: bool
+    ComputeScalars: bool
+    OutputPointsPrecision: Literal["Single", "Double", "Same as input"]
+    PointMergeMethod: Literal["Uniform Binning", "Octree Binning", "Don't Merge Points"]
+    GenerateTriangles: bool
+    ComputeGradients: bool
+
+
 class SpanSpaceContour(Algorithm):
+    settings: Settings
     outputs = (LIKE_INPUT,)
 
     def __init__(self) -> None:
@@ -36,21 +54,19 @@ class SpanSpaceContour(Algorithm):
         self._asked: dict[Hashable, list[float]] = {}  # the isovalues of the last run, for each field that it saw
 
     def output_type(self, port: int, source: vtkDataObject | None) -> str:
-        is_tree = isinstance(source, vtkCompositeDataSet) and source.IsA("vtkDataObjectTree")
-        return super().output_type(port, source) if is_tree else "vtkPolyData"
+        if isinstance(source, vtkCompositeDataSet) and not is_amr(source):
+            return super().output_type(port, source)
+        return "vtkPolyData"
 
     def compute(self, source: vtkDataObject) -> vtkDataObject | None:
         settings = self.settings
-        blocks, (low, high) = read_input(self, source)
-        on_slider = [] if settings.Isovalue is UNDERIVED else [settings.Isovalue]
-        chosen = on_slider if settings.UseSlider else settings.Isosurfaces
-        isovalues = as_isovalues(chosen or [low / 2 + high / 2 if low <= high else 0.0])
-        if low <= high and not ((low < isovalues) & (isovalues <= high)).any():
-            self.warn(_nothing_cut(low, high))
+        blocks, (low, high) = read_input(self, source, settings.ContourBy)
+        isovalues = self._isovalues(low, high)
         self._warn_of_unmet_wishes()
 
-        earlier, self._asked = self._asked, {}
-        results: list[vtkPolyData | None] = []
+        earlier = self._asked
+        self._asked = {}
+        results = []
         skipped = 0
         for number, (block, scalars) in enumerate(blocks):
             if scalars is None:
@@ -59,7 +75,7 @@ class SpanSpaceContour(Algorithm):
             request = Request(block, scalars, isovalues, settings.ComputeNormals, settings.ComputeScalars)
             if isinstance(block, vtkUnstructuredGrid):
                 progress = self.progress.stage(number / len(blocks), (number + 1) / len(blocks), "Building the index")
-                field = field_of(block, scalars, BLANKED, self.cache)
+                field = field_of(block, scalars, BLANKED_CELL, self.cache)
                 index = self._index(field, isovalues, earlier, progress)
                 skipped += index.skipped
                 result = _extract(request, index, field.mesh.points)
@@ -68,20 +84,35 @@ class SpanSpaceContour(Algorithm):
             _set_precision(result, settings.OutputPointsPrecision)
             result.GetFieldData().ShallowCopy(block.GetFieldData())
             results.append(result)
-        # Once for these data, not at every move of the slider.
-        if any(self.team.share(bool(self._asked.keys() - earlier.keys()))):
+        has_new_data = bool(self._asked.keys() - earlier.keys())
+        if any(self.team.share(has_new_data)):  # not at every move of the slider
             warn_of_skipped(self, skipped)
-        waiting = iter(results)
-        return map_blocks(source, lambda _: next(waiting))
+        return with_blocks(source, results)
 
     def RequestUpdateExtent(self, request: vtkInformation, inputs: Any, outputs: Any) -> int:
         """Among several pieces, normals need a layer of ghost cells to match at the seams, and averaging another."""
         wanted = outputs.GetInformationObject(0)
         if (wanted.Get(Pipeline.UPDATE_NUMBER_OF_PIECES()) or 1) > 1:
-            layers = bool(self._elements["ComputeNormals"][0]) + (self._elements["ContourBy"][0] == CELLS)
-            layers += wanted.Get(Pipeline.UPDATE_NUMBER_OF_GHOST_LEVELS()) or 0
+            layers = wanted.Get(Pipeline.UPDATE_NUMBER_OF_GHOST_LEVELS()) or 0
+            if self.settings.ComputeNormals:
+                layers += 1
+            if self.settings.ContourBy.association == CELLS:
+                layers += 1
             inputs[0].GetInformationObject(0).Set(Pipeline.UPDATE_NUMBER_OF_GHOST_LEVELS(), layers)
         return 1
+
+    def _isovalues(self, low: float, high: float) -> np.ndarray:
+        """The isovalues that are set, or else the middle of the data's range. That range is empty if low > high."""
+        settings = self.settings
+        chosen = settings.Isosurfaces
+        if settings.UseSlider:
+            chosen = () if settings.Isovalue is None else (settings.Isovalue,)
+        if low > high:
+            return as_isovalues(chosen or 0.0)
+        isovalues = as_isovalues(chosen or low / 2 + high / 2)
+        if not ((low < isovalues) & (isovalues <= high)).any():
+            self.warn(_nothing_cut(low, high))
+        return isovalues
 
     def _warn_of_unmet_wishes(self) -> None:
         """Scripts written for Contour may set these properties. Only their usual values can be honoured."""
@@ -98,7 +129,8 @@ class SpanSpaceContour(Algorithm):
         """The whole index if it exists or the isovalues have moved on these data, and else one of the cut cells."""
         key = "contour index", field
         asked = self._asked[key] = isovalues.tolist()
-        if key not in self.cache and earlier.get(key, asked) == asked:
+        have_moved = key in earlier and earlier[key] != asked
+        if key not in self.cache and not have_moved:
             return ContourIndex(field, isovalues, preference=contour_triangles)
 
         def build() -> ContourIndex:

@@ -12,6 +12,7 @@ from strandline.filters.flow.unsteady import UnsteadySurfaceFilter
 
 class StreakSurface(UnsteadySurfaceFilter):
     grower = streak_surface.StreakSurface
+    at_maximum_points = "its oldest part is dropped"
 
     def describe(self, surface: Surface, result: vtkPolyData) -> None:
         add_arrays(result.GetPointData(), ReleaseTime=surface.records["time"])

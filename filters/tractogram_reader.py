@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from vtkmodules.vtkCommonCore import vtkInformation, vtkStringArray
+from vtkmodules.vtkCommonCore import vtkInformation
 from vtkmodules.vtkCommonDataModel import vtkMultiBlockDataSet, vtkPolyData
 from vtkmodules.vtkCommonExecutionModel import vtkAlgorithm
 
@@ -18,19 +19,26 @@ from strandline.filters.algorithm import Algorithm
 from strandline.filters.arrays import add_arrays, make_polylines, to_vtk
 from strandline.filters.lines.colours import new_colours
 from strandline.filters.lines.input import read_lines
+from strandline.filters.lines.tract_header import attach_header
 
-HEADER_ARRAY = "TractHeader"
+
+@dataclass(frozen=True)
+class Settings:
+    FileName: tuple[str, ...]
+    Stride: int
+    MaximumNumberOfFibers: int | None
 
 
 class TractogramReader(Algorithm):
+    settings: Settings
     input_count = 0
 
     def compute(self) -> vtkPolyData | None:
-        paths, files = self.settings.FileName, vtkMultiBlockDataSet()
+        paths = self.settings.FileName
+        files = vtkMultiBlockDataSet()
         for number, path in enumerate(paths):
-            fibres = self._read(
-                path, self.progress.stage(number / len(paths), (number + 1) / len(paths), "Reading fibres")
-            )
+            progress = self.progress.stage(number / len(paths), (number + 1) / len(paths), "Reading fibres")
+            fibres = self._read(path, progress)
             if len(paths) == 1:
                 return fibres
             add_arrays(fibres.GetCellData(), FileIndex=np.full(fibres.GetNumberOfCells(), number, np.int32))
@@ -43,7 +51,7 @@ class TractogramReader(Algorithm):
 
     def _read(self, path: str, progress: Progress) -> vtkPolyData:
         settings = self.settings
-        subset = Subset(settings.Stride, settings.MaximumNumberOfFibers, self.team.rank, self.team.size)
+        subset = Subset(settings.Stride, settings.MaximumNumberOfFibers or 0, self.team.rank, self.team.size)
         tracts = read_tracts(path, subset, progress)
         for warning in tracts.warnings:
             self.warn(f"{path}: {warning}.")
@@ -54,20 +62,20 @@ class TractogramReader(Algorithm):
             self.warn(f"{path}: skipped {fibres.skipped:,} points that are not finite.")
         result = make_polylines(fibres.points, fibres.offsets[np.append(filled, True)])
         for name, values in tracts.point_arrays.items():
-            name = "RGBA_" if name == "RGBA" else name
-            result.GetPointData().AddArray(to_vtk(values if fibres.kept is None else values[fibres.kept], name))
+            if name == "RGBA":  # that name is for the colours
+                name = "RGBA_"
+            if fibres.kept is not None:
+                values = values[fibres.kept]
+            result.GetPointData().AddArray(to_vtk(values, name))
         for name, values in tracts.fibre_arrays.items():
             result.GetCellData().AddArray(to_vtk(values[filled], name))
         assert tracts.fibre_ids is not None
         ids = tracts.fibre_ids[filled]
-        if "CurveId" not in tracts.fibre_arrays and (self.team.size > 1 or (ids != np.arange(len(ids))).any()):
+        differ_from_cell_ids = self.team.size > 1 or (ids != np.arange(len(ids))).any()
+        if differ_from_cell_ids and "CurveId" not in tracts.fibre_arrays:
             add_arrays(result.GetCellData(), CurveId=ids)
         direction_colours(fibres, new_colours(result))
-        for name, text in (("Space", "RAS+ mm"), (HEADER_ARRAY, tracts.header.to_json())):
-            array = vtkStringArray()
-            array.SetName(name)
-            array.InsertNextValue(text)
-            result.GetFieldData().AddArray(array)
+        attach_header(result, tracts.header)
         return result
 
     def RequestInformation(self, request: vtkInformation, inputs: Any, outputs: Any) -> int:
@@ -75,5 +83,5 @@ class TractogramReader(Algorithm):
         return 1
 
     def CanReadFile(self, name: str) -> int:
-        """Always, so that a damaged file gets our message with the cause, and not "no reader found"."""
+        """Say yes to any file, so that a damaged file gets our message with the cause, and not "no reader found"."""
         return 1

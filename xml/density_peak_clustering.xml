@@ -13,7 +13,7 @@
         <Documentation>The points to cluster.</Documentation>
       </InputProperty>
       <DoubleVectorProperty name="Radius" label="Radius" command="SetRadius"
-                            number_of_elements="1" default_values="0">
+                            number_of_elements="1" default_values="0" unset_when="zero">
         <DoubleRangeDomain name="range" min="0"/>
         <Documentation>
           The distance within which points count towards the density. 0 takes one that holds about 2% of the points, and
@@ -32,7 +32,7 @@
         </Documentation>
       </IntVectorProperty>
       <IntVectorProperty name="NumberOfClusters" label="Number Of Clusters" command="SetNumberOfClusters"
-                         number_of_elements="1" default_values="0">
+                         number_of_elements="1" default_values="0" unset_when="zero">
         <IntRangeDomain name="range" min="0"/>
         <Documentation>
           How many centres to take, by falling density times delta. 0 cuts where that product falls most steeply.

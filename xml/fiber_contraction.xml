@@ -16,7 +16,7 @@
         <SimpleDoubleInformationHelper/>
       </DoubleVectorProperty>
       <DoubleVectorProperty name="Scale" label="Scale" command="SetScale"
-                            number_of_elements="1" default_values="-1">
+                            number_of_elements="1" default_values="-1" unset_when="negative">
         <DoubleRangeDomain name="range">
           <RequiredProperties><Property name="ScaleRange" function="Range"/></RequiredProperties>
         </DoubleRangeDomain>
@@ -26,7 +26,7 @@
         </Documentation>
       </DoubleVectorProperty>
       <DoubleVectorProperty name="MaximumScale" label="Maximum Scale" command="SetMaximumScale"
-                            number_of_elements="1" default_values="0">
+                            number_of_elements="1" default_values="0" unset_when="zero">
         <BoundsDomain name="bounds" mode="scaled_extent" scale_factor="0.028">
           <RequiredProperties><Property name="Input" function="Input"/></RequiredProperties>
         </BoundsDomain>

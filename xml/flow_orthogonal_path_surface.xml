@@ -28,7 +28,8 @@
       </IntVectorProperty>
       <DoubleVectorProperty name="Point1Range" command="GetPoint1Range" information_only="1"/>
       <DoubleVectorProperty name="Point1" label="Point1" command="SetPoint1"
-                            number_of_elements="3" default_values="-1e300 -1e300 -1e300">
+                            number_of_elements="3" default_values="-1e300 -1e300 -1e300"
+                            unset_when="zero" unset_with="Point2">
         <DoubleRangeDomain name="suggested" default_mode="min">
           <RequiredProperties><Property name="Point1Range" function="RangeInfo"/></RequiredProperties>
         </DoubleRangeDomain>
@@ -46,7 +47,8 @@
       </DoubleVectorProperty>
       <DoubleVectorProperty name="CenterRange" command="GetCenterRange" information_only="1"/>
       <DoubleVectorProperty name="Center" label="Center" command="SetCenter"
-                            number_of_elements="3" default_values="-1e300 -1e300 -1e300">
+                            number_of_elements="3" default_values="-1e300 -1e300 -1e300"
+                            unset_when="zero" unset_with="Radius">
         <DoubleRangeDomain name="suggested" default_mode="min">
           <RequiredProperties><Property name="CenterRange" function="RangeInfo"/></RequiredProperties>
         </DoubleRangeDomain>
@@ -56,7 +58,7 @@
       </DoubleVectorProperty>
       <DoubleVectorProperty name="NormalRange" command="GetNormalRange" information_only="1"/>
       <DoubleVectorProperty name="Normal" label="Normal" command="SetNormal"
-                            number_of_elements="3" default_values="-1e300 -1e300 -1e300">
+                            number_of_elements="3" default_values="-1e300 -1e300 -1e300" unset_when="zero">
         <DoubleRangeDomain name="suggested" default_mode="min">
           <RequiredProperties><Property name="NormalRange" function="RangeInfo"/></RequiredProperties>
         </DoubleRangeDomain>
@@ -82,7 +84,7 @@
         </Documentation>
       </DoubleVectorProperty>
       <DoubleVectorProperty name="EdgeLength" label="Edge Length" command="SetEdgeLength"
-                            number_of_elements="1" default_values="0">
+                            number_of_elements="1" default_values="0" unset_when="zero">
         <DoubleRangeDomain name="range" min="0"/>
         <Documentation>
           The size of the cells where the surface is flat. 0 derives it from the data and the seed; the output's field
@@ -99,7 +101,10 @@
       <IntVectorProperty name="MaximumNumberOfPoints" label="Maximum Number Of Points" command="SetMaximumNumberOfPoints"
                          number_of_elements="1" default_values="500000" panel_visibility="advanced">
         <IntRangeDomain name="range" min="100" max="100000000"/>
-        <Documentation>The surface is cut short here, with a warning. It also bounds the time taken.</Documentation>
+        <Documentation>
+          At this size a path surface stops growing, and a streak surface drops its oldest part, with a warning. It also
+          bounds the time taken.
+        </Documentation>
       </IntVectorProperty>
       <PropertyGroup label="Seed">
         <Property name="SeedType"/>

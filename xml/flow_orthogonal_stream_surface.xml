@@ -33,7 +33,8 @@
       </IntVectorProperty>
       <DoubleVectorProperty name="Point1Range" command="GetPoint1Range" information_only="1"/>
       <DoubleVectorProperty name="Point1" label="Point1" command="SetPoint1"
-                            number_of_elements="3" default_values="-1e300 -1e300 -1e300">
+                            number_of_elements="3" default_values="-1e300 -1e300 -1e300"
+                            unset_when="zero" unset_with="Point2">
         <DoubleRangeDomain name="suggested" default_mode="min">
           <RequiredProperties><Property name="Point1Range" function="RangeInfo"/></RequiredProperties>
         </DoubleRangeDomain>
@@ -51,7 +52,8 @@
       </DoubleVectorProperty>
       <DoubleVectorProperty name="CenterRange" command="GetCenterRange" information_only="1"/>
       <DoubleVectorProperty name="Center" label="Center" command="SetCenter"
-                            number_of_elements="3" default_values="-1e300 -1e300 -1e300">
+                            number_of_elements="3" default_values="-1e300 -1e300 -1e300"
+                            unset_when="zero" unset_with="Radius">
         <DoubleRangeDomain name="suggested" default_mode="min">
           <RequiredProperties><Property name="CenterRange" function="RangeInfo"/></RequiredProperties>
         </DoubleRangeDomain>
@@ -61,7 +63,7 @@
       </DoubleVectorProperty>
       <DoubleVectorProperty name="NormalRange" command="GetNormalRange" information_only="1"/>
       <DoubleVectorProperty name="Normal" label="Normal" command="SetNormal"
-                            number_of_elements="3" default_values="-1e300 -1e300 -1e300">
+                            number_of_elements="3" default_values="-1e300 -1e300 -1e300" unset_when="zero">
         <DoubleRangeDomain name="suggested" default_mode="min">
           <RequiredProperties><Property name="NormalRange" function="RangeInfo"/></RequiredProperties>
         </DoubleRangeDomain>
@@ -85,7 +87,7 @@
         <Documentation>Grow the surface with the flow, against it, or both ways as one mesh.</Documentation>
       </IntVectorProperty>
       <DoubleVectorProperty name="MaximumStreamlineLength" label="Maximum Streamline Length" command="SetMaximumStreamlineLength"
-                            number_of_elements="1" default_values="0">
+                            number_of_elements="1" default_values="0" unset_when="zero">
         <DoubleRangeDomain name="range" min="0"/>
         <Documentation>
           How far the surface goes from the seed, along the flow. 0 is twice the data's longest side, or less if the
@@ -94,7 +96,7 @@
       </DoubleVectorProperty>
       <DoubleVectorProperty name="TerminalSpeedRange" command="GetTerminalSpeedRange" information_only="1"/>
       <DoubleVectorProperty name="TerminalSpeed" label="Terminal Speed" command="SetTerminalSpeed"
-                            number_of_elements="1" default_values="-1e300">
+                            number_of_elements="1" default_values="-1e300" unset_when="zero">
         <DoubleRangeDomain name="suggested" default_mode="min">
           <RequiredProperties><Property name="TerminalSpeedRange" function="RangeInfo"/></RequiredProperties>
         </DoubleRangeDomain>
@@ -104,7 +106,7 @@
         </Documentation>
       </DoubleVectorProperty>
       <DoubleVectorProperty name="EdgeLength" label="Edge Length" command="SetEdgeLength"
-                            number_of_elements="1" default_values="0">
+                            number_of_elements="1" default_values="0" unset_when="zero">
         <DoubleRangeDomain name="range" min="0"/>
         <Documentation>
           The size of the cells where the surface is flat. 0 derives it from the data and the seed; the output's field
@@ -217,7 +219,7 @@
         <Documentation>Grow the surface with the flow, against it, or both ways as one mesh.</Documentation>
       </IntVectorProperty>
       <DoubleVectorProperty name="MaximumStreamlineLength" label="Maximum Streamline Length" command="SetMaximumStreamlineLength"
-                            number_of_elements="1" default_values="0">
+                            number_of_elements="1" default_values="0" unset_when="zero">
         <DoubleRangeDomain name="range" min="0"/>
         <Documentation>
           How far the surface goes from the seed, along the flow. 0 is twice the data's longest side, or less if the
@@ -225,12 +227,12 @@
         </Documentation>
       </DoubleVectorProperty>
       <DoubleVectorProperty name="TerminalSpeed" label="Terminal Speed" command="SetTerminalSpeed"
-                            number_of_elements="1" default_values="0" panel_visibility="advanced">
+                            number_of_elements="1" default_values="0" panel_visibility="advanced" unset_when="zero">
         <DoubleRangeDomain name="range" min="0"/>
         <Documentation>The surface ends where the flow is slower than this, as in a scan's noise.</Documentation>
       </DoubleVectorProperty>
       <DoubleVectorProperty name="EdgeLength" label="Edge Length" command="SetEdgeLength"
-                            number_of_elements="1" default_values="0">
+                            number_of_elements="1" default_values="0" unset_when="zero">
         <DoubleRangeDomain name="range" min="0"/>
         <Documentation>
           The size of the cells where the surface is flat. 0 derives it from the data and the seed; the output's field
@@ -337,7 +339,8 @@
         </Documentation>
       </IntVectorProperty>
       <DoubleVectorProperty name="Point1" label="Point1" command="SetPoint1"
-                            number_of_elements="3" default_values="-1 1.2828 -2.5">
+                            number_of_elements="3" default_values="-1 1.2828 -2.5"
+                            unset_when="zero" unset_with="Point2" default_only_for="Field=Lorenz">
         <Documentation>
           One end of the line. While both ends are at their defaults, the field has its own line.
         </Documentation>
@@ -347,13 +350,15 @@
         <Documentation>The other end of the line.</Documentation>
       </DoubleVectorProperty>
       <DoubleVectorProperty name="Center" label="Center" command="SetCenter"
-                            number_of_elements="3" default_values="0 0 0">
+                            number_of_elements="3" default_values="0 0 0" unset_when="zero" unset_with="Radius"
+                            default_only_for="Field=Lorenz">
         <Documentation>
           The middle of the circle or grown curve. While it and Radius are at their defaults, the field has its own.
         </Documentation>
       </DoubleVectorProperty>
       <DoubleVectorProperty name="Normal" label="Normal" command="SetNormal"
-                            number_of_elements="3" default_values="1.2828 1 0">
+                            number_of_elements="3" default_values="1.2828 1 0" unset_when="zero"
+                            default_only_for="Field=Lorenz">
         <Documentation>The axis of the circle. All zero faces it into the flow.</Documentation>
       </DoubleVectorProperty>
       <DoubleVectorProperty name="Radius" label="Radius" command="SetRadius"
@@ -370,19 +375,19 @@
         <Documentation>Grow the surface with the flow, against it, or both ways as one mesh.</Documentation>
       </IntVectorProperty>
       <DoubleVectorProperty name="MaximumStreamlineLength" label="Maximum Streamline Length" command="SetMaximumStreamlineLength"
-                            number_of_elements="1" default_values="0">
+                            number_of_elements="1" default_values="0" unset_when="zero">
         <DoubleRangeDomain name="range" min="0"/>
         <Documentation>
           How far the surface goes from the seed, along the flow. 0 suits the chosen field.
         </Documentation>
       </DoubleVectorProperty>
       <DoubleVectorProperty name="TerminalSpeed" label="Terminal Speed" command="SetTerminalSpeed"
-                            number_of_elements="1" default_values="0" panel_visibility="advanced">
+                            number_of_elements="1" default_values="0" panel_visibility="advanced" unset_when="zero">
         <DoubleRangeDomain name="range" min="0"/>
         <Documentation>The surface ends where the flow is slower than this, as in a scan's noise.</Documentation>
       </DoubleVectorProperty>
       <DoubleVectorProperty name="EdgeLength" label="Edge Length" command="SetEdgeLength"
-                            number_of_elements="1" default_values="0">
+                            number_of_elements="1" default_values="0" unset_when="zero">
         <DoubleRangeDomain name="range" min="0"/>
         <Documentation>
           The size of the cells where the surface is flat. 0 derives it from the data and the seed; the output's field

@@ -57,7 +57,7 @@
         <Documentation>A step shorter than this share of the input's size ends the search.</Documentation>
       </DoubleVectorProperty>
       <IntVectorProperty name="MaximumNumberOfPoints" label="Maximum Number Of Points" command="SetMaximumNumberOfPoints"
-                         number_of_elements="1" default_values="20000" panel_visibility="advanced">
+                         number_of_elements="1" default_values="20000" panel_visibility="advanced" unset_when="zero">
         <IntRangeDomain name="range" min="0"/>
         <Documentation>
           How many of the input's points are matched, picked at random and always the same. 0 takes all. The error is

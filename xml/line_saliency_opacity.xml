@@ -49,7 +49,7 @@
         <Documentation>How many of the nearest curves each point is compared with.</Documentation>
       </IntVectorProperty>
       <DoubleVectorProperty name="WindowLength" label="Window Length" command="SetWindowLength"
-                            number_of_elements="1" default_values="0" panel_visibility="advanced">
+                            number_of_elements="1" default_values="0" panel_visibility="advanced" unset_when="zero">
         <DoubleRangeDomain name="range" min="0"/>
         <Documentation>
           The length of line round each point that saliency, curvature and angular entropy judge. Shorter finds smaller
@@ -134,7 +134,8 @@
         </Documentation>
       </DoubleVectorProperty>
       <DoubleVectorProperty name="CameraPosition" label="Camera Position" command="SetCameraPosition"
-                            number_of_elements="3" default_values="0 0 0">
+                            number_of_elements="3" default_values="0 0 0"
+                            unset_when="zero" unset_with="CameraFocalPoint">
         <Hints>
           <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="OpacityMode" value="1"/>
         </Hints>

@@ -67,7 +67,7 @@
         </Documentation>
       </IntVectorProperty>
       <DoubleVectorProperty name="FadedOpacity" label="Faded Opacity" command="SetFadedOpacity"
-                            number_of_elements="1" default_values="0">
+                            number_of_elements="1" default_values="0" unset_when="zero">
         <DoubleRangeDomain name="range" min="0" max="1"/>
         <Hints>
           <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Keep" value="1"/>
@@ -100,7 +100,7 @@
         <Documentation>Shorter curves are never picked, and do not count towards Number Of Curves.</Documentation>
       </DoubleVectorProperty>
       <DoubleVectorProperty name="MaximumLength" label="Maximum Length" command="SetMaximumLength"
-                            number_of_elements="1" default_values="0">
+                            number_of_elements="1" default_values="0" unset_when="zero">
         <DoubleRangeDomain name="range" min="0"/>
         <Documentation>
           Longer curves are never picked, and do not count towards Number Of Curves. 0 sets no limit.
@@ -131,12 +131,12 @@
           <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Method" value="1"/>
         </Hints>
         <Documentation>
-          How far the CCH tree's straight pieces may stray from a curve, in mean segment lengths. The paper uses 2.25,
-          which misses too many curves on dense fibres.
+          How far the CCH tree's straight pieces may stray from a curve, in mean segment lengths. Larger is faster,
+          and misses more curves.
         </Documentation>
       </DoubleVectorProperty>
       <DoubleVectorProperty name="Lambda" label="Lambda" command="SetLambda"
-                            number_of_elements="1" default_values="0" panel_visibility="advanced">
+                            number_of_elements="1" default_values="0" panel_visibility="advanced" unset_when="zero">
         <DoubleRangeDomain name="range" min="0"/>
         <Hints>
           <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Method" value="1"/>

@@ -30,7 +30,7 @@
         </Documentation>
       </IntVectorProperty>
       <IntVectorProperty name="FirstPoints" label="First Points" command="SetFirstPoints"
-                         number_of_elements="1" default_values="0">
+                         number_of_elements="1" default_values="0" unset_when="zero">
         <IntRangeDomain name="range" min="0"/>
         <Documentation>
           Search only this many of the target's points, from the first on. 0 searches all. Changing it rebuilds nothing,

@@ -16,7 +16,7 @@
         <Documentation>Load every n-th fibre. The others are never held in memory.</Documentation>
       </IntVectorProperty>
       <IntVectorProperty name="MaximumNumberOfFibers" label="Maximum Number Of Fibers" command="SetMaximumNumberOfFibers"
-                         number_of_elements="1" default_values="0">
+                         number_of_elements="1" default_values="0" unset_when="zero">
         <IntRangeDomain name="range" min="0"/>
         <Documentation>Stop after this many fibres of each file have been loaded. 0 sets no limit.</Documentation>
       </IntVectorProperty>

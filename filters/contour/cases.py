@@ -21,7 +21,8 @@ def contour_triangles(shape: CellShape) -> dict[int, Triangles]:
     row = vtkUnstructuredGrid()
     row.SetPoints(make_points((shape.corners + cases[:, None, None] * [_SPACING, 0, 0]).reshape(-1, 3)))
     row.SetCells(shape.cell_type, make_cells(np.arange(len(cases) + 1) * size, np.arange(len(cases) * size)))
-    row.GetPointData().SetScalars(to_vtk((cases[:, None] >> np.arange(size) & 1).ravel().astype(float), "high"))
+    is_high = (cases[:, None] >> np.arange(size)) & 1  # bit i of a case says whether corner i is above the isovalue
+    row.GetPointData().SetScalars(to_vtk(is_high.ravel().astype(float), "high"))
     contour = vtkContourFilter()
     contour.SetValue(0, 0.5)
     contour.ComputeNormalsOff()
@@ -29,6 +30,7 @@ def contour_triangles(shape: CellShape) -> dict[int, Triangles]:
 
     points = points_of(surface).astype(float)
     case_of, points[:, 0] = np.divmod(points[:, 0], _SPACING)
-    edge_of = np.abs(points[:, None] - shape.corners[shape.edges].mean(axis=1)).sum(axis=2).argmin(axis=1)
+    midpoints = shape.corners[shape.edges].mean(axis=1)
+    edge_of = np.abs(points[:, None] - midpoints).sum(axis=2).argmin(axis=1)
     triangles = cells_of(surface.GetPolys(), len(points))[1].reshape(-1, 3)
     return {case: edge_of[triangles[case_of[triangles[:, 0]] == case]].tolist() for case in cases.tolist()}

@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 from vtkmodules.vtkCommonCore import vtkDataArray
 from vtkmodules.vtkCommonDataModel import vtkDataSet
 
 from strandline.filters.arrays import to_vtk, view
-from strandline.filters.base.cache import Cache, stamp
-from strandline.filters.base.descriptor import ArrayChoice
+from strandline.filters.base.cache import Cache
+from strandline.filters.base.settings import ArrayChoice
 from strandline.filters.data.attributes import CELLS, POINTS, check_lengths, is_numeric
+from strandline.filters.data.copies import shallow_copy
+from strandline.filters.data.keys import data_key, geometry_key, stamp
 
 _USUAL_NAMES = {2: ("X", "Y"), 3: ("X", "Y", "Z"), 6: ("XX", "YY", "ZZ", "XY", "YZ", "XZ")}
 
@@ -21,13 +25,19 @@ def with_component(block: vtkDataSet, choice: ArrayChoice, cache: Cache) -> vtkD
         return block
     for association in (CELLS, POINTS) if choice.association == CELLS else (POINTS, CELLS):
         array = block.GetAttributes(association).GetArray(name)
-        if array is not None and is_numeric(array) and part.lower() in (columns := _columns(array)):
+        columns = _columns(array) if is_numeric(array) else {}
+        if part.lower() in columns:
             check_lengths(block)
-            copy = block.NewInstance()
-            copy.ShallowCopy(block)
-            copy.GetAttributes(association).AddArray(_extracted(array, columns[part.lower()], choice.name, cache))
-            return copy
+            component = _extracted(array, columns[part.lower()], choice.name, cache)
+            key = "block with component", data_key(block), geometry_key(block), association, stamp(component)
+            return cache.get(key, partial(_with_array, block, association, component))
     return block
+
+
+def _with_array(block: vtkDataSet, association: int, array: vtkDataArray) -> vtkDataSet:
+    copy = shallow_copy(block)
+    copy.GetAttributes(association).AddArray(array)
+    return copy
 
 
 def _columns(array: vtkDataArray) -> dict[str, int | None]:
@@ -35,12 +45,17 @@ def _columns(array: vtkDataArray) -> dict[str, int | None]:
     count = array.GetNumberOfComponents()
     if count == 1:
         return {}
-    namings = _USUAL_NAMES.get(count) or map(str, range(count)), map(array.GetComponentName, range(count))
-    return {"magnitude": None} | {name.lower(): i for names in namings for i, name in enumerate(names) if name}
+    columns: dict[str, int | None] = {"magnitude": None}
+    for column, name in enumerate(_USUAL_NAMES.get(count) or map(str, range(count))):
+        columns[name.lower()] = column
+    for column in range(count):
+        if name := array.GetComponentName(column):
+            columns[name.lower()] = column
+    return columns
 
 
 def _extracted(array: vtkDataArray, column: int | None, name: str, cache: Cache) -> vtkDataArray:
-    """It is cached, so that the index built on it lasts."""
+    """One component or the magnitude as an array. It is cached, since a new array would need a new index."""
 
     def extract() -> vtkDataArray:
         if column is not None:

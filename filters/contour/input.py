@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -10,29 +9,28 @@ import numpy as np
 from vtkmodules.vtkCommonCore import vtkDataArray
 from vtkmodules.vtkCommonDataModel import (
     VTK_POLYHEDRON,
-    vtkCompositeDataSet,
     vtkDataObject,
     vtkDataSet,
-    vtkDataSetAttributes,
     vtkUnstructuredGrid,
 )
-from vtkmodules.vtkFiltersCore import vtkCellDataToPointData
 
+from strandline.core.cell_types import point_limits
 from strandline.core.contour.mesh import LARGEST_VALUE, CellMesh, MeshField, value_range
 from strandline.core.errors import InputError
 from strandline.filters.algorithm import Algorithm
-from strandline.filters.arrays import points_of, to_vtk, view
-from strandline.filters.base.cache import Cache, stamp
-from strandline.filters.base.descriptor import ArrayChoice
+from strandline.filters.arrays import points_of, view
+from strandline.filters.base.cache import Cache
+from strandline.filters.base.settings import ArrayChoice
 from strandline.filters.contour.components import with_component
-from strandline.filters.data.attributes import CELLS, POINTS, check_lengths, resolve_choice
+from strandline.filters.data.array_choice import chosen_array, resolve_choice
+from strandline.filters.data.attributes import CELLS, POINTS, check_lengths
 from strandline.filters.data.blocks import leaves
-from strandline.filters.data.cells import cell_types, check_cells, check_faces, point_counts
-from strandline.filters.data.stock import extract_cells, run_stock
-
-GHOSTS = vtkDataSetAttributes.GhostArrayName()
-DUPLICATE = vtkDataSetAttributes.DUPLICATECELL
-BLANKED = vtkDataSetAttributes.HIDDENCELL | vtkDataSetAttributes.REFINEDCELL
+from strandline.filters.data.cells import check_cells, check_faces
+from strandline.filters.data.copies import shallow_copy
+from strandline.filters.data.ghosts import BLANKED_POINT, DUPLICATE_CELL, flagged
+from strandline.filters.data.keys import data_key, digest, geometry_key, stamp
+from strandline.filters.data.stock import averaged_to_points, extract_cells
+from strandline.filters.data.vtk_versions import cell_types, is_amr
 
 _MAX_CONVERTED_CELLS = 1 << 25
 
@@ -42,42 +40,46 @@ class Block(NamedTuple):
     scalars: vtkDataArray | None  # at the points; None if the block has no cells or lacks the array
 
 
-def read_input(owner: Algorithm, source: vtkDataObject) -> tuple[list[Block], tuple[float, float]]:
-    """The checked data sets of `source`, in the order of `leaves`, and the range of the array that Contour By means."""
-    if isinstance(source, vtkCompositeDataSet) and not source.IsA("vtkDataObjectTree"):
+def read_input(owner: Algorithm, source: vtkDataObject, wanted: ArrayChoice) -> tuple[list[Block], tuple[float, float]]:
+    """The checked data sets of `source`, in the order of `leaves`, and the range of the wanted array on all ranks."""
+    if is_amr(source):
         raise InputError("AMR data would give cracks between levels. Use AMR Contour, or Resample To Image first.")
-    found = [with_component(leaf.data, owner.settings.ContourBy, owner.cache) for leaf in leaves(source)]
+    cache = owner.cache
+    found = [with_component(leaf.data, wanted, cache) for leaf in leaves(source)]
     with_cells = [data for data in found if data.GetNumberOfCells()]
     for data in with_cells:
-        _check(data, owner.cache)
-    choice = resolve_choice(with_cells, owner.settings.ContourBy, 1, "Contour By") if with_cells else None
-    blocks, low, high = [], np.inf, -np.inf
+        _check(data, cache)
+    choice = resolve_choice(with_cells, wanted, 1, "Contour By") if with_cells else wanted
+    blocks = []
+    low, high = np.inf, -np.inf
     for data in found:
-        scalars = _point_scalars(data, choice, owner.cache) if choice and data.GetNumberOfCells() else None
+        scalars = _point_scalars(data, choice, cache) if data.GetNumberOfCells() else None
         if scalars is not None:
-            least, most, all_usable = owner.cache.get(("contour range", stamp(scalars)), partial(_range, scalars))
-            low, high = min(low, least), max(high, most)
+            least, greatest, all_usable = cache.get(("contour range", stamp(scalars)), partial(_range, scalars))
+            low = min(low, least)
+            high = max(high, greatest)
             if not all_usable and not isinstance(data, vtkUnstructuredGrid):
-                data, scalars = _on_compiled_path(data, scalars, owner.cache)
+                data, scalars = _on_compiled_path(data, scalars, cache)
         blocks.append(Block(data, scalars))
-    if choice and choice.association == CELLS:
+    if choice.association == CELLS:
         averaged = [block for block in blocks if block.scalars is not None]
-        owner.cache.get(
-            ("contour seams", stamp(*(b.scalars for b in averaged))), lambda: _warn_of_seams(owner, averaged)
-        )
+        if cache.is_new(("contour seams", stamp(*(block.scalars for block in averaged)))):
+            _warn_of_seams(owner, averaged)
     return blocks, owner.team.range(low, high)
 
 
 def mesh_of(grid: vtkUnstructuredGrid, cache: Cache) -> CellMesh:
+    """The grid's cells, checked as `check_cells` does. But a contour reads every listed point, so none may be spare."""
+
     def check() -> CellMesh:
-        cells = grid.GetCells()
-        offsets, connectivity = view(cells.GetOffsetsArray()), view(cells.GetConnectivityArray())
-        mesh = CellMesh(points_of(grid), offsets, connectivity, view(cell_types(grid)), point_counts)
+        offsets = view(grid.GetCells().GetOffsetsArray())
+        connectivity = view(grid.GetCells().GetConnectivityArray())
+        mesh = CellMesh(points_of(grid), offsets, connectivity, view(cell_types(grid)), point_limits)
         if VTK_POLYHEDRON in mesh.distinct_types:
             check_faces(grid)
         return mesh
 
-    return cache.get(("contour mesh", _mesh_stamp(grid)), check)
+    return cache.get(("contour mesh", geometry_key(grid)), check)
 
 
 def field_of(grid: vtkUnstructuredGrid, scalars: vtkDataArray, hidden_flags: int, cache: Cache) -> MeshField:
@@ -86,43 +88,23 @@ def field_of(grid: vtkUnstructuredGrid, scalars: vtkDataArray, hidden_flags: int
 
     def read() -> MeshField:
         hidden = flagged(grid, CELLS, hidden_flags)
-        if (blanked := flagged(grid, POINTS, vtkDataSetAttributes.HIDDENPOINT)) is not None:
+        blanked = flagged(grid, POINTS, BLANKED_POINT)
+        if blanked is not None:
             touching = np.zeros(len(mesh), bool)
             places = np.flatnonzero(blanked[mesh.cells.connectivity])
             touching[mesh.cells.offsets.searchsorted(places, "right") - 1] = True
             hidden = touching if hidden is None else hidden | touching
         return MeshField(mesh, view(scalars), hidden)
 
-    ghosts = grid.GetPointData().GetArray(GHOSTS), grid.GetCellData().GetArray(GHOSTS)
-    return cache.get(("contour field", mesh, hidden_flags, stamp(scalars, *ghosts)), read)
-
-
-def flagged(block: vtkDataSet, association: int, flags: int) -> np.ndarray | None:
-    """A mask of the points or cells with any of these ghost flags, or None if there are none."""
-    ghosts = block.GetAttributes(association).GetArray(GHOSTS)
-    if ghosts is None or ghosts.GetNumberOfComponents() != 1:
-        return None
-    mask = view(ghosts).astype(np.uint8, copy=False) & flags != 0
-    return mask if mask.any() else None
-
-
-def with_arrays(block: vtkDataSet, point_arrays: Sequence[vtkDataArray]) -> vtkDataSet:
-    """The block's cells and ghost flags, with only these arrays."""
-    bare = block.NewInstance()
-    bare.CopyStructure(block)
-    for association in (POINTS, CELLS):
-        if (ghosts := block.GetAttributes(association).GetArray(GHOSTS)) is not None:
-            bare.GetAttributes(association).AddArray(ghosts)
-    for array in point_arrays:
-        bare.GetPointData().AddArray(array)
-    if (degrees := block.GetCellData().GetHigherOrderDegrees()) is not None:
-        bare.GetCellData().SetHigherOrderDegrees(degrees)
-    return bare
+    return cache.get(("contour field", mesh, hidden_flags, stamp(scalars)), read)
 
 
 def warn_of_skipped(owner: Algorithm, count: int) -> None:
-    if count := owner.team.total(count):
-        owner.warn(f"skipped {count:,} cell{'s' * (count > 1)} with a NaN or infinite value or coordinate.")
+    """Give one warning for the unusable cells of all ranks, each of which must call this with its own count."""
+    total = owner.team.total(count)
+    if total:
+        cells = "cell" if total == 1 else "cells"
+        owner.warn(f"skipped {total:,} {cells} with a NaN or infinite value or coordinate.")
 
 
 def _check(data: vtkDataSet, cache: Cache) -> None:
@@ -151,39 +133,33 @@ def _on_compiled_path(data: vtkDataSet, scalars: vtkDataArray, cache: Cache) -> 
         )
 
     def convert() -> vtkUnstructuredGrid:
-        copy = data.NewInstance()
-        copy.ShallowCopy(data)
+        copy = shallow_copy(data)
         copy.GetPointData().AddArray(scalars)
         return extract_cells(copy, range(data.GetNumberOfCells()))
 
-    grid = cache.get(("contour grid", data.GetMTime(), stamp(scalars)), convert)
+    grid = cache.get(("contour grid", data_key(data), stamp(scalars)), convert)
     return grid, grid.GetPointData().GetArray(scalars.GetName())
 
 
 def _warn_of_seams(owner: Algorithm, blocks: list[Block]) -> None:
     """Cell values are averaged block by block, so two blocks that touch disagree unless they have ghost cells."""
-    bounds = np.reshape([data.GetBounds() for data, _ in blocks if flagged(data, CELLS, DUPLICATE) is None], (-1, 6))
-    lows, highs = bounds[:, ::2], bounds[:, 1::2]
-    if any(((lows[:i] <= highs[i]) & (lows[i] <= highs[:i])).all(axis=1).any() for i in range(len(bounds))):
-        owner.warn("cell values are averaged within each block, which can leave seams. Apply Merge Blocks first.")
+    without_ghosts = [block.data for block in blocks if flagged(block.data, CELLS, DUPLICATE_CELL) is None]
+    bounds = np.reshape([data.GetBounds() for data in without_ghosts], (-1, 6))
+    lows = bounds[:, ::2]
+    highs = bounds[:, 1::2]
+    for i in range(len(bounds)):
+        touches_earlier = ((lows[:i] <= highs[i]) & (lows[i] <= highs[:i])).all(axis=1)
+        if touches_earlier.any():
+            owner.warn("cell values are averaged within each block, which can leave seams. Apply Merge Blocks first.")
+            return
 
 
 def _point_scalars(block: vtkDataSet, choice: ArrayChoice, cache: Cache) -> vtkDataArray | None:
-    array = block.GetAttributes(choice.association).GetArray(choice.name)
-    if array is None or array.GetNumberOfComponents() != 1:
-        return None
-    if choice.association == POINTS:
+    """The chosen array at a block's points, or None if it has none."""
+    array = chosen_array(block, choice, 1)
+    if array is None or choice.association == POINTS:
         return array
-
-    def average() -> vtkDataArray:
-        values = view(array)
-        bare = with_arrays(block, [])
-        bare.GetCellData().AddArray(array if values.dtype.kind == "f" else to_vtk(values.astype(float), choice.name))
-        return run_stock(vtkCellDataToPointData(), bare).GetPointData().GetArray(choice.name)
-
-    structure = _mesh_stamp(block) if isinstance(block, vtkUnstructuredGrid) else block.GetMTime()
-    return cache.get(("contour point scalars", structure, stamp(array, block.GetCellData().GetArray(GHOSTS))), average)
-
-
-def _mesh_stamp(grid: vtkUnstructuredGrid) -> Hashable:
-    return stamp(grid.GetPoints(), grid.GetCells(), cell_types(grid))
+    # Hashing the values costs little beside averaging them, and tells whether they are really new.
+    values = cache.get(("cell values", data_key(block), stamp(array)), lambda: digest(array))
+    key = "contour point scalars", geometry_key(block), choice.name, values
+    return cache.get(key, lambda: averaged_to_points(block, array))

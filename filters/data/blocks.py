@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Iterable, Sequence
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from vtkmodules.vtkCommonDataModel import (
@@ -15,9 +16,12 @@ from vtkmodules.vtkCommonDataModel import (
 )
 
 from strandline.core.errors import InputError
+from strandline.filters.data.copies import structure_of
 
 
 class Leaf(NamedTuple):
+    """One data set of an input."""
+
     data: vtkDataSet
     flat_index: int  # its number in the composite, or 0 if it stands alone
     family: int  # the same for the partitions of one data set
@@ -32,13 +36,12 @@ def leaves(source: vtkDataObject | None) -> list[Leaf]:
     if not isinstance(source, vtkCompositeDataSet):
         raise InputError(f"the input is a {source.GetClassName()}, which has no geometry. Convert it to a data set.")
     found: list[Leaf] = []
-    family = partitions_left = 0
+    family = 0
+    partitions_left = _partition_count(source)
     walker = source.NewIterator()
     if isinstance(source, vtkDataObjectTree):
         walker.VisitOnlyLeavesOff()
         walker.SkipEmptyNodesOff()
-    if isinstance(source, vtkPartitionedDataSet):
-        partitions_left = source.GetNumberOfPartitions()
     walker.InitTraversal()
     while not walker.IsDoneWithTraversal():
         node = walker.GetCurrentDataObject()
@@ -46,27 +49,40 @@ def leaves(source: vtkDataObject | None) -> list[Leaf]:
             partitions_left -= 1
         else:
             family += 1
-            partitions_left = node.GetNumberOfPartitions() if isinstance(node, vtkPartitionedDataSet) else 0
-        if isinstance(node, vtkDataSet) and node.GetNumberOfPoints():
+            partitions_left = _partition_count(node)
+        if _has_points(node):
             found.append(Leaf(node, walker.GetCurrentFlatIndex(), family))
         walker.GoToNextItem()
     return found
 
 
-def map_blocks(source: vtkDataObject, convert: Callable[[vtkDataSet], vtkDataSet | None]) -> vtkDataObject | None:
-    """`source` with each data set replaced by what `convert` makes of it, called in the order of `leaves`."""
+def with_blocks(source: vtkDataObject, blocks: Iterable[vtkDataSet]) -> vtkDataObject | None:
+    """`source` with each of its `leaves` replaced by the next of `blocks`. None if it is one empty data set."""
+    replacements = iter(blocks)
     if not isinstance(source, vtkCompositeDataSet):
-        return convert(source) if leaves(source) else None
-    result = source.NewInstance()
-    result.CopyStructure(source)
+        return next(replacements, None)
+    result = structure_of(source)
     result.GetFieldData().ShallowCopy(source.GetFieldData())
     if isinstance(source, vtkPartitionedDataSetCollection):
         result.SetDataAssembly(source.GetDataAssembly())
     walker = source.NewIterator()
     walker.InitTraversal()
     while not walker.IsDoneWithTraversal():
-        node = walker.GetCurrentDataObject()
-        if isinstance(node, vtkDataSet) and node.GetNumberOfPoints():
-            result.SetDataSet(walker, convert(node))
+        if _has_points(walker.GetCurrentDataObject()):
+            result.SetDataSet(walker, next(replacements))
         walker.GoToNextItem()
     return result
+
+
+def point_slices(blocks: Sequence[vtkDataSet]) -> list[slice]:
+    """Where each block's points are among those of all, end to end."""
+    ends = accumulate((block.GetNumberOfPoints() for block in blocks), initial=0)
+    return [slice(start, stop) for start, stop in pairwise(ends)]
+
+
+def _has_points(node: vtkDataObject | None) -> bool:
+    return isinstance(node, vtkDataSet) and node.GetNumberOfPoints() > 0
+
+
+def _partition_count(node: vtkDataObject | None) -> int:
+    return node.GetNumberOfPartitions() if isinstance(node, vtkPartitionedDataSet) else 0

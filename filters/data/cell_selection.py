@@ -11,8 +11,9 @@ from strandline.filters.data.blocks import Leaf
 
 
 def cell_selection(blocks: list[Leaf], cells: np.ndarray) -> vtkSelection:
-    """`cells` are ascending ids that count on from block to block."""
-    selection, first = vtkSelection(), 0
+    """A selection of `cells`, which are ascending ids that count on from block to block."""
+    selection = vtkSelection()
+    first = 0
     for block in blocks:
         start, stop = np.searchsorted(cells, [first, first + block.data.GetNumberOfCells()])
         ids = vtkIdTypeArray()

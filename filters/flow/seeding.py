@@ -1,64 +1,69 @@
-"""What all flow surface filters share: reading the field, the seed widgets and their defaults, and warnings."""
+"""The seed that the 3D widgets describe, and where those widgets start."""
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+from typing import Literal
+
 import numpy as np
+from numpy.typing import ArrayLike
 from vtkmodules.vtkCommonDataModel import vtkDataObject
 
 from strandline.core.errors import InputError
 from strandline.core.flow.default_seed import SuggestedSeed, suggest_seed
 from strandline.core.flow.seeds import Seed, circle_seed, grown_seed, line_seed
-from strandline.core.flow.stream_surface import Surface
-from strandline.core.progress import SILENT, Progress
-from strandline.filters.algorithm import Algorithm
-from strandline.filters.base.descriptor import ArrayChoice
+from strandline.core.progress import SILENT
+from strandline.filters.base.cache import Cache
+from strandline.filters.base.settings import ArrayChoice, Point
 from strandline.filters.flow.input import FlowInput, read_flow
-from strandline.filters.parallel.gathering import whole_of
+from strandline.filters.flow.surface_filter import SurfaceFilter
 from strandline.filters.parallel.ranks import rank_count
 
-_BUDGETS = {
-    "points": "the surface reached Maximum Number Of Points and is cut short.",
-    "work": "the flow is so tangled that the surface used up its budget of work and is cut short.",
-}
+_NO_OFFER = SuggestedSeed(*np.zeros((3, 3)))  # all zero, which stands for unset
 
 
-class SeededFilter(Algorithm):
-    is_replicated = True
+@dataclass(frozen=True)
+class SeedSettings:
+    SeedType: Literal["Line", "Circle", "Point"]
+    Point1: Point | None  # unset together with Point2
+    Point2: Point | None
+    Center: Point | None  # unset together with Radius
+    Normal: Point | None
+    Radius: float | None
+
+
+@dataclass(frozen=True)
+class SeededSettings(SeedSettings):
+    Vectors: ArrayChoice
+
+
+def widget_seed(
+    settings: SeedSettings, flow: FlowInput, cache: Cache, preset: SuggestedSeed | None = None
+) -> tuple[Seed, float]:
+    """The seed that the widgets describe. If they are unset, it is `preset`, or else it is chosen from the field.
+
+    The number is the terminal speed that goes with a chosen seed, and otherwise 0.
+    """
+    if settings.SeedType == "Line":
+        if settings.Point1 is not None and settings.Point2 is not None:
+            return line_seed(settings.Point1, settings.Point2), 0.0
+        chosen = preset or suggestion(flow, cache)
+        return line_seed(chosen.start, chosen.end), chosen.terminal_speed
+    if settings.Center is not None and settings.Radius is not None:
+        return _round_seed(settings, flow, settings.Center, settings.Radius), 0.0
+    chosen = preset or suggestion(flow, cache)
+    return _round_seed(settings, flow, chosen.centre, chosen.radius, chosen.axis), chosen.terminal_speed
+
+
+def suggestion(flow: FlowInput, cache: Cache) -> SuggestedSeed:
+    return cache.get(("suggested seed", flow.key), lambda: suggest_seed(flow.field))
+
+
+class SeededFilter(SurfaceFilter):
+    """A surface filter whose seed widgets start on a seed that is chosen from its input."""
+
+    settings: SeededSettings
     _offered: SuggestedSeed | None = None
-
-    def read(self, source: vtkDataObject, choice: ArrayChoice, progress: Progress) -> FlowInput | None:
-        flow = read_flow(whole_of(self, source, "flow"), choice, self.cache, progress.stage(0.0, 0.3, "Locating cells"))
-        if flow is not None and flow.skipped:
-            self.warn(f"skipped {flow.skipped:,} blocks that have no vectors named '{flow.choice.name}'.")
-        return flow
-
-    def warn_of_losses(self, surface: Surface, cure: str) -> None:
-        """Say what the surface lacks. `cure` is for a budget that ran out."""
-        if surface.exhausted:
-            self.warn(f"{_BUDGETS[surface.exhausted]} {cure}")
-        if surface.parallel_share > 0.1:
-            self.warn(f"{surface.parallel_share:.0%} of the seed is parallel to the flow and is left out. Turn it.")
-
-    def widget_seed(self, flow: FlowInput, suggested: SuggestedSeed | None = None) -> Seed:
-        """The seed that the widgets describe. While all its numbers are zero, it is chosen from the field,
-        and so is a Terminal Speed of 0.
-        """
-        settings = self.settings
-        start, end = settings.Point1, settings.Point2
-        centre, normal, radius = settings.Center, settings.Normal, settings.Radius
-        if not any((*start, *end) if settings.SeedType == "Line" else (*centre, radius)):
-            suggested = suggested or self.suggestion(flow)
-            start, end = suggested.start, suggested.end
-            settings.TerminalSpeed = getattr(settings, "TerminalSpeed", 0.0) or suggested.terminal_speed
-            centre, normal, radius = suggested.centre, normal if any(normal) else suggested.axis, suggested.radius
-        if settings.SeedType == "Line":
-            return line_seed(start, end)
-        if settings.SeedType == "Point":
-            return grown_seed(flow.field, centre, radius)
-        return circle_seed(centre, normal if any(normal) else _facing(flow, centre), radius)
-
-    def suggestion(self, flow: FlowInput) -> SuggestedSeed:
-        return self.cache.get(("suggested seed", flow.key), lambda: suggest_seed(flow.field))
 
     # ParaView reads these as ranges, whose lower ends become the widgets' defaults.
 
@@ -81,22 +86,35 @@ class SeededFilter(Algorithm):
         return [self._offer().terminal_speed, float(self._offer().top_speed)]
 
     def _offer(self) -> SuggestedSeed:
-        """The seed for a new filter, chosen once from the input as it stands. Without all of it, it is all zero."""
-        properties = self.descriptor.properties
-        unset = all(self._elements[name] in (properties[name].default, (0, 0, 0)) for name in ("Point1", "Point2"))
-        if self._offered is None and unset and self.GetNumberOfInputConnections(0) and rank_count() == 1:
+        """The seed for a new filter, chosen once from the input as it stands, if this rank has all of that."""
+        is_new = self._offered is None and self.settings.Point1 is None
+        if is_new and self.GetNumberOfInputConnections(0) and rank_count() == 1:
             source = self.GetInputInformation(0, 0).Get(vtkDataObject.DATA_OBJECT())
             try:
-                flow = read_flow(source, properties["Vectors"].value(self._elements["Vectors"]), self.cache, SILENT)
-                self._offered = None if flow is None else self.suggestion(flow)
+                flow = read_flow(source, self.settings.Vectors, self.cache, SILENT)
+                self._offered = None if flow is None else suggestion(flow, self.cache)
             except (InputError, MemoryError):
                 pass  # Apply meets the same problem, and reports it
-        return self._offered or SuggestedSeed(*np.zeros((3, 3)))
+        return self._offered or _NO_OFFER
 
 
-def _facing(flow: FlowInput, centre: np.ndarray) -> np.ndarray:
+def _round_seed(
+    settings: SeedSettings, flow: FlowInput, centre: ArrayLike, radius: float, axis: np.ndarray | None = None
+) -> Seed:
+    """A circle, or a curve grown from a point. `axis` stands in for a Normal that is unset."""
+    if settings.SeedType == "Point":
+        return grown_seed(flow.field, centre, radius)
+    if settings.Normal is not None:
+        return circle_seed(centre, settings.Normal, radius)
+    if axis is None or not axis.any():
+        axis = _facing(flow, centre)
+    return circle_seed(centre, axis, radius)
+
+
+def _facing(flow: FlowInput, centre: ArrayLike) -> np.ndarray:
     """The axis of a circle that has no Normal: that of planar data, or else the flow at its centre."""
     if flow.field.locator.normal is not None:
         return flow.field.locator.normal
-    velocity = np.nan_to_num(flow.field.probe(np.array([centre]))[0][0], posinf=0.0, neginf=0.0)
+    vectors = flow.field.probe(np.array([centre]))[0]
+    velocity = np.nan_to_num(vectors[0], posinf=0.0, neginf=0.0)
     return velocity if velocity.any() else np.array([0.0, 0.0, 1.0])

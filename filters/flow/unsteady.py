@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from bisect import bisect_left, bisect_right
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from vtkmodules.vtkCommonCore import vtkInformation
@@ -14,153 +13,126 @@ from strandline.core.errors import InputError
 from strandline.core.flow.series import UnsteadyOptions, UnsteadySurface
 from strandline.core.flow.stream_surface import Surface
 from strandline.core.progress import SILENT
-from strandline.filters.arrays import arrays_of, view
-from strandline.filters.base.descriptor import UNDERIVED
-from strandline.filters.data.attributes import is_numeric
-from strandline.filters.flow.input import FlowInput, detached
-from strandline.filters.flow.output import surface_polydata
-from strandline.filters.flow.seeding import SeededFilter
+from strandline.filters.flow.growth import Growth
+from strandline.filters.flow.input import FlowInput
+from strandline.filters.flow.output import blend_arrays, surface_polydata
+from strandline.filters.flow.seeding import SeededFilter, SeededSettings, widget_seed
+from strandline.filters.flow.surface_filter import MeshSettings
 
 
-@dataclass
-class _Run:
-    """A surface on its way through the series."""
-
-    next_step: int
-    time: float  # the latest that was asked for
-    surface: UnsteadySurface | None = None
-    flows: list[tuple[float, FlowInput]] = field(default_factory=list)  # the last two steps, for their arrays
-    warned: set[str] = field(default_factory=set)
+@dataclass(frozen=True)
+class UnsteadySettings(SeededSettings, MeshSettings):
+    StartTime: float | None
 
 
 class UnsteadySurfaceFilter(SeededFilter):
-    """Executes once for each time step that the surface has not seen yet, and gives its output after the last."""
+    """Executes once for each time step that the surface has not seen yet, and gives its output after the last.
 
+    VTK repeats its passes for as long as `RequestData` sets CONTINUE_EXECUTING. In each round, `RequestUpdateExtent`
+    asks upstream for the step that the `Growth` needs, and `compute` hands it over.
+    """
+
+    settings: UnsteadySettings
     grower: ClassVar[type[UnsteadySurface]]
-    _run: _Run | None = None
-    _looping = False
     _times: tuple[float, ...] = ()
+    _growth: Growth | None = None
+    _is_looping = False
 
     def options(self) -> UnsteadyOptions:
         settings = self.settings
-        return UnsteadyOptions(settings.EdgeLength, settings.Refinement, settings.MaximumNumberOfPoints)
+        return UnsteadyOptions(settings.EdgeLength or 0.0, settings.Refinement, settings.MaximumNumberOfPoints)
 
     def describe(self, surface: Surface, result: vtkPolyData) -> None:
         """Add the arrays of this kind of surface."""
         raise NotImplementedError
 
+    def compute(self, source: vtkDataObject) -> vtkPolyData | None:
+        flow = self.read(source, self.settings.Vectors, SILENT)
+        growth = self._growth
+        if growth is None:  # there is no series
+            if flow is None:
+                return None
+            raise InputError(
+                f"the input has {'only one time step' if self._times else 'no time steps'}, so its flow is steady. "
+                "Open the whole series, or use Flow-Orthogonal Stream Surface."
+            )
+        growth.check_start()
+        if growth.needs_step:
+            progress = growth.stage_of(self.progress)
+            progress(0.0)
+            growth.take_step(flow, lambda first: self._new_surface(first, growth.start_time), progress)
+        if growth.needs_step or growth.surface is None:
+            return None
+        return self._polydata(growth.surface.at(growth.time, growth.stage_of(self.progress)), growth)
+
+    def after_failure(self) -> None:
+        self._growth = None
+
     def warn(self, message: str) -> None:
-        """Once for each run, not for each of its frames."""
-        if self._run is not None:
-            if message in self._run.warned:
+        """Give each warning once for a surface, not for each of its frames."""
+        if self._growth is not None:
+            if message in self._growth.warnings:
                 return
-            self._run.warned.add(message)
+            self._growth.warnings.add(message)
         super().warn(message)
+
+    def _new_surface(self, flow: FlowInput, start_time: float) -> UnsteadySurface:
+        seed, _ = widget_seed(self.settings, flow, self.cache)
+        return self.grower([seed], start_time, self.options())
+
+    def _polydata(self, surface: Surface, growth: Growth) -> vtkPolyData:
+        """The surface with the input's arrays at the time that was asked for."""
+        self.warn_of_losses(surface, "Raise Maximum Number Of Points, Edge Length or Start Time.")
+        before, after = growth.latest_steps
+        result = surface_polydata(surface, after.flow, self.cache)
+        if growth.time < after.time:
+            weight = (after.time - growth.time) / (after.time - before.time)
+            blend_arrays(result, surface_polydata(surface, before.flow, self.cache), weight)
+        self.describe(surface, result)
+        return result
+
+    # What VTK and ParaView call
 
     def GetStartTimeRange(self) -> list[float]:
         """ParaView starts the property at the lower end. Without a series, it keeps the value that means unset."""
-        connected = self.GetNumberOfInputConnections(0)
-        times = self.GetInputInformation(0, 0).Get(Pipeline.TIME_STEPS()) if connected else None
-        return [min(times), max(times)] if times else [*self.descriptor.properties["StartTime"].default] * 2
+        if self.GetNumberOfInputConnections(0):
+            times = self.GetInputInformation(0, 0).Get(Pipeline.TIME_STEPS())
+            if times:
+                return [min(times), max(times)]
+        (unset,) = self.descriptor.properties["StartTime"].default
+        return [unset, unset]
 
     def RequestInformation(self, request: vtkInformation, inputs: Any, outputs: Any) -> int:
-        # This is asked for only when a property or something upstream has changed.
-        if not self._looping:
-            self._times = tuple(sorted(set(inputs[0].GetInformationObject(0).Get(Pipeline.TIME_STEPS()) or ())))
-            self._run = None
+        # Outside the loop, this is asked for only when a property or something upstream has changed.
+        if not self._is_looping:
+            times = inputs[0].GetInformationObject(0).Get(Pipeline.TIME_STEPS()) or ()
+            self._times = tuple(sorted(set(times)))
+            self._growth = None
         return 1
 
     def RequestUpdateExtent(self, request: vtkInformation, inputs: Any, outputs: Any) -> int:
         if len(self._times) > 1:
-            first, last, time = self._span(outputs)
-            if self._run is None or time < self._run.time:
-                self._run = _Run(first, time)
-            step = self._times[min(self._run.next_step, last)]
-            inputs[0].GetInformationObject(0).Set(Pipeline.UPDATE_TIME_STEP(), step)
+            time = min(max(self._times[0], self._asked_time(outputs)), self._times[-1])
+            if self._growth is None or time < self._growth.time:
+                self._growth = Growth(self._times, self.settings.StartTime)
+            self._growth.aim_at(time)
+            inputs[0].GetInformationObject(0).Set(Pipeline.UPDATE_TIME_STEP(), self._growth.time_to_request)
         return 1
 
     def RequestData(self, request: vtkInformation, inputs: Any, outputs: Any) -> int:
-        self._looping = False
-        result = self.guarded(lambda: self._execute(vtkDataObject.GetData(inputs[0], 0), outputs))
-        self.cache.release_unused(succeeded=not self._failed)
-        if self._failed:
-            self._looping, self._run = False, None
-        if self._looping:
+        super().RequestData(request, inputs, outputs)
+        self._is_looping = self._growth is not None and self._growth.needs_step
+        if self._is_looping:
             request.Set(Pipeline.CONTINUE_EXECUTING(), 1)
             return 1
         request.Remove(Pipeline.CONTINUE_EXECUTING())
-        target = vtkDataObject.GetData(outputs, 0)
-        if result is not None:
-            target.ShallowCopy(result)
         if self._times:
-            target.GetInformation().Set(vtkDataObject.DATA_TIME_STEP(), self._asked_time(outputs))
+            output = vtkDataObject.GetData(outputs, 0)
+            output.GetInformation().Set(vtkDataObject.DATA_TIME_STEP(), self._asked_time(outputs))
         return 1
 
     def _asked_time(self, outputs: Any) -> float:
-        information, key = outputs.GetInformationObject(0), Pipeline.UPDATE_TIME_STEP()
-        return float(information.Get(key)) if information.Has(key) else self._times[0]
-
-    def _span(self, outputs: Any) -> tuple[int, int, float]:
-        """The first and last steps that are needed, and the time to show, within the series."""
-        times = self._times
-        first = min(max(bisect_right(times, self._elements["StartTime"][0]) - 1, 0), len(times) - 2)
-        time = min(max(times[0], self._asked_time(outputs)), times[-1])
-        return first, max(bisect_left(times, time), first + 1), time
-
-    def _execute(self, source: vtkDataObject, outputs: Any) -> vtkPolyData | None:
-        """Take in the step that has arrived. Return the output, or set `_looping` to ask for the next step."""
-        run, times, flow = self._run, self._times, self.read(source, self.settings.Vectors, SILENT)
-        if run is None:
-            if flow is None:
-                return None
-            raise InputError(
-                f"the input has {'only one time step' if times else 'no time steps'}, so its flow is steady. "
-                "Open the whole series, or use Flow-Orthogonal Stream Surface."
-            )
-        start = times[0] if self.settings.StartTime is UNDERIVED else max(self.settings.StartTime, times[0])
-        first, last, run.time = self._span(outputs)
-        if start >= times[-1]:
-            raise InputError(
-                f"Start Time is {start:g}, but the input's time steps end at {times[-1]:g}. "
-                f"Set it between {times[0]:g} and that."
-            )
-        if run.time < start:
-            return None
-        share, step = 1.0 / (last + 2 - first), run.next_step
-        progress = self.progress.stage((step - first) * share, (step + 1 - first) * share, "Following the flow")
-        progress(0.0)
-        if step <= last:
-            if step == first and flow is not None:
-                run.surface = self.grower([self.widget_seed(flow)], start, self.options())
-            if run.surface is not None and flow is not None:
-                run.surface.add_step(times[step], flow.field, progress)
-                run.flows = [*run.flows[-1:], (times[step], detached(flow))]
-            elif run.surface is not None or flow is not None:
-                empty = times[step if flow is None else step - 1]
-                raise InputError(f"the input is empty at time {empty:g}. Set Start Time to a later step.")
-            run.next_step += 1
-        # An empty input goes through the steps too, so that all ranks execute equally often.
-        self._looping = run.next_step <= last
-        if self._looping or run.surface is None:
-            return None
-        return self._polydata(run.surface.at(run.time, self.progress.stage(1.0 - share, 1.0)), run)
-
-    def _polydata(self, surface: Surface, run: _Run) -> vtkPolyData:
-        """The surface with the input's arrays at the run's time."""
-        self.warn_of_losses(surface, "Raise Maximum Number Of Points, Edge Length or Start Time.")
-        (early, before), (late, after) = run.flows
-        result = surface_polydata(surface, after, self.cache)
-        if run.time < late:
-            earlier = surface_polydata(surface, before, self.cache)
-            for association in (0, 1):
-                for array in arrays_of(result.GetAttributes(association)):
-                    old = earlier.GetAttributes(association).GetArray(array.GetName() or "")
-                    if (
-                        is_numeric(array)
-                        and old
-                        and view(array).dtype.kind == "f"
-                        and view(old).shape == view(array).shape
-                    ):
-                        view(array)[...] += (late - run.time) / (late - early) * (view(old) - view(array))
-        self.describe(surface, result)
-        return result
+        information = outputs.GetInformationObject(0)
+        if information.Has(Pipeline.UPDATE_TIME_STEP()):
+            return float(information.Get(Pipeline.UPDATE_TIME_STEP()))
+        return self._times[0]

@@ -7,23 +7,26 @@ from dataclasses import dataclass
 
 import numpy as np
 from vtkmodules.vtkCommonCore import vtkAbstractArray
-from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkDataSet, vtkDataSetAttributes, vtkPointSet
+from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkDataSet, vtkDataSetAttributes
 
 from strandline.core.checks import as_points, finite_rows
 from strandline.core.errors import InputError
 from strandline.core.indexing.labels import merged_ids
 from strandline.core.points.index import PointIndex
 from strandline.filters.algorithm import Algorithm
-from strandline.filters.arrays import add_arrays, points_of, to_vtk, view
-from strandline.filters.base.cache import stamp
-from strandline.filters.data.attributes import blank_like, check_lengths, is_numeric, stack_attributes, take_array
-from strandline.filters.data.blocks import leaves, map_blocks
+from strandline.filters.arrays import points_of, to_vtk
+from strandline.filters.base.cache import Cache
+from strandline.filters.data.attributes import POINTS, check_lengths, take_array
+from strandline.filters.data.blocks import leaves, point_slices, with_blocks
+from strandline.filters.data.copies import shallow_copy
+from strandline.filters.data.keys import points_key
+from strandline.filters.data.stacking import stacked_attributes
 from strandline.filters.parallel.gathering import whole_of
 
 
 @dataclass(frozen=True)
 class Cloud:
-    """A point's id counts through the blocks, end to end."""
+    """The finite points of an input. Their ids count on from block to block."""
 
     blocks: list[vtkDataSet]
     points: np.ndarray  # (m, 3) float64: the finite points
@@ -31,20 +34,22 @@ class Cloud:
     key: Hashable  # changes when the points do
 
     @property
-    def counts(self) -> list[int]:
-        return [block.GetNumberOfPoints() for block in self.blocks]
+    def input_count(self) -> int:
+        """The number of points in the input, finite or not."""
+        return sum(block.GetNumberOfPoints() for block in self.blocks)
 
-    def point_data(self) -> vtkDataSetAttributes:
-        """The point arrays, by id."""
+    def point_data(self, cache: Cache) -> vtkDataSetAttributes:
+        """The input's point arrays, by id."""
         for block in self.blocks:
             check_lengths(block)
-        return stack_attributes([block.GetPointData() for block in self.blocks], self.counts)
+        return stacked_attributes(self.blocks, POINTS, cache)
 
     def spread(self, values: np.ndarray) -> np.ndarray:
-        """Values of the finite points, by id. The other points get NaN, or -1 for integers."""
-        if len(self.ids) == sum(self.counts):
+        """Turn values per finite point into values by id. The other points get NaN, or -1 for integers."""
+        if len(self.ids) == self.input_count:
             return values
-        whole = np.full((sum(self.counts), *values.shape[1:]), np.nan if values.dtype.kind == "f" else -1, values.dtype)
+        missing = np.nan if values.dtype.kind == "f" else -1
+        whole = np.full((self.input_count, *values.shape[1:]), missing, values.dtype)
         whole[self.ids] = values
         return whole
 
@@ -52,22 +57,25 @@ class Cloud:
 def read_cloud(algorithm: Algorithm, source: vtkDataObject | None, role: str = "input") -> Cloud:
     """Every point of `source`, whatever its cells. Those that are not finite get one warning."""
     blocks = [leaf.data for leaf in leaves(source)]
-    key = tuple(stamp(each.GetPoints()) if isinstance(each, vtkPointSet) else each.GetMTime() for each in blocks)
+    key = tuple(points_key(block) for block in blocks)
 
     def read() -> tuple[np.ndarray, np.ndarray]:
         points = as_points(np.concatenate([np.empty((0, 3)), *map(points_of, blocks)]))
         finite = finite_rows(points)
-        return (points, np.arange(len(points))) if finite is None else (points[finite], np.flatnonzero(finite))
+        if finite is None:
+            return points, np.arange(len(points))
+        return points[finite], np.flatnonzero(finite)
 
-    cloud = Cloud(blocks, *algorithm.cache.get(("points", key), read), key)
-    if skipped := sum(cloud.counts) - len(cloud.ids):
+    points, ids = algorithm.cache.get(("points", key), read)
+    cloud = Cloud(blocks, points, ids, key)
+    if skipped := cloud.input_count - len(ids):
         algorithm.warn(f"skipped {skipped:,} points of the {role} that are not finite.")
     return cloud
 
 
 def read_target(algorithm: Algorithm, target: vtkDataObject | None) -> Cloud:
-    """As `read_cloud`, but there must be something to find."""
-    cloud = read_cloud(algorithm, whole_of(algorithm, target, "target"), "target")
+    """The points of `target` on all ranks, of which there must be some."""
+    cloud = read_cloud(algorithm, whole_of(target, "target", algorithm.team, algorithm.cache), "target")
     if not len(cloud.points):
         raise InputError("the target has no finite points. Choose another Target, or loosen the filter that makes it.")
     return cloud
@@ -78,9 +86,10 @@ def own_part(algorithm: Algorithm, source: vtkDataObject, whole: Cloud) -> tuple
     if algorithm.team.size == 1:
         return whole, slice(None)
     own = read_cloud(algorithm, source)
-    places = merged_ids(np.concatenate([whole.points, own.points]))
-    order = np.argsort(places[: len(whole.points)], kind="stable")
-    return own, order[np.searchsorted(places[order], places[len(whole.points) :])]
+    labels = merged_ids(np.concatenate([whole.points, own.points]))  # equal for equal points
+    whole_labels, own_labels = np.split(labels, [len(whole.points)])
+    order = np.argsort(whole_labels, kind="stable")
+    return own, order[np.searchsorted(whole_labels[order], own_labels)]
 
 
 def index_of(algorithm: Algorithm, cloud: Cloud, method: str = "Automatic") -> PointIndex:
@@ -94,39 +103,16 @@ def with_results(
     carried: Sequence[vtkAbstractArray] = (),
     **results: np.ndarray,
 ) -> vtkDataObject | None:
-    """`source`, in its own structure, with new point arrays: `results` by finite point, and `carried` by id."""
+    """`source`, in its own structure, with new point arrays: `results` by finite point, and `carried` by id.
+
+    `active` names the one that becomes the active scalars.
+    """
     arrays = [*carried, *(to_vtk(cloud.spread(values), name) for name, values in results.items())]
-    start = 0
-
-    def extend(block: vtkDataSet) -> vtkDataSet:
-        nonlocal start
-        result, stop = block.NewInstance(), start + block.GetNumberOfPoints()
-        result.ShallowCopy(block)
+    extended = [shallow_copy(block) for block in cloud.blocks]
+    for block, own in zip(extended, point_slices(extended), strict=True):
         for array in arrays:
-            result.GetPointData().AddArray(take_array(array, np.arange(start, stop)) if cloud.blocks[1:] else array)
+            part = array if len(extended) == 1 else take_array(array, np.arange(own.start, own.stop))
+            block.GetPointData().AddArray(part)
         if active:
-            result.GetPointData().SetActiveScalars(active)
-        start = stop
-        return result
-
-    return map_blocks(source, extend)
-
-
-def add_field_arrays(result: vtkDataObject, **arrays: np.ndarray) -> None:
-    """Attach arrays to an output and to each of its blocks, so that they survive Extract Block."""
-    for owner in [result, *(leaf.data for leaf in leaves(result))]:
-        add_arrays(owner.GetFieldData(), **arrays)
-
-
-def take_or_blank(array: vtkAbstractArray, ids: np.ndarray) -> vtkAbstractArray:
-    """The tuples at `ids`. Where an id is -1: NaN, 0 or empty text."""
-    taken = take_array(array, np.maximum(ids, 0))
-    if is_numeric(taken):
-        view(taken)[ids < 0] = np.nan if view(taken).dtype.kind == "f" else 0
-        return taken
-    blank = blank_like(array, 1)
-    if blank.IsNumeric():
-        blank.Fill(0)
-    for place in np.flatnonzero(ids < 0).tolist():
-        taken.SetTuple(place, 0, blank)
-    return taken
+            block.GetPointData().SetActiveScalars(active)
+    return with_blocks(source, extended)

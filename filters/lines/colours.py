@@ -9,9 +9,11 @@ from strandline.filters.arrays import allocate, view
 
 
 def given_colours(data: vtkDataSet) -> np.ndarray | None:
+    """The (n, 4) uint8 values of a data set's `RGBA`, or None if it has no such array."""
     array = data.GetPointData().GetArray("RGBA")
-    colours = None if array is None else view(array)
-    return colours if colours is not None and colours.dtype == np.uint8 and colours.shape[1:] == (4,) else None
+    if array is None or array.GetNumberOfComponents() != 4 or view(array).dtype != np.uint8:
+        return None
+    return view(array)
 
 
 def new_colours(data: vtkDataSet) -> np.ndarray:

@@ -17,10 +17,11 @@ from strandline.core.team import Team, Value
 from strandline.filters.arrays import allocate, to_vtk, view
 
 _TAG = 7351
+_MAXIMUM = 0  # vtkCommunicator::MAX_OP
 
 
 class OtherRankFailed(Exception):
-    """Its message is reported when the run finishes."""
+    """Ends the work on a rank that is well. The other rank's message is reported when the run finishes."""
 
 
 def rank_count() -> int:
@@ -29,11 +30,12 @@ def rank_count() -> int:
 
 
 class Ranks(Team):
-    """One run of one filter."""
+    """The ranks of ParaView's controller, for one run of one filter."""
 
     def __init__(self) -> None:
         self._controller = vtkMultiProcessController.GetGlobalController()
-        self.rank, self.size = self._controller.GetLocalProcessId(), self._controller.GetNumberOfProcesses()
+        self.rank = self._controller.GetLocalProcessId()
+        self.size = self._controller.GetNumberOfProcesses()
         self._stopped = False
 
     def exchange(self, parcels: Sequence[Value]) -> list[Value]:
@@ -45,12 +47,13 @@ class Ranks(Team):
     def finish(self, failed: bool, report: Value) -> tuple[bool, list[Value]]:
         """End the run. Returns whether any rank failed, and on rank 0 every rank's report."""
         failed = self._stopped or self._anyone_failed(failed)
-        reports = self._deliver(self._pack([report, *[None] * (self.size - 1)]), report)
+        to_first_rank = [report if rank == 0 else None for rank in range(self.size)]
+        reports = self._deliver(self._pack(to_first_rank), report)
         return failed, reports if self.rank == 0 else []
 
     def _anyone_failed(self, failed: bool) -> bool:
         answer, values = allocate(1, np.int32)
-        self._controller.AllReduce(to_vtk(np.array([failed], np.int32)), answer, 0)  # the maximum
+        self._controller.AllReduce(to_vtk(np.array([failed], np.int32)), answer, _MAXIMUM)
         self._stopped = bool(values[0])
         return self._stopped
 

@@ -9,7 +9,7 @@ import pytest
 from support.catalogue import DESCRIPTORS, FILTERS, SOURCES, small_pipeline
 from support.data import ROOT
 from support.pictures import pixels
-from support.states import summary
+from support.states import property_values, summary
 
 STATES = sorted((ROOT / "sample_states").glob("*.pvsm"))
 DERIVED_AT_ZERO = {"FiberContraction": ["MaximumScale"]}
@@ -23,6 +23,7 @@ def test_each_filter_has_a_small_self_contained_state_and_its_script():
     assert all(len(text) < 700_000 and 'name="FileName"' not in text for text in texts.values())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("state", STATES, ids=lambda state: state.stem)
 def test_a_sample_state_is_what_its_script_builds_and_shows_a_picture(pv, view, state):
     importlib.import_module(f"strandline.sample_states.{state.stem}").build(view)
@@ -35,13 +36,13 @@ def test_a_sample_state_is_what_its_script_builds_and_shows_a_picture(pv, view, 
         assert 0.01 < (np.abs(picture - picture[0, 0]).max(axis=2) > 25).mean() < 0.95
 
 
-def another_value(each, current):
+def another_value(each, current=None):
     """A legal value that is not the current one."""
     low, high = each.limits
     if each.is_array:
         return ["CELLS", "some array"]
     if each.choices:
-        return next(text for text in reversed(each.choices.values()) if text != current)
+        return next(text for number, text in reversed(each.choices.items()) if number != current)
     if each.element.tag == "StringVectorProperty":
         return "-y, x, 0.25 * sin(z)"
     if each.element.find("BooleanDomain") is not None:
@@ -52,22 +53,17 @@ def another_value(each, current):
     return numbers if len(numbers) > 1 else numbers[0]
 
 
-def settings_of(proxy):
-    """As the algorithm itself has them."""
-    stored = proxy.GetClientSideObject()._elements
-    return {key: each.value(stored[key]) for key, each in DESCRIPTORS[proxy.GetXMLName()].properties.items()}
-
-
+@pytest.mark.slow
 @pytest.mark.parametrize("name", FILTERS + SOURCES)
 def test_every_property_survives_a_state_and_a_trace_set_in_any_order(pv, name, tmp_path, log):
     from paraview import smstate
 
     proxy = small_pipeline(pv, name)
-    before, properties = settings_of(proxy), list(DESCRIPTORS[name].properties.values())
+    before, properties = property_values(proxy), list(DESCRIPTORS[name].properties.values())
     random.Random(name).shuffle(properties)
     for each in properties:
-        setattr(proxy, each.label.replace(" ", ""), another_value(each, before[each.name]))
-    wanted = settings_of(proxy)
+        setattr(proxy, each.label.replace(" ", ""), another_value(each, *before[each.name][:1]))
+    wanted = property_values(proxy)
     assert all(wanted[key] != before[key] for key in before)
     pv.SaveState(str(tmp_path / "state.pvsm"))
     (tmp_path / "trace.py").write_text(smstate.get_state())
@@ -79,7 +75,7 @@ def test_every_property_survives_a_state_and_a_trace_set_in_any_order(pv, name, 
         pv.ResetSession()
         load()
         (again,) = [source for source in pv.GetSources().values() if source.GetXMLName() == name]
-        assert settings_of(again) == wanted
+        assert property_values(again) == wanted
 
 
 @pytest.mark.parametrize("name", FILTERS + SOURCES)

@@ -112,6 +112,20 @@ def _short_structure():
     return data
 
 
+def _empty_grid():
+    data = vtkUnstructuredGrid()
+    data.SetPoints(vtk_points(np.eye(3)))
+    return with_arrays(data)
+
+
+def _short_cells(grid):
+    """The grid with vertices, lines, strips and polygons added that have next to no points."""
+    for cell_type in (2, 4, 6, 7):
+        for count in range(3 if cell_type > 4 else 1):
+            grid.InsertNextCell(cell_type, count, list(range(count)))
+    return grid
+
+
 EMPTY = {
     "empty polydata": vtkPolyData,
     "empty grid": vtkUnstructuredGrid,
@@ -128,6 +142,8 @@ BAD = {
     "a flat image": lambda: image(4, 4, 1),
     "no spacing": lambda: image(spacing=0),
     "too few points for the extent": _short_structure,
+    "only short cells": lambda: _short_cells(_empty_grid()),
+    "some short cells": lambda: _short_cells(tetrahedra()),
     "mixed blocks": lambda: multiblock(lines(), image(), multiblock(triangles(), vtkTable()), tetrahedra()),
     **{
         f"{make.__name__}, {name}": lambda make=make, damage=damage: _damaged(make, damage)

@@ -10,7 +10,7 @@ from vtkmodules.vtkCommonDataModel import vtkImageData
 from strandline.core.flow.sampling.analytic import FIELDS
 from strandline.core.progress import SILENT
 from strandline.filters.base.cache import Cache
-from strandline.filters.base.descriptor import ArrayChoice
+from strandline.filters.base.settings import ArrayChoice
 from strandline.filters.flow.input import read_flow
 from support.pipeline import attach, points
 from support.surface_quality import area_vectors, triangles_of

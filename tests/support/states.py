@@ -49,7 +49,8 @@ def arrays_in(data):
 
 def property_values(proxy):
     """Each property as the algorithm itself has received it."""
-    return {name: list(elements) for name, elements in proxy.GetClientSideObject()._elements.items()}
+    algorithm = proxy.GetClientSideObject()
+    return {name: list(algorithm.stored(name)) for name in algorithm.descriptor.properties}
 
 
 def output_statistics(proxy, time):

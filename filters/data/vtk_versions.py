@@ -1,0 +1,37 @@
+"""Everything that differs between the versions of VTK that the suite runs on. No other module asks which it has."""
+
+from __future__ import annotations
+
+from vtkmodules.vtkCommonCore import vtkDataArray
+from vtkmodules.vtkCommonDataModel import vtkCellArray, vtkDataObject, vtkUnstructuredGrid
+
+try:
+    from vtkmodules.vtkFiltersCore import vtkExtractCells
+except ImportError:  # before VTK 9.3
+    from vtkmodules.vtkFiltersExtraction import vtkExtractCells
+
+__all__ = ["cell_types", "is_amr", "polyhedron_faces", "vtkExtractCells"]
+
+
+def cell_types(grid: vtkUnstructuredGrid) -> vtkDataArray:
+    """The type number of each cell."""
+    if hasattr(grid, "GetCellTypesArray"):
+        return grid.GetCellTypesArray()
+    return grid.GetCellTypes()
+
+
+def polyhedron_faces(grid: vtkUnstructuredGrid) -> vtkCellArray | tuple[vtkDataArray, vtkDataArray] | None:
+    """The faces of a grid's polyhedra, or None if it has none.
+
+    Newer VTK has them as a cell array. Older VTK has one stream of numbers, and the place in it where each cell starts.
+    """
+    if hasattr(grid, "GetPolyhedronFaces"):
+        return grid.GetPolyhedronFaces()
+    if grid.GetFaces() is None:
+        return None
+    return grid.GetFaces(), grid.GetFaceLocations()
+
+
+def is_amr(data: vtkDataObject) -> bool:
+    """Whether this is adaptive mesh refinement, whose base class has been renamed."""
+    return bool(data.IsA("vtkUniformGridAMR") or data.IsA("vtkAMRDataObject"))

@@ -1,0 +1,84 @@
+"""One path or streak surface on its way through a series: which time steps it has had, and which it needs next."""
+
+from __future__ import annotations
+
+from bisect import bisect_left, bisect_right
+from collections import deque
+from collections.abc import Callable
+from typing import NamedTuple
+
+from strandline.core.errors import InputError
+from strandline.core.flow.series import UnsteadySurface
+from strandline.core.progress import Progress
+from strandline.filters.flow.input import FlowInput, detached
+
+
+class Step(NamedTuple):
+    time: float
+    flow: FlowInput
+
+
+class Growth:
+    """It only goes forward in time. An earlier time, or any change to the filter or its input, needs a new one."""
+
+    def __init__(self, times: tuple[float, ...], start_time: float | None) -> None:
+        """`times` are those of the series: at least two, ascending."""
+        self._times = times
+        self.start_time = times[0] if start_time is None else max(start_time, times[0])
+        self._first = min(bisect_right(times, self.start_time) - 1, len(times) - 2)
+        self._next = self._first
+        self._last = self._first + 1
+        self.time = times[0]  # that of the surface which is wanted
+        self.surface: UnsteadySurface | None = None  # None until the first step, and for an empty input
+        self.latest_steps: deque[Step] = deque(maxlen=2)  # kept for their arrays
+        self.warnings: set[str] = set()  # those that have been given
+
+    def aim_at(self, time: float) -> None:
+        """Ask for the surface at `time`, which is within the series and not before the time last asked for."""
+        self.time = time
+        self._last = max(bisect_left(self._times, time), self._first + 1)
+
+    @property
+    def has_started(self) -> bool:
+        return self.time >= self.start_time
+
+    @property
+    def needs_step(self) -> bool:
+        """Whether the surface at `time` depends on a step that it has not had."""
+        return self.has_started and self._next <= self._last
+
+    @property
+    def time_to_request(self) -> float:
+        """The time of the next step. If none is needed it is that of the last, which the pipeline still holds."""
+        return self._times[min(self._next, self._last)]
+
+    def check_start(self) -> None:
+        if self.start_time >= self._times[-1]:
+            raise InputError(
+                f"Start Time is {self.start_time:g}, but the input's time steps end at {self._times[-1]:g}. "
+                f"Set it between {self._times[0]:g} and that."
+            )
+
+    def stage_of(self, progress: Progress) -> Progress:
+        """The share of `progress` for what comes next. Each step has an equal one, and so has meshing the result."""
+        shares = self._last - self._first + 2
+        done = self._next - self._first
+        return progress.stage(done / shares, (done + 1) / shares, "Following the flow")
+
+    def take_step(
+        self, flow: FlowInput | None, new_surface: Callable[[FlowInput], UnsteadySurface], progress: Progress
+    ) -> None:
+        """Take in the field at `time_to_request`. `new_surface` makes the surface, from the first field.
+
+        An input that is empty throughout goes through the steps too, so that all ranks execute equally often.
+        """
+        time = self._times[self._next]
+        if self._next == self._first and flow is not None:
+            self.surface = new_surface(flow)
+        if self.surface is not None and flow is not None:
+            self.surface.add_step(time, flow.field, progress)
+            self.latest_steps.append(Step(time, detached(flow)))
+        elif self.surface is not None or flow is not None:
+            empty_at = time if flow is None else self._times[self._next - 1]
+            raise InputError(f"the input is empty at time {empty_at:g}. Set Start Time to a later step.")
+        self._next += 1

@@ -1,0 +1,48 @@
+"""What all flow surface filters share: reading the field, and saying what a surface lacks."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+from vtkmodules.vtkCommonDataModel import vtkDataObject
+
+from strandline.core.flow.stream_surface import Surface
+from strandline.core.progress import Progress
+from strandline.filters.algorithm import Algorithm
+from strandline.filters.base.settings import ArrayChoice
+from strandline.filters.flow.input import FlowInput, read_flow
+from strandline.filters.parallel.gathering import whole_of
+
+_NOTABLE_SHARE = 0.1
+
+
+@dataclass(frozen=True)
+class MeshSettings:
+    EdgeLength: float | None
+    Refinement: float
+    MaximumNumberOfPoints: int
+
+
+class SurfaceFilter(Algorithm):
+    """Every rank gathers the whole field and grows the whole surface."""
+
+    is_replicated = True
+    at_maximum_points: ClassVar[str] = "is cut short"
+
+    def read(self, source: vtkDataObject, choice: ArrayChoice, progress: Progress) -> FlowInput | None:
+        """The chosen vector field, or None if the input is empty."""
+        whole = whole_of(source, "flow", self.team, self.cache)
+        flow = read_flow(whole, choice, self.cache, progress.stage(0.0, 0.3, "Locating cells"))
+        if flow is not None and flow.skipped:
+            self.warn(f"skipped {flow.skipped:,} blocks that have no vectors named '{flow.choice.name}'.")
+        return flow
+
+    def warn_of_losses(self, surface: Surface, cure: str) -> None:
+        """Say what the surface lacks. `cure` is for a budget that ran out."""
+        if surface.exhausted == "points":
+            self.warn(f"the surface reached Maximum Number Of Points and {self.at_maximum_points}. {cure}")
+        if surface.exhausted == "work":
+            self.warn(f"the flow is so tangled that the surface used up its budget of work and is cut short. {cure}")
+        if surface.parallel_share > _NOTABLE_SHARE:
+            self.warn(f"{surface.parallel_share:.0%} of the seed is parallel to the flow and is left out. Turn it.")

@@ -1,0 +1,31 @@
+"""The field arrays in which a tractogram file's header travels from the reader to the writer."""
+
+from __future__ import annotations
+
+from vtkmodules.vtkCommonCore import vtkStringArray
+from vtkmodules.vtkCommonDataModel import vtkDataObject
+
+from strandline.core.errors import InputError
+from strandline.core.tracts.tractogram import Header
+
+HEADER_ARRAY = "TractHeader"
+
+
+def attach_header(data: vtkDataObject, header: Header) -> None:
+    for name, text in (("Space", "RAS+ mm"), (HEADER_ARRAY, header.to_json())):
+        array = vtkStringArray()
+        array.SetName(name)
+        array.InsertNextValue(text)
+        data.GetFieldData().AddArray(array)
+
+
+def header_of(*owners: vtkDataObject) -> Header:
+    """The header of the first of `owners` that has one, or else an empty one."""
+    for owner in owners:
+        array = owner.GetFieldData().GetAbstractArray(HEADER_ARRAY)
+        if isinstance(array, vtkStringArray) and array.GetNumberOfValues():
+            try:
+                return Header.from_json(array.GetValue(0))
+            except (ValueError, TypeError, RecursionError):
+                raise InputError(f"the field array {HEADER_ARRAY} is damaged. Remove it with Pass Arrays.") from None
+    return Header()
