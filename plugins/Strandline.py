@@ -27,7 +27,7 @@ def _find_packages() -> None:
     from strandline.cache_folder import cache_folder
 
     pattern = f"paraview-*/packages-{sys.version_info[0]}.{sys.version_info[1]}-numpy-{numpy.__version__}-*"
-    sys.path += [str(folder) for folder in sorted(cache_folder().glob(pattern))[:1]]
+    sys.path += [str(folder) for folder in sorted(cache_folder().glob(pattern))]
 
 
 def _descriptors() -> dict[str, SimpleNamespace]:

@@ -7,7 +7,7 @@ from typing import Any
 from paraview import simple
 
 from strandline.core.errors import InputError
-from strandline.plugins.client.camera_links import link, unlink
+from strandline.plugins.client.camera_links import install, link, unlink
 
 _PROPERTIES = (
     "CameraPosition",
@@ -17,6 +17,8 @@ _PROPERTIES = (
     "CameraParallelProjection",
     "CameraParallelScale",
 )
+
+install()  # for a client whose filters run on a remote server, and so import nothing here
 
 
 def take_view(opacity: Any = None, view: Any = None) -> None:
@@ -39,11 +41,12 @@ def follow_view(opacity: Any = None, view: Any = None) -> None:
 
 
 def stop_following(opacity: Any) -> None:
+    """Leave the filter optimised for the last camera that it followed."""
     unlink(opacity.SMProxy)
 
 
 def _chosen(opacity: Any, view: Any) -> tuple[Any, Any]:
-    """Without a filter: the active one, the one upstream of it (of a Tube, say), or the only one."""
+    """The filter and the view. If no filter is given it is the active one, one upstream of that, or the only one."""
     candidates = [source for source in simple.GetSources().values() if source.GetXMLName() == "LineSaliencyOpacity"]
     source = opacity or simple.GetActiveSource()
     while source is not None and source.GetXMLName() != "LineSaliencyOpacity":

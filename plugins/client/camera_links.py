@@ -1,18 +1,25 @@
 """The property links by which a filter follows a view.
 
 The GUI drops the links of what it deletes. pvpython keeps them: it then crashes, or saves a state that opens with an
-error. So from the moment this module is imported, a link of ours goes when either of its ends does.
+error. So once `install` has been called, a link of ours goes when either of its ends does.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 from uuid import uuid4
 
 from paraview.modules.vtkRemotingServerManager import vtkSMPropertyLink, vtkSMProxyManager
 
 _PREFIX = "Strandline "
+
+
+@cache
+def install() -> None:
+    """Watch for deleted filters and views from now on. Further calls do nothing."""
+    vtkSMProxyManager.GetProxyManager().AddObserver("UnRegisterEvent", _drop_links_of_deleted)
 
 
 def link(view: Any, follower: Any, name: str) -> None:
@@ -25,6 +32,7 @@ def link(view: Any, follower: Any, name: str) -> None:
 
 
 def unlink(follower: Any) -> None:
+    """End all our links to a server-manager proxy."""
     _drop_links(follower.GetSessionProxyManager(), lambda end: end is follower)
 
 
@@ -38,6 +46,3 @@ def _drop_links(manager: Any, is_leaving: Callable[[Any], bool]) -> None:
 def _drop_links_of_deleted(managers: Any, _event: str) -> None:
     if manager := managers.GetActiveSessionProxyManager():
         _drop_links(manager, lambda end: not any(manager.GetProxyName(group, end) for group in ("sources", "views")))
-
-
-vtkSMProxyManager.GetProxyManager().AddObserver("UnRegisterEvent", _drop_links_of_deleted)

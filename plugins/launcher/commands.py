@@ -45,16 +45,19 @@ def take_paraview_option(arguments: list[str]) -> tuple[str | None, list[str]]:
         name, equals, value = argument.partition("=")
         if name == "--paraview":
             rest = arguments[place + 1 :]
-            if not equals and not rest:
+            if equals:
+                return value, arguments[:place] + rest
+            if not rest:
                 raise SetupError("--paraview needs the folder that holds pvpython.")
-            return (value, arguments[:place] + rest) if equals else (rest[0], arguments[:place] + rest[1:])
+            return rest[0], arguments[:place] + rest[1:]
         if argument.endswith(".py") and arguments[0] in _PROGRAMS:
             break
     return None, arguments
 
 
 def _run(choice: str | None, arguments: list[str]) -> int:
-    command, rest = arguments[0] if arguments else "", arguments[1:]
+    command = arguments[0] if arguments else ""
+    rest = arguments[1:]
     if command in ("-h", "--help", "help", "--version"):
         print(f"strandline {__version__}" if command == "--version" else __doc__)
         return 0

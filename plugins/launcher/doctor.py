@@ -24,7 +24,7 @@ def doctor(choice: str | None) -> int:
     if private and private.is_dir():
         paraview.prepend_path("PYTHONPATH", private)
     expose_suite(paraview)
-    facts = paraview.probe()
+    facts = paraview.probe([need.module for need in NEEDS])
     healthy = True
     for need in NEEDS:
         version = facts["packages"][need.module]
@@ -33,7 +33,8 @@ def doctor(choice: str | None) -> int:
             continue
         healthy = False
         cure = f"Delete {private}, and rerun." if private and private.is_dir() else "Any other command installs it."
-        _row(need.package, f"{f'{version} is too old' if version else facts['places'][need.module]}. {cure}")
+        cause = f"{version} is too old" if version else facts["places"][need.module]
+        _row(need.package, f"{cause}. {cure}")
 
     waiting = [name for name, mark in kernel_marks(paraview).items() if not mark.exists()]
     state = f"not compiled yet: {', '.join(waiting)}" if waiting else "compiled"

@@ -10,10 +10,12 @@ from pathlib import Path
 from strandline.cache_folder import cache_folder
 from strandline.plugins.launcher.finding import chosen_folder
 from strandline.plugins.launcher.installation import SetupError, say
-from strandline.plugins.launcher.packages import install
+from strandline.plugins.launcher.packages import NEEDS, install
 
+# These come with ParaView, so that they fit its numpy. pip adds the rest, as it does for any ParaView.
+_COMPILED = [need for need in NEEDS if need.module in ("numba", "scipy")]
 # ParaView's package allows any numpy, but its Python Calculator and Find Data need `in1d`, which 2.4 removed.
-_WANTED = ["paraview >=5.11", "numpy <2.4", "numba >=0.59", "scipy >=1.10"]
+_WANTED = ["paraview >=5.11", "numpy <2.4", *(f"{need.package} >={need.oldest}" for need in _COMPILED)]
 
 
 def fetched_folder() -> Path | None:

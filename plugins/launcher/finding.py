@@ -27,9 +27,10 @@ _USUAL_PLACES = {
 def chosen_folder(choice: str) -> Path:
     """The folder of pvpython that a user means, who may have named the program or the installation instead."""
     path = Path(choice).expanduser().absolute()
-    for folder in (
-        [path.parent] if path.is_file() else [path, path / "bin", path / "Contents/bin", path / "Library/bin"]
-    ):
+    folders = [path, path / "bin", path / "Contents/bin", path / "Library/bin"]
+    if path.is_file():
+        folders = [path.parent]
+    for folder in folders:
         if program_in(folder, "pvpython"):
             return folder
     raise SetupError(f"there is no pvpython in {choice}. Give the folder that holds it.")

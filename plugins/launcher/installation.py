@@ -104,9 +104,9 @@ class ParaView:
         except (OSError, subprocess.TimeoutExpired) as error:
             return subprocess.CompletedProcess(command, 1, "", str(error))
 
-    def probe(self) -> dict[str, Any]:
-        """Ask pvpython about itself, and about the packages that it can import now."""
-        result = self.run_script("probe.py", timeout=300)
+    def probe(self, modules: list[str]) -> dict[str, Any]:
+        """Ask pvpython about itself, and about which of these modules it can import now."""
+        result = self.run_script("probe.py", *modules, timeout=300)
         for line in result.stdout.splitlines():
             if line.startswith("FACTS "):
                 return dict(json.loads(line.removeprefix("FACTS ")))

@@ -10,7 +10,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -26,14 +26,14 @@ class Need(NamedTuple):
         return version is not None and _numbers(version) >= _numbers(self.oldest)
 
 
-NEEDS = (
-    Need("numpy", "numpy", "1.22"),
-    Need("numba", "numba", "0.59"),
-    Need("scipy", "scipy", "1.10"),
-    Need("nibabel", "nibabel", "5"),
-    Need("trx", "trx-python", "0.3"),
-)
-FOR_TESTS = (Need("pytest", "pytest", "8"), Need("hypothesis", "hypothesis", "6"))
+def needs_of(requirements: Iterable[str]) -> tuple[Need, ...]:
+    """Read requirements of the form "numba>=0.59"."""
+    pairs = [requirement.split(">=") for requirement in requirements]
+    return tuple(Need(package.removesuffix("-python"), package, oldest) for package, oldest in pairs)
+
+
+NEEDS = needs_of(Path(__file__).with_name("requirements.txt").read_text(encoding="utf-8").split())
+"""What the suite runs on. pyproject.toml reads the same file."""
 
 # pip judges "only for Python below ..." by the Python that runs it, not by the one that it installs for.
 _BACKPORTS = {
@@ -69,7 +69,7 @@ def provide(paraview: ParaView, needs: Sequence[Need]) -> None:
         requirements = [f"{need.package}>={need.oldest}" for need in lacking]
         python = tuple(paraview.facts["python"][:2])
         requirements += [name for version, names in _BACKPORTS.items() if python < version for name in names]
-        own_numpy = None if NEEDS[0] in lacking else paraview.facts["packages"]["numpy"]
+        own_numpy = None if any(need.module == "numpy" for need in lacking) else paraview.facts["packages"]["numpy"]
         install(folder, requirements, python_version="{}.{}".format(*python), own_numpy=own_numpy)
     paraview.prepend_path("PYTHONPATH", folder)
 
@@ -82,8 +82,11 @@ def install(folder: Path, requirements: list[str], python_version: str = "", own
             shutil.rmtree(abandoned, ignore_errors=True)
     draft = Path(tempfile.mkdtemp(prefix="unfinished-", dir=folder.parent))
     try:
-        wheels, unpacked = draft / "wheels", draft / "packages"
-        target = ["--only-binary=:all:", *(["--python-version", python_version] if python_version else [])]
+        wheels = draft / "wheels"
+        unpacked = draft / "packages"
+        target = ["--only-binary=:all:"]
+        if python_version:
+            target += ["--python-version", python_version]
         if own_numpy:  # so that pip picks versions that fit it
             requirements = [*requirements, "numpy=={}.{}.*".format(*_numbers(own_numpy))]
         # In two steps, because in older pips only `download` resolves for another Python than its own.
@@ -111,8 +114,9 @@ def _pip() -> list[str]:
     if importlib.util.find_spec("pip"):
         return [sys.executable, "-m", "pip"]
     folders = [Path(os.__file__).parent / "ensurepip" / "_bundled", Path("/usr/share/python-wheels")]
-    for wheel in (wheel for folder in folders for wheel in folder.glob("pip-*.whl")):
-        return [sys.executable, str(wheel / "pip")]
+    wheels = [wheel for folder in folders for wheel in folder.glob("pip-*.whl")]
+    if wheels:
+        return [sys.executable, str(wheels[0] / "pip")]
     raise SetupError(f"{sys.executable} has no pip. Install it (on Debian and Ubuntu: python3-pip), and rerun.")
 
 

@@ -28,9 +28,13 @@ def has_display() -> bool:
 
 
 def find_renderer(paraview: ParaView, prefer_virtual_screen: bool = False) -> Renderer | None:
-    ways = (
-        [_DISPLAY, _OFF_SCREEN] if has_display() else [*(_WINDOWLESS if paraview.version >= (6,) else []), _OFF_SCREEN]
-    )
+    """The first way to render that works here, or None."""
+    if has_display():
+        ways = [_DISPLAY, _OFF_SCREEN]
+    elif paraview.version >= (6,):
+        ways = [*_WINDOWLESS, _OFF_SCREEN]
+    else:
+        ways = [_OFF_SCREEN]
     if shutil.which("xvfb-run"):
         ways.insert(0 if prefer_virtual_screen else len(ways), _VIRTUAL_SCREEN)
     return next((way for way in ways if _works(paraview, way)), None)

@@ -30,7 +30,9 @@ spec.loader.exec_module(sys.modules["strandline"])
 
 
 def set_up(choice: str | None, extras: Sequence[Need] = ()) -> ParaView:
-    paraview = find_paraview(choice) or _fetched_paraview()
+    """A ParaView that has the suite's dependencies, and `extras`, on its path, and whose kernels are compiled."""
+    needs = [*NEEDS, *extras]
+    paraview = find_paraview(choice, needs) or _fetched_paraview(needs)
     with one_at_a_time(paraview.private_folder):
         provide(paraview, NEEDS)
         provide(paraview, extras)
@@ -39,13 +41,13 @@ def set_up(choice: str | None, extras: Sequence[Need] = ()) -> ParaView:
     return paraview
 
 
-def find_paraview(choice: str | None) -> ParaView | None:
+def find_paraview(choice: str | None, needs: Sequence[Need] = NEEDS) -> ParaView | None:
     """The chosen ParaView, or else the first that is new enough."""
     if choice := choice or os.environ.get("STRANDLINE_PARAVIEW"):
-        return _inspect(chosen_folder(choice))
+        return _inspect(chosen_folder(choice), needs)
     for folder in filter(None, [*installed_folders(), fetched_folder()]):
         try:
-            return _inspect(folder)
+            return _inspect(folder, needs)
         except SetupError as error:
             say(f"passing over a ParaView: {error}")
     return None
@@ -73,14 +75,14 @@ def kernel_marks(paraview: ParaView) -> dict[str, Path]:
         others = set(packages) - {name}
         files = [file for file in sorted(core.rglob("*.py")) if file.relative_to(core).parts[0] not in others]
         sources = [(str(file), file.stat().st_mtime_ns) for file in files]
-        version = digest(sources, settings, paraview.facts["packages"])
+        version = digest(sources, settings, [paraview.facts["packages"][need.module] for need in NEEDS])
         marks[name] = paraview.private_folder / "kernels" / f"{name}-{version}.compiled"
     return marks
 
 
-def _fetched_paraview() -> ParaView:
+def _fetched_paraview(needs: Sequence[Need]) -> ParaView:
     with one_at_a_time(cache_folder()):
-        return _inspect(fetched_folder() or fetch_paraview())
+        return _inspect(fetched_folder() or fetch_paraview(), needs)
 
 
 def _compile_kernels(paraview: ParaView) -> None:
@@ -101,16 +103,18 @@ def _compile_kernels(paraview: ParaView) -> None:
         pool.shutdown(cancel_futures=True)  # after Ctrl-C or a failure, start no more
 
 
-def _inspect(folder: Path) -> ParaView:
+def _inspect(folder: Path, needs: Sequence[Need]) -> ParaView:
+    """The ParaView in `folder`, with its facts. Asking for them takes seconds, so they are kept in a file."""
+    modules = [need.module for need in needs]
     paraview = ParaView(folder, _clean_environment())
-    memo = paraview.private_folder / f"facts-{digest(paraview.environment.get('PYTHONPATH'))}.json"
+    memo = paraview.private_folder / f"facts-{digest(paraview.environment.get('PYTHONPATH'), modules)}.json"
     try:
         paraview.facts = json.loads(memo.read_text())
         current = all(os.stat(path).st_mtime_ns == changed for path, changed in paraview.facts["folders"].items())
     except (OSError, ValueError):
         current = False
     if not current:  # something was installed or removed since
-        paraview.facts = paraview.probe()
+        paraview.facts = paraview.probe(modules)
         write_whole(memo, json.dumps(paraview.facts))
     if paraview.version < OLDEST_PARAVIEW:
         raise SetupError(f"{paraview.title} is too old. Strandline needs 5.11 or newer.")

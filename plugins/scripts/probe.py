@@ -1,4 +1,4 @@
-"""Run by the launcher in a pvpython: prints what that ParaView and its Python have."""
+"""Run by the launcher in a pvpython: prints what that ParaView is, and which of the named modules it has."""
 
 from __future__ import annotations
 
@@ -9,20 +9,20 @@ import os
 import sys
 from typing import Any
 
-_MODULES = ("numpy", "numba", "scipy", "nibabel", "trx", "pytest", "hypothesis")
 
-
-def facts() -> dict[str, Any]:
+def facts(modules: list[str]) -> dict[str, Any]:
     from paraview.modules.vtkRemotingServerManager import vtkSMProxyManager as manager
 
     versions: dict[str, str | None] = {}
     places = {}
-    for name in _MODULES:
+    for name in modules:
         try:
             module = importlib.import_module(name)
-            versions[name], places[name] = getattr(module, "__version__", "999"), os.path.dirname(module.__path__[0])
+            versions[name] = getattr(module, "__version__", "999")  # one that does not say is taken to be new enough
+            places[name] = os.path.dirname(module.__path__[0])
         except Exception as error:  # a package built for another numpy raises all sorts
-            versions[name], places[name] = None, f"cannot be imported: {error}"
+            versions[name] = None
+            places[name] = f"cannot be imported: {error}"
     folders = [entry for entry in sys.path if entry.endswith("-packages") and os.path.isdir(entry)]
     return {
         "paraview": [manager.GetVersionMajor(), manager.GetVersionMinor(), manager.GetVersionPatch()],
@@ -36,4 +36,4 @@ def facts() -> dict[str, Any]:
 
 
 if __name__ == "__main__":
-    print("FACTS", json.dumps(facts()))
+    print("FACTS", json.dumps(facts(sys.argv[1:])))

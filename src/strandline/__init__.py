@@ -16,5 +16,7 @@ if not (PACKAGE_FOLDER / "core").is_dir():  # a checkout made without symbolic l
 
 XML_FOLDER = HOME_FOLDER / "xml"
 
-if "paraview.servermanager" in sys.modules:  # a script, whose state may bring camera links along with our filters
-    import_module("strandline.plugins.client.camera_links")
+# A state can bring camera links along with our filters, and deleting either end then crashes pvpython. With bare XML
+# plugins, importing this package is the only code of ours that runs first. See "ParaView's traps" in the architecture.
+if "paraview.servermanager" in sys.modules:
+    import_module("strandline.plugins.client.camera_links").install()
