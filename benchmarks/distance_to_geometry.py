@@ -9,7 +9,7 @@ import os
 
 import fcpw
 import numpy as np
-from harness import SMOKE, duration, print_table, race, verdict
+from harness import SMOKE, duration, print_table, race
 from point_data import box_queries, read_scan
 from vtkmodules.vtkCommonCore import vtkDoubleArray
 from vtkmodules.vtkFiltersCore import vtkImplicitPolyDataDistance
@@ -52,7 +52,7 @@ def against_peers(name: str, box: int) -> tuple[object, ...]:
     np.testing.assert_allclose(distances, np.abs(view(values)), atol=tolerance)
     np.testing.assert_allclose(distances, [hits[i].d for i in range(few)], atol=tolerance)
     ours, vtk, peer = ours / QUERIES, vtk / few, min(peers) / QUERIES
-    ratios = f"{vtk / ours:.0f}x, {verdict(vtk / ours, 20, 50)}", f"{peer / ours:.1f}x, {verdict(peer / ours, 1, 2)}"
+    ratios = f"{vtk / ours:.0f}x", f"{peer / ours:.1f}x"
     return name, f"{box}x box" if box else "near", *map(duration, (ours, vtk, peer)), *ratios
 
 

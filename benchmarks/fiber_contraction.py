@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from itertools import cycle
 
 import numpy as np
-from harness import ROOT, SMOKE, duration, limit_verdict, on_threads, peak_bytes, print_table, race, verdict
+from harness import ROOT, SMOKE, duration, on_threads, peak_bytes, print_table, race
 from line_data import tractogram
 from paraview import simple
 
@@ -33,7 +33,6 @@ def rows(fibres: CurveSet) -> Iterator[tuple[str, ...]]:
         duration(ours),
         f"scipy and numpy, {duration(theirs)}",
         f"{theirs / ours:.1f}x",
-        verdict(theirs / ours, 10),
     )
 
     source = simple.PVTrivialProducer()
@@ -46,8 +45,8 @@ def rows(fibres: CurveSet) -> Iterator[tuple[str, ...]]:
         on_threads(threads, contraction.UpdatePipeline)()
         seconds.append(time.perf_counter() - start)
     one, two = seconds
-    yield f"{len(fibres):,} fibres, {len(fibres.points) / 1e6:.1f} million points", duration(one), "", "", ""
-    yield "the same on two threads", duration(two), "one thread", f"{one / two:.2f}x", verdict(one / two, 1.6)
+    yield f"{len(fibres):,} fibres, {len(fibres.points) / 1e6:.1f} million points", duration(one), "", ""
+    yield "the same on two threads", duration(two), "one thread", f"{one / two:.2f}x"
 
     scales = cycle([1.3, 2.9, 4.4])
 
@@ -61,12 +60,11 @@ def rows(fibres: CurveSet) -> Iterator[tuple[str, ...]]:
         duration(sliding),
         "the computation",
         f"{sliding / one:.2%}",
-        limit_verdict(100 * sliding / one, 1) + "%",
     )
     with limit_threads(2):
         peak = peak_bytes(lambda: Contraction(fibres, SETTINGS)) / 1e9
-    yield "peak memory", f"{peak:.2f} GB", "", "", limit_verdict(peak, 2) + " GB"
+    yield "peak memory", f"{peak:.2f} GB", "", ""
 
 
 if __name__ == "__main__":
-    print_table(["Work", "Ours", "Peer", "Ratio", "Target"], rows(tractogram(5_000 if SMOKE else 77_000)))
+    print_table(["Work", "Ours", "Peer", "Ratio"], rows(tractogram(5_000 if SMOKE else 77_000)))

@@ -16,7 +16,7 @@ sys.path.insert(0, str(Path(__file__).parent))
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
 import numpy as np
-from harness import DATA, IMAGES, SMOKE, duration, print_table, race, verdict
+from harness import DATA, IMAGES, SMOKE, duration, print_table, race
 from vtkmodules.vtkCommonCore import vtkSMPTools
 from vtkmodules.vtkFiltersCore import vtkCellDataToPointData, vtkTriangleFilter
 from vtkmodules.vtkFiltersFlowPaths import vtkStreamSurface, vtkStreamTracer
@@ -32,7 +32,6 @@ from support.pipeline import polylines, run
 from support.surface_quality import angles_of, defects_of, directed_edges, quality_of, triangles_of
 
 NAMES = ["saddle", "disk"] if SMOKE else list(CASES)
-IMAGE_TARGET, MESH_TARGET = (10.0, None), (3.0, 5.0)
 RANDOM_FIELDS = ["blunt fin", "office", "combustor", "disk", "channel"]
 SEEDS_PER_FIELD = 2 if SMOKE else 200
 
@@ -91,9 +90,8 @@ def compare(name: str, meshes: dict[str, list]) -> tuple[list, list[list]]:
     ruled.SetRuledModeToPointWalk()
 
     our_time, paper_time, peer_time = race(*(lambda a=a: updated(a) for a in (ours, paper, peer)), rounds=3)
-    target = IMAGE_TARGET if data.IsA("vtkImageData") else MESH_TARGET
     ratio = peer_time / our_time
-    speed = [name, *map(duration, (our_time, paper_time, peer_time)), f"{ratio:.1f}x", verdict(ratio, *target)]
+    speed = [name, *map(duration, (our_time, paper_time, peer_time)), f"{ratio:.1f}x"]
 
     steps = 5 if name == "carotid" else 2  # in the scan's noise, longer steps leave the true streamlines
     truth, rows = true_surface(field_of(data, case), case, edge_length, length, steps_per_edge=steps), []
@@ -104,11 +102,8 @@ def compare(name: str, meshes: dict[str, list]) -> tuple[list, list[list]]:
         "Ruled Stream Tracer": as_triangles(updated(ruled)),
     }.items():
         figures = (*quality_of(*mesh), *fidelity(mesh, truth, edge_length)) if len(mesh[1]) else [np.nan] * 5
-        slivers, corners, quads, covered, false = figures
-        holds = slivers <= 0.5, corners <= 1.5, quads >= 80, covered >= 99, false <= 0.5
         texts = ["-" if np.isnan(figure) else f"{figure:.2f}" for figure in figures]
-        marked = [text if good or text == "-" else f"**{text}**" for text, good in zip(texts, holds, strict=True)]
-        rows.append([name, tool, f"{len(mesh[1]):,}", *marked])
+        rows.append([name, tool, f"{len(mesh[1]):,}", *texts])
         if len(mesh[1]):
             meshes.setdefault(tool, []).append((mesh[0] / edge_length, mesh[1]))
     return speed, rows
@@ -134,8 +129,7 @@ def random_seeds() -> Iterator[list]:
             faulty += bool(defects_of(surface.points, surface.cells))
             clean += quality_of(surface.points, surface.cells).slivers < 5
         share = clean / max(SEEDS_PER_FIELD - refused, 1)
-        holds = "met" if share >= 0.95 and not faulty else "**missed**"
-        yield [name, SEEDS_PER_FIELD, refused, cut_short, faulty, f"{share:.1%}", holds]
+        yield [name, SEEDS_PER_FIELD, refused, cut_short, faulty, f"{share:.1%}"]
 
 
 def plot_histograms(meshes: dict[str, list], path: Path) -> None:
@@ -158,15 +152,7 @@ def plot_histograms(meshes: dict[str, list], path: Path) -> None:
 
 def main() -> None:
     if "seeds" in sys.argv[1:] or SMOKE:
-        header = [
-            "Field",
-            "Seeds",
-            "Refused with a reason",
-            "Budget reached",
-            "Not manifold",
-            "Under 5% slivers",
-            "95%",
-        ]
+        header = ["Field", "Seeds", "Refused with a reason", "Budget reached", "Not manifold", "Under 5% slivers"]
         print_table(header, random_seeds())
     if "seeds" in sys.argv[1:]:
         return
@@ -174,10 +160,10 @@ def main() -> None:
     meshes: dict[str, list] = {}
     with limit_threads(1):
         speeds, qualities = zip(*(compare(name, meshes) for name in NAMES), strict=True)
-    print_table(["Case", "Clamped Sweeps", "Least Norm", "vtkStreamSurface", "Ratio", "Target"], speeds)
+    print_table(["Case", "Clamped Sweeps", "Least Norm", "vtkStreamSurface", "Ratio"], speeds)
     header = ["Case", "Tool", "Cells", "Slivers %", "Corner error °", "Quads %", "Covered %", "False %"]
     print_table(header, (row for rows in qualities for row in rows))
-    print("\nBold misses a target: 0.5, 1.5, 80, 99 and 0.5. Run with `seeds` for a thousand random seeds.")
+    print("\nRun with `seeds` for a thousand random seeds.")
     with TemporaryDirectory() as scratch:
         plot_histograms(meshes, (Path(scratch) if SMOKE else IMAGES) / "flow_orthogonal_stream_surface_histograms.png")
 

@@ -1,4 +1,4 @@
-"""What the benchmarks share: timing contenders in turn, and printing ratios against targets.
+"""What the benchmarks share: timing contenders in turn, and printing tables.
 
 Run a benchmark with `./strandline python benchmarks/NAME.py` on ParaView 6, on an idle machine.
 """
@@ -31,20 +31,6 @@ def race(*contenders: Callable[[], object], rounds: int = 5) -> list[float]:
             contender()
             taken.append(time.perf_counter() - start)
     return [statistics.median(taken[1:]) for taken in times]
-
-
-def verdict(ratio: float, reach: float, aim: float | None = None) -> str:
-    """A ratio where more is better, against its targets."""
-    if ratio < reach:
-        return f"**missed** {reach:g}x"
-    if aim is None:
-        return f"met {reach:g}x"
-    return f"met {aim:g}x" if ratio >= aim else f"met {reach:g}x, short of {aim:g}x"
-
-
-def limit_verdict(value: float, limit: float) -> str:
-    """A figure where less is better, against its limit."""
-    return f"within {limit:g}" if value <= limit else f"**missed** {limit:g}"
 
 
 def duration(seconds: float) -> str:

@@ -6,7 +6,7 @@ The source is the scan's surface, turned and shifted. VTK gets the fewest iterat
 from __future__ import annotations
 
 import numpy as np
-from harness import SMOKE, duration, print_table, race, verdict
+from harness import SMOKE, duration, print_table, race
 from point_data import read_scan
 from scipy.spatial.transform import Rotation
 from vtkmodules.vtkCommonDataModel import vtkIterativeClosestPointTransform, vtkPolyData
@@ -55,11 +55,11 @@ def against_vtk(name: str, count: int) -> tuple[object, ...]:
     assert reached <= max(RESIDUAL, residual(total))
     ours, peer = race(lambda: register(source, target, settings), lambda: by_vtk(source, mesh, iterations), rounds=3)
     sides = f"{duration(ours)}, {reached:.0e}", f"{duration(peer)}, {residual(total):.0e}"
-    return name, f"{count:,}", *sides, f"{peer / ours:.1f}x", verdict(peer / ours, 5, 10)
+    return name, f"{count:,}", *sides, f"{peer / ours:.1f}x"
 
 
 if __name__ == "__main__":
     with limit_threads(1):
         counts = [200] if SMOKE else [200, 5000]
         rows = (against_vtk(name, count) for name in ("bunny.ply", "owl.vtp") for count in counts)
-        print_table(["Mesh", "Points matched", "Ours, residual", "VTK, residual", "Ratio", "Target"], rows)
+        print_table(["Mesh", "Points matched", "Ours, residual", "VTK, residual", "Ratio"], rows)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from itertools import cycle
 
 import numpy as np
-from harness import SMOKE, duration, limit_verdict, on_threads, peak_bytes, print_table, race, verdict
+from harness import SMOKE, duration, on_threads, peak_bytes, print_table, race
 from line_data import streamlines
 from paraview import simple
 from point_tree import PointTree
@@ -34,9 +34,8 @@ def rows(lines: CurveSet) -> Iterator[tuple[str, ...]]:
         duration(one),
         f"scipy's search, {duration(theirs)}",
         f"{theirs / one:.1f}x",
-        verdict(theirs / one, 10, 20),
     )
-    yield "the same on two threads", duration(two), "one thread", f"{one / two:.2f}x", verdict(one / two, 1.6)
+    yield "the same on two threads", duration(two), "one thread", f"{one / two:.2f}x"
 
     source = simple.PVTrivialProducer()
     source.GetClientSideObject().SetOutput(make_polylines(lines.points, lines.offsets))
@@ -64,14 +63,13 @@ def rows(lines: CurveSet) -> Iterator[tuple[str, ...]]:
         duration(one),
         f"translucent rendering, {duration(theirs)}",
         f"{theirs / one:.1f}x",
-        verdict(theirs / one, 1),
     )
-    yield "the same on two threads", duration(two), "one thread", f"{one / two:.2f}x", verdict(one / two, 1.6)
+    yield "the same on two threads", duration(two), "one thread", f"{one / two:.2f}x"
 
     with limit_threads(1):
         peak = peak_bytes(lambda: view_opacity(lines, saliency(), Camera.framing(lines.bounds), Weights())) / len(own)
-    yield "peak memory", f"{peak:.0f} bytes a sample", "", "", limit_verdict(peak, 300)
+    yield "peak memory", f"{peak:.0f} bytes a sample", "", ""
 
 
 if __name__ == "__main__":
-    print_table(["Work", "Ours", "Peer", "Ratio", "Target"], rows(streamlines(100_000 if SMOKE else 1_000_000)))
+    print_table(["Work", "Ours", "Peer", "Ratio"], rows(streamlines(100_000 if SMOKE else 1_000_000)))

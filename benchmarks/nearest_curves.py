@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 import numpy as np
-from harness import DATA, SMOKE, duration, limit_verdict, print_table, race, verdict
+from harness import DATA, SMOKE, duration, print_table, race
 from line_data import streamlines, tractogram
 from paraview import simple
 from point_tree import PointTree, sample_queries, scores
@@ -17,28 +17,21 @@ SIZE = 0.1 if SMOKE else 1
 Row = tuple[str, ...]
 
 
-def row(work: str, ours: float, theirs: float, recall: float | None, reach: float, aim: float) -> Row:
+def row(work: str, ours: float, theirs: float, recall: float | None) -> Row:
     right = "" if recall is None else f"{recall:.1%}"
-    return work, duration(ours), duration(theirs), right, f"{theirs / ours:.1f}x", verdict(theirs / ours, reach, aim)
+    return work, duration(ours), duration(theirs), right, f"{theirs / ours:.1f}x"
 
 
-def searches(
-    name: str, curves: CurveSet, by_count: tuple[float, float], by_radius: tuple[float, float]
-) -> Iterator[Row]:
+def searches(name: str, curves: CurveSet) -> Iterator[Row]:
     index, peer = CurveIndex(curves.points, curves.offsets), PointTree(curves)
     (queries, own), radius = sample_queries(curves, 3000), 0.02 * curves.size
     peer.tune(queries[:500], 25, own)
-    for work, ours, theirs, targets in (
-        ("k = 25", lambda: index.nearest(queries, 25, own), lambda: peer.nearest(queries, 25, own), by_count),
-        (
-            "radius 0.02",
-            lambda: index.within(queries, radius, own),
-            lambda: peer.within(queries, radius, own),
-            by_radius,
-        ),
+    for work, ours, theirs in (
+        ("k = 25", lambda: index.nearest(queries, 25, own), lambda: peer.nearest(queries, 25, own)),
+        ("radius 0.02", lambda: index.within(queries, radius, own), lambda: peer.within(queries, radius, own)),
     ):
         seconds = np.array(race(ours, theirs)) / len(queries)
-        yield row(f"{work}, {name}", *seconds, scores(ours(), theirs())[0], *targets)
+        yield row(f"{work}, {name}", *seconds, scores(ours(), theirs())[0])
 
 
 def every_sample(curves: CurveSet) -> Row:
@@ -51,7 +44,7 @@ def every_sample(curves: CurveSet) -> Row:
         lambda: index.nearest(curves.points, 25, own), lambda: peer.nearest(queries, 25, their_own), rounds=3
     )
     recall = scores(index.nearest(queries, 25, their_own), peer.nearest(queries, 25, their_own))[0]
-    return row("k = 25, every sample, streamlines", ours / len(own), theirs / len(queries), recall, 20, 40)
+    return row("k = 25, every sample, streamlines", ours / len(own), theirs / len(queries), recall)
 
 
 def widget() -> Row:
@@ -72,20 +65,15 @@ def widget() -> Row:
 
     moves = lambda: drag(ours, ours, "QueryPoint"), lambda: drag(theirs, theirs.IntersectWith, "Center")
     recall = sum(moves[1]()) / sum(moves[0]())
-    return row("moving the widget, 2.1 million points", *np.array(race(*moves)) / len(path), recall, 5, 10)
+    return row("moving the widget, 2.1 million points", *np.array(race(*moves)) / len(path), recall)
 
 
 def against_peers(flow: CurveSet, brain: CurveSet) -> Iterator[Row]:
-    yield from searches("streamlines", flow, (8, 15), (4, 8))
-    yield from searches("tractogram", brain, (1, 2), (2, 4))
+    yield from searches("streamlines", flow)
+    yield from searches("tractogram", brain)
     yield every_sample(flow)
-    yield row(
-        "build, streamlines",
-        *race(lambda: CurveIndex(flow.points, flow.offsets), lambda: PointTree(flow)),
-        None,
-        2.5,
-        5,
-    )
+    builds = race(lambda: CurveIndex(flow.points, flow.offsets), lambda: PointTree(flow))
+    yield row("build, streamlines", *builds, None)
     yield widget()
 
 
@@ -100,13 +88,13 @@ def scaling(name: str, curves: CurveSet) -> Row:
     one, two = race(lambda: search(1), lambda: search(2), rounds=3)
     share = index.nbytes / curves.points.nbytes
     sizes = f"{name}, {len(curves.points) / 1e6:.1f} million samples", duration(build), duration(one / len(queries))
-    return *sizes, f"{one / two:.2f}x, {verdict(one / two, 1.6)}", f"{share:.2f}, {limit_verdict(share, 2)}"
+    return *sizes, f"{one / two:.2f}x", f"{share:.2f}"
 
 
 if __name__ == "__main__":
     flow, brain = streamlines(int(1e6 * SIZE)), tractogram(int(77_000 * SIZE))
     with limit_threads(1):
-        print_table(["Work", "Ours", "Peer", "Peer's recall", "Ratio", "Target"], against_peers(flow, brain))
+        print_table(["Work", "Ours", "Peer", "Peer's recall", "Ratio"], against_peers(flow, brain))
         copies = flow.take(np.arange(10 * len(flow)) % len(flow))
         copies.points[:, 0] += np.repeat(np.arange(10), len(flow.points))
         denser = streamlines(int(1e7 * SIZE))

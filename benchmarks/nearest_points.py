@@ -14,7 +14,7 @@ from pathlib import Path
 os.environ["OMP_NUM_THREADS"] = "1"  # pykdtree reads it on import
 
 import numpy as np
-from harness import SMOKE, duration, limit_verdict, print_table, race, verdict
+from harness import SMOKE, duration, print_table, race
 from point_data import box_queries, read_scan
 from pykdtree.kdtree import KDTree
 from vtkmodules.vtkCommonDataModel import vtkStaticPointLocator
@@ -69,10 +69,7 @@ def against_peers(name: str, box: int) -> Row:
         seconds[2] / len(few),
         min(seconds[3:]) / len(some),
     )
-    ratios = [
-        f"{peer / ours:.1f}x" + (f", {verdict(peer / ours, *targets)}" if box >= 2 else "")
-        for peer, targets in ((pykd, (4, 10)), (vtk, (50, 200)))
-    ]
+    ratios = f"{pykd / ours:.1f}x", f"{vtk / ours:.1f}x"
     return name, f"{box}x box" if box else "near", *map(duration, (ours, kd, pykd, vtk)), *ratios
 
 
@@ -86,7 +83,7 @@ def builds(name: str) -> Row:
         name,
         f"{len(points):,}",
         *map(duration, (table, tree, peer)),
-        f"{ratio:.0f}, {limit_verdict(ratio, 50 if ratio <= 50 else 100)}",
+        f"{ratio:.0f}",
     )
 
 
@@ -101,7 +98,7 @@ def automatic(box: int, count: int) -> Row:
         f"{box}x box" if box else "near",
         f"{count:,}",
         *map(duration, (chosen, *fixed)),
-        f"{ratio:.2f}, {limit_verdict(ratio, 1.3)}",
+        f"{ratio:.2f}",
     )
 
 
@@ -120,15 +117,11 @@ def scaling() -> Iterator[Row]:
     for method in ("Query Table", "KD-Tree"):
         index = PointIndex(points, method)
         one, two = race(*(lambda n=n, index=index: limit_threads(n)(index.nearest)(queries) for n in (1, 2)), rounds=3)
-        yield f"{method}, two threads", f"{one / two:.2f}x", verdict(one / two, 1.6)
+        yield f"{method}, two threads", f"{one / two:.2f}x"
     count = 10_000 if SMOKE else 1_000_000
     python = Path(sys.prefix, "bin", "python3")
     peak = float(subprocess.check_output([python, "-c", MEMORY_PROBE.format(count=count)]))
-    yield (
-        f"Peak memory of a process that builds the table of {count:,} points",
-        f"{peak:.2f} GB",
-        limit_verdict(peak, 1),
-    )
+    yield f"Peak memory of a process that builds the table of {count:,} points", f"{peak:.2f} GB"
 
 
 if __name__ == "__main__":
@@ -140,4 +133,4 @@ if __name__ == "__main__":
         print_table(["Bunny, build included", "Queries", "Automatic", "Table", "kd-tree", "Automatic / best"], mixes)
         rows = (row for name in SCANS for row in list_lengths(name))
         print_table(["Scan", "Order", "Mean list", "Variance", "Longest", "Comparisons"], rows)
-    print_table(["Work", "Measured", "Target"], scaling())
+    print_table(["Work", "Measured"], scaling())

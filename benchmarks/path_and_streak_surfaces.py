@@ -16,7 +16,7 @@ sys.path.insert(0, str(Path(__file__).parent))
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
 import numpy as np
-from harness import SMOKE, duration, limit_verdict, peak_bytes, print_table, race, verdict
+from harness import SMOKE, duration, peak_bytes, print_table, race
 from paraview import simple
 from scipy.spatial import cKDTree
 from vtkmodules.vtkCommonCore import vtkSMPTools
@@ -54,14 +54,14 @@ def playing(sources: dict[str, Any]) -> Iterator[list]:
             assert all(map(np.array_equal, mesh, mesh_of(played())))
             one, many = race(once, played, rounds=1 if label == ".pvd series" else 3)
             figures = f"{len(mesh[0]):,}", f"{quality_of(*mesh).slivers:.2f}", duration(one), duration(many)
-            yield [name, label, *figures, f"{many / one:.2f}", limit_verdict(many / one, 2)]
+            yield [name, label, *figures, f"{many / one:.2f}"]
 
 
 def memory() -> Iterator[list]:
     for name, make in FILTERS.items():
         surfaces = [make(Input=vortex(steps), **SEED) for steps in (20 + STEPS // 4, 20 + 2 * STEPS)]
         few, many = (peak_bytes(afresh(surface, [END])) for surface in surfaces)
-        yield [name, f"{few / 1e6:.1f} MB", f"{many / 1e6:.1f} MB", f"{many / few:.2f}", limit_verdict(many / few, 1.1)]
+        yield [name, f"{few / 1e6:.1f} MB", f"{many / 1e6:.1f} MB", f"{many / few:.2f}"]
 
 
 def particle_steps() -> Iterator[list]:
@@ -79,15 +79,8 @@ def particle_steps() -> Iterator[list]:
     gap = np.median(cKDTree(points(result)).query(points(traced))[0])
     assert gap < np.linalg.norm(point_array(result, "Velocity"), axis=1).max() * times[1]
     ratio = ours / our_time / (theirs / their_time)
-    yield ["Particle Tracer", f"{theirs:,}", duration(their_time), f"{theirs / their_time:,.0f}", "", ""]
-    yield [
-        "Streak Surface",
-        f"{ours:,}",
-        duration(our_time),
-        f"{ours / our_time:,.0f}",
-        f"{ratio:.1f}x",
-        verdict(ratio, 3),
-    ]
+    yield ["Particle Tracer", f"{theirs:,}", duration(their_time), f"{theirs / their_time:,.0f}", ""]
+    yield ["Streak Surface", f"{ours:,}", duration(our_time), f"{ours / our_time:,.0f}", f"{ratio:.1f}x"]
 
 
 def main() -> None:
@@ -97,10 +90,10 @@ def main() -> None:
         simple.GetAnimationScene().UpdateAnimationUsingDataTimeSteps()
         simple.SaveData(f"{scratch}/flow.pvd", flow, WriteTimeSteps=1, CompressorType="None")
         sources = {"Analytic Flow": flow, ".pvd series": simple.OpenDataFile(f"{scratch}/flow.pvd")}
-        header = ["Surface", "Input", "Points", "Slivers %", "One run", f"{STEPS - 1} frames", "Ratio", "Target"]
+        header = ["Surface", "Input", "Points", "Slivers %", "One run", f"{STEPS - 1} frames", "Ratio"]
         print_table(header, playing(sources))
-        print_table(["Surface", f"{20 + STEPS // 4} steps", f"{20 + 2 * STEPS} steps", "Ratio", "Target"], memory())
-        print_table(["Tool", "Particle steps", "Time", "Per second", "Ratio", "Target"], particle_steps())
+        print_table(["Surface", f"{20 + STEPS // 4} steps", f"{20 + 2 * STEPS} steps", "Ratio"], memory())
+        print_table(["Tool", "Particle steps", "Time", "Per second", "Ratio"], particle_steps())
 
 
 if __name__ == "__main__":

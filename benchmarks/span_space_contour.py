@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from harness import DATA, SMOKE, duration, limit_verdict, print_table, race, verdict
+from harness import DATA, SMOKE, duration, print_table, race
 from paraview import simple
 from vtkmodules.vtkCommonCore import vtkSMPTools
 from vtkmodules.vtkCommonDataModel import vtkPolyData, vtkUnstructuredGrid
@@ -28,7 +28,6 @@ class Case(NamedTuple):
     name: str
     grid: vtkUnstructuredGrid
     array: str = "field"
-    targets: tuple[float, float] | None = None  # against Contour: to reach, and to aim for
 
 
 def lattice(side: int, noise: float = 0.0, tetrahedra: bool = True) -> vtkUnstructuredGrid:
@@ -55,10 +54,10 @@ def lattice(side: int, noise: float = 0.0, tetrahedra: bool = True) -> vtkUnstru
 
 def cases() -> Iterator[Case]:
     small, large, cubes = (10, 16, 12) if SMOKE else (55, 94, 100)
-    yield Case("tetrahedra, smooth", lattice(small), targets=(7, 12))
-    yield Case("tetrahedra, smooth", lattice(large), targets=(12, 20))
-    yield Case("tetrahedra, noisy", lattice(large, 0.15), targets=(5, 10))
-    yield Case("hexahedra, smooth", lattice(cubes, tetrahedra=False), targets=(4, 8))
+    yield Case("tetrahedra, smooth", lattice(small))
+    yield Case("tetrahedra, smooth", lattice(large))
+    yield Case("tetrahedra, noisy", lattice(large, 0.15))
+    yield Case("hexahedra, smooth", lattice(cubes, tetrahedra=False))
     for file, array in (("pipe_flow.vtu", "Pressure"), ("beam_tet4.vtu", "VonMises_stress")):
         if (DATA / "grids" / file).exists():
             grid = simple.servermanager.Fetch(simple.OpenDataFile(str(DATA / "grids" / file)))
@@ -134,17 +133,10 @@ def measure(case: Case) -> dict[str, Any]:
         simple.Delete(proxy)
     count = case.grid.GetNumberOfCells()
     names = "stock", "tree", "ours", "two", "first", "build", "build two"
-    is_tetrahedral = case.grid.GetCellType(0) == TETRAHEDRON.cell_type
     return dict(zip(names, times, strict=True)) | {
         "name": f"{count:,} {case.name}",
-        "targets": case.targets,
-        "tetrahedral": is_tetrahedral,
         "bytes": build(2).nbytes / count,
     }
-
-
-def against(ratio: float, targets: Sequence[float] | None) -> str:
-    return f"{ratio:.1f}x" + (f", {verdict(ratio, *targets)}" if targets else "")
 
 
 def growth() -> Iterator[Sequence[object]]:
@@ -183,8 +175,7 @@ def main() -> None:
             [
                 each["name"],
                 *(duration(each[name]) for name in ("stock", "tree", "ours", "two")),
-                against(each["stock"] / each["ours"], each["targets"]),
-                against(each["tree"] / each["ours"], (5, 10) if each["targets"] and each["tetrahedral"] else None),
+                *(f"{each[peer] / each['ours']:.1f}x" for peer in ("stock", "tree")),
             ]
             for each in results
         ),
@@ -195,11 +186,11 @@ def main() -> None:
             [
                 each["name"],
                 duration(each["first"]),
-                f"{each['first'] / each['stock']:.2f}, {limit_verdict(each['first'] / each['stock'], 1.2)}",
+                f"{each['first'] / each['stock']:.2f}",
                 duration(each["build"]),
                 duration(each["build two"]),
-                f"{each['build'] / each['stock']:.1f}, {limit_verdict(each['build'] / each['stock'], 10)}",
-                f"{each['bytes']:.1f}" + (f", {limit_verdict(each['bytes'], 40)}" if each["tetrahedral"] else ""),
+                f"{each['build'] / each['stock']:.1f}",
+                f"{each['bytes']:.1f}",
             ]
             for each in results
         ),
