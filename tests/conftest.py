@@ -1,91 +1,21 @@
-"""Runs inside pvpython (see `tests/run`). ParaView only prints its errors, so every test is watched for them."""
+"""What holds for all tests. Nothing here imports VTK, so that plain `pytest tests/core` needs none."""
 
 import os
-import re
 
 import pytest
 from hypothesis import HealthCheck, settings
 
-from strandline.filters.messages import collect_messages
+from support.data import NO_DATA
 
+pytest.register_assert_rewrite("support.fixtures")
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=40, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
 
-_NOISE = re.compile(r"ERR\||WARN\||Traceback|^ERROR|^Warning: In")
-
-
-class Log:
-    """What VTK has reported. A test takes the messages that it expects; any others fail it."""
-
-    def __init__(self, messages):
-        self._messages = messages
-        self.taken = []
-
-    def error(self):
-        """The one error so far."""
-        return self._only(self.errors())
-
-    def warning(self):
-        """The one warning so far."""
-        return self._only(self.warnings())
-
-    def errors(self):
-        return self._take(self._messages.errors)
-
-    def warnings(self):
-        return self._take(self._messages.warnings)
-
-    def _take(self, pending):
-        taken, pending[:] = pending[:], []
-        self.taken += taken
-        return taken
-
-    @staticmethod
-    def _only(lines):
-        assert len(lines) == 1, lines
-        assert "\n" not in lines[0]
-        assert "internal error" not in lines[0]
-        return lines[0]
-
-
-@pytest.fixture(autouse=True)
-def log(capfd):
-    with collect_messages() as messages:
-        watcher = Log(messages)
-        yield watcher
-    assert not messages.errors
-    assert not messages.warnings
-    expected = [text.splitlines()[-1] for text in watcher.taken if text]
-    printed = [line for line in capfd.readouterr().err.splitlines() if _NOISE.search(line)]
-    assert not [line for line in printed if not any(text in line for text in expected)]
-
-
-@pytest.fixture
-def pv():
-    """`paraview.simple`, with a new session after the test."""
-    from paraview import simple
-    from vtkmodules.vtkCommonCore import vtkMath
-
-    vtkMath.RandomSeed(1177)  # point clouds of seeds must not depend on the tests before
-    yield simple
-    simple.ResetSession()
-
-
-@pytest.fixture
-def view(pv):
-    """A small render view with a white background."""
-    if not os.environ.get("STRANDLINE_CAN_RENDER"):
-        pytest.skip("there is no way to render here: install Xvfb")
-    view = pv.CreateRenderView(ViewSize=[400, 300], OrientationAxesVisibility=0)
-    view.UseColorPaletteForBackground = 0
-    view.Background = [1, 1, 1]
-    return view
-
 
 def pytest_collection_modifyitems(config, items):
-    """A case that cannot apply to this ParaView is deselected, so that in CI every skip is a failure."""
+    """A case that cannot apply to this Python or ParaView is deselected, so that a skip means something is missing."""
     foreign = [item for item in items if any(mark.args[0] for mark in item.iter_markers("not_applicable"))]
     if foreign:
         items[:] = [item for item in items if item not in foreign]
@@ -94,7 +24,9 @@ def pytest_collection_modifyitems(config, items):
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport():
+    """In CI a skip is a failure, except for want of the whole folder of real data, which no clone has."""
     report = yield
-    if report.skipped and os.environ.get("CI"):
-        report.outcome, report.longrepr = "failed", f"skipped in CI: {report.longrepr}"
+    if report.skipped and os.environ.get("CI") and NO_DATA not in str(report.longrepr):
+        report.outcome = "failed"
+        report.longrepr = f"skipped in CI: {report.longrepr}"
     return report

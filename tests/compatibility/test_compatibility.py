@@ -58,6 +58,7 @@ def differences(expected, found):
     return changed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", POINT_COUNTS)
 def test_a_frozen_state_opens_whole_and_gives_its_result(pv, name, tmp_path):
     expected = open_frozen_state(pv, name, tmp_path)
@@ -65,6 +66,7 @@ def test_a_frozen_state_opens_whole_and_gives_its_result(pv, name, tmp_path):
     assert differences(expected, contents(pv)) == []
 
 
+@pytest.mark.slow
 def test_a_lost_property_would_be_noticed(pv, tmp_path):
     expected = open_frozen_state(pv, "fiber_contraction", tmp_path)
     pv.FindSource("FiberContraction1").Scale *= 0.8
@@ -84,6 +86,7 @@ def test_a_tractogram_from_a_released_writer_opens_whole(pv, file):
             np.testing.assert_array_equal(cell_array(fibres, name), values)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("file", sorted((HERE / "scripts").iterdir()), ids=lambda file: file.stem)
 def test_a_script_from_a_released_manual_runs(pv, view, file, tmp_path, monkeypatch):
     """It must raise nothing, and the `log` fixture fails it for any message from VTK."""

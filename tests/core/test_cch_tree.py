@@ -7,6 +7,7 @@ from strandline.core import CchSettings, CurveIndex, InputError
 from strandline.core.curves.search.cch_tree import Rules, build_cch_tree
 from strandline.core.progress import SILENT
 from support.brute_force import curve_distances, flatten
+from support.data import real_cases
 from support.lines import curve_set, real_curves, straight, walks
 
 
@@ -27,9 +28,12 @@ def test_with_theta_zero_it_is_the_exact_segment_tree(seed, k, planar):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name",
-    ["tracts/clusters_brain_0001.vtp", "tracts/stroke.trk", "tracts/fornix.trk", "lines/flights_switzerland.vtp"],
+    real_cases(
+        "tracts/clusters_brain_0001.vtp", "tracts/stroke.trk", "tracts/fornix.trk", "lines/flights_switzerland.vtp"
+    ),
 )
 def test_the_default_theta_recalls_98_percent_on_real_lines(name):
     points, offsets = real_curves(name)
@@ -45,6 +49,7 @@ def test_the_default_theta_recalls_98_percent_on_real_lines(name):
     assert np.isin(true, found).mean() >= 0.98
 
 
+@pytest.mark.slow
 def test_pieces_follow_the_curves_complexity():
     angles = np.linspace(0, 2 * np.pi, 400)
     corner = np.vstack([straight([0, 0, 1], [1, 0, 1]), straight([1, 0, 1], [1, 1, 1])])

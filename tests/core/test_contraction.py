@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 from strandline.core import Contraction, ContractionSettings, CurveSet, InputError, limit_threads
 from strandline.core.curves.phantom import fibre_phantom
 from support.contraction_reference import plain_contraction
+from support.data import real_cases
 from support.lines import curve_set, real_curves, split, straight, with_midpoints
 
 
@@ -72,7 +73,7 @@ def test_scale_is_continuous_and_zero_changes_nothing():
     np.testing.assert_allclose(moves[50], (moves[40] + moves[60]) / 2, atol=1e-5)
 
 
-@pytest.mark.parametrize("name", ["tracts/fornix.trk", "tracts/afq_arcuate.trx", "tracts/cluster_00750.vtp"])
+@pytest.mark.parametrize("name", real_cases("tracts/fornix.trk", "tracts/afq_arcuate.trx", "tracts/cluster_00750.vtp"))
 def test_real_fibres_keep_their_length_and_stay_smooth(name):
     curves = CurveSet(*real_curves(name))
     move = Contraction(curves, ContractionSettings(5.0)).at(5)[0]

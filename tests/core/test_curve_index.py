@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 from strandline.core import CurveIndex, InputError, limit_threads
 from strandline.core.indexing.runs import owners_of
 from support.brute_force import curve_distances, flatten
+from support.data import real_cases
 from support.lines import REAL_LINES, real_curves, walks
 
 
@@ -40,6 +41,7 @@ def test_lattice_curves_with_ties_repeats_and_empty_curves(curves, k):
     assert_exact(curves, np.array([[0, 0, 0], [1.5, 1.5, 1], [3, 2, 9]]), k, 1.0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("step", [0.001, 0.01, 0.1])
 def test_every_sample_as_a_query(step):
     curves = walks(1, count=40, step=step)
@@ -129,7 +131,8 @@ def test_bad_arguments_are_named(call, cause):
         call(CurveIndex(np.zeros((4, 3)), [0, 4]))
 
 
-@pytest.mark.parametrize("name", REAL_LINES)
+@pytest.mark.slow
+@pytest.mark.parametrize("name", real_cases(*REAL_LINES))
 def test_every_real_line_set(name):
     points, offsets = real_curves(name)
     size, rng = np.ptp(points, axis=0).max(), np.random.default_rng(0)
@@ -137,7 +140,7 @@ def test_every_real_line_set(name):
     assert_exact(np.split(points, offsets[1:-1]), queries, 25, 0.02 * size)
 
 
-@pytest.mark.parametrize("name", ["tracts/human_atlas.vtp", "tracts/stroke.trk", "tracts/sift_phantom.tck"])
+@pytest.mark.parametrize("name", real_cases("tracts/human_atlas.vtp", "tracts/stroke.trk", "tracts/sift_phantom.tck"))
 def test_the_index_takes_at_most_twice_the_points(name):
     points, offsets = real_curves(name)
     assert 0 < CurveIndex(points.astype(np.float32), offsets).nbytes <= 2 * 12 * len(points)

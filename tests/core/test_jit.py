@@ -1,15 +1,13 @@
 """A kernel's cached machine code is never stale."""
 
 import importlib
-import os
 import sys
-from pathlib import Path
 
 import numba
 import pytest
 
 from strandline import core
-from strandline.core.kernels import sources
+from strandline.core.kernels import jit, sources
 from strandline.core.kernels.jit import kernel
 
 HELPER = "from strandline.core.kernels.jit import helper\n\n@helper\ndef answer():\n    return {}\n"
@@ -37,7 +35,7 @@ def toy(tmp_path, monkeypatch):
     monkeypatch.setattr(sources, "HOME_FOLDER", tmp_path)
     monkeypatch.setattr(core, "__path__", [*core.__path__, str(folder.parent)])
     monkeypatch.setattr(sys, "dont_write_bytecode", True)
-    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "kernels"))
+    monkeypatch.setattr(jit, "kernel_folder", lambda: tmp_path / "kernels")
     start_afresh()
     yield folder
     start_afresh()
@@ -82,7 +80,7 @@ def test_a_kernel_is_cached_until_its_helper_is_edited(toy):
         (toy / "helpers.py").write_text(HELPER.format(answer))
         start_afresh()
         assert importlib.import_module("strandline.core.toy.kernels").ask() == answer
-        compiled.append({file: file.stat().st_mtime_ns for file in Path(os.environ["NUMBA_CACHE_DIR"]).rglob("*.nbc")})
+        compiled.append({file: file.stat().st_mtime_ns for file in jit.kernel_folder().rglob("*.nbc")})
     assert compiled[0] == compiled[1]
     assert (len(compiled[1]), len(compiled[2])) == (1, 2)
     assert usual_folder == numba.config.CACHE_DIR

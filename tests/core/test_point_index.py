@@ -12,8 +12,8 @@ from strandline.core.points.index import METHODS, ORDERS
 from strandline.core.points.table.delaunay import insert_in_order
 from strandline.core.points.table.predicates import in_sphere, new_expansions, orientation
 from strandline.core.points.table.query_table import search_table
-from support import pipeline
-from support.clouds import TURN, brute_nearest, bumpy_surface, degenerate_sets, scan, small_sets, squares_between
+from support.clouds import TURN, brute_nearest, bumpy_surface, degenerate_sets, small_sets, squares_between
+from support.data import needs_vtk
 
 SETS = degenerate_sets()
 
@@ -121,8 +121,11 @@ def test_automatic_builds_the_table_only_for_many_far_queries():
 
 
 @pytest.mark.parametrize("method", METHODS[1:])
+@needs_vtk
 def test_a_scan_on_any_number_of_threads(method):
-    points = pipeline.points(scan("bunny")).astype(float)
+    from support import pipeline
+
+    points = pipeline.points(pipeline.scan("bunny")).astype(float)
     queries, index = (
         points.mean(axis=0) + np.random.default_rng(0).normal(size=(9000, 3)) * 0.1,
         PointIndex(points, method),

@@ -217,6 +217,7 @@ def test_real_bad_files_are_refused(name):
         read_tracts(real(f"tracts/formats/{name}"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["a.trk", "a.trk.gz", "a.tck", "a.trx"])
 @settings(max_examples=120)
 @given(edits=st.lists(st.tuples(st.floats(0, 1), st.binary(min_size=1, max_size=4)), min_size=1, max_size=4))

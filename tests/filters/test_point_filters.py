@@ -11,8 +11,8 @@ from strandline.filters.distance_to_geometry import DistanceToGeometry
 from strandline.filters.farthest_point_sampling import FarthestPointSampling
 from strandline.filters.icp_registration import ICPRegistration
 from strandline.filters.nearest_points import NearestPoints
-from support.clouds import blobs, brute_nearest, bumpy_surface, cloud, lattice, scan
-from support.pipeline import attach, multiblock, point_array, points, polylines, run
+from support.clouds import blobs, brute_nearest, bumpy_surface, lattice
+from support.pipeline import attach, cloud, multiblock, point_array, points, polylines, run, scan
 
 PAIRED = [NearestPoints, DistanceToGeometry, ICPRegistration]
 ALL = [*PAIRED, DensityPeakClustering, FarthestPointSampling]

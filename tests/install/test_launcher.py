@@ -13,6 +13,8 @@ from strandline.plugins.launcher.locking import one_at_a_time
 from support.data import ROOT
 from support.programs import FOLDER, PYTHON, VERSION, execute
 
+pytestmark = pytest.mark.slow
+
 SCENES = [
     "fiber_contraction",
     "flow_orthogonal_stream_surface",

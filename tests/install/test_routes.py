@@ -9,6 +9,8 @@ import pytest
 from support.data import ROOT
 from support.programs import FOLDER, PYTHON, SCRIPTS, VERSION, dependency_path, execute, need, pvpython
 
+pytestmark = pytest.mark.slow
+
 BARE = {"PYTHONPATH": None, "PV_PLUGIN_PATH": None}
 
 
@@ -90,6 +92,10 @@ def test_a_checkout_without_symbolic_links(clone, tmp_path):
 @pytest.mark.not_applicable(VERSION < (6, 0), "it uses no ParaView, so it runs once, beside the newest")
 def test_plain_python_with_the_vtk_wheel(wheel, tmp_path):
     execute(PYTHON, "-m", "venv", tmp_path / "env", **BARE)
+    execute(tmp_path / "env/bin/pip", "install", "--no-compile", f"{wheel}[test]", **BARE)
+    # Before VTK is there: all of tests/core is imported, and one file of it, which needs no kernel, is run.
+    core_tests = "tests/core", "-k", "test_flow_formula", "-p", "no:cacheprovider"
+    assert " passed" in execute(tmp_path / "env/bin/pytest", *core_tests, cwd=ROOT, **BARE)
     execute(tmp_path / "env/bin/pip", "install", "--no-compile", f"{wheel}[vtk]", **BARE)
     assert "RAN 20" in execute(tmp_path / "env/bin/python", SCRIPTS / "without_paraview.py", cwd=tmp_path, **BARE)
 

@@ -11,6 +11,8 @@ from strandline.filters.base import cache
 from support.catalogue import DESCRIPTORS, FILTERS, SOURCES, small_pipeline
 from support.programs import SCRIPTS, pvpython
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("name", FILTERS + SOURCES)
 def test_nothing_crashes_hangs_or_shows_a_traceback(name):

@@ -34,6 +34,7 @@ def test_a_state_saved_after_deleting_opens_whole(pv, view, tmp_path):
     assert list(pv.FindSource("kept").CameraPosition) == [7, 8, 9]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("end", ["filter", "view"])
 def test_deleting_what_a_state_has_linked(pv, view, tmp_path, end):
     state = tmp_path / "state.pvsm"

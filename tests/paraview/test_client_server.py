@@ -7,6 +7,8 @@ import pytest
 from support.data import real
 from support.programs import FOLDER, NOISE, SCRIPTS, VERSION, environment, pvpython
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.not_applicable(VERSION < (5, 13), "this pvserver cannot be kept to the loopback address")
 def test_the_five_filters_the_reader_and_the_camera_link(view):

@@ -7,6 +7,7 @@ from support.data import real
 from support.pipeline import cell_array, output, point_array, points
 
 
+@pytest.mark.slow
 def test_defaults_on_the_atlas_open_gaps(pv, monkeypatch):
     atlas = pv.OpenDataFile(real("tracts/human_atlas.vtp"))
     before = points(output(atlas)).copy()

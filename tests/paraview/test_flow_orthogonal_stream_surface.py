@@ -12,6 +12,7 @@ from support.pipeline import output, point_array, points, run
 from support.surface_quality import area_of, area_vectors, boundary_edges, defects_of, quality_of, triangles_of
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CASES)
 def test_quality(pv, name):
     case = CASES[name]
@@ -60,6 +61,7 @@ def test_each_seed_type_is_tangent_to_the_flow(pv, seed_type):
     assert 0.97 < point_array(result, "SeedParameter").max() <= 1
 
 
+@pytest.mark.slow
 def test_a_front_whose_steps_span_many_orders_does_not_stall(pv):
     field = field_of(load(CASES["office"], real), CASES["office"])
     seed = circle_seed(

@@ -3,7 +3,11 @@
 import json
 from xml.sax.saxutils import quoteattr
 
+import pytest
+
 from support.programs import FOLDER, SCRIPTS, execute
+
+pytestmark = pytest.mark.slow
 
 WINDOW = "pqClientMainWindow"
 PANEL = f"{WINDOW}/propertiesDock/propertiesPanel"

@@ -30,6 +30,7 @@ def vortex(pv):
     return opacity
 
 
+@pytest.mark.slow
 def test_defaults_on_the_atlas(pv):
     result = output(pv.LineSaliencyOpacity(Input=pv.OpenDataFile(real("tracts/human_atlas.vtp"))))
     assert_in_range(result)
@@ -41,6 +42,7 @@ def test_defaults_on_the_atlas(pv):
     assert (np.diff(point_array(result, "Opacity")[np.argsort(importance)]) >= -1e-6).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("field", ["office.binary.vtk", "carotid.vtk"])
 def test_every_measure_on_real_streamlines_that_stall(pv, field):
     flow = pv.OpenDataFile(real(f"fields/{field}"))
@@ -55,6 +57,7 @@ def test_every_measure_on_real_streamlines_that_stall(pv, field):
         assert np.ptp(point_array(output(opacity), "Importance")) > (0.3 if measure == "Saliency" else 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("position", [(5, 0, 0), (-3, 4, 0.5), (-1, -5, -1)])
 def test_the_vortex_shows_through_from_every_side(pv, view, vortex, position):
     def red_share():
@@ -70,6 +73,7 @@ def test_the_vortex_shows_through_from_every_side(pv, view, vortex, position):
     assert red_share() < 0.1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("tubes", ["lines", "as tubes", "Tube"])
 def test_translucent_lines_are_drawn_in_depth_order(pv, view, tubes):
     """Twenty red lines before twenty blue, stored in turns, each at an opacity of 0.2."""
@@ -99,6 +103,7 @@ def test_a_camera_change_never_recomputes_importance(vortex, monkeypatch):
     assert np.abs(point_array(output(vortex), "Opacity") - first).max() > 0.5
 
 
+@pytest.mark.slow
 def test_following_through_an_animation_and_a_state(pv, view, vortex, tmp_path):
     pv.Show(vortex, view)
     aim(view, (5, 0, 0))

@@ -18,7 +18,8 @@ def test_property_tables_are_current_and_links_lead_somewhere():
         assert with_tables(text) == text, f"run docs/update_tables.py for {page.name}"
         for link in re.findall(r"\]\(([^)#:]+)(?:#[^)]*)?\)", text):
             assert (page.parent / link).exists(), (page.name, link)
-        assert page == PAGES[0] or f"docs/{page.name}" in texts[PAGES[0]]
+        assert page == PAGES[0] or f"({page.relative_to(ROOT).as_posix()})" in texts[PAGES[0]]
+        assert "|---|\n<!-- end" not in text, f"{page.name} has an empty table"
     assert set(re.findall(r"<!-- properties: (\w+)", "".join(texts.values()))) == set(DESCRIPTORS)
 
 

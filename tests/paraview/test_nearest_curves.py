@@ -34,6 +34,7 @@ def rails(pv):
     return producer(polylines([straight([-1, y, 0], [y + 1, y, 0], 2) for y in range(10)]))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["Exact", "CCH KD-Tree"])
 def test_defaults_on_the_atlas_equal_brute_force(pv, method):
     atlas = pv.OpenDataFile(real("tracts/human_atlas.vtp"))

@@ -28,6 +28,7 @@ def distances(surface, places):
     return np.abs([measure.EvaluateFunction(place) for place in places])
 
 
+@pytest.mark.slow
 @both
 @pytest.mark.parametrize("case", ["vortex", "channel"])
 def test_particle_tracers_particles_lie_on_a_fair_mesh(pv, name, case):

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from strandline.filters.arrays import add_arrays
-from support.clouds import blobs, brute_nearest, cloud
+from support.clouds import blobs, brute_nearest
 from support.data import real
-from support.pipeline import output, point_array, points, producer
+from support.pipeline import cloud, output, point_array, points, producer
 
 
 def test_a_distance_field_is_one_filter(pv):

@@ -11,9 +11,12 @@ from scipy.spatial import cKDTree
 from support.data import DATA, real
 from support.programs import FOLDER, SCRIPTS, execute, need
 
-pytestmark = pytest.mark.not_applicable(
-    importlib.util.find_spec("vtkmodules.vtkParallelMPI") is None, "this ParaView has no MPI"
-)
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.not_applicable(
+        importlib.util.find_spec("vtkmodules.vtkParallelMPI") is None, "this ParaView has no MPI"
+    ),
+]
 
 OPEN_MPI = {
     "OMPI_ALLOW_RUN_AS_ROOT": 1,

@@ -3,11 +3,6 @@
 import numpy as np
 from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
-from vtkmodules.vtkCommonDataModel import vtkPolyData
-from vtkmodules.vtkIOPLY import vtkPLYReader
-
-from support.data import real
-from support.pipeline import attach, vtk_points
 
 TURN = Rotation.from_rotvec([0.3, -0.5, 0.8]).as_matrix()
 
@@ -72,18 +67,3 @@ def blobs(size=300, flat=False):
     labels = np.repeat(np.arange(3), size)
     points = np.random.default_rng(2).normal(size=(3 * size, 3)) + np.array([[0, 0, 0], [14, 0, 0], [5, 13, 4]])[labels]
     return points * [1, 1, not flat], labels
-
-
-def cloud(points, **arrays):
-    """Polydata with no cells."""
-    data = vtkPolyData()
-    data.SetPoints(vtk_points(np.asarray(points, float)))
-    attach(data.GetPointData(), **arrays)
-    return data
-
-
-def scan(name):
-    reader = vtkPLYReader()
-    reader.SetFileName(real(f"clouds/{name}.ply"))
-    reader.Update()
-    return reader.GetOutput()

@@ -3,13 +3,10 @@
 import functools
 
 import numpy as np
-from vtkmodules.vtkIOLegacy import vtkDataSetReader
-from vtkmodules.vtkIOXML import vtkXMLPolyDataReader
 
-from strandline.core import CurveSet
+from strandline.core import CurveSet, read_tracts
 from support.brute_force import flatten
 from support.data import real
-from support.pipeline import curves_of
 
 REAL_LINES = [
     *(
@@ -25,13 +22,16 @@ REAL_LINES = [
 @functools.cache
 def real_curves(name):
     """A real line set as points and offsets."""
-    if name.endswith((".vtp", ".vtk")):
+    if name.endswith((".vtp", ".vtk")):  # only these need VTK
+        from vtkmodules.vtkIOLegacy import vtkDataSetReader
+        from vtkmodules.vtkIOXML import vtkXMLPolyDataReader
+
+        from support.pipeline import curves_of
+
         reader = vtkXMLPolyDataReader() if name.endswith(".vtp") else vtkDataSetReader()
         reader.SetFileName(real(name))
         reader.Update()
         return flatten(curves_of(reader.GetOutput()))
-    from strandline.core.tracts.files import read_tracts
-
     tracts = read_tracts(real(name))
     return tracts.points, tracts.offsets
 

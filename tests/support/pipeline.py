@@ -4,6 +4,9 @@ import numpy as np
 from vtkmodules.util.numpy_support import numpy_to_vtk, vtk_to_numpy
 from vtkmodules.vtkCommonCore import vtkPoints
 from vtkmodules.vtkCommonDataModel import vtkCellArray, vtkMultiBlockDataSet, vtkPolyData
+from vtkmodules.vtkIOPLY import vtkPLYReader
+
+from support.data import real
 
 
 def run(algorithm, *inputs, **properties):
@@ -94,3 +97,19 @@ def multiblock(*blocks):
     for i, block in enumerate(blocks):
         group.SetBlock(i, block)
     return group
+
+
+def cloud(points, **arrays):
+    """Polydata with no cells."""
+    data = vtkPolyData()
+    data.SetPoints(vtk_points(np.asarray(points, float)))
+    attach(data.GetPointData(), **arrays)
+    return data
+
+
+def scan(name):
+    """A real scan."""
+    reader = vtkPLYReader()
+    reader.SetFileName(real(f"clouds/{name}.ply"))
+    reader.Update()
+    return reader.GetOutput()
