@@ -12,12 +12,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from strandline.core.curves import fibre_graph
 from strandline.core.curves.curve_set import CurveSet
 from strandline.core.curves.resampling import resample, sample_count, tangents_of
 from strandline.core.curves.sharing import Regrouped, extent_of, halo_masks
 from strandline.core.errors import InputError
 from strandline.core.indexing.runs import owners_of
-from strandline.core.kernels.jit import helper, kernel, require_numba
+from strandline.core.kernels.jit import helper, kernel
 from strandline.core.kernels.vectors import add, add_scaled, dot, lerp, norm, row, set_row, subtract
 from strandline.core.progress import SILENT, Progress
 from strandline.core.team import ALONE, Team
@@ -98,9 +99,6 @@ def _contract(
     fibres: CurveSet, settings: ContractionSettings, per_sample: int, budget: float, progress: Progress, team: Team
 ) -> np.ndarray:
     """By scale and sample: the displacement, in units of the largest scale, and the number of neighbours."""
-    require_numba()
-    from strandline.core.curves import fibre_graph
-
     extent, unit, count = extent_of(fibres, team), settings.maximum_scale, len(fibres.points)
     if extent.size > 1e6 * unit:
         raise InputError(

@@ -12,10 +12,10 @@ from numpy.typing import ArrayLike
 from strandline.core.checks import as_finite_points, as_integers
 from strandline.core.curves.cch_engine import CchEngine, CchSettings
 from strandline.core.curves.curve_set import CurveSet
+from strandline.core.curves.search.exact_engine import ExactEngine
 from strandline.core.curves.search.tally import Hits, new_hits
 from strandline.core.errors import InputError
 from strandline.core.indexing.runs import offsets_of
-from strandline.core.kernels.jit import require_numba
 from strandline.core.progress import SILENT, Progress
 from strandline.core.threads import run_chunks
 
@@ -67,9 +67,6 @@ class CurveIndex:
         if len(self.curves.points) and method == "CCH KD-Tree":
             self._engine = CchEngine(self.curves, tuning or CchSettings())
         elif len(self.curves.points):
-            require_numba()
-            from strandline.core.curves.search.exact_engine import ExactEngine
-
             self._engine = ExactEngine(self.curves, progress)
 
     @property

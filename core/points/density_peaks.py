@@ -11,6 +11,7 @@ from strandline.core.checks import LARGEST_COORDINATE, as_finite_points
 from strandline.core.errors import InputError
 from strandline.core.points.batches import run_batches
 from strandline.core.points.index import PointIndex
+from strandline.core.points.kd.search import sum_within
 from strandline.core.points.kd.tree import WIDTH, KdTree, point_tree
 from strandline.core.progress import SILENT, Progress
 
@@ -114,8 +115,6 @@ def _density(points: np.ndarray, radius: float, kernel: str, progress: Progress)
 
 
 def _sum_within(tree: KdTree, queries: np.ndarray, bound: float, width: float, progress: Progress) -> np.ndarray:
-    from strandline.core.points.kd.search import sum_within
-
     sums, shape = np.empty(len(queries)), (WIDTH * len(tree.level_starts), 2)
     run_batches(
         lambda rows: sum_within(tree, np.empty(shape, np.int64), queries, rows, bound, width, sums), queries, progress

@@ -12,6 +12,8 @@ from strandline.core.kernels.vectors import cross, dot, row, scaled, squared_dis
 from strandline.core.points.batches import new_answers, run_batches, unit_scale
 from strandline.core.points.kd.discs import with_discs
 from strandline.core.points.kd.tree import item_tree
+from strandline.core.points.kd.triangle_search import search_triangles
+from strandline.core.points.kd.walk import new_walk
 from strandline.core.progress import SILENT, Progress
 from strandline.core.shapes.shape import WALL, Shape
 from strandline.core.shapes.tree import STACK_SIZE, ShapeTree, is_enclosed
@@ -41,9 +43,6 @@ class GeometryIndex:
 
         With `signed`, distances are negative inside the shape's closed surfaces, whichever way their normals point.
         """
-        from strandline.core.points.kd.triangle_search import search_triangles
-        from strandline.core.points.kd.walk import new_walk
-
         places = as_finite_points(queries, "queries")
         if signed and not (self.shape.kinds == WALL).any():
             raise InputError(

@@ -10,7 +10,9 @@ from numpy.typing import ArrayLike
 from strandline.core.checks import as_finite_points, as_integers
 from strandline.core.errors import InputError
 from strandline.core.points.batches import Answers, new_answers, run_batches
+from strandline.core.points.kd.search import search_several, search_tree
 from strandline.core.points.kd.tree import KdTree, point_tree
+from strandline.core.points.kd.walk import NO_BOUND, new_walk
 from strandline.core.points.sampling import farthest_point_sampling
 from strandline.core.points.table.query_table import QueryTable, build_table, search_table, spatial_rounds
 from strandline.core.progress import SILENT, Progress
@@ -98,9 +100,6 @@ class PointIndex:
         if 0 in shape:
             return np.empty(shape, np.int64), np.empty(shape)
         tree = self.tree
-        from strandline.core.points.kd.search import search_several
-        from strandline.core.points.kd.walk import NO_BOUND, new_walk
-
         found = Answers(np.empty(shape, np.int64), np.full(shape, NO_BOUND))
         run_batches(lambda rows: search_several(tree, new_walk(tree), places, rows, found), places)
         return found.ids, np.sqrt(found.squares)
@@ -134,7 +133,4 @@ class PointIndex:
 
 
 def _search_tree(tree: KdTree, queries: np.ndarray, limits: np.ndarray, rows: np.ndarray, found: Answers) -> int:
-    from strandline.core.points.kd.search import search_tree
-    from strandline.core.points.kd.walk import new_walk
-
     return search_tree(tree, new_walk(tree), queries, limits, rows, found)

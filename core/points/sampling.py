@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from strandline.core.checks import as_finite_points
 from strandline.core.errors import InputError
 from strandline.core.points.batches import Answers
+from strandline.core.points.kd.sampling import new_gaps, sample
 from strandline.core.points.kd.tree import point_tree
 from strandline.core.progress import SILENT, Progress
 
@@ -33,8 +34,6 @@ def farthest_point_sampling(
     if not isinstance(start, Integral) or not 0 <= start < len(places):
         raise InputError(f"the start is {start}, which is no point's id. Choose one from 0 to {len(places) - 1}.")
     tree = point_tree(places)
-    from strandline.core.points.kd.sampling import new_gaps, sample
-
     gaps, done = new_gaps(tree), 1
     found.ids[0], found.squares[0] = start, np.inf
     while done < count:

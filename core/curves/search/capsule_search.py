@@ -110,9 +110,9 @@ def gather(
         store(found.lanes, 0, lower)
         store(found.lanes, WIDTH, upper)
         while passed:
-            lane = np.uint64(first_lane(passed))
+            piece_lane = np.uint64(first_lane(passed))
             passed &= passed - 1
-            piece = np.uint64(child * WIDTH) + lane
+            piece = np.uint64(child * WIDTH) + piece_lane
             curve = tree.curves[piece]
             if curve == exclude:
                 continue
@@ -122,9 +122,9 @@ def gather(
             slot = np.uint32(known - 1 if known else met)
             met += known == 0
             tally.slot_of[np.uint32(curve)] = slot + 1
-            found.uppers[slot] = min(found.uppers[slot], found.lanes[1, lane])
+            found.uppers[slot] = min(found.uppers[slot], found.lanes[1, piece_lane])
             place = np.uint64(count)
-            found.pieces[place], found.slots[place], found.lowers[place] = piece, slot, found.lanes[0, lane]
+            found.pieces[place], found.slots[place], found.lowers[place] = piece, slot, found.lanes[0, piece_lane]
             count += 1
             changes += 1
         if 0 < k <= met and 4 * changes > k:

@@ -1,4 +1,4 @@
-"""The kernel of farthest-point sampling. This module imports numba, so import it on first use."""
+"""The kernel of farthest-point sampling."""
 
 from __future__ import annotations
 

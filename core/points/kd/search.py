@@ -1,4 +1,4 @@
-"""Kernels that search a kd-tree of points. This module imports numba, so import it on first use."""
+"""Kernels that search a kd-tree of points."""
 
 from __future__ import annotations
 

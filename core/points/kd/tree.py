@@ -8,7 +8,7 @@ import numpy as np
 
 from strandline.core.indexing.median_split import median_split_order
 from strandline.core.indexing.runs import offsets_of
-from strandline.core.kernels.jit import kernel, require_numba
+from strandline.core.kernels.jit import kernel
 
 WIDTH = 8
 LOW, HIGH, FIRST_ID, NODE_ROWS = 0, 3, 6, 7
@@ -35,7 +35,6 @@ def point_tree(points: np.ndarray) -> KdTree:
 
 def item_tree(centres: np.ndarray, items: np.ndarray, corner_count: int) -> KdTree:
     """The tree of (n, columns) `items`, whose first columns are the corners that the boxes must hold."""
-    require_numba()
     # Splitting is in float32, so move the bulk of the data to the origin first.
     centres = centres - np.median(centres[:: len(centres) // 64 + 1], axis=0)
     centres /= max(centres.max(), -centres.min()) or 1.0

@@ -1,4 +1,4 @@
-"""Kernels that search a kd-tree of triangles, eight at a time. This module imports numba, so import it on first use.
+"""Kernels that search a kd-tree of triangles, eight at a time.
 
 A leaf's rows are the three corners, the unit normal and the id. A triangle with no area has a zero normal.
 """

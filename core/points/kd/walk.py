@@ -1,4 +1,4 @@
-"""Visits the leaves of a kd-tree, nearest child first. This module imports numba, so import it on first use.
+"""Visits the leaves of a kd-tree, nearest child first.
 
 A box's squared distance is rounded the same way as a point's, so it never exceeds that of a point inside it.
 """
