@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from strandline.core.indexing.box_tree import box_tree
 from strandline.core.indexing.median_split import median_split_order
 from strandline.core.kernels.jit import helper, kernel
 from strandline.core.kernels.lanes import SINGLE_LANES as LANES
@@ -32,7 +33,7 @@ class Samples(NamedTuple):
 
     order: np.ndarray  # int32
     values: np.ndarray  # (blocks, 7, 16) float32: position, direction and fibre; NaN in spare lanes
-    boxes: np.ndarray  # (nodes, 2, 6) float32 round positions and directions; node n has children 2n and 2n + 1
+    boxes: np.ndarray  # (nodes, 2, 6) float32: the `box_tree` of the blocks' positions and directions
     cosine: float
     step: float
 
@@ -60,13 +61,9 @@ def sort_samples(positions: np.ndarray, tangents: np.ndarray, fibres: np.ndarray
     values[: len(order)][leading[order, 0] == 0, :6] = np.nan  # a fibre without length has no direction to share
     values = np.ascontiguousarray(values.reshape(blocks, LANES, 7).transpose(0, 2, 1))
 
-    level = 1 << max(blocks - 1, 0).bit_length()
-    boxes = np.full((2 * level, 2, 6), np.nan, np.float32)
-    for side, extreme in enumerate((np.fmin, np.fmax)):
-        boxes[level : level + blocks, side] = extreme.reduce(values[:, :6], axis=2)
-        for size in (level >> shift for shift in range(1, level.bit_length())):
-            children = boxes[2 * size : 4 * size, side]
-            boxes[size : 2 * size, side] = extreme(children[::2], children[1::2])
+    lows = np.fmin.reduce(values[:, :6], axis=2)
+    highs = np.fmax.reduce(values[:, :6], axis=2)
+    boxes = box_tree(lows, highs)
     # A little slack, so that exactly parallel fibres pass at an angle of zero.
     return Samples(order, values, boxes, math.cos(angle) - 3e-7, step)
 
@@ -171,6 +168,7 @@ def _may_meet(samples: Samples, node: int, position: Lanes, direction: Lanes) ->
         gap = maximum(maximum(low + direction[axis], zero - direction[axis] - high), zero)
         against = against + gap * gap
     chord = singles(2.0 * (1.0 - samples.cosine) + 1e-5)
+    # An empty node runs from inf to -inf, and meets nothing. Spare lanes are NaN, for which the gaps above are zero.
     real = at_most(position[0], singles(np.inf)) if box[0, 0] <= box[1, 0] else 0
     return bool(real & at_most(apart, singles(1.00001)) & at_most(minimum(along, against), chord))
 

@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from strandline.core.checks import check_choice
 from strandline.core.curves.curve_set import CurveSet
 from strandline.core.curves.resampling import Resampled, resample
 from strandline.core.curves.saliency import REACH, point_saliency
@@ -38,8 +39,9 @@ class LineImportance:
 
     def measure(self, name: str, k: int = 16, printed: bool = False, progress: Progress = SILENT) -> np.ndarray:
         """One of `MEASURES`. `k` and `printed` are for saliency: see `point_saliency`."""
-        if name not in MEASURES or not 1 <= k <= MAX_NEIGHBOURS:
-            raise InputError(f"the measure must be one of {', '.join(MEASURES)}, and k from 1 to {MAX_NEIGHBOURS}.")
+        check_choice("the measure", name, MEASURES)
+        if not 1 <= k <= MAX_NEIGHBOURS:
+            raise InputError(f"k must be from 1 to {MAX_NEIGHBOURS}.")
         curves, team = self._curves, self._team
         if not self._extent.length:
             return np.zeros(len(curves.points), np.float32)

@@ -9,7 +9,7 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from strandline.core.checks import as_finite_points, as_integers
+from strandline.core.checks import as_finite_points, as_integers, check_choice
 from strandline.core.curves.cch_engine import CchEngine, CchSettings
 from strandline.core.curves.curve_set import CurveSet
 from strandline.core.curves.search.exact_engine import ExactEngine
@@ -19,6 +19,7 @@ from strandline.core.indexing.runs import offsets_of
 from strandline.core.progress import SILENT, Progress
 from strandline.core.threads import run_chunks
 
+METHODS = ("Exact", "CCH KD-Tree")
 MAX_RESULTS = 500_000_000
 """The most (query, curve) pairs that one call returns: 10 GB."""
 
@@ -58,8 +59,7 @@ class CurveIndex:
         tuning: CchSettings | None = None,
         progress: Progress = SILENT,
     ) -> None:
-        if method not in ("Exact", "CCH KD-Tree"):
-            raise InputError(f'method must be "Exact" or "CCH KD-Tree", not {method!r}.')
+        check_choice("the method", method, METHODS)
         self.curves, self.is_exact = CurveSet(points, offsets), method == "Exact"
         if self.curves.skipped:
             warnings.warn(f"skipped {self.curves.skipped} points that are not finite", stacklevel=2)

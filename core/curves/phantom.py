@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from strandline.core.checks import check_choice
 from strandline.core.curves.curve_set import CurveSet
 from strandline.core.errors import InputError
 from strandline.core.indexing.runs import offsets_of, owners_of
@@ -32,8 +33,7 @@ def fibre_phantom(
     arrangement: str = "All", fibres: int = 300, step: float = 1.0, width: float = 10.0, seed: int = 0
 ) -> tuple[CurveSet, np.ndarray]:
     """Bundles of `fibres` each, about `width` across, and the bundle of each fibre."""
-    if arrangement not in ARRANGEMENTS:
-        raise InputError(f"the arrangement must be one of {', '.join(ARRANGEMENTS)}, not {arrangement!r}.")
+    check_choice("the arrangement", arrangement, ARRANGEMENTS)
     if not (fibres >= 0 and step > 0 and 0 <= width <= 1e6):
         raise InputError("Step Length must be above 0, Bundle Width from 0 to 1e6, and Fibers Per Bundle at least 0.")
     paths = [(name, path) for name in _BUNDLES if arrangement in ("All", name) for path in _BUNDLES[name]]

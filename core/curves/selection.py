@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from strandline.core.checks import check_choice
 from strandline.core.curves.approach import CURVE_PARTS, Approach, measure_approach
 from strandline.core.curves.index import CurveIndex, check_result_count
 from strandline.core.errors import InputError
@@ -34,8 +35,7 @@ class CurveQuery:
     k_in_total: bool = False
 
     def __post_init__(self) -> None:
-        if self.part not in CURVE_PARTS:
-            raise InputError(f"part must be one of {', '.join(CURVE_PARTS)}, not {self.part!r}.")
+        check_choice("the part", self.part, CURVE_PARTS)
         if not self.radius >= 0 or (self.k is not None and self.k < 1):
             raise InputError("the radius must not be negative, and k must be at least 1.")
 

@@ -8,7 +8,7 @@ from strandline.core.curves.camera import Camera
 from strandline.core.curves.colours import direction_colours
 from strandline.core.curves.contraction import Contraction, ContractionSettings
 from strandline.core.curves.importance import MEASURES, LineImportance
-from strandline.core.curves.index import CurveIndex
+from strandline.core.curves.index import METHODS, CurveIndex
 from strandline.core.curves.joining import Pieces, join_pieces
 from strandline.core.curves.opacity import Weights, view_opacity
 from strandline.core.curves.phantom import fibre_phantom
@@ -18,7 +18,7 @@ from strandline.core.shapes.shape import Shape
 
 def warm_up() -> None:
     curves, _ = fibre_phantom(fibres=3)
-    for method in ("CCH KD-Tree", "Exact"):
+    for method in reversed(METHODS):  # the exact index is used again below
         index = CurveIndex(curves.points, curves.offsets, method)
         index.nearest(curves.points, 2)
         index.within(curves.points, 1.0)

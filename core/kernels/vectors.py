@@ -11,6 +11,9 @@ from strandline.core.kernels.jit import helper
 
 Vector = tuple[float, float, float]
 
+TINY = 1e-300
+"""Stands in for a divisor of zero."""
+
 
 class Coordinates(NamedTuple):
     """Points of either precision under one kernel signature: the array that is not in use is empty."""
@@ -112,6 +115,6 @@ def highest(a: Vector, b: Vector) -> Vector:
 def project_on_segment(q: Vector, a: Vector, b: Vector) -> tuple[float, float]:
     """The squared distance from `q` to the segment ab, and where it is least: 0 at `a`, 1 at `b`."""
     along, offset = subtract(b, a), subtract(q, a)
-    t = min(max(dot(offset, along) / max(dot(along, along), 1e-300), 0.0), 1.0)
+    t = min(max(dot(offset, along) / max(dot(along, along), TINY), 0.0), 1.0)
     gap = add_scaled(offset, along, -t)
     return dot(gap, gap), t

@@ -7,7 +7,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from strandline.core.checks import LARGEST_COORDINATE, as_finite_points
+from strandline.core.checks import LARGEST_COORDINATE, as_finite_points, check_choice
 from strandline.core.errors import InputError
 from strandline.core.points.batches import run_batches
 from strandline.core.points.index import PointIndex
@@ -41,8 +41,7 @@ class DensityPeaks:
         progress: Progress = SILENT,
     ) -> None:
         places = as_finite_points(points)
-        if kernel not in KERNELS:
-            raise InputError(f"the kernel is {kernel!r}. Choose one of: {', '.join(KERNELS)}.")
+        check_choice("the kernel", kernel, KERNELS)
         if not 0 <= radius <= LARGEST_COORDINATE:
             raise InputError(f"the radius is {radius:g}. Set it to a positive length, or to 0 to derive it.")
         self.radius = radius or _usual_radius(places)

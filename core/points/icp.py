@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from strandline.core.checks import as_finite_points
+from strandline.core.checks import as_finite_points, check_choice
 from strandline.core.errors import InputError
 from strandline.core.points.index import PointIndex
 from strandline.core.progress import SILENT, Progress
@@ -35,9 +35,8 @@ class IcpSettings:
     maximum_points: int = 20_000  # how many points of the source are matched; 0 for all
 
     def __post_init__(self) -> None:
-        for name, value, choices in (("metric", self.metric, METRICS), ("start", self.start, STARTS)):
-            if value not in choices:
-                raise InputError(f"the {name} is {value!r}. Choose one of: {', '.join(choices)}.")
+        check_choice("the metric", self.metric, METRICS)
+        check_choice("the start", self.start, STARTS)
         if not 0 <= self.outlier_fraction < 1:
             raise InputError(f"the outlier fraction is {self.outlier_fraction}. Set it to at least 0 and below 1.")
         if not all(value >= 0 for value in (self.maximum_iterations, self.tolerance, self.maximum_points)):

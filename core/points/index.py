@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from strandline.core.checks import as_finite_points, as_integers
+from strandline.core.checks import as_finite_points, as_integers, check_choice
 from strandline.core.errors import InputError
 from strandline.core.points.batches import Answers, new_answers, run_batches
 from strandline.core.points.kd.search import search_several, search_tree
@@ -36,9 +36,8 @@ class PointIndex:
     """
 
     def __init__(self, points: ArrayLike, method: str = "Automatic", order: str = "Spatial Rounds") -> None:
-        for name, value, choices in (("method", method, METHODS), ("order", order, ORDERS)):
-            if value not in choices:
-                raise InputError(f"the {name} is {value!r}. Choose one of: {', '.join(choices)}.")
+        check_choice("the method", method, METHODS)
+        check_choice("the order", order, ORDERS)
         self.points = as_finite_points(points)
         self.method, self.order = method, order
         self.last_method = ""

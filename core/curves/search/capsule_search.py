@@ -16,6 +16,7 @@ from strandline.core.curves.search.capsule_tree import (
 )
 from strandline.core.curves.search.tally import Tally
 from strandline.core.kernels.jit import helper
+from strandline.core.kernels.lane_vectors import broadcast, squared_segment_distances
 from strandline.core.kernels.lanes import (
     DOUBLE_LANES,
     Lanes,
@@ -216,7 +217,7 @@ def refine(
         kept += np.uint64(found.lowers[i] <= min(np.float32(bound), found.uppers[np.uint32(found.slots[i])]))
     for i in range(kept):
         fetch_points(tree, found.pieces[i])
-    q = in_all_lanes(query)
+    q = broadcast(query)
     for i in range(kept):
         piece, own = np.uint32(found.pieces[i]), np.uint32(found.slots[i])
         best, nearest = _measure_piece(tree.points, q, tree.firsts[piece], tree.segment_counts[piece], found.rows)
@@ -248,24 +249,10 @@ def _measure_piece(points: Coordinates, q: Lanes, first: int, count: int, rows: 
             for i in range(DOUBLE_LANES + 1):
                 set_row(rows, i, point_at(points, min(start + i, first + count)))
             a, b = load_rows(rows, 0), load_rows(rows, 3)
-        squares = where_set((1 << max(first + count - start, 1)) - 1, segment_squares(q, a, b), doubles(np.inf))
+        squares = where_set(
+            (1 << max(first + count - start, 1)) - 1, squared_segment_distances(q, a, b), doubles(np.inf)
+        )
         square = least(squares)
         nearest = start + first_lane(at_most(squares, doubles(square))) if square < best else nearest
         best = min(best, square)
     return best, nearest
-
-
-@helper(inline=True)
-def segment_squares(q: Lanes, a: Lanes, b: Lanes) -> Lanes:
-    """The squared distances of `project_on_segment`, to the bit, for triples of float64 vectors."""
-    dx, dy, dz = b[0] - a[0], b[1] - a[1], b[2] - a[2]
-    wx, wy, wz = q[0] - a[0], q[1] - a[1], q[2] - a[2]
-    t = (wx * dx + wy * dy + wz * dz) / maximum(dx * dx + dy * dy + dz * dz, doubles(1e-300))
-    t = minimum(maximum(t, doubles(0.0)), doubles(1.0))
-    gx, gy, gz = wx - dx * t, wy - dy * t, wz - dz * t
-    return gx * gx + gy * gy + gz * gz
-
-
-@helper(inline=True)
-def in_all_lanes(point: Vector) -> Lanes:
-    return doubles(point[0]), doubles(point[1]), doubles(point[2])

@@ -10,10 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from strandline.core.curves.search.capsule_search import Candidates, fetch_points, gather, in_all_lanes, segment_squares
+from strandline.core.curves.search.capsule_search import Candidates, fetch_points, gather
 from strandline.core.curves.search.capsule_tree import BULGE_STEPS, WIDTH, CapsuleTree, leaf_frame
 from strandline.core.curves.search.tally import Hits, Tally, forget
 from strandline.core.kernels.jit import helper
+from strandline.core.kernels.lane_vectors import broadcast, squared_segment_distances
 from strandline.core.kernels.lanes import DOUBLE_LANES, Lanes, at_most, doubles, load, minimum, root, store, where_less
 from strandline.core.kernels.vectors import Vector, add, norm, point_at, row, scaled, subtract
 
@@ -145,7 +146,7 @@ def _rank_by_counting(packet: Packet, count: int) -> None:
 def _piece_bounds(tree: CapsuleTree, piece: int, q: Lanes, reach: float) -> tuple[Lanes, Lanes]:
     first = tree.firsts[np.uint32(piece)]
     a, b = point_at(tree.points, first), point_at(tree.points, first + tree.segment_counts[np.uint32(piece)])
-    distance = root(segment_squares(q, in_all_lanes(a), in_all_lanes(b)))
+    distance = root(squared_segment_distances(q, broadcast(a), broadcast(b)))
     side = leaf_frame(tree, piece // WIDTH)[1] / tree.scale
     error = doubles((tree.bulges[np.uint32(piece)] / BULGE_STEPS + 1e-6) * side + 1e-9 * reach)
     return distance - error, distance + error
@@ -155,11 +156,11 @@ def _piece_bounds(tree: CapsuleTree, piece: int, q: Lanes, reach: float) -> tupl
 def _measure_piece(tree: CapsuleTree, piece: int, q: Lanes, packet: Packet, place: int) -> None:
     first = tree.firsts[piece]
     last = first + tree.segment_counts[piece]
-    a = in_all_lanes(point_at(tree.points, first))
+    a = broadcast(point_at(tree.points, first))
     best, nearest = doubles(np.inf), doubles(first)
     for segment in range(first, max(last, first + 1)):
-        b = in_all_lanes(point_at(tree.points, min(segment + 1, last)))
-        squares = segment_squares(q, a, b)
+        b = broadcast(point_at(tree.points, min(segment + 1, last)))
+        squares = squared_segment_distances(q, a, b)
         nearest = where_less(squares, best, doubles(segment), nearest)
         best, a = minimum(squares, best), b
     known, known_segment = load(packet.squares, place), load(packet.segments, place)

@@ -8,8 +8,9 @@ from __future__ import annotations
 import numpy as np
 
 from strandline.core.kernels.jit import helper, kernel
-from strandline.core.kernels.lanes import Lanes, doubles, maximum, minimum, where_less
-from strandline.core.kernels.vectors import Vector, cross, dot, row, scaled, set_row, squared_distance, subtract
+from strandline.core.kernels.lane_vectors import broadcast, squared_segment_distances
+from strandline.core.kernels.lanes import Lanes, doubles, minimum, where_less
+from strandline.core.kernels.vectors import Vector, cross, dot, row, set_row, squared_distance, subtract
 from strandline.core.points.batches import Answers
 from strandline.core.points.kd.discs import CORNERS, NORMAL, lane_vector
 from strandline.core.points.kd.tree import KdTree
@@ -17,7 +18,6 @@ from strandline.core.points.kd.walk import (
     NO_BOUND,
     Walk,
     better_of,
-    broadcast,
     leaf_row,
     load_vectors,
     next_leaf,
@@ -76,10 +76,8 @@ def _triangle_squares(tree: KdTree, leaf: int, q: Vector) -> Lanes:
 @helper(inline=True)
 def _edge(p: Lanes, start: Lanes, end: Lanes, normal: Lanes) -> tuple[Lanes, Lanes]:
     """The squared distance to an edge, and a number that is positive on the triangle's side of it."""
-    along, offset = subtract(end, start), subtract(p, start)
-    t = minimum(maximum(dot(offset, along) / maximum(dot(along, along), doubles(1e-300)), doubles(0.0)), doubles(1.0))
-    gap = subtract(offset, scaled(along, t))
-    return dot(gap, gap), dot(cross(along, offset), normal)
+    side = dot(cross(subtract(end, start), subtract(p, start)), normal)
+    return squared_segment_distances(p, start, end), side
 
 
 @helper(inline=True)

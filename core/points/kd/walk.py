@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from strandline.core.kernels.jit import helper
+from strandline.core.kernels.lane_vectors import broadcast
 from strandline.core.kernels.lanes import (
     Lanes,
     at_most,
@@ -133,11 +134,6 @@ def _disc_squares(tree: KdTree, node: int, q: Vector) -> Lanes:
     above = maximum(maximum(height, zero - height) - load(tree.discs, (start + THICKNESS) * WIDTH), zero)
     beside = maximum(root(dot(aside, aside)) - load(tree.discs, (start + RADIUS) * WIDTH), zero)
     return (above * above + beside * beside) * doubles(1.0 - 1e-14)
-
-
-@helper(inline=True)
-def broadcast(q: Vector) -> Lanes:
-    return doubles(q[0]), doubles(q[1]), doubles(q[2])
 
 
 @helper(inline=True)
