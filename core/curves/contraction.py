@@ -12,14 +12,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from strandline.core.curves import fibre_graph
+from strandline.core.curves import fibre_graph, fibre_moves
 from strandline.core.curves.curve_set import CurveSet
 from strandline.core.curves.resampling import resample, sample_count, tangents_of
-from strandline.core.curves.sharing import Regrouped, extent_of, halo_masks
+from strandline.core.curves.sharing import Halo, Regrouped, extent_of
 from strandline.core.errors import InputError
 from strandline.core.indexing.runs import owners_of
-from strandline.core.kernels.jit import helper, kernel
-from strandline.core.kernels.vectors import add, add_scaled, dot, lerp, norm, row, set_row, subtract
 from strandline.core.progress import SILENT, Progress
 from strandline.core.team import ALONE, Team
 from strandline.core.threads import run_chunks, run_tasks
@@ -29,18 +27,30 @@ MAX_ITERATIONS = 1000
 
 STEP_SHARE = 0.6
 """Fibres are resampled at this share of the largest scale."""
-SMOOTHING = np.exp(-0.5 * (np.arange(-4, 5) / 2.0) ** 2)
-"""A Gaussian with a sigma of two samples."""
-MAX_STRETCH = 0.05
-"""A fibre whose length has changed by more than this share is slid along its new path until it has not."""
-_BYTES_PER_SAMPLE, _BYTES_PER_SAMPLE_AND_SCALE = 170, 16
+
+_MAX_SAMPLES = 2**31
+"""The graph numbers its samples in 32 bits."""
+_MAX_SPAN = 1e6
+"""Positions are float32, so the fibres may span at most this many times the largest scale."""
+_BYTES_PER_SAMPLE = 170
+_BYTES_PER_SAMPLE_AND_SCALE = 16
+_CHUNK_POINTS = 1 << 15
 
 
 @dataclass(frozen=True)
 class ContractionSettings:
+    """Says how far and how finely fibres are contracted. All fields are scalars.
+
+    maximum_scale: the largest distance at which samples pull at each other, in the data's units.
+    scales: how many evenly spaced scales up to that one are computed.
+    maximum_angle: the largest angle between fibres that pull at each other, in degrees.
+    iterations: how often the samples move at each scale.
+    distance_weighting: whether a neighbour's pull fades to nothing as its distance nears the scale.
+    """
+
     maximum_scale: float
     scales: int = 5
-    maximum_angle: float = 11.5  # degrees
+    maximum_angle: float = 11.5
     iterations: int = 20
     distance_weighting: bool = False
 
@@ -52,9 +62,10 @@ class ContractionSettings:
 
 
 class Contraction:
-    """Computes every scale once, from one search. `at` then gives any scale between them.
+    """Contracts fibres at every scale of `settings`, from one search. `at` then gives any scale between them.
 
-    budget: the most bytes for each member of the team to use. More than that is refused before the graph is built.
+    curves: the fibres, with (n, 3) points. On several ranks, each passes its own.
+    budget: the most bytes for each rank to use. More than that is refused before the graph is built.
     """
 
     def __init__(
@@ -67,21 +78,18 @@ class Contraction:
     ) -> None:
         self.settings = settings
         step = STEP_SHARE * settings.maximum_scale
-        per_sample = _BYTES_PER_SAMPLE + _BYTES_PER_SAMPLE_AND_SCALE * settings.scales
-        needed = sample_count(curves, step) * per_sample
-        if needed > min(budget, 2**31 * per_sample):
-            raise InputError(
-                f"resampling for a Maximum Scale of {settings.maximum_scale:g} needs {needed / 1e6:,.0f} MB, "
-                f"and the Memory Budget is {budget / 1e6:,.0f} MB. Raise either, or use fewer fibres or scales."
-            )
+        memory = _MemoryBudget(budget, settings)
+        memory.check_resampling(sample_count(curves, step))
         self._even = resample(curves, step)
         regrouped = Regrouped(self._even.curves, team)
-        self._results = list(
-            map(regrouped.send_back, _contract(regrouped.curves, settings, per_sample, budget, progress, team))
-        )
+        by_scale = _Solver(regrouped.curves, settings, memory, progress, team).solve()
+        self._results = [regrouped.send_back(result) for result in by_scale]
 
     def at(self, scale: float) -> tuple[np.ndarray, np.ndarray]:
-        """The (n, 3) displacement of the original points, and (n,) how many neighbours they have."""
+        """Return the (n, 3) float64 displacements of the original points, and their (n,) int32 numbers of neighbours.
+
+        `scale` runs from 0 to the maximum scale. Between two computed scales, the results are interpolated.
+        """
         if not 0 <= scale <= self.settings.maximum_scale:
             raise InputError(f"the scale must be from 0 to {self.settings.maximum_scale:g}, not {scale:g}.")
         place = scale / self.settings.maximum_scale * self.settings.scales
@@ -90,129 +98,131 @@ class Contraction:
         if upper > 1:
             blend += self._results[upper - 2] * np.float32(upper - place)
         values = self._even.carry_back(blend)
-        return values[:, :3] * np.float64(self.settings.maximum_scale).reshape(1, 1), (values[:, 3] + 0.5).astype(
-            np.int32
-        )
+        # The data's own units may be beyond the range of float32.
+        displacements = np.multiply(values[:, :3], self.settings.maximum_scale, dtype=np.float64)
+        neighbour_counts = (values[:, 3] + 0.5).astype(np.int32)
+        return displacements, neighbour_counts
 
 
-def _contract(
-    fibres: CurveSet, settings: ContractionSettings, per_sample: int, budget: float, progress: Progress, team: Team
-) -> np.ndarray:
-    """By scale and sample: the displacement, in units of the largest scale, and the number of neighbours."""
-    extent, unit, count = extent_of(fibres, team), settings.maximum_scale, len(fibres.points)
-    if extent.size > 1e6 * unit:
-        raise InputError(
-            f"the fibres span {extent.size:g}, over a million times the Maximum Scale. Raise that, or clip them."
-        )
-    masks = halo_masks(fibres.points, unit, extent.bounds, team) if team.size > 1 else []
-    lent = list(map(np.flatnonzero, masks))
+class _MemoryBudget:
+    """Refuses each stage of a contraction that would take more than `limit` bytes, before it allocates them."""
 
-    def with_halo(values: np.ndarray) -> np.ndarray:
-        """Values of this member's samples, followed by those of the others' samples that are near them."""
-        return np.concatenate([values, *team.exchange([values[each] for each in lent])]) if lent else values
+    def __init__(self, limit: float, settings: ContractionSettings) -> None:
+        self._limit = limit
+        self._maximum_scale = settings.maximum_scale
+        self._per_sample = _BYTES_PER_SAMPLE + _BYTES_PER_SAMPLE_AND_SCALE * settings.scales
 
-    start = with_halo(((fibres.points - extent.bounds.mean(axis=0)) / unit).astype(np.float32))
-    names = with_halo(owners_of(fibres.offsets) + team.count_before(len(fibres)))
-    angle = math.radians(settings.maximum_angle)
-    samples = fibre_graph.sort_samples(start, with_halo(tangents_of(fibres)), names, STEP_SHARE, angle)
-    per_entry = fibre_graph.BYTES_PER_ENTRY
-    needed = per_sample * len(start) + per_entry * fibre_graph.estimate_entries(samples, budget / per_entry)
-    if needed > budget:
-        raise InputError(
-            f"the neighbour graph needs about {needed / 1e6:,.0f} MB, and the Memory Budget is {budget / 1e6:,.0f} MB. "
-            "Lower Maximum Scale or Maximum Angle, use fewer fibres, or raise the budget."
-        )
-    parts = fibre_graph.build_graph(samples, progress.stage(0.05, 0.3, "Finding neighbours"))
+    def check_resampling(self, count: float) -> None:
+        needed = count * self._per_sample
+        if needed > min(self._limit, _MAX_SAMPLES * self._per_sample):
+            raise InputError(
+                f"resampling for a Maximum Scale of {self._maximum_scale:g} needs {needed / 1e6:,.0f} MB, "
+                f"and the Memory Budget is {self._limit / 1e6:,.0f} MB. Raise either, or use fewer fibres or scales."
+            )
 
-    order = samples.order
-    original = np.zeros((len(samples.values) * fibre_graph.LANES, 3), np.float32)
-    original[: len(order)] = start[order]
-    places = np.empty_like(order)
-    places[order] = np.arange(len(order), dtype=order.dtype)
-    current, pulls, counts = np.empty_like(original), np.empty_like(start), np.empty(len(start), np.float32)
-    del samples, names
-
-    def scratch() -> np.ndarray:
-        return np.empty((4, fibre_graph.LANES), np.float32)
-
-    def along_fibres(step: Callable[..., None], *arrays: np.ndarray) -> None:
-        run_chunks(lambda a, b: step(fibres.offsets[a : b + 1], *arrays), len(fibres), fibres.chunk_size(1 << 15))
-
-    def contract_at(radius: float, moved: np.ndarray, progress: Progress) -> None:
-        fade = 1 / radius if settings.distance_weighting else 0.0
-        run_tasks(lambda part: fibre_graph.narrow(part, original, radius, order, counts, scratch()), parts)
-        moved[:, 3], current[:] = counts[:count], original
-        for iteration in range(settings.iterations):
-            progress(iteration / settings.iterations)
-            run_tasks(lambda part: fibre_graph.pull(part, current, original, fade, order, pulls, scratch()), parts)
-            along_fibres(_move, pulls, SMOOTHING, start, places, moved, current)
-            if lent:
-                current[places[count:]] = np.concatenate(team.exchange([current[places[each]] for each in lent]))
-        along_fibres(_keep_lengths, start, places, moved, current)
-
-    # From the largest scale down, since each graph is a part of the one before.
-    results = np.zeros((settings.scales, count, 4), np.float32)
-    iterating = progress.stage(0.3, 1.0, "Contracting")
-    for done, scale in enumerate(range(settings.scales, 0, -1)):
-        stage = iterating.stage(done / settings.scales, (done + 1) / settings.scales)
-        contract_at(scale / settings.scales, results[scale - 1], stage)
-    return results
+    def check_graph(self, samples: fibre_graph.SampleBlocks) -> None:
+        per_entry = fibre_graph.BYTES_PER_ENTRY
+        entries = fibre_graph.estimate_entries(samples, self._limit / per_entry)
+        needed = self._per_sample * len(samples.order) + per_entry * entries
+        if needed > self._limit:
+            raise InputError(
+                f"the neighbour graph needs about {needed / 1e6:,.0f} MB, "
+                f"and the Memory Budget is {self._limit / 1e6:,.0f} MB. "
+                "Lower Maximum Scale or Maximum Angle, use fewer fibres, or raise the budget."
+            )
 
 
-@kernel(fastmath=True)
-def _move(
-    offsets: np.ndarray,
-    pulls: np.ndarray,
-    weights: np.ndarray,
-    start: np.ndarray,
-    places: np.ndarray,
-    moved: np.ndarray,
-    current: np.ndarray,
-) -> None:
-    reach = len(weights) // 2
-    for fibre in range(len(offsets) - 1):
-        first, end = offsets[fibre], offsets[fibre + 1]
-        if first == end:
-            continue
-        behind = here = add(row(start, first), row(moved, first))
-        for i in range(first, end):
-            mean, total = (0.0, 0.0, 0.0), 0.0
-            for near in range(max(i - reach, first), min(i + reach + 1, end)):
-                weight = weights[np.uint64(near - i + reach)]
-                mean, total = add_scaled(mean, row(pulls, near), weight), total + weight
-            ahead = add(row(start, min(i + 1, end - 1)), row(moved, min(i + 1, end - 1)))
-            tangent = subtract(ahead, behind)
-            across = add_scaled(mean, tangent, -dot(mean, tangent) / max(dot(tangent, tangent), 1e-30))
-            displacement = add_scaled(row(moved, i), across, 0.5 / total)
-            set_row(moved, i, displacement)
-            set_row(current, places[i], add(row(start, i), displacement))
-            behind, here = here, ahead
+class _Solver:
+    """Builds the neighbour graph of one rank's resampled fibres, and iterates on it.
 
+    Lengths are in units of the largest scale. Samples are kept in two orders. In *fibre order*, this rank's samples
+    run along their fibres, and its halo follows them. In *graph order*, all are sorted into the graph's blocks.
+    Sample i of the fibre order is `_places[i]` of the graph order, and `_order` maps the other way.
+    """
 
-@kernel
-def _keep_lengths(
-    offsets: np.ndarray, start: np.ndarray, places: np.ndarray, moved: np.ndarray, current: np.ndarray
-) -> None:
-    for fibre in range(len(offsets) - 1):
-        first, last = offsets[fibre], offsets[fibre + 1] - 1
-        before = after = 0.0
-        for i in range(first, last):
-            before += norm(subtract(row(start, i + 1), row(start, i)))
-            after += _step(current, places, i)
-        wanted = min(max(after, before * (1 - MAX_STRETCH)), before * (1 + MAX_STRETCH))
-        if wanted == after or after == 0.0:
-            continue
-        arc, segment, passed = 0.0, first, 0.0  # `passed` is the arc length at which `segment` starts
-        for i in range(first, last + 1):
-            target = after / 2 + (arc - after / 2) * wanted / after
-            while segment < last - 1 and passed + _step(current, places, segment) < target:
-                segment, passed = segment + 1, passed + _step(current, places, segment)
-            t = (target - passed) / max(_step(current, places, segment), 1e-6)  # beyond the ends, straight on
-            slid = lerp(row(current, places[segment]), row(current, places[segment + 1]), t)
-            set_row(moved, i, subtract(slid, row(start, i)))
-            arc += _step(current, places, min(i, last - 1))
+    def __init__(
+        self, fibres: CurveSet, settings: ContractionSettings, memory: _MemoryBudget, progress: Progress, team: Team
+    ) -> None:
+        self._fibres = fibres
+        self._settings = settings
+        self._progress = progress
+        unit = settings.maximum_scale
+        extent = extent_of(fibres, team)
+        if extent.size > _MAX_SPAN * unit:
+            raise InputError(
+                f"the fibres span {extent.size:g}, over a million times the Maximum Scale. Raise that, or clip them."
+            )
+        self._halo = Halo(fibres.points, unit, extent.bounds, team)
 
+        # In fibre order.
+        centre = extent.bounds.mean(axis=0)
+        self._start = self._halo.appended_to(((fibres.points - centre) / unit).astype(np.float32))
+        samples = self._sorted_samples(team)
+        memory.check_graph(samples)
+        self._graph = fibre_graph.build_graph(samples, progress.stage(0.05, 0.3, "Finding neighbours"))
+        self._pulls = np.empty_like(self._start)
+        self._neighbour_counts = np.empty(len(self._start), np.float32)
 
-@helper(inline=True)
-def _step(current: np.ndarray, places: np.ndarray, i: int) -> float:
-    return norm(subtract(row(current, places[i + 1]), row(current, places[i])))
+        self._order = samples.order
+        self._places = np.empty_like(self._order)
+        self._places[self._order] = np.arange(len(self._order), dtype=self._order.dtype)
+
+        # In graph order, padded to whole blocks.
+        self._original = np.zeros((len(samples.values) * fibre_graph.LANES, 3), np.float32)
+        self._original[: len(self._order)] = self._start[self._order]
+        self._current = np.empty_like(self._original)
+
+    def solve(self) -> np.ndarray:
+        """Return a (scales, samples, 4) array: each own sample's displacement, then its number of neighbours."""
+        scales = self._settings.scales
+        results = np.zeros((scales, len(self._fibres.points), 4), np.float32)
+        progress = self._progress.stage(0.3, 1.0, "Contracting")
+        # From the largest scale down, since each graph is a part of the one before.
+        for done, scale in enumerate(range(scales, 0, -1)):
+            stage = progress.stage(done / scales, (done + 1) / scales)
+            self._contract(scale / scales, results[scale - 1], stage)
+        return results
+
+    def _sorted_samples(self, team: Team) -> fibre_graph.SampleBlocks:
+        first_id = team.count_before(len(self._fibres))
+        fibre_ids = self._halo.appended_to(owners_of(self._fibres.offsets) + first_id)
+        tangents = self._halo.appended_to(tangents_of(self._fibres))
+        angle = math.radians(self._settings.maximum_angle)
+        return fibre_graph.sort_samples(self._start, tangents, fibre_ids, STEP_SHARE, angle)
+
+    def _contract(self, radius: float, moved: np.ndarray, progress: Progress) -> None:
+        """Fill `moved`, which is one scale of the result, starting from the original fibres."""
+        self._narrow_graph(radius)
+        moved[:, 3] = self._neighbour_counts[: len(moved)]
+        self._current[:] = self._original
+        positions = self._start, self._places, moved, self._current
+        for iteration in range(self._settings.iterations):
+            progress(iteration / self._settings.iterations)
+            self._find_pulls(radius)
+            self._along_fibres(fibre_moves.move, self._pulls, fibre_moves.SMOOTHING, *positions)
+            self._halo.refresh(self._current, self._places)
+        self._along_fibres(fibre_moves.keep_lengths, *positions)
+
+    def _narrow_graph(self, radius: float) -> None:
+        def narrow(part: fibre_graph.Part) -> None:
+            scratch = fibre_graph.new_scratch()
+            fibre_graph.narrow(part, self._original, radius, self._order, self._neighbour_counts, scratch)
+
+        run_tasks(narrow, self._graph)
+
+    def _find_pulls(self, radius: float) -> None:
+        fade = 1 / radius if self._settings.distance_weighting else 0.0
+
+        def pull(part: fibre_graph.Part) -> None:
+            scratch = fibre_graph.new_scratch()
+            fibre_graph.pull(part, self._current, self._original, fade, self._order, self._pulls, scratch)
+
+        run_tasks(pull, self._graph)
+
+    def _along_fibres(self, step: Callable[..., None], *arrays: np.ndarray) -> None:
+        """Run a kernel of `fibre_moves` over all of this rank's fibres, on threads."""
+
+        def run(start: int, stop: int) -> None:
+            step(self._fibres.offsets[start : stop + 1], *arrays)
+
+        run_chunks(run, len(self._fibres), self._fibres.chunk_size(_CHUNK_POINTS))

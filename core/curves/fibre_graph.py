@@ -28,7 +28,7 @@ _BLOCKS_PER_PART = 512
 _SAMPLED_BLOCKS = 400
 
 
-class Samples(NamedTuple):
+class SampleBlocks(NamedTuple):
     """Sample `order[i]` of the fibres is lane i % 16 of block i // 16. Lengths are in units of the largest scale."""
 
     order: np.ndarray  # int32
@@ -48,7 +48,9 @@ class Part(NamedTuple):
     lanes: np.ndarray  # uint16: the lanes whose neighbour it is
 
 
-def sort_samples(positions: np.ndarray, tangents: np.ndarray, fibres: np.ndarray, step: float, angle: float) -> Samples:
+def sort_samples(
+    positions: np.ndarray, tangents: np.ndarray, fibres: np.ndarray, step: float, angle: float
+) -> SampleBlocks:
     """`positions` and `step` are in units of the largest scale. `fibres` tells the samples' fibres apart."""
     leading = np.take_along_axis(tangents, np.abs(tangents).argmax(axis=1)[:, None], axis=1)
     tangents = tangents * np.sign(leading)
@@ -65,10 +67,10 @@ def sort_samples(positions: np.ndarray, tangents: np.ndarray, fibres: np.ndarray
     highs = np.fmax.reduce(values[:, :6], axis=2)
     boxes = box_tree(lows, highs)
     # A little slack, so that exactly parallel fibres pass at an angle of zero.
-    return Samples(order, values, boxes, math.cos(angle) - 3e-7, step)
+    return SampleBlocks(order, values, boxes, math.cos(angle) - 3e-7, step)
 
 
-def estimate_entries(samples: Samples, enough: float) -> float:
+def estimate_entries(samples: SampleBlocks, enough: float) -> float:
     """How many entries the graph will have, from some of its blocks. It stops early once that is far above `enough`."""
     blocks = len(samples.values)
     chosen = np.random.default_rng(0).permutation(blocks)[:_SAMPLED_BLOCKS]
@@ -80,7 +82,7 @@ def estimate_entries(samples: Samples, enough: float) -> float:
     return total * blocks / max(done, 1)
 
 
-def build_graph(samples: Samples, progress: Progress) -> list[Part]:
+def build_graph(samples: SampleBlocks, progress: Progress) -> list[Part]:
     def build(first: int, stop: int) -> Part:
         offsets, stack = np.zeros(stop - first + 1, np.int64), np.empty(64, np.int64)
         others, lanes = np.empty(1 << 22, np.uint32), np.empty(1 << 22, np.uint16)
@@ -96,7 +98,7 @@ def build_graph(samples: Samples, progress: Progress) -> list[Part]:
 
 @kernel
 def _list_blocks(
-    samples: Samples,
+    samples: SampleBlocks,
     first: int,
     done: int,
     offsets: np.ndarray,
@@ -113,12 +115,12 @@ def _list_blocks(
 
 
 @kernel
-def _list_block(samples: Samples, block: int, others: np.ndarray, lanes: np.ndarray, stack: np.ndarray) -> int:
+def _list_block(samples: SampleBlocks, block: int, others: np.ndarray, lanes: np.ndarray, stack: np.ndarray) -> int:
     return _neighbours(samples, block, others, lanes, stack)
 
 
 @helper
-def _neighbours(samples: Samples, block: int, others: np.ndarray, lanes: np.ndarray, stack: np.ndarray) -> int:
+def _neighbours(samples: SampleBlocks, block: int, others: np.ndarray, lanes: np.ndarray, stack: np.ndarray) -> int:
     """Count a block's entries, and write as many as there is room for."""
     values, leaves = samples.values, len(samples.boxes) // 2
     at = block * 7 * LANES
@@ -155,7 +157,7 @@ def _neighbours(samples: Samples, block: int, others: np.ndarray, lanes: np.ndar
 
 
 @helper(inline=True)
-def _may_meet(samples: Samples, node: int, position: Lanes, direction: Lanes) -> bool:
+def _may_meet(samples: SampleBlocks, node: int, position: Lanes, direction: Lanes) -> bool:
     """Whether any lane is near enough to a node's box, in position and in direction with either sign."""
     box = samples.boxes[node]
     apart = along = against = zero = singles(0.0)
@@ -190,13 +192,18 @@ def _offsets_to(positions: np.ndarray, other: int, block: Lanes) -> tuple[Lanes,
     )
 
 
+def new_scratch() -> np.ndarray:
+    """Make one thread's scratch space for `narrow` and `pull`."""
+    return np.empty((4, LANES), np.float32)
+
+
 @kernel
 def narrow(
     part: Part, original: np.ndarray, radius: float, order: np.ndarray, counts: np.ndarray, scratch: np.ndarray
 ) -> None:
     """Drop the edges longer than `radius`, in place, and count each sample's neighbours.
 
-    original: (blocks * 16, 3) sorted positions before contraction. scratch: (4, 16) float32.
+    original: (blocks * 16, 3) sorted positions before contraction. scratch: from `new_scratch`.
     """
     for i in range(len(part.starts)):
         here = _block_positions(original, part.first + i, scratch)

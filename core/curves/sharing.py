@@ -105,3 +105,31 @@ def halo_masks(points: np.ndarray, reach: np.ndarray | float, bounds: np.ndarray
         rings = np.maximum(rings, maximum_filter(rings, size=3) - 1)
     needs = team.share(np.packbits(rings > 0))
     return [np.unpackbits(need).view(bool)[cells] & (rank != team.rank) for rank, need in enumerate(needs)]
+
+
+class Halo:
+    """A rank's copies of the other ranks' points that may be within `reach` of its own (n, 3) `points`.
+
+    Making one and calling its methods are collective. With one rank, the halo is empty and nothing is exchanged.
+    """
+
+    def __init__(self, points: np.ndarray, reach: float, bounds: np.ndarray, team: Team) -> None:
+        self._team = team
+        self._own_count = len(points)
+        self._sent: list[np.ndarray] = []  # by rank: the ids of the own points that are in its halo
+        if team.size > 1:
+            self._sent = [np.flatnonzero(mask) for mask in halo_masks(points, reach, bounds, team)]
+
+    def appended_to(self, values: np.ndarray) -> np.ndarray:
+        """Return the values of this rank's points, followed by those of the points in its halo."""
+        if self._team.size == 1:
+            return values
+        received = self._team.exchange([values[ids] for ids in self._sent])
+        return np.concatenate([values, *received])
+
+    def refresh(self, values: np.ndarray, places: np.ndarray) -> None:
+        """Update the halo's rows of `values` from their owners. Point i of `appended_to` is in row `places[i]`."""
+        if self._team.size == 1:
+            return
+        received = self._team.exchange([values[places[ids]] for ids in self._sent])
+        values[places[self._own_count :]] = np.concatenate(received)
