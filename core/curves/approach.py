@@ -9,7 +9,7 @@ import numpy as np
 
 from strandline.core.checks import kernel_array
 from strandline.core.curves.curve_set import CurveSet
-from strandline.core.curves.search.tally import square_limit
+from strandline.core.curves.search.tally import squared_limit
 from strandline.core.kernels.jit import helper, kernel
 from strandline.core.kernels.vectors import (
     Coordinates,
@@ -28,15 +28,15 @@ from strandline.core.shapes.shape import Shape
 from strandline.core.shapes.tree import (
     STACK_SIZE,
     ShapeTree,
-    box_square,
     is_enclosed,
     segment_to_primitive,
     segment_to_shape,
+    squared_box_distance,
 )
 from strandline.core.threads import run_chunks
 
 CURVE_PARTS = ("Anywhere", "Either End", "Both Ends", "Entire Curve")
-_ANYWHERE, _EITHER_END, _ENTIRE_CURVE = 0, 1, 3
+_ANYWHERE, _EITHER_END, _BOTH_ENDS, _ENTIRE_CURVE = range(4)
 
 _PRECISION = 1e-9
 """The farthest point of a segment is found to this share of its length."""
@@ -44,7 +44,7 @@ _MAX_HALVINGS = 4096
 
 
 class Approach(NamedTuple):
-    """Per curve: the distance that decides, and the point of the curve at which it is measured."""
+    """For each curve, the distance that decides whether it matches, and its point at which that is measured."""
 
     distances: np.ndarray
     points: np.ndarray  # (curves, 3)
@@ -54,12 +54,15 @@ class Approach(NamedTuple):
 def measure_approach(
     curves: CurveSet, ids: np.ndarray, shape: Shape, part: str, limit: float = np.inf, progress: Progress = SILENT
 ) -> Approach:
-    """The least distance from the shape over the curve ("Anywhere") or its ends ("Either End"), or the greatest
-    ("Entire Curve", "Both Ends"). Inside a solid it is zero. A distance above `limit` may come back as infinity.
+    """Measure how far the curves with these `ids` are from `shape`. Inside a solid, the distance is zero.
+
+    "Anywhere" and "Either End" take the least distance over the curve or its ends, and "Entire Curve" and "Both Ends"
+    the greatest. A distance above `limit` may come back as infinity.
     """
     ids = kernel_array(ids, np.int64)
     result = Approach(np.full(len(ids), np.inf), np.full((len(ids), 3), np.nan), np.full(len(ids), np.nan))
-    tree, mode = shape.tree, CURVE_PARTS.index(part)
+    tree = shape.tree
+    mode = CURVE_PARTS.index(part)
 
     def measure(start: int, stop: int) -> None:
         scratch = np.empty(STACK_SIZE, np.int64), np.empty((STACK_SIZE, 3))
@@ -87,20 +90,23 @@ def _measure(
         if last < first:
             continue
         if mode == _ANYWHERE:
-            distance, segment, t = _nearest(points, first, last, tree, square_limit(limit), stack)
+            distance, segment, t = _nearest(points, first, last, tree, squared_limit(limit), stack)
         elif mode == _ENTIRE_CURVE:
             distance, segment, t = _farthest(points, first, last, tree, limit, scratch)
         else:
             head = max(_signed_distance(tree, point_at(points, first), stack)[0], 0.0)
             tail = max(_signed_distance(tree, point_at(points, last), stack)[0], 0.0)
             use_tail = tail < head if mode == _EITHER_END else tail > head
-            distance, segment, t = (tail, last, 0.0) if use_tail else (head, first, 0.0)
+            distance = tail if use_tail else head
+            segment = last if use_tail else first
+            t = 0.0
         if distance <= limit:
             a, b = point_at(points, segment), point_at(points, min(segment + 1, last))
             arc = t * norm(subtract(b, a))
             for j in range(first, segment):
                 arc += norm(subtract(point_at(points, j + 1), point_at(points, j)))
-            result.distances[i], result.arcs[i] = distance, arc
+            result.distances[i] = distance
+            result.arcs[i] = arc
             set_row(result.points, i, lerp(a, b, t))
 
 
@@ -108,6 +114,7 @@ def _measure(
 def _nearest(
     points: Coordinates, first: int, last: int, tree: ShapeTree, limit: float, stack: np.ndarray
 ) -> tuple[float, int, float]:
+    """Return a curve's least distance, the segment that has it, and where on that segment. `limit` is squared."""
     if is_enclosed(tree, point_at(points, first), stack):  # otherwise the curve can get in only through a wall
         return 0.0, first, 0.0
     best = np.inf, first, 0.0
@@ -116,10 +123,11 @@ def _nearest(
         for segment in range(first, max(last, first + 1), stride):
             a, b = point_at(points, segment), point_at(points, min(segment + 1, last))
             bound = min(best[0], limit)
-            if box_square(tree, 1, lowest(a, b), highest(a, b)) * (1.0 - 1e-12) <= bound + tree.tolerance**2:
-                square, t, primitive = segment_to_shape(tree, a, b, bound, stack)
+            gap = squared_box_distance(tree, 1, lowest(a, b), highest(a, b))
+            if gap * (1.0 - 1e-12) <= bound + tree.tolerance**2:
+                squared_distance, t, primitive = segment_to_shape(tree, a, b, bound, stack)
                 if primitive >= 0:
-                    best = lesser(best, (square, segment, t))
+                    best = lesser(best, (squared_distance, segment, t))
             if best[0] == 0.0 and segment >= best[1]:
                 break
     return math.sqrt(best[0]), best[1], best[2]
@@ -127,43 +135,60 @@ def _nearest(
 
 @helper
 def _signed_distance(tree: ShapeTree, p: Vector, stack: np.ndarray) -> tuple[float, int]:
-    """Negative inside a solid; and the nearest primitive."""
-    square, _, primitive = segment_to_shape(tree, p, p, np.inf, stack)
-    return -math.sqrt(square) if is_enclosed(tree, p, stack) else math.sqrt(square), primitive
+    """Return the distance from `p` to the shape, which is negative inside a solid, and the nearest primitive."""
+    squared_distance, _, primitive = segment_to_shape(tree, p, p, np.inf, stack)
+    distance = math.sqrt(squared_distance)
+    if is_enclosed(tree, p, stack):
+        distance = -distance
+    return distance, primitive
 
 
 @helper
 def _farthest(
     points: Coordinates, first: int, last: int, tree: ShapeTree, limit: float, scratch: tuple[np.ndarray, np.ndarray]
 ) -> tuple[float, int, float]:
-    """The greatest distance can lie between two vertices, so segments are halved while they might hide it."""
+    """Return a curve's greatest distance, the segment that has it, and where on that segment.
+
+    It can lie between two vertices, so segments are halved while they might hide it.
+    """
     stack, pending = scratch  # pending rows: t, signed distance, nearest primitive
     distance, primitive = _signed_distance(tree, point_at(points, first), stack)
     best = max(distance, 0.0), first, 0.0
     for segment in range(first, last):
         a, b = point_at(points, segment), point_at(points, segment + 1)
-        length, start, waiting, halvings = norm(subtract(b, a)), 0.0, 0, 0
-        t = 1.0
+        length = norm(subtract(b, a))
+        start = 0.0
+        waiting = 0
+        halvings = 0
+        t = 1.0  # the next place to measure, or -1 to go on with the last pending one
         while True:
             if t >= 0.0:
                 signed, nearest = _signed_distance(tree, lerp(a, b, t), stack)
-                best = (signed, segment, t) if signed > best[0] else best
+                if signed > best[0]:
+                    best = signed, segment, t
                 set_row(pending, waiting, (t, signed, float(nearest)))
                 waiting += 1
             if best[0] > limit:
                 return best
-            stop, signed, nearest = pending[waiting - 1, 0], pending[waiting - 1, 1], int(pending[waiting - 1, 2])
+            stop = pending[waiting - 1, 0]
+            signed = pending[waiting - 1, 1]
+            nearest = int(pending[waiting - 1, 2])
             # Distance changes no faster than position, and the distance to one primitive is convex.
             bound = (distance + signed + (stop - start) * length) / 2
             for each in (primitive, nearest):
                 if bound > best[0]:
                     p, q = lerp(a, b, start), lerp(a, b, stop)
-                    squares = segment_to_primitive(tree, p, p, each)[0], segment_to_primitive(tree, q, q, each)[0]
-                    bound = min(bound, math.sqrt(max(squares)))
+                    at_start = segment_to_primitive(tree, p, p, each)[0]
+                    at_stop = segment_to_primitive(tree, q, q, each)[0]
+                    bound = min(bound, math.sqrt(max(at_start, at_stop)))
             if bound > best[0] + _PRECISION * length and stop - start > _PRECISION and halvings < _MAX_HALVINGS:
-                t, halvings = (start + stop) / 2, halvings + 1
+                t = (start + stop) / 2
+                halvings = halvings + 1
                 continue
-            start, distance, primitive, t = stop, signed, nearest, -1.0
+            start = stop
+            distance = signed
+            primitive = nearest
+            t = -1.0
             waiting -= 1
             if waiting == 0:
                 break

@@ -10,28 +10,37 @@ import numpy as np
 from strandline.core.errors import InputError
 from strandline.core.kernels.vectors import Vector
 
+_VIEW_ANGLE = 30.0
+
 
 class Camera(NamedTuple):
+    """A VTK camera, in the data's coordinates.
+
+    position, focal_point, view_up: (3,) each.
+    view_angle: the angle from the bottom of the view to its top, in degrees.
+    parallel_scale: half the view's height in a parallel projection, or None for perspective.
+    """
+
     position: Vector
     focal_point: Vector
     view_up: Vector = (0.0, 1.0, 0.0)
-    view_angle: float = 30.0  # degrees, from the bottom of the view to its top
-    parallel_scale: float | None = None  # half the view's height in a parallel projection; None for perspective
+    view_angle: float = _VIEW_ANGLE
+    parallel_scale: float | None = None
 
     @classmethod
     def framing(cls, bounds: np.ndarray) -> Camera:
-        """The camera with which ParaView first shows a box: down the z axis."""
-        (x, y, z), radius = bounds.mean(axis=0), float(np.linalg.norm(bounds[1] - bounds[0])) / 2 or 0.5
-        return cls((x, y, z + radius / math.sin(math.radians(15))), (x, y, z))
+        """Make the camera with which ParaView first shows the box with the (2, 3) corners `bounds`: along -z."""
+        x, y, z = bounds.mean(axis=0)
+        radius = float(np.linalg.norm(bounds[1] - bounds[0])) / 2 or 0.5
+        distance = radius / math.sin(math.radians(_VIEW_ANGLE / 2))
+        return cls((x, y, z + distance), (x, y, z))
 
     def axes(self) -> np.ndarray:
-        """(3, 3) unit rows: right, up and ahead."""
+        """Return the (3, 3) unit vectors that point right, up and ahead, as rows."""
         ahead = np.subtract(self.focal_point, self.position, dtype=np.float64)
         up = np.array(self.view_up, np.float64)
-        if (
-            not (np.abs(np.array([self.position, self.focal_point, self.view_up])) < 1e100).all()
-            or not np.abs(ahead).max() > 1e-100
-        ):
+        is_finite = (np.abs(np.array([self.position, self.focal_point, self.view_up])) < 1e100).all()
+        if not (is_finite and np.abs(ahead).max() > 1e-100):
             raise InputError("the camera's position and focal point must be finite and differ. Take the view's camera.")
         ahead /= np.linalg.norm(ahead)
         right = np.cross(ahead, up)
@@ -41,7 +50,7 @@ class Camera(NamedTuple):
         return np.array([right, np.cross(right, ahead), ahead])
 
     def half_height(self) -> float:
-        """Half the view's height: at unit depth for a perspective camera."""
+        """Return half the view's height. For a perspective camera, that is measured at a depth of one."""
         if self.parallel_scale is None and 1e-9 < self.view_angle < 180:
             return math.tan(math.radians(self.view_angle) / 2)
         if self.parallel_scale is not None and 1e-100 < self.parallel_scale < 1e100:

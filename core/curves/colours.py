@@ -19,22 +19,27 @@ COLOUR_MAPS = {
 
 
 def direction_colours(curves: CurveSet, colours: np.ndarray | None = None) -> np.ndarray:
-    """(n, 4) uint8, opaque: red along x, green along y and blue along z, as in tractography."""
-    colours = np.empty((len(curves.points), 4), np.uint8) if colours is None else colours
-    run_chunks(
-        lambda start, stop: _colour(curves.coordinates, curves.offsets[start : stop + 1], colours),
-        len(curves),
-        curves.chunk_size(1 << 18),
-    )
+    """Return opaque (n, 4) uint8 colours: red along x, green along y and blue along z, as in tractography.
+
+    They are written into `colours` if that is given.
+    """
+    if colours is None:
+        colours = np.empty((len(curves.points), 4), np.uint8)
+
+    def colour(start: int, stop: int) -> None:
+        _colour(curves.coordinates, curves.offsets[start : stop + 1], colours)
+
+    run_chunks(colour, len(curves), curves.chunk_size(1 << 18))
     return colours
 
 
 def mapped_colours(values: np.ndarray, colour_map: str) -> np.ndarray:
-    """(n, 4) uint8, opaque, for values in [0, 1]."""
+    """Look up (n,) values from 0 to 1 in one of `COLOUR_MAPS`, as opaque (n, 4) uint8 colours."""
     stops = np.array([list(bytes.fromhex(stop + "ff")) for stop in COLOUR_MAPS[colour_map]])
     places = np.linspace(0, 255, len(stops))
     table = np.column_stack([np.interp(np.arange(256), places, channel) for channel in stops.T])
-    return table.round().astype(np.uint8).take((values * 255 + 0.5).astype(np.uint8), axis=0)
+    entries = (values * 255 + 0.5).astype(np.uint8)
+    return table.round().astype(np.uint8).take(entries, axis=0)
 
 
 @kernel
@@ -44,7 +49,8 @@ def _colour(points: Coordinates, offsets: np.ndarray, colours: np.ndarray) -> No
         tangent = (0.6, 0.6, 0.6)  # grey until the curve has moved; a pause keeps the last colour
         for i in range(first, last + 1):
             step = subtract(point_at(points, min(i + 1, last)), point_at(points, max(i - 1, first)))
-            tangent = unit(step) if dot(step, step) > 0.0 else tangent
+            if dot(step, step) > 0.0:
+                tangent = unit(step)
             for axis in range(3):
                 colours[i, axis] = np.uint8(abs(tangent[axis]) * 255.0 + 0.5)
             colours[i, 3] = 255

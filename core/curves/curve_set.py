@@ -18,12 +18,12 @@ MAX_POINTS = 2**31 - 64
 
 
 class CurveSet:
-    """Polylines. Curve i is `points[offsets[i]:offsets[i + 1]]`, and may have one point or none.
+    """A set of polylines. Curve i is `points[offsets[i]:offsets[i + 1]]`, and may have one point or none.
 
     points: (n, 3), shared with the caller if float32 or float64, so it must not change afterwards.
     offsets: (curves + 1,) integers.
 
-    Points that are not finite are left out. `kept` is then a mask over the caller's points, and otherwise None.
+    Points that are not finite are left out. `kept` is then an (n,) mask over the caller's points, and otherwise None.
     """
 
     def __init__(self, points: ArrayLike, offsets: ArrayLike) -> None:
@@ -33,23 +33,25 @@ class CurveSet:
         self.offsets = as_offsets(offsets, len(self.points)).copy()
         self.kept = finite_rows(self.points)
         if self.kept is not None:
-            self.points, self.offsets = self.points[self.kept], keep_items(self.offsets, self.kept)
+            self.points = self.points[self.kept]
+            self.offsets = keep_items(self.offsets, self.kept)
 
     def __len__(self) -> int:
         return len(self.offsets) - 1
 
     @property
     def skipped(self) -> int:
-        """How many points were left out."""
+        """The number of points that were left out because they are not finite."""
         return 0 if self.kept is None else len(self.kept) - len(self.points)
 
     @cached_property
     def coordinates(self) -> Coordinates:
+        """The (n, 3) points, wrapped so that one compiled kernel serves both float32 and float64."""
         return coordinates_of(self.points)
 
     @cached_property
     def lengths(self) -> np.ndarray:
-        """(curves,) the length of each curve."""
+        """The (curves,) lengths of the curves."""
         lengths = np.zeros(len(self))
         filled = np.diff(self.offsets) > 0
         lengths[filled] = self.arc_lengths()[self.offsets[1:][filled] - 1]
@@ -57,28 +59,30 @@ class CurveSet:
 
     @cached_property
     def bounds(self) -> np.ndarray:
-        """(2, 3) the lowest and the highest corner."""
+        """The (2, 3) lowest and highest corners of the bounding box. Both are zero if there are no points."""
         if len(self.points) == 0:
             return np.zeros((2, 3))
-        return np.array([[extreme(column) for column in self.points.T] for extreme in (np.min, np.max)], np.float64)
+        lows = [column.min() for column in self.points.T]
+        highs = [column.max() for column in self.points.T]
+        return np.array([lows, highs], np.float64)
 
     @property
     def size(self) -> float:
-        """The longest side of the bounding box."""
+        """The length of the longest side of the bounding box."""
         return float(np.ptp(self.bounds, axis=0).max())
 
     def arc_lengths(self) -> np.ndarray:
-        """(n,) how far along its curve each point is."""
+        """Return the (n,) distances of the points from the start of their curves, measured along the curves."""
         arcs = np.zeros(len(self.points))
         _accumulate_lengths(self.coordinates, self.offsets, arcs)
         return arcs
 
     def chunk_size(self, points: int) -> int:
-        """How many curves hold about this many points."""
+        """Return how many curves together hold about this many points, and at least 1."""
         return max(1, points * len(self) // max(1, len(self.points)))
 
     def take(self, curves: np.ndarray) -> CurveSet:
-        """The given curves, in that order."""
+        """Return a new set of the curves with these (m,) ids, in that order."""
         samples, offsets = take_runs(self.offsets, curves)
         return CurveSet(self.points.take(samples, axis=0), offsets)
 

@@ -26,6 +26,10 @@ from strandline.core.threads import run_chunks
 BYTES_PER_ENTRY = 6
 _BLOCKS_PER_PART = 512
 _SAMPLED_BLOCKS = 400
+_STACK_SIZE = 64
+_FIRST_CAPACITY = 1 << 22
+"""A part's list starts with room for this many entries, and doubles when it is full."""
+_EXACT_IN_FLOAT32 = 1 << 24
 
 
 class SampleBlocks(NamedTuple):
@@ -51,15 +55,21 @@ class Part(NamedTuple):
 def sort_samples(
     positions: np.ndarray, tangents: np.ndarray, fibres: np.ndarray, step: float, angle: float
 ) -> SampleBlocks:
-    """`positions` and `step` are in units of the largest scale. `fibres` tells the samples' fibres apart."""
+    """Sort samples into blocks by their (n, 3) positions and tangents. `fibres` is the (n,) id of each one's fibre.
+
+    `positions` and `step` are in units of the largest scale, and `angle` is in radians.
+    """
     leading = np.take_along_axis(tangents, np.abs(tangents).argmax(axis=1)[:, None], axis=1)
     tangents = tangents * np.sign(leading)
-    order = median_split_order(np.hstack([positions, tangents / max(2 * math.sin(angle / 2), 0.02)]), LANES)
+    # In these units, the largest angle between neighbours is as long as the largest distance.
+    chord = max(2 * math.sin(angle / 2), 0.02)
+    order = median_split_order(np.hstack([positions, tangents / chord]), LANES)
 
     blocks = -(-len(order) // LANES)
     values = np.full((blocks * LANES, 7), np.nan, np.float32)
-    values[: len(order), :3], values[: len(order), 3:6] = positions[order], tangents[order]
-    values[: len(order), 6] = fibres[order] % (1 << 24)
+    values[: len(order), :3] = positions[order]
+    values[: len(order), 3:6] = tangents[order]
+    values[: len(order), 6] = fibres[order] % _EXACT_IN_FLOAT32
     values[: len(order)][leading[order, 0] == 0, :6] = np.nan  # a fibre without length has no direction to share
     values = np.ascontiguousarray(values.reshape(blocks, LANES, 7).transpose(0, 2, 1))
 
@@ -71,10 +81,12 @@ def sort_samples(
 
 
 def estimate_entries(samples: SampleBlocks, enough: float) -> float:
-    """How many entries the graph will have, from some of its blocks. It stops early once that is far above `enough`."""
+    """Estimate the graph's number of entries from some of its blocks. Stop early once it is far above `enough`."""
     blocks = len(samples.values)
     chosen = np.random.default_rng(0).permutation(blocks)[:_SAMPLED_BLOCKS]
-    stack, total, done = np.empty(64, np.int64), 0, 0
+    stack = np.empty(_STACK_SIZE, np.int64)
+    total = 0
+    done = 0
     for done, block in enumerate(chosen.tolist(), 1):
         total += _list_block(samples, block, np.empty(0, np.uint32), np.empty(0, np.uint16), stack)
         if done >= 16 and total * blocks / done > 4 * enough:
@@ -83,15 +95,22 @@ def estimate_entries(samples: SampleBlocks, enough: float) -> float:
 
 
 def build_graph(samples: SampleBlocks, progress: Progress) -> list[Part]:
+    """List the neighbours of every block, at the largest scale."""
+
     def build(first: int, stop: int) -> Part:
-        offsets, stack = np.zeros(stop - first + 1, np.int64), np.empty(64, np.int64)
-        others, lanes = np.empty(1 << 22, np.uint32), np.empty(1 << 22, np.uint16)
+        offsets = np.zeros(stop - first + 1, np.int64)
+        stack = np.empty(_STACK_SIZE, np.int64)
+        others = np.empty(_FIRST_CAPACITY, np.uint32)
+        lanes = np.empty(_FIRST_CAPACITY, np.uint16)
         done = 0
-        while (done := _list_blocks(samples, first, done, offsets, others, lanes, stack)) < stop - first:
-            others, lanes = np.resize(others, 2 * len(others)), np.resize(lanes, 2 * len(lanes))
-        return Part(
-            first, offsets[:-1].copy(), offsets[1:].copy(), others[: offsets[-1]].copy(), lanes[: offsets[-1]].copy()
-        )
+        while True:
+            done = _list_blocks(samples, first, done, offsets, others, lanes, stack)
+            if done == stop - first:
+                break
+            others = np.resize(others, 2 * len(others))
+            lanes = np.resize(lanes, 2 * len(lanes))
+        used = offsets[-1]
+        return Part(first, offsets[:-1].copy(), offsets[1:].copy(), others[:used].copy(), lanes[:used].copy())
 
     return run_chunks(build, len(samples.values), _BLOCKS_PER_PART, progress)
 
@@ -122,27 +141,37 @@ def _list_block(samples: SampleBlocks, block: int, others: np.ndarray, lanes: np
 @helper
 def _neighbours(samples: SampleBlocks, block: int, others: np.ndarray, lanes: np.ndarray, stack: np.ndarray) -> int:
     """Count a block's entries, and write as many as there is room for."""
-    values, leaves = samples.values, len(samples.boxes) // 2
+    values = samples.values
+    leaves = len(samples.boxes) // 2
     at = block * 7 * LANES
     x, y, z = load(values, at), load(values, at + LANES), load(values, at + 2 * LANES)
     tx, ty, tz = load(values, at + 3 * LANES), load(values, at + 4 * LANES), load(values, at + 5 * LANES)
-    fibres, zero = load(values, at + 6 * LANES), singles(0.0)
-    count, stack[0], depth = 0, 1, 1
+    fibres = load(values, at + 6 * LANES)
+    zero = singles(0.0)
+    count = 0
+    stack[0] = 1
+    depth = 1
     while depth:
         depth -= 1
         node = stack[depth]
         if not _may_meet(samples, node, (x, y, z), (tx, ty, tz)):
             continue
         if node < leaves:
-            stack[depth], stack[depth + 1] = 2 * node + 1, 2 * node
+            stack[depth] = 2 * node + 1
+            stack[depth + 1] = 2 * node
             depth += 2
             continue
         other = values[node - leaves]
         for lane in range(LANES):
             dx, dy, dz = singles(other[0, lane]) - x, singles(other[1, lane]) - y, singles(other[2, lane]) - z
             ux, uy, uz = singles(other[3, lane]), singles(other[4, lane]), singles(other[5, lane])
-            cosine, here, there = tx * ux + ty * uy + tz * uz, dx * tx + dy * ty + dz * tz, dx * ux + dy * uy + dz * uz
-            here, there, apart = here * here, there * there, singles(other[6, lane]) - fibres
+            cosine = tx * ux + ty * uy + tz * uz
+            # How far the samples are from being abreast, along this fibre and along the other.
+            here = dx * tx + dy * ty + dz * tz
+            there = dx * ux + dy * uy + dz * uz
+            here = here * here
+            there = there * there
+            apart = singles(other[6, lane]) - fibres
             mask = (
                 at_most(dx * dx + dy * dy + dz * dz, singles(1.0))
                 & at_most(singles(samples.cosine), maximum(cosine, zero - cosine))
@@ -151,14 +180,15 @@ def _neighbours(samples: SampleBlocks, block: int, others: np.ndarray, lanes: np
                 & at_most(singles(0.5), apart * apart)
             )
             if count < len(others):
-                others[np.uint64(count)], lanes[np.uint64(count)] = (node - leaves) * LANES + lane, mask
+                others[np.uint64(count)] = (node - leaves) * LANES + lane
+                lanes[np.uint64(count)] = mask
             count += mask != 0
     return count
 
 
 @helper(inline=True)
 def _may_meet(samples: SampleBlocks, node: int, position: Lanes, direction: Lanes) -> bool:
-    """Whether any lane is near enough to a node's box, in position and in direction with either sign."""
+    """Say whether any lane is near enough to a node's box, in position and in direction with either sign."""
     box = samples.boxes[node]
     apart = along = against = zero = singles(0.0)
     for axis in range(3):
@@ -207,11 +237,13 @@ def narrow(
     """
     for i in range(len(part.starts)):
         here = _block_positions(original, part.first + i, scratch)
-        kept, degrees = np.uint64(part.starts[i]), singles(0.0)
+        kept = np.uint64(part.starts[i])
+        degrees = singles(0.0)
         for entry in range(np.uint64(part.starts[i]), np.uint64(part.stops[i])):
             dx, dy, dz = _offsets_to(original, part.others[entry], here)
             mask = part.lanes[entry] & at_most(dx * dx + dy * dy + dz * dz, singles(radius * radius))
-            part.others[kept], part.lanes[kept] = part.others[entry], mask
+            part.others[kept] = part.others[entry]
+            part.lanes[kept] = mask
             kept += np.uint64(mask != 0)
             degrees = where_set(mask, degrees + singles(1.0), degrees)
         part.stops[i] = kept
@@ -234,9 +266,11 @@ def pull(
 
     With `fade` above zero, a neighbour's weight falls from 1 to 0 as its original distance rises to 1 / fade.
     """
-    zero, one = singles(0.0), singles(1.0)
+    zero = singles(0.0)
+    one = singles(1.0)
     for i in range(len(part.starts)):
-        block, entries = part.first + i, range(np.uint64(part.starts[i]), np.uint64(part.stops[i]))
+        block = part.first + i
+        entries = range(np.uint64(part.starts[i]), np.uint64(part.stops[i]))
         here = _block_positions(current, block, scratch)
         x = y = z = total = zero
         if fade == 0.0:
@@ -252,7 +286,8 @@ def pull(
                 weight = maximum(one - root(dx * dx + dy * dy + dz * dz) * singles(fade), zero)
                 weight = where_set(part.lanes[entry], weight, zero)
                 dx, dy, dz = _offsets_to(current, part.others[entry], here)
-                x, y, z, total = x + weight * dx, y + weight * dy, z + weight * dz, total + weight
+                x, y, z = x + weight * dx, y + weight * dy, z + weight * dz
+                total = total + weight
         total = maximum(total, singles(1e-3))  # neighbours at the very edge fade out, and do not jump in
         store(scratch, 0, x / total)
         store(scratch, LANES, y / total)

@@ -35,10 +35,12 @@ def move(
             continue
         behind = here = add(row(start, first), row(moved, first))
         for i in range(first, end):
-            mean, total = (0.0, 0.0, 0.0), 0.0
+            mean = (0.0, 0.0, 0.0)
+            total = 0.0
             for near in range(max(i - reach, first), min(i + reach + 1, end)):
                 weight = weights[np.uint64(near - i + reach)]
-                mean, total = add_scaled(mean, row(pulls, near), weight), total + weight
+                mean = add_scaled(mean, row(pulls, near), weight)
+                total = total + weight
             ahead = add(row(start, min(i + 1, end - 1)), row(moved, min(i + 1, end - 1)))
             tangent = subtract(ahead, behind)
             across = add_scaled(mean, tangent, -dot(mean, tangent) / max(dot(tangent, tangent), 1e-30))

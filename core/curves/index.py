@@ -27,6 +27,8 @@ _CHUNK = 1024
 
 
 class Searcher(Protocol):
+    """Runs one kind of search on a batch of queries. Several threads may call it at once."""
+
     def nearest(self, queries: np.ndarray, exclude: np.ndarray, k: int, hits: Hits) -> None:
         """Fill k hits per query."""
 
@@ -35,6 +37,8 @@ class Searcher(Protocol):
 
 
 class Engine(Protocol):
+    """The structure behind an index: exact or approximate."""
+
     @property
     def nbytes(self) -> int: ...
 
@@ -43,7 +47,7 @@ class Engine(Protocol):
 
 
 class CurveIndex:
-    """Build once, query many times.
+    """An index that finds the curves nearest to points. Build it once, and query it many times.
 
     points: (n, 3) floats, which must not change afterwards. Those that are not finite are skipped, with a warning.
     offsets: (curves + 1,) integers. Curve i is `points[offsets[i]:offsets[i + 1]]`.
@@ -60,7 +64,8 @@ class CurveIndex:
         progress: Progress = SILENT,
     ) -> None:
         check_choice("the method", method, METHODS)
-        self.curves, self.is_exact = CurveSet(points, offsets), method == "Exact"
+        self.curves = CurveSet(points, offsets)
+        self.is_exact = method == "Exact"
         if self.curves.skipped:
             warnings.warn(f"skipped {self.curves.skipped} points that are not finite", stacklevel=2)
         self._engine: Engine | None = None
@@ -71,13 +76,13 @@ class CurveIndex:
 
     @property
     def nbytes(self) -> int:
-        """The memory that the index takes beside the points and offsets."""
+        """The number of bytes that the index takes beside the points and offsets."""
         return self._engine.nbytes if self._engine else 0
 
     def nearest(
         self, queries: ArrayLike, k: int = 1, exclude: ArrayLike | None = None, progress: Progress = SILENT
     ) -> tuple[np.ndarray, np.ndarray]:
-        """The ids and distances of the `k` nearest curves: each (q, k), nearest first, padded with -1 and inf.
+        """Return the (q, k) ids and distances of the `k` nearest curves, nearest first, padded with -1 and inf.
 
         queries: (q, 3). exclude: (q,) one curve id per query that does not count for it, or -1.
         """
@@ -86,7 +91,10 @@ class CurveIndex:
     def nearest_hits(
         self, queries: ArrayLike, k: int = 1, exclude: ArrayLike | None = None, progress: Progress = SILENT
     ) -> Hits:
-        """`nearest`, with the nearest segment of each curve as well."""
+        """Search as `nearest` does, for (q, 3) `queries`, and return (q, k) `curves`, `distances` and `segments`.
+
+        `segments` holds the index of the first point of each curve's nearest segment.
+        """
         points, excluded = _checked(queries, exclude)
         if not isinstance(k, numbers.Integral) or k < 1:
             raise InputError(f"k must be a whole number of at least 1, not {k!r}.")
@@ -94,9 +102,11 @@ class CurveIndex:
         check_result_count(len(points) * k, "k")
         hits = new_hits(len(points) * k)
         if self._engine is None:
-            hits.curves[:], hits.distances[:], hits.segments[:] = -1, np.inf, -1
+            hits.curves[:] = -1
+            hits.distances[:] = np.inf
+            hits.segments[:] = -1
         else:
-            searcher = self._engine.prepare(True, progress)
+            searcher = self._engine.prepare(by_count=True, progress=progress)
 
             def search(start: int, stop: int) -> None:
                 rows = Hits(*(column[start * k : stop * k] for column in hits))
@@ -108,9 +118,10 @@ class CurveIndex:
     def within(
         self, queries: ArrayLike, radius: float, exclude: ArrayLike | None = None, progress: Progress = SILENT
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """All curves at most `radius` away, as starts, ids and distances.
+        """Find all curves at most `radius` from each of the (q, 3) `queries`.
 
-        Row i is `ids[starts[i]:starts[i + 1]]`, nearest first. `queries` and `exclude` are as for `nearest`.
+        Returns (q + 1,) starts, (m,) ids and (m,) distances. The curves of query i are `ids[starts[i]:starts[i + 1]]`,
+        nearest first. `exclude` is (q,), as for `nearest`.
         """
         points, excluded = _checked(queries, exclude)
         if not isinstance(radius, numbers.Real) or not radius >= 0:
@@ -118,7 +129,8 @@ class CurveIndex:
         counts = np.zeros(len(points), np.int64)
         parts = [new_hits(0)]
         if self._engine is not None:
-            searcher = self._engine.prepare(False, progress)
+            searcher = self._engine.prepare(by_count=False, progress=progress)
+            totals: list[int] = []  # the sizes of all threads' results so far
 
             def search(start: int, stop: int) -> list[Hits]:
                 found = []
@@ -135,9 +147,10 @@ class CurveIndex:
                     start += done
                 return found
 
-            totals: list[int] = []
-            parts += [part for chunk in run_chunks(search, len(points), _CHUNK, progress) for part in chunk]
-        ids, distances = np.concatenate([p.curves for p in parts]), np.concatenate([p.distances for p in parts])
+            for chunk in run_chunks(search, len(points), _CHUNK, progress):
+                parts += chunk
+        ids = np.concatenate([part.curves for part in parts])
+        distances = np.concatenate([part.distances for part in parts])
         return offsets_of(counts), ids, distances
 
 
@@ -150,5 +163,6 @@ def _checked(queries: ArrayLike, exclude: ArrayLike | None) -> tuple[np.ndarray,
 
 
 def check_result_count(count: int, cause: str) -> None:
+    """Refuse a search with too many results. `cause` names the setting to lower, as in "the radius"."""
     if count > MAX_RESULTS:
         raise InputError(f"the search has over {MAX_RESULTS:,} results. Lower {cause}, or query in batches.")

@@ -42,16 +42,18 @@ class Joined(NamedTuple):
 
 
 def unjoined(pieces: Pieces) -> Joined:
-    """Every piece as a curve of its own."""
+    """Make every piece a curve of its own."""
     each = np.arange(len(pieces.offsets) - 1)
     return Joined(pieces.connectivity, pieces.offsets, each, each, np.empty((0, 2), np.int64))
 
 
 def join_pieces(pieces: Pieces) -> Joined:
+    """Chain the pieces into curves, by the rules at the top of this module."""
     partners = _pair_ends(pieces)
     if (partners < 0).all():
         return unjoined(pieces)
-    count, end_points = len(pieces.offsets) - 1, _end_points(pieces)
+    count = len(pieces.offsets) - 1
+    end_points = _end_points(pieces)
     joints = np.column_stack([end_points, end_points[partners]])[partners >= 0]
     joined = Joined(
         np.empty(len(pieces.connectivity), np.int64),
@@ -71,21 +73,26 @@ def join_pieces(pieces: Pieces) -> Joined:
 
 
 def _end_points(pieces: Pieces) -> np.ndarray:
+    """Return the point id at each end."""
     return pieces.connectivity[np.column_stack([pieces.offsets[:-1], pieces.offsets[1:] - 1]).ravel()]
 
 
 def _pair_ends(pieces: Pieces) -> np.ndarray:
-    """For each end, the end that it joins, or -1."""
-    ids, short = _end_points(pieces), np.diff(pieces.offsets) == 2
+    """Find, for each end, the end that it joins, or -1."""
+    ids = _end_points(pieces)
+    short = np.diff(pieces.offsets) == 2
     partners = np.full(len(ids), -1, np.int64)
 
     def pair(first: np.ndarray, second: np.ndarray) -> None:
-        partners[first], partners[second] = second, first
+        partners[first] = second
+        partners[second] = first
 
+    # Rule 1: consecutive two-point cells.
     alike = (pieces.labels[:-1] == pieces.labels[1:]).all(axis=1)
     heads = 2 * np.flatnonzero(short[:-1] & short[1:] & alike & (ids[1:-1:2] == ids[2::2])) + 1
     pair(heads, heads + 1)
 
+    # Rule 2: traced ends at the same place.
     ends = np.flatnonzero((partners < 0) & np.repeat(pieces.traced, 2))
     keys = [*pieces.labels[ends // 2].T, *pieces.points[ids[ends]].T]
     if pieces.times is not None:
@@ -95,8 +102,11 @@ def _pair_ends(pieces: Pieces) -> np.ndarray:
     for start, size in zip(meetings[sizes > 2], sizes[sizes > 2], strict=True):
         pair(*_thread_stubs(ends[start : start + size]))
 
+    # Rule 3: the last two ends at a point id.
     ends = np.flatnonzero((partners < 0) & np.repeat(short, 2))
-    pair(*_pairs_of_two(*_meetings(ends, [*pieces.labels[ends // 2].T, ids[ends]])))
+    keys = [*pieces.labels[ends // 2].T, ids[ends]]
+    meetings, sizes, ends = _meetings(ends, keys)
+    pair(*_pairs_of_two(meetings, sizes, ends))
     return partners
 
 
@@ -112,13 +122,18 @@ def _meetings(ends: np.ndarray, keys: list[np.ndarray]) -> tuple[np.ndarray, np.
 
 
 def _pairs_of_two(starts: np.ndarray, sizes: np.ndarray, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    first, second = ends[starts[sizes == 2]], ends[starts[sizes == 2] + 1]
+    """Pair the ends in each group of exactly two, unless both belong to the same piece."""
+    first = ends[starts[sizes == 2]]
+    second = ends[starts[sizes == 2] + 1]
     apart = first // 2 != second // 2
     return first[apart], second[apart]
 
 
 def _thread_stubs(ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Pair ends at a place where pieces also start and stop at once, as ranks leave them, by chaining through those."""
+    """Pair more than two ends that meet at one place, by chaining through the stubs among them.
+
+    A stub is a piece with both of its ends at that place. Tracers leave them where a line passes between ranks.
+    """
     is_stub = np.isin(ends ^ 1, ends)
     others = ends[~is_stub]
     if len(others) > 2:
@@ -132,6 +147,7 @@ def _thread_stubs(ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 def _follow_chains(
     connectivity: np.ndarray, offsets: np.ndarray, partners: np.ndarray, falling: np.ndarray, joined: Joined
 ) -> int:
+    """Fill `joined` by walking from partner to partner, and count the curves. `end ^ 1` is a piece's other end."""
     curves = filled = 0
     for lowest in range(len(offsets) - 1):
         if joined.curve_of_piece[lowest] >= 0:
@@ -146,9 +162,11 @@ def _follow_chains(
             piece = entry // 2
             joined.curve_of_piece[piece] = curves
             for i in range(skip, offsets[piece + 1] - offsets[piece]):
-                joined.point_ids[filled] = connectivity[offsets[piece + 1] - 1 - i if entry % 2 else offsets[piece] + i]
+                place = offsets[piece + 1] - 1 - i if entry % 2 else offsets[piece] + i
+                joined.point_ids[filled] = connectivity[place]
                 filled += 1
-            entry, skip = partners[entry ^ 1], 1
+            entry = partners[entry ^ 1]
+            skip = 1  # the next piece starts with the point that this one ended with
         joined.first_pieces[curves] = lowest
         curves += 1
         joined.offsets[curves] = filled

@@ -17,7 +17,16 @@ from numpy.typing import ArrayLike
 from strandline.core.checks import kernel_array
 from strandline.core.curves.camera import Camera
 from strandline.core.curves.curve_set import CurveSet
-from strandline.core.curves.raster import ASPECT, HIDDEN, Fragments, fragments_per_row, merged, project, rasterise
+from strandline.core.curves.raster import (
+    ASPECT,
+    HIDDEN,
+    Fragments,
+    Screen,
+    fragments_per_row,
+    merged,
+    project,
+    rasterise,
+)
 from strandline.core.curves.sharing import extent_of
 from strandline.core.errors import InputError
 from strandline.core.kernels.jit import kernel
@@ -30,23 +39,38 @@ MAX_ROWS = 4096
 _BAND_FRAGMENTS = 1 << 19
 """Rows are handled in bands of about this many fragments, or singly, which bounds the memory."""
 _FAINTEST = 1 / 255
+_MAX_LOAD = 1e30
+"""This keeps the load within the range of float32."""
+_MIN_MEAN_SQUARE = 0.02
+"""Adapting divides the weights by the mean squared importance, but by no less than this."""
 
 
 class Weights(NamedTuple):
-    occlusion: float = 12.0  # q: fades what hides important things
-    clutter: float = 2.0  # r: fades what lies behind them
-    emphasis: float = 1.5  # lambda: protects lines of middling importance
-    adapt: bool = True  # measure F and B in lines of average importance, so that q and r suit any data
+    """The scalar weights of the opacity optimisation.
+
+    occlusion: the paper's q, which fades what hides important things.
+    clutter: the paper's r, which fades what lies behind important things.
+    emphasis: the paper's lambda, which protects lines of middling importance.
+    adapt: whether F and B are measured in lines of average importance, so that q and r suit any data.
+    """
+
+    occlusion: float = 12.0
+    clutter: float = 2.0
+    emphasis: float = 1.5
+    adapt: bool = True
 
 
 def importance_opacity(curves: CurveSet, importance: ArrayLike, weights: Weights, team: Team = ALONE) -> np.ndarray:
-    """(n,) float32 for any view: each point is taken to have a typical number of lines before and behind it."""
+    """Turn the (n,) `importance` of the curves' points, from 0 to 1, into (n,) float32 opacities that suit any view.
+
+    Each point is taken to have a typical number of lines before and behind it.
+    """
     importance = _checked(curves, importance, weights)
     at_stake = max(team.share(float(importance.max(initial=0)))) ** 2  # where nothing is important, nothing fades
-    load = (weights.occlusion + weights.clutter) * max(0.5, extent_of(curves, team).layers() / 2) * at_stake
-    return np.maximum(
-        1 / (1 + (1 - importance) ** (2 * weights.emphasis) * min(load, 1e30)), _FAINTEST, dtype=np.float32
-    )
+    layers = max(0.5, extent_of(curves, team).layers() / 2)
+    load = (weights.occlusion + weights.clutter) * layers * at_stake
+    opacity = 1 / (1 + (1 - importance) ** (2 * weights.emphasis) * min(load, _MAX_LOAD))
+    return np.maximum(opacity, _FAINTEST, dtype=np.float32)
 
 
 def view_opacity(
@@ -59,9 +83,10 @@ def view_opacity(
     progress: Progress = SILENT,
     team: Team = ALONE,
 ) -> np.ndarray:
-    """(n,) float32 for one camera.
+    """Turn the (n,) `importance` of the curves' points, from 0 to 1, into (n,) float32 opacities for one camera.
 
-    rows: the raster's height. smoothing: the length over which opacity is smoothed, as a share of the longest side.
+    rows: the height of the raster, in pixels.
+    smoothing: the length over which opacity is smoothed, as a share of the longest side.
     """
     alphas = segment_opacity(curves, importance, camera, weights, rows, progress, team)
     opacity = importance_opacity(curves, importance, weights, team)
@@ -83,7 +108,7 @@ def segment_opacity(
     progress: Progress = SILENT,
     team: Team = ALONE,
 ) -> np.ndarray:
-    """(n,) float32: the least alpha among the fragments of the segment that starts at each point.
+    """Return, as (n,) float32, the least alpha among the fragments of the segment that starts at each point.
 
     A segment that never leaves the pixel in which it starts has the alpha of the one before. One out of view has NaN.
     """
@@ -94,38 +119,70 @@ def segment_opacity(
     screen = project(curves, extent, camera, int(rows))
     counts = fragments_per_row(screen)
     mean_square = team.total(np.square(importance).sum(dtype=np.float64)) / max(1, extent.points)
-    unit = max(float(mean_square), 0.02) if weights.adapt else 1.0
+    unit = max(float(mean_square), _MIN_MEAN_SQUARE) if weights.adapt else 1.0
     factors = weights.occlusion / unit, weights.clutter / unit, 2.0 * weights.emphasis
-    alphas, lock = np.full(len(importance), np.inf, np.float32), threading.Lock()
-
-    def draw(band: range) -> Fragments:
-        return rasterise(screen, importance, band, int(counts[band.start : band.stop].sum()))
-
-    def solve(fragments: Fragments, band: range) -> Fragments:
-        fragments.keys.sort()
-        _solve(fragments, factors, np.zeros((len(band) * ASPECT * screen.height, 2)))
-        return fragments
-
-    def keep_least(fragments: Fragments) -> None:
-        with lock:
-            _keep_least(fragments, alphas)
 
     band_size = max(_BAND_FRAGMENTS, extent.points // (8 * team.size))
-    starts = np.flatnonzero(np.diff(np.cumsum(team.total(counts)) // band_size, prepend=-1))
-    bands = [range(*pair) for pair in zip(starts, [*starts[1:], rows], strict=True)]
+    bands = _cut_into_bands(team.total(counts), band_size)
+    solver = _BandSolver(screen, importance, counts, factors)
     if team.size == 1:
-        run_tasks(lambda band: keep_least(solve(draw(band), band)), bands, progress)
-    for first in range(0, len(bands) if team.size > 1 else 0, team.size):  # each member solves one band of a round
-        progress(first / len(bands))
-        turn = [*bands[first : first + team.size], *[range(0)] * team.size][: team.size]
-        drawn = list(map(draw, turn))
+        run_tasks(solver.solve_alone, bands, progress)
+    else:
+        for first in range(0, len(bands), team.size):
+            progress(first / len(bands))
+            solver.solve_together(bands[first : first + team.size], team)
+    _fill_gaps(screen.states, solver.alphas)
+    return solver.alphas
+
+
+def _cut_into_bands(counts: np.ndarray, band_size: int) -> list[range]:
+    """Group the rows, which have `counts` fragments each, into runs of about `band_size` fragments."""
+    band_of_row = np.cumsum(counts) // band_size
+    starts = np.flatnonzero(np.diff(band_of_row, prepend=-1))
+    stops = [*starts[1:], len(counts)]
+    return [range(start, stop) for start, stop in zip(starts, stops, strict=True)]
+
+
+class _BandSolver:
+    """Finds the alphas of the fragments in bands of rows, and keeps the least of each segment in `alphas`."""
+
+    def __init__(
+        self, screen: Screen, importance: np.ndarray, counts: np.ndarray, factors: tuple[float, float, float]
+    ) -> None:
+        self.alphas = np.full(len(importance), np.inf, np.float32)
+        self._screen = screen
+        self._importance = importance
+        self._counts = counts
+        self._factors = factors
+        self._lock = threading.Lock()
+
+    def solve_alone(self, band: range) -> None:
+        """Solve one band from this rank's curves only. Several threads may do so at once."""
+        fragments = self._draw(band)
+        self._solve(fragments, band)
+        with self._lock:
+            _keep_least(fragments, self.alphas)
+
+    def solve_together(self, bands: list[range], team: Team) -> None:
+        """Have rank r solve `bands[r]` from the fragments of all ranks. Ranks beyond the last band get no rows."""
+        bands = bands + [range(0)] * (team.size - len(bands))
+        drawn = [self._draw(band) for band in bands]
         received = team.exchange(drawn)
-        solved = solve(merged(received), turn[team.rank]).importances
-        returned = team.exchange(np.split(solved, np.cumsum([len(each.keys) for each in received])[:-1]))
-        for fragments, its_alphas in zip(drawn, returned, strict=True):
-            keep_least(fragments._replace(importances=its_alphas))
-    _fill_gaps(screen.states, alphas)
-    return alphas
+        fragments = merged(received)
+        self._solve(fragments, bands[team.rank])
+        cuts = np.cumsum([len(part.keys) for part in received])[:-1]
+        returned = team.exchange(np.split(fragments.importances, cuts))
+        for part, alphas in zip(drawn, returned, strict=True):
+            _keep_least(part._replace(importances=alphas), self.alphas)
+
+    def _draw(self, band: range) -> Fragments:
+        count = int(self._counts[band.start : band.stop].sum())
+        return rasterise(self._screen, self._importance, band, count)
+
+    def _solve(self, fragments: Fragments, band: range) -> None:
+        fragments.keys.sort()
+        pixel_count = len(band) * ASPECT * self._screen.height
+        _replace_by_alphas(fragments, self._factors, np.zeros((pixel_count, 2)))
 
 
 def _checked(curves: CurveSet, importance: ArrayLike, weights: Weights) -> np.ndarray:
@@ -138,20 +195,23 @@ def _checked(curves: CurveSet, importance: ArrayLike, weights: Weights) -> np.nd
 
 
 @kernel
-def _solve(fragments: Fragments, factors: tuple[float, float, float], sums: np.ndarray) -> None:
-    """Replace each fragment's importance by its alpha. One sweep in depth order serves all pixels at once."""
+def _replace_by_alphas(fragments: Fragments, factors: tuple[float, float, float], sums: np.ndarray) -> None:
+    """Replace each fragment's importance by its alpha. One sweep in depth order serves all pixels at once.
+
+    sums: (pixels, 2) zeros, for the squared importance that the sweep has passed and for that of the whole pixel.
+    """
     q, r, exponent = factors
     for i, pixel in enumerate(fragments.pixels):
         sums[pixel, 1] += np.float64(fragments.importances[i]) ** 2
     for key in fragments.keys:
         i = key & np.uint64(0xFFFFFFFF)
-        g, pixel = np.float64(fragments.importances[i]), fragments.pixels[i]
+        g = np.float64(fragments.importances[i])
+        pixel = fragments.pixels[i]
         front = sums[pixel, 0]
         sums[pixel, 0] += g * g
         behind = max(sums[pixel, 1] - sums[pixel, 0], 0.0)
-        fragments.importances[i] = 1.0 / (
-            1.0 + np.float32(max(1.0 - g, 0.0)) ** np.float32(exponent) * (r * front + q * behind)
-        )
+        unimportance = np.float32(max(1.0 - g, 0.0)) ** np.float32(exponent)
+        fragments.importances[i] = 1.0 / (1.0 + unimportance * (r * front + q * behind))
 
 
 @kernel
@@ -162,6 +222,7 @@ def _keep_least(fragments: Fragments, alphas: np.ndarray) -> None:
 
 @kernel
 def _fill_gaps(states: np.ndarray, alphas: np.ndarray) -> None:
+    """Give NaN to the segments out of view, and the alpha of the one before to those that have no fragment."""
     for i, state in enumerate(states):
         if state == HIDDEN:
             alphas[i] = np.nan
@@ -180,7 +241,8 @@ def _smooth(points: Coordinates, offsets: np.ndarray, alphas: np.ndarray, length
         if last <= first:
             continue
         for i in range(first, last):
-            alphas[i] = (opacity[i] + opacity[i + 1]) / 2 if math.isnan(alphas[i]) else alphas[i]
+            if math.isnan(alphas[i]):
+                alphas[i] = (opacity[i] + opacity[i + 1]) / 2
         value = opacity[first] = alphas[first]
         for i in range(first, last):
             kept = math.exp(-norm(subtract(point_at(points, i + 1), point_at(points, i))) / length)

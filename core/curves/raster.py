@@ -16,8 +16,10 @@ from strandline.core.threads import run_chunks
 
 ASPECT = 2
 """The raster's width over its height. A view's own shape is not part of its camera."""
-HIDDEN, CONTINUES, ENTERS = 0, 1, 2
+HIDDEN, CONTINUES, ENTERS = range(3)
+"""The states of a segment: see `Screen.states`."""
 _NEAR = 1e-4
+"""The depth of the near clipping plane, as a share of the longest side of the data."""
 
 
 class Screen(NamedTuple):
@@ -31,6 +33,8 @@ class Screen(NamedTuple):
 
 
 class Fragments(NamedTuple):
+    """The places where segments enter pixels, in one band of rows. Each array has one entry per fragment."""
+
     keys: np.ndarray  # uint64: the depth's bits, then the fragment's own index, so that sorting orders by depth
     pixels: np.ndarray  # int32, from the band's first row
     segments: np.ndarray  # int32
@@ -38,6 +42,7 @@ class Fragments(NamedTuple):
 
 
 def project(curves: CurveSet, extent: Extent, camera: Camera, height: int) -> Screen:
+    """Clip the curves' segments to the camera's view, and place them on a raster that has `height` rows."""
     count = len(curves.points)
     screen = Screen(
         height,
@@ -46,7 +51,8 @@ def project(curves: CurveSet, extent: Extent, camera: Camera, height: int) -> Sc
         np.empty((count, 2), np.float32),
         np.empty(count, np.float32),
     )
-    axes, unit = camera.axes(), extent.size or 1.0
+    axes = camera.axes()
+    unit = extent.size or 1.0
     axes[:2] /= camera.half_height()
     eye = np.array(camera.position, np.float64)
     perspective = camera.parallel_scale is None
@@ -64,16 +70,19 @@ def project(curves: CurveSet, extent: Extent, camera: Camera, height: int) -> Sc
 
 
 def fragments_per_row(screen: Screen) -> np.ndarray:
+    """Count the fragments in each row of the raster."""
+
     def work(start: int, stop: int) -> np.ndarray:
         counts = np.zeros(screen.height, np.int64)
         _rasterise(screen, start, stop, 0, screen.height, counts, np.empty(0, np.float32), _new_fragments(0))
         return counts
 
-    return np.asarray(sum(run_chunks(work, len(screen.states), 1 << 17), np.zeros(screen.height, np.int64)))
+    parts = run_chunks(work, len(screen.states), 1 << 17)
+    return np.asarray(sum(parts, np.zeros(screen.height, np.int64)))
 
 
 def rasterise(screen: Screen, importance: np.ndarray, rows: range, count: int) -> Fragments:
-    """The fragments of some rows, of which `fragments_per_row` has said that there are `count`."""
+    """Make the fragments of some rows. `count` is their number, from `fragments_per_row`."""
     fragments = _new_fragments(count)
     counts = np.zeros(screen.height, np.int64)
     _rasterise(screen, 0, len(screen.states), rows.start, rows.stop, counts, importance, fragments)
@@ -81,9 +90,10 @@ def rasterise(screen: Screen, importance: np.ndarray, rows: range, count: int) -
 
 
 def merged(parts: list[Fragments]) -> Fragments:
-    """Fragments of the same rows, end to end."""
+    """Put several sets of fragments of the same rows end to end, and renumber their keys."""
     whole = Fragments(*map(np.concatenate, zip(*parts, strict=True)))
-    whole.keys[:] = whole.keys & np.uint64(0xFFFFFFFF << 32) | np.arange(len(whole.keys), dtype=np.uint64)
+    depths = whole.keys & np.uint64(0xFFFFFFFF << 32)
+    whole.keys[:] = depths | np.arange(len(whole.keys), dtype=np.uint64)
     return whole
 
 
@@ -96,34 +106,43 @@ def _project(
     points: Coordinates, offsets: np.ndarray, eye: Vector, axes: np.ndarray, perspective: bool, screen: Screen
 ) -> None:
     for curve in range(len(offsets) - 1):
-        joined, b = False, (0.0, 0.0, 0.0)
+        joined = False
+        b = (0.0, 0.0, 0.0)
+        # The first round only finds `b` for the curve's first point.
         for i in range(offsets[curve] - 1, offsets[curve + 1] - 1):
             offset = subtract(point_at(points, i + 1), eye)
-            a, b = b, (dot(row(axes, 0), offset), dot(row(axes, 1), offset), dot(row(axes, 2), offset))
+            a = b
+            b = dot(row(axes, 0), offset), dot(row(axes, 1), offset), dot(row(axes, 2), offset)
             start, stop = _clip(a, b, perspective)
-            if i >= offsets[curve] and start <= stop:
+            is_seen = i >= offsets[curve] and start <= stop
+            if is_seen:
                 screen.states[i] = CONTINUES if joined and start == 0.0 else ENTERS
-                screen.spans[i, 0], screen.spans[i, 1] = start, stop
-                a_seen, b_seen = lerp(a, b, start), b if stop == 1.0 else lerp(a, b, stop)
+                screen.spans[i, 0] = start
+                screen.spans[i, 1] = stop
+                a_seen = lerp(a, b, start)
+                b_seen = b if stop == 1.0 else lerp(a, b, stop)
                 screen.lenses[i] = max(a_seen[2], _NEAR) / max(b_seen[2], _NEAR) if perspective else 1.0
                 set_row(screen.ends[i], 0, _on_screen(a_seen, perspective, screen.height))
                 set_row(screen.ends[i], 1, _on_screen(b_seen, perspective, screen.height))
-            joined = i >= offsets[curve] and start <= stop
+            joined = is_seen
 
 
 @helper(inline=True)
 def _margins(p: Vector, perspective: bool) -> tuple[float, float, float, float, float]:
-    """How far inside each of the view's five planes a point is."""
+    """Measure how far inside each of the view's five planes a point is."""
     w = p[2] if perspective else 1.0
     return ASPECT * w - p[0], ASPECT * w + p[0], w - p[1], w + p[1], w - _NEAR
 
 
 @helper(inline=True)
 def _clip(a: Vector, b: Vector, perspective: bool) -> tuple[float, float]:
+    """Return the part of the segment ab that is in view, from 0 to 1. If none is, the start is above the stop."""
     start, stop = 0.0, 1.0
-    at_a, at_b = _margins(a, perspective), _margins(b, perspective)
+    at_a = _margins(a, perspective)
+    at_b = _margins(b, perspective)
     for plane in range(5):
-        first, second = at_a[plane], at_b[plane]
+        first = at_a[plane]
+        second = at_b[plane]
         if not (first >= 0.0 or second >= 0.0) or not abs(first - second) < np.inf:
             return 1.0, 0.0
         if first < 0.0:
@@ -135,6 +154,7 @@ def _clip(a: Vector, b: Vector, perspective: bool) -> tuple[float, float]:
 
 @helper(inline=True)
 def _on_screen(p: Vector, perspective: bool, height: int) -> Vector:
+    """Turn a point in the camera's frame into x and y in pixels, and a depth that is linear on the screen."""
     w = max(p[2], _NEAR) if perspective else 1.0
     x, y = (p[0] / w + ASPECT) * height / 2, (p[1] / w + 1.0) * height / 2
     depth = 1.0 / w if perspective else 2.0 - p[2]  # positive, and larger for nearer

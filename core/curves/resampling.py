@@ -32,6 +32,8 @@ from strandline.core.threads import run_chunks
 
 
 class Resampled(NamedTuple):
+    """Evenly sampled curves, and where the original points lie on them."""
+
     curves: CurveSet  # float64; only the last step of a curve differs, by up to half a step
     step: float
     places: np.ndarray  # (original points,) where each lies among the samples, as a fractional index
@@ -45,21 +47,22 @@ class Resampled(NamedTuple):
 
 
 def tangents_of(even: CurveSet) -> np.ndarray:
-    """(samples, 3) float32 unit directions of resampled curves; zero on a curve without length."""
+    """Return the (samples, 3) float32 unit directions of resampled curves. They are zero on a curve without length."""
     tangents = np.empty((len(even.points), 3), np.float32)
     _tangents(even.points, even.offsets, tangents)
     return tangents
 
 
 def sample_count(curves: CurveSet, step: float) -> float:
-    """At most how many samples `resample` makes."""
+    """Return an upper bound on the number of samples that `resample` makes."""
     return float(curves.lengths.sum()) / step + 3 * len(curves)
 
 
 def resample(curves: CurveSet, step: float) -> Resampled:
-    """The caller keeps `sample_count` within reason."""
+    """Sample the curves at every `step`. Nothing limits the memory here, so check `sample_count` first."""
     room = offsets_of((curves.lengths / step).astype(np.int64) + 3)
-    samples, counts = np.empty((room[-1], 3)), np.zeros(len(curves), np.int64)
+    samples = np.empty((room[-1], 3))
+    counts = np.zeros(len(curves), np.int64)
     places = np.empty(len(curves.points))
 
     def walk(start: int, stop: int) -> None:
@@ -67,7 +70,9 @@ def resample(curves: CurveSet, step: float) -> Resampled:
         _walk(curves.coordinates, curves.offsets[part], float(step), room[part], samples, counts[start:stop], places)
 
     run_chunks(walk, len(curves), curves.chunk_size(1 << 17))
-    used, offsets = take_runs(np.column_stack([room[:-1], room[:-1] + counts]).ravel(), 2 * np.arange(len(curves)))
+    # Each curve's room is cut into two runs, of which only the first is filled.
+    runs = np.column_stack([room[:-1], room[:-1] + counts]).ravel()
+    used, offsets = take_runs(runs, 2 * np.arange(len(curves)))
     places += np.repeat(offsets[:-1], np.diff(curves.offsets))
     return Resampled(CurveSet(samples.take(used, axis=0), offsets), step, places)
 
@@ -82,25 +87,39 @@ def _walk(
     counts: np.ndarray,
     places: np.ndarray,
 ) -> None:
+    """Write each curve's samples from `room[curve]` on, their number to `counts`, and each point's place among them."""
     for curve in range(len(offsets) - 1):
         first, last = offsets[curve], offsets[curve + 1] - 1
         if last < first:
             continue
-        begin, end, way = (last, first, -1) if _is_reversed(points, first, last) else (first, last, 1)
+        if _is_reversed(points, first, last):
+            begin = last
+            end = first
+            way = -1
+        else:
+            begin = first
+            end = last
+            way = 1
         own = samples[room[curve] : room[curve + 1]]
         a = centre = point_at(points, begin)
         set_row(own, 0, centre)
-        latest, places[begin] = 0, 0.0
+        latest = 0
+        places[begin] = 0.0
         for i in range(begin + way, end + way, way):
             b = point_at(points, i)
             while squared_distance(b, centre) >= step * step and latest < len(own) - 2:
-                along, offset = subtract(b, a), subtract(a, centre)
-                lead, square = dot(offset, along), dot(along, along)
-                t = (math.sqrt(max(lead * lead + square * (step * step - dot(offset, offset)), 0.0)) - lead) / square
+                along = subtract(b, a)
+                offset = subtract(a, centre)
+                # Solve |offset + t along| = step, for the point where the segment leaves the ball.
+                lead = dot(offset, along)
+                squared_length = dot(along, along)
+                discriminant = lead * lead + squared_length * (step * step - dot(offset, offset))
+                t = (math.sqrt(max(discriminant, 0.0)) - lead) / squared_length
                 a = centre = lerp(a, b, min(t, 1.0) if t >= 0.0 else 1.0)
                 latest += 1
                 set_row(own, latest, centre)
-            a, places[i] = b, latest + norm(subtract(b, centre)) / step
+            a = b
+            places[i] = latest + norm(subtract(b, centre)) / step
 
         # The end is always a sample. It replaces the one before if that is too close to give a direction.
         rest = places[end] - latest
@@ -119,6 +138,7 @@ def _walk(
 
 @helper(inline=True)
 def _is_reversed(points: Coordinates, first: int, last: int) -> bool:
+    """Say whether a curve read backwards comes lexicographically before the curve as it is stored."""
     while first < last and point_at(points, first) == point_at(points, last):
         first, last = first + 1, last - 1
     return bool(point_at(points, last) < point_at(points, first))

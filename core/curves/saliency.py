@@ -32,13 +32,18 @@ from strandline.core.threads import run_chunks
 REACH = 8
 """A window runs this many samples each way."""
 _STRIDE = 4
+"""Within a window, only samples this far apart are compared."""
 _NEAREST = 0.25
 """Curves closer than this many steps count as this far apart."""
 _SHAPE_WEIGHT = 2.0
 """The weight of shape against distance in the printed form."""
+_MIN_BEND = 0.05
+"""This is added to each bend, so that two straight curves share their difference equally."""
 
 
-class _Samples(NamedTuple):
+class _EvenCurves(NamedTuple):
+    """Curves that are sampled evenly at `step`, with the direction and the bend at each sample."""
+
     points: np.ndarray
     offsets: np.ndarray
     tangents: np.ndarray
@@ -49,7 +54,7 @@ class _Samples(NamedTuple):
 def point_saliency(
     curves: CurveSet, step: float, k: int, printed: bool = False, progress: Progress = SILENT, team: Team = ALONE
 ) -> np.ndarray:
-    """One value per point of curves that are sampled evenly at `step`.
+    """Return the (n,) float32 saliency of the points of curves that are sampled evenly at `step`.
 
     By default: the angle between a window and its neighbours' windows, per window length of distance between them.
     Nearer neighbours differ less in the same proportion, so this does not change with the density of the lines.
@@ -57,55 +62,71 @@ def point_saliency(
     """
     regrouped = Regrouped(curves, team)
     values = np.zeros(len(regrouped.curves.points), np.float32)
-    curves = regrouped.curves if team.size == 1 else _with_halo(regrouped.curves, step, k, team)
-    index, k = CurveIndex(curves.points, curves.offsets), min(k, len(curves) - 1)
-    samples = _Samples(
-        curves.points, curves.offsets, tangents_of(curves), np.empty(len(curves.points), np.float32), step
-    )
+    curves = regrouped.curves
+    if team.size > 1:
+        curves = _with_halo(curves, step, k, team)
+    index = CurveIndex(curves.points, curves.offsets)
+    k = min(k, len(curves) - 1)
+    bends = np.empty(len(curves.points), np.float32)
+    samples = _EvenCurves(curves.points, curves.offsets, tangents_of(curves), bends, step)
     _measure_bends(samples)
 
     def measure(start: int, stop: int) -> None:
         owners = np.searchsorted(curves.offsets, np.arange(start, stop), side="right") - 1
-        _compare(samples, start, owners, index.nearest_hits(curves.points[start:stop], k, owners), printed, values)
+        hits = index.nearest_hits(curves.points[start:stop], k, owners)
+        _compare(samples, start, owners, hits, printed, values)
 
     if k > 0:
-        run_chunks(measure, len(values), max(16, min(2048, 100_000 // k)), progress)
+        chunk_size = max(16, min(2048, 100_000 // k))  # about 100,000 hits at a time
+        run_chunks(measure, len(values), chunk_size, progress)
     return regrouped.send_back(values)
 
 
 def _with_halo(own: CurveSet, step: float, k: int, team: Team) -> CurveSet:
-    """A member's curves, followed by those of the others that can be among the k nearest to one of its samples."""
-    index, owners = CurveIndex(own.points, own.offsets), owners_of(own.offsets)
+    """Return this rank's curves, followed by the other ranks' that can be among the k nearest to one of its samples."""
+    index = CurveIndex(own.points, own.offsets)
+    owners = owners_of(own.offsets)
     is_probe = (np.arange(len(owners)) - own.offsets[owners]) % _STRIDE == 0
-    probes, excluded = own.points[is_probe], owners[is_probe]
-    farthest = run_chunks(lambda a, b: index.nearest(probes[a:b], k, excluded[a:b])[1][:, -1].copy(), len(probes), 1024)
-    # The k-th nearest of its own bounds the true one. Samples lag their probe, and segments their samples, by steps.
-    reach = np.concatenate([np.empty(0), *farthest])[np.cumsum(is_probe) - 1] + (_STRIDE + 1) * step
+    probes = own.points[is_probe]
+    excluded = owners[is_probe]
+
+    def kth_distances(start: int, stop: int) -> np.ndarray:
+        _, distances = index.nearest(probes[start:stop], k, excluded[start:stop])
+        return distances[:, -1].copy()
+
+    # The k-th nearest among this rank's curves is at least as far as the k-th nearest among all. The margin allows
+    # for the steps from a sample back to its probe, and from a segment to its samples.
+    probe_reach = np.concatenate([np.empty(0), *run_chunks(kth_distances, len(probes), 1024)])
+    probe_of_sample = np.cumsum(is_probe) - 1
+    reach = probe_reach[probe_of_sample] + (_STRIDE + 1) * step
     masks = halo_masks(own.points, reach, extent_of(own, team).bounds, team)
     halo = send_curves(own, [np.unique(owners[mask]) for mask in masks], team)
     return concatenated([(own.points, np.diff(own.offsets)), *halo])
 
 
 @kernel
-def _measure_bends(samples: _Samples) -> None:
+def _measure_bends(samples: _EvenCurves) -> None:
     for curve in range(len(samples.offsets) - 1):
         first, last = samples.offsets[curve], samples.offsets[curve + 1] - 1
         for i in range(first, last + 1):
             bend = 0.0
             for shift in range(-REACH, REACH + 1, _STRIDE):
-                bend += squared_distance(
-                    row(samples.tangents, min(max(i + shift, first), last)), row(samples.tangents, i)
-                )
+                near = min(max(i + shift, first), last)
+                bend += squared_distance(row(samples.tangents, near), row(samples.tangents, i))
             samples.bends[i] = math.sqrt(bend)
 
 
 @kernel(fastmath=True)
-def _compare(samples: _Samples, start: int, owners: np.ndarray, hits: Hits, printed: bool, values: np.ndarray) -> None:
+def _compare(
+    samples: _EvenCurves, start: int, owners: np.ndarray, hits: Hits, printed: bool, values: np.ndarray
+) -> None:
+    """Write the saliency of the samples from `start` on, given the curve that owns each and its nearest curves."""
     for query, own in enumerate(owners):
         i = start + query
         difference = distance = count = 0.0
         for n in range(hits.curves.shape[1]):
-            other, j = hits.curves[query, n], hits.segments[query, n]
+            other = hits.curves[query, n]
+            j = hits.segments[query, n]
             if other < 0:
                 break
             count += 1.0
@@ -113,19 +134,22 @@ def _compare(samples: _Samples, start: int, owners: np.ndarray, hits: Hits, prin
             following = min(j + 1, samples.offsets[other + 1] - 1)
             t = project_on_segment(row(samples.points, i), row(samples.points, j), row(samples.points, following))[1]
             if t >= 1.0 and following < samples.offsets[other + 1] - 1:  # a joint ties its segments: take the later
-                j, t = following, 0.0
+                j = following
+                t = 0.0
             way = 1 if dot(row(samples.tangents, i), row(samples.tangents, j)) >= 0.0 else -1
             if printed:
                 difference += apart + _SHAPE_WEIGHT * _window_gap(samples, own, i, other, j, t, way, apart)
                 continue
             # Of two curves that differ, the one that bends is the feature, and the straight one its background.
-            share = (samples.bends[i] + 0.05) / (samples.bends[i] + samples.bends[j] + 0.1)
+            share = (samples.bends[i] + _MIN_BEND) / (samples.bends[i] + samples.bends[j] + 2 * _MIN_BEND)
             difference += 2.0 * share * _window_angle(samples, own, i, other, j, t, way)
             distance += max(apart, _NEAREST * samples.step)
-        if count:
-            values[i] = (
-                -math.expm1(-difference / count) if printed else difference / distance * 2 * REACH * samples.step
-            )
+        if not count:
+            continue
+        if printed:
+            values[i] = -math.expm1(-difference / count)
+        else:
+            values[i] = difference / distance * 2 * REACH * samples.step
 
 
 @helper(inline=True, fastmath=True)
@@ -134,28 +158,31 @@ def _between(array: np.ndarray, j: int, t: float) -> Vector:
 
 
 @helper(inline=True, fastmath=True)
-def _on_both(samples: _Samples, own: int, i: int, other: int, j: int) -> bool:
+def _on_both(samples: _EvenCurves, own: int, i: int, other: int, j: int) -> bool:
+    """Say whether sample i is on the curve `own`, and segment j on the curve `other`."""
     offsets = samples.offsets
     return bool((offsets[own] <= i < offsets[own + 1]) and (offsets[other] <= j < offsets[other + 1] - 1))
 
 
 @helper(inline=True, fastmath=True)
-def _window_angle(samples: _Samples, own: int, i: int, other: int, j: int, t: float, way: int) -> float:
-    """The root mean square difference of two windows' directions, over the offsets that both curves have."""
+def _window_angle(samples: _EvenCurves, own: int, i: int, other: int, j: int, t: float, way: int) -> float:
+    """Return the root mean square difference of two windows' directions, over the offsets that both curves have."""
     total = count = 0.0
     for shift in range(-REACH, REACH + 1, _STRIDE):
         if _on_both(samples, own, i + shift, other, j + way * shift):
             theirs = scaled(_between(samples.tangents, j + way * shift, t), way)
-            total, count = total + squared_distance(row(samples.tangents, i + shift), theirs), count + 1.0
+            total = total + squared_distance(row(samples.tangents, i + shift), theirs)
+            count = count + 1.0
     return math.sqrt(total / max(count, 1.0))
 
 
 @helper(inline=True, fastmath=True)
-def _window_gap(samples: _Samples, own: int, i: int, other: int, j: int, t: float, way: int, apart: float) -> float:
-    """How much, on average, the distance between two windows differs from that at their middles."""
+def _window_gap(samples: _EvenCurves, own: int, i: int, other: int, j: int, t: float, way: int, apart: float) -> float:
+    """Return how much, on average, the distance between two windows differs from that at their middles."""
     total = count = 0.0
     for shift in range(-REACH, REACH + 1, _STRIDE):
         if _on_both(samples, own, i + shift, other, j + way * shift):
             gap = norm(subtract(row(samples.points, i + shift), _between(samples.points, j + way * shift, t)))
-            total, count = total + abs(gap - apart), count + 1.0
+            total = total + abs(gap - apart)
+            count = count + 1.0
     return total / max(count, 1.0)

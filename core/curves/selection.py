@@ -16,11 +16,13 @@ from strandline.core.team import ALONE, Team
 
 MAX_PARTS = 10_000
 """The most parts of a query that are searched for one by one."""
+_MAX_PROBES = 8
+"""The first guess at the nearest curves comes from at most this many places on the shape."""
 
 
 @dataclass(frozen=True)
 class CurveQuery:
-    """Which curves to pick: the `k` nearest to `shape`, or if k is None those within `radius` of it.
+    """Says which curves to pick: the `k` nearest to `shape`, or if k is None those within `radius` of it.
 
     part: the part of a curve that must be near, one of `CURVE_PARTS`.
     match_all: a curve must match every part of the shape, not just one. Its distance is then the greatest of them.
@@ -48,27 +50,39 @@ def select_curves(
     team: Team = ALONE,
     curve_ids: np.ndarray | None = None,
 ) -> np.ndarray:
-    """A mask of the curves that match. Those not marked in `eligible` neither match nor count towards k.
+    """Return a (curves,) boolean mask of the curves in `index` that match `query`.
 
-    In a team, each member searches its own curves, and the members compare only their k best.
-    Between members, ties go to the lowest of `curve_ids`.
+    eligible: a (curves,) mask. The curves that it leaves out neither match nor count towards k.
+    curve_ids: (curves,) integers. Between ranks, ties go to the lowest of these.
+
+    On several ranks, each searches its own curves, and the ranks compare only their k best.
     """
     count = len(index.curves)
     if query.shape.part_count == 0:
         return np.zeros(count, bool)
-    search = _Search(index, query, np.diff(index.curves.offsets) > 0 if eligible is None else eligible, progress)
+    restricted = eligible is not None
+    if eligible is None:
+        eligible = np.diff(index.curves.offsets) > 0
+    search = _Search(index, query, eligible, progress)
     if query.k is None:
-        return np.bincount(search.within(_needed(query), query.radius)[0], minlength=count) > 0
-    ids, distances = search.nearest_by_row(min(query.k, max(1, count)), restricted=eligible is not None)
+        ids, _ = search.within(_needed(query), query.radius)
+        return np.bincount(ids, minlength=count) > 0
+    ids, distances = search.nearest_by_row(min(query.k, max(1, count)), restricted)
     found = ids >= 0
     if team.size > 1:
-        names = np.append(np.arange(count) if curve_ids is None else curve_ids, 0)[ids]
-        found &= team_ranks([names, distances], team) < query.k
-    return np.bincount(ids[found], minlength=count) >= (len(ids) if query.match_all else 1)
+        if curve_ids is None:
+            curve_ids = np.arange(count)
+        global_ids = np.append(curve_ids, 0)[ids]  # the padding, -1, reads the appended entry
+        found &= team_ranks([global_ids, distances], team) < query.k
+    rows_needed = len(ids) if query.match_all else 1
+    return np.bincount(ids[found], minlength=count) >= rows_needed
 
 
 def team_ranks(keys: list[np.ndarray], team: Team) -> np.ndarray:
-    """The place of each item among all members' items along the last axis, sorted by the last key, then the others."""
+    """Return the place of each of this rank's items, from 0, once the items of all ranks are sorted together.
+
+    Items run along the last axis of `keys`. They are sorted by the last key, and ties by the keys before it.
+    """
     shared = team.share(keys)
     order = np.lexsort([np.concatenate(key, axis=-1) for key in zip(*shared, strict=True)])
     first = sum(each[0].shape[-1] for each in shared[: team.rank])
@@ -76,29 +90,31 @@ def team_ranks(keys: list[np.ndarray], team: Team) -> np.ndarray:
 
 
 def approach_of(index: CurveIndex, query: CurveQuery, ids: np.ndarray, progress: Progress = SILENT) -> Approach:
-    """The distances by which `query` judges the given curves, whether or not they match."""
+    """Measure the distances by which `query` judges the given curves, whether or not they match."""
     if query.shape.part_count == 0:
         return Approach(np.full(len(ids), np.inf), np.full((len(ids), 3), np.nan), np.full(len(ids), np.nan))
-    shapes, result = _needed(query), None
+    shapes = _needed(query)
+    result = None
     for done, shape in enumerate(shapes):
         stage = progress.stage(done / len(shapes), (done + 1) / len(shapes))
         found = measure_approach(index.curves, ids, shape, query.part, progress=stage)
         if result is not None:
-            for column, earlier in zip(found[::-1], result[::-1], strict=True):  # distances last
-                column[result.distances >= found.distances] = earlier[result.distances >= found.distances]
+            was_farther = result.distances >= found.distances
+            for column, earlier in zip(found, result, strict=True):
+                column[was_farther] = earlier[was_farther]
         result = found
     assert result is not None
     return result
 
 
 def combine(earlier: np.ndarray, selected: np.ndarray, operation: str) -> np.ndarray:
-    """A set operation on two masks. The difference is `earlier` less `selected`."""
+    """Apply a set operation to two masks. The difference is `earlier` less `selected`."""
     results = {"Union": earlier | selected, "Intersection": earlier & selected, "Difference": earlier & ~selected}
     return results[operation]
 
 
 def _needed(query: CurveQuery) -> list[Shape]:
-    """The shapes to all of which a curve must be near."""
+    """List the shapes that a curve must be near, all at once, to match."""
     return _parts(query.shape) if query.match_all else [query.shape]
 
 
@@ -108,7 +124,9 @@ def _parts(shape: Shape) -> list[Shape]:
             f"the query has {shape.part_count:,} separate parts, and at most {MAX_PARTS:,} can be matched one by one. "
             "Use a smaller query, or match any of them within a radius."
         )
-    return [shape] if shape.part_count == 1 else [shape.part(number) for number in range(shape.part_count)]
+    if shape.part_count == 1:
+        return [shape]
+    return [shape.part(number) for number in range(shape.part_count)]
 
 
 @dataclass
@@ -121,20 +139,21 @@ class _Search:
     progress: Progress
 
     def within(self, shapes: list[Shape], radius: float) -> tuple[np.ndarray, np.ndarray]:
+        """Return the ids and distances of the eligible curves that are within `radius` of all `shapes`."""
         centres, spread = shapes[0].cover()
         if self.index.is_exact and len(centres) == len(shapes) == 1 and spread == 0 and self.query.part == "Anywhere":
             _, ids, distances = self.index.within(centres, radius)  # one point: that is the answer already
             return ids[self.eligible[ids]], distances[self.eligible[ids]]
-        ids = self._eligible(self.index.within(centres, (radius + spread) * (1 + 1e-12))[1])
+        _, proposed, _ = self.index.within(centres, (radius + spread) * (1 + 1e-12))
+        ids = self._eligible(proposed)
         return self._measure(ids, shapes, radius)
 
     def nearest(self, shapes: list[Shape], k: int) -> tuple[np.ndarray, np.ndarray]:
+        """Return the ids and distances of the `k` eligible curves whose greatest distance from `shapes` is least."""
         centres, spread = shapes[0].cover()
-        asked = k
-        while len(ids := self._eligible(self.index.nearest(centres[:8], asked)[0])) < k and asked < len(self.eligible):
-            asked = min(4 * asked, len(self.eligible))
-        ids, distances = self._measure(ids, shapes, np.inf)
-        if len(ids) >= k and (spread > 0 or len(centres) > 1 or len(shapes) > 1 or self.query.part != "Anywhere"):
+        ids, distances = self._measure(self._propose(centres[:_MAX_PROBES], k), shapes, np.inf)
+        is_extended = spread > 0 or len(centres) > 1 or len(shapes) > 1
+        if len(ids) >= k and (is_extended or self.query.part != "Anywhere"):
             # These k curves bound the k-th distance, so the best k are among those within it.
             more, its_distances = self.within(shapes, float(np.partition(distances, k - 1)[k - 1]))
             ids, first = np.unique(np.concatenate([ids, more]), return_index=True)
@@ -143,18 +162,33 @@ class _Search:
         return ids[best], distances[best]
 
     def nearest_by_row(self, k: int, restricted: bool) -> tuple[np.ndarray, np.ndarray]:
-        """Ids and distances, padded with -1 and inf: a row for each part of the shape, or one for the whole."""
-        query, overall = self.query, self.progress
+        """Return (rows, k) ids and distances, padded with -1 and inf.
+
+        There is a row for each part of the shape, or one for the whole if k counts in total.
+        """
+        query = self.query
+        overall = self.progress
         if query.shape.is_points and query.part == "Anywhere" and not restricted and not query.k_in_total:
             return self.index.nearest(query.shape.corners[:, 0], k, progress=overall)
         rows = [_needed(query)] if query.k_in_total else [[part] for part in _parts(query.shape)]
         check_result_count(len(rows) * k, "k")
-        ids, distances = np.full((len(rows), k), -1), np.full((len(rows), k), np.inf)
+        ids = np.full((len(rows), k), -1)
+        distances = np.full((len(rows), k), np.inf)
         for done, shapes in enumerate(rows):
             self.progress = overall.stage(done / len(rows), (done + 1) / len(rows))
             found, its_distances = self.nearest(shapes, k)
-            ids[done, : len(found)], distances[done, : len(found)] = found, its_distances
+            ids[done, : len(found)] = found
+            distances[done, : len(found)] = its_distances
         return ids, distances
+
+    def _propose(self, probes: np.ndarray, k: int) -> np.ndarray:
+        """Find eligible curves near the probes, asking for more until there are `k` or there can be no more."""
+        asked = k
+        while True:
+            ids = self._eligible(self.index.nearest(probes, asked)[0])
+            if len(ids) >= k or asked >= len(self.eligible):
+                return ids
+            asked = min(4 * asked, len(self.eligible))
 
     def _eligible(self, ids: np.ndarray) -> np.ndarray:
         ids = np.unique(ids[ids >= 0])
@@ -164,5 +198,7 @@ class _Search:
         distances = np.zeros(len(ids))
         for shape in shapes:
             found = measure_approach(self.index.curves, ids, shape, self.query.part, limit, self.progress).distances
-            ids, distances = ids[found <= limit], np.maximum(distances, found)[found <= limit]
+            is_near = found <= limit
+            ids = ids[is_near]
+            distances = np.maximum(distances, found)[is_near]
         return ids, distances

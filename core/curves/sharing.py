@@ -1,4 +1,4 @@
-"""Curves that are spread over a team: their extent, regrouping them by place, and the halo of each member."""
+"""Curves that are spread over several ranks: their extent, regrouping them by place, and the halo of each rank."""
 
 from __future__ import annotations
 
@@ -11,10 +11,14 @@ from strandline.core.indexing.runs import offsets_of, take_runs
 from strandline.core.team import ALONE, Redistribution, Team
 
 _HALO_CELLS = 48
-"""Who is near whom is judged on a grid with this many cells along its longest side."""
+"""Which ranks are near which points is judged on a grid with this many cells along its longest side."""
+_SAMPLES_PER_RANK = 1000
+"""Space is divided among the ranks by a sample of about this many curves for each."""
 
 
 class Extent(NamedTuple):
+    """The bounding box of a set of curves, their total length, and their numbers of points and curves."""
+
     bounds: np.ndarray  # (2, 3)
     length: float
     points: int
@@ -22,20 +26,18 @@ class Extent(NamedTuple):
 
     @property
     def size(self) -> float:
-        """The longest side."""
+        """The length of the longest side of the bounding box."""
         return float(np.ptp(self.bounds, axis=0).max())
 
     def layers(self, pixels: int = 600) -> float:
-        """Roughly how many lines cross a pixel when the curves fill a view this many pixels high."""
+        """Estimate how many lines cross a pixel when the curves fill a view this many pixels high."""
         return self.length / (self.size * pixels) if self.size else 0.0
 
 
 def extent_of(curves: CurveSet, team: Team = ALONE) -> Extent:
-    parts = [
-        part
-        for part in team.share(Extent(curves.bounds, float(curves.lengths.sum()), len(curves.points), len(curves)))
-        if part.points
-    ]
+    """Measure the curves of all ranks together. Every rank must call this."""
+    own = Extent(curves.bounds, float(curves.lengths.sum()), len(curves.points), len(curves))
+    parts = [part for part in team.share(own) if part.points]
     corners = np.concatenate([part.bounds for part in parts] or [curves.bounds])
     bounds = np.array([corners.min(axis=0), corners.max(axis=0)])
     return Extent(
@@ -47,26 +49,29 @@ def extent_of(curves: CurveSet, team: Team = ALONE) -> Extent:
 
 
 def send_curves(curves: CurveSet, wanted: list[np.ndarray], team: Team) -> list[tuple[np.ndarray, np.ndarray]]:
-    """Send member r the curves `wanted[r]`. Returns the points and the sizes that each member sent."""
+    """Send rank r the curves `wanted[r]`. Returns the points and the sizes that each rank sent."""
     return team.exchange([(part.points, np.diff(part.offsets)) for part in map(curves.take, wanted)])
 
 
 def concatenated(parts: list[tuple[np.ndarray, np.ndarray]]) -> CurveSet:
+    """Make one set from several pairs of points and curve sizes, as `send_curves` returns them."""
     points, sizes = zip(*parts, strict=True)
     return CurveSet(np.concatenate(points), offsets_of(np.concatenate(sizes)))
 
 
 class Regrouped:
-    """The same curves, dealt out again so that each member's lie together and its halo is thin."""
+    """The same curves, redistributed so that those of each rank lie close together and its halo is thin."""
 
     def __init__(self, curves: CurveSet, team: Team) -> None:
-        self.curves, self._team = curves, team
+        self.curves = curves
+        self._team = team
         if team.size == 1:
             return
         filled = np.flatnonzero(np.diff(curves.offsets))
         middles = curves.points[(curves.offsets[filled] + curves.offsets[filled + 1]) // 2]
-        stride = max(1, team.total(len(middles)) // (1000 * team.size))
-        owners = _owners(middles, np.concatenate(team.share(middles[::stride])), team.size)
+        stride = max(1, team.total(len(middles)) // (_SAMPLES_PER_RANK * team.size))
+        sample = np.concatenate(team.share(middles[::stride]))
+        owners = _owners(middles, sample, team.size)
         wanted = [filled[owners == rank] for rank in range(team.size)]
         received = send_curves(curves, wanted, team)
         self.curves = concatenated(received)
@@ -74,37 +79,44 @@ class Regrouped:
         self._route = Redistribution(team, len(curves.points), sent, [len(points) for points, _ in received])
 
     def send_back(self, values: np.ndarray) -> np.ndarray:
-        """Values per point of `self.curves`, as values per point of the curves that this member began with."""
+        """Turn values per point of `self.curves` into values per point of the curves that this rank began with."""
         if self._team.size == 1:
             return values
         return self._route.send_back(values)
 
 
-def _owners(points: np.ndarray, sample: np.ndarray, members: int) -> np.ndarray:
-    """Cut space across its widest axis again and again, so that each member gets an equal share of `sample`."""
-    if members == 1 or len(sample) == 0:
+def _owners(points: np.ndarray, sample: np.ndarray, rank_count: int) -> np.ndarray:
+    """Give each point a rank, by cutting space across its widest axis until each has an equal share of `sample`."""
+    if rank_count == 1 or len(sample) == 0:
         return np.zeros(len(points), np.int64)
-    axis, half = sample.var(axis=0).argmax(), members // 2
-    plane = np.quantile(sample[:, axis], half / members)
-    owners, below, sample_below = np.empty(len(points), np.int64), points[:, axis] < plane, sample[:, axis] < plane
+    axis = sample.var(axis=0).argmax()
+    half = rank_count // 2
+    plane = np.quantile(sample[:, axis], half / rank_count)
+    owners = np.empty(len(points), np.int64)
+    below = points[:, axis] < plane
+    sample_below = sample[:, axis] < plane
     owners[below] = _owners(points[below], sample[sample_below], half)
-    owners[~below] = half + _owners(points[~below], sample[~sample_below], members - half)
+    owners[~below] = half + _owners(points[~below], sample[~sample_below], rank_count - half)
     return owners
 
 
 def halo_masks(points: np.ndarray, reach: np.ndarray | float, bounds: np.ndarray, team: Team) -> list[np.ndarray]:
-    """For each other member, the `points` that may be within the `reach` of one of its points."""
+    """Return, for each rank, a mask of this rank's `points` that may be within the `reach` of one of that rank's."""
     from scipy.ndimage import maximum_filter
 
     cell = float(np.ptp(bounds, axis=0).max()) / _HALO_CELLS or 1.0
     shape = (np.ptp(bounds, axis=0) / cell).astype(int) + 1
-    cells = np.ravel_multi_index(tuple(((points - bounds[0]) / cell).astype(int).T), shape, mode="clip")
+    indices = ((points - bounds[0]) / cell).astype(int)
+    cells = np.ravel_multi_index(tuple(indices.T), shape, mode="clip")
     rings = np.zeros(shape, np.int16)  # how many layers of cells each one reaches, counting itself
-    np.maximum.at(rings.ravel(), cells, np.ceil(np.minimum(reach / cell + 1e-6, _HALO_CELLS + 1)).astype(np.int16) + 1)
+    reach_in_cells = np.ceil(np.minimum(reach / cell + 1e-6, _HALO_CELLS + 1)).astype(np.int16)
+    np.maximum.at(rings.ravel(), cells, reach_in_cells + 1)
     for _ in range(int(rings.max()) - 1):
         rings = np.maximum(rings, maximum_filter(rings, size=3) - 1)
-    needs = team.share(np.packbits(rings > 0))
-    return [np.unpackbits(need).view(bool)[cells] & (rank != team.rank) for rank, need in enumerate(needs)]
+    needed_cells = team.share(np.packbits(rings > 0))
+    masks = [np.unpackbits(needed).view(bool)[cells] for needed in needed_cells]
+    masks[team.rank][:] = False
+    return masks
 
 
 class Halo:

@@ -31,6 +31,7 @@ class ShapeTree(NamedTuple):
 
 
 def build_shape_tree(corners: np.ndarray, corner_counts: np.ndarray, solids: np.ndarray) -> ShapeTree:
+    """Build the tree of at least one primitive. The arguments are as in `ShapeTree`, in any order of primitives."""
     order = np.arange(len(corners))
     if len(corners) > _LEAF:
         centres = corners.mean(axis=1)
@@ -44,8 +45,8 @@ def build_shape_tree(corners: np.ndarray, corner_counts: np.ndarray, solids: np.
 
 
 @helper(inline=True)
-def box_square(tree: ShapeTree, node: int, low: Vector, high: Vector) -> float:
-    """The squared distance between a node's box and another."""
+def squared_box_distance(tree: ShapeTree, node: int, low: Vector, high: Vector) -> float:
+    """Return the squared distance between a node's box and another."""
     total = 0.0
     for axis in range(3):
         gap = max(max(tree.boxes[node, 0, axis] - high[axis], low[axis] - tree.boxes[node, 1, axis]), 0.0)
@@ -61,69 +62,80 @@ def _primitives(tree: ShapeTree, leaf: int) -> range:
 
 @helper
 def segment_to_primitive(tree: ShapeTree, p: Vector, q: Vector, primitive: int) -> tuple[float, float]:
+    """Return the squared distance from pq to one primitive, and where on pq it is least."""
     corners = tree.corners[primitive]
     if tree.corner_counts[primitive] == 1:
         return project_on_segment(row(corners, 0), p, q)
     if tree.corner_counts[primitive] == 2:
-        square, t = segment_to_segment(p, q, row(corners, 0), row(corners, 1))
+        squared_distance, t = segment_to_segment(p, q, row(corners, 0), row(corners, 1))
     else:
-        square, t = segment_to_triangle(p, q, row(corners, 0), row(corners, 1), row(corners, 2))
-    return square if square > tree.tolerance**2 else 0.0, t
+        squared_distance, t = segment_to_triangle(p, q, row(corners, 0), row(corners, 1), row(corners, 2))
+    if squared_distance > tree.tolerance**2:
+        return squared_distance, t
+    return 0.0, t
 
 
 @helper
 def segment_to_shape(
     tree: ShapeTree, p: Vector, q: Vector, limit: float, stack: np.ndarray
 ) -> tuple[float, float, int]:
-    """The squared distance from pq to the primitives, where on pq it is least, and the primitive there.
+    """Return the squared distance from pq to the primitives, where on pq it is least, and the primitive there.
 
     The primitive is -1 if none is within the squared distance `limit`.
     """
     low, high = lowest(p, q), highest(p, q)
-    best, nearest = (limit, 2.0), -1
-    stack[0], depth = 1, 1
+    best = (limit, 2.0)
+    nearest = -1
+    stack[0] = 1
+    depth = 1
     while depth:
         depth -= 1
         node = stack[depth]
-        if box_square(tree, node, low, high) * (1.0 - 1e-12) > best[0] + tree.tolerance**2:
+        if squared_box_distance(tree, node, low, high) * (1.0 - 1e-12) > best[0] + tree.tolerance**2:
             continue
         if 2 * node >= len(tree.boxes):
             for primitive in _primitives(tree, node):
                 found = segment_to_primitive(tree, p, q, primitive)
                 if found < best:
-                    best, nearest = found, primitive
+                    best = found
+                    nearest = primitive
         else:
-            right_first = box_square(tree, 2 * node + 1, low, high) < box_square(tree, 2 * node, low, high)
-            stack[depth], stack[depth + 1] = 2 * node + 1 - right_first, 2 * node + right_first
+            to_right = squared_box_distance(tree, 2 * node + 1, low, high)
+            to_left = squared_box_distance(tree, 2 * node, low, high)
+            right_first = to_right < to_left  # the nearer child goes on top of the stack
+            stack[depth] = 2 * node + 1 - right_first
+            stack[depth + 1] = 2 * node + right_first
             depth += 2
     return best[0], best[1], nearest
 
 
 @helper
 def is_enclosed(tree: ShapeTree, p: Vector, stack: np.ndarray) -> bool:
-    """Whether a ray from `p` crosses the walls of some solid an odd number of times."""
-    if not tree.has_solids or box_square(tree, 1, p, p) > 0.0:
+    """Say whether a ray from `p` crosses the walls of some solid an odd number of times."""
+    if not tree.has_solids or squared_box_distance(tree, 1, p, p) > 0.0:
         return False
     odd = np.uint64(0)  # each crossing toggles its solid's hash, so solids may overlap
-    stack[0], depth = 1, 1
+    stack[0] = 1
+    depth = 1
     while depth:
         depth -= 1
         node = stack[depth]
-        enter, leave = 0.0, np.inf
+        enter = 0.0
+        leave = np.inf
         for axis in range(3):
             enter = max(enter, (tree.boxes[node, 0, axis] - p[axis]) / _RAY[axis])
             leave = min(leave, (tree.boxes[node, 1, axis] - p[axis]) / _RAY[axis])
         if enter > leave:
             continue
         if 2 * node < len(tree.boxes):
-            stack[depth], stack[depth + 1] = 2 * node, 2 * node + 1
+            stack[depth] = 2 * node
+            stack[depth + 1] = 2 * node + 1
             depth += 2
             continue
         for primitive in _primitives(tree, node):
+            if tree.solids[primitive] < 0:
+                continue
             corners = tree.corners[primitive]
-            if (
-                tree.solids[primitive] >= 0
-                and line_crossing(p, _RAY, row(corners, 0), row(corners, 1), row(corners, 2)) > 0
-            ):
+            if line_crossing(p, _RAY, row(corners, 0), row(corners, 1), row(corners, 2)) > 0:
                 odd ^= hash_of(tree.solids[primitive])
     return bool(odd != 0)

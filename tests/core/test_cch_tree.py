@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from strandline.core import CchSettings, CurveIndex, InputError
-from strandline.core.curves.search.cch_tree import Rules, build_cch_tree
+from strandline.core.curves.search.cch_tree import SplitRules, build_cch_tree
 from strandline.core.progress import SILENT
 from support.brute_force import curve_distances, flatten
 from support.data import real_cases
@@ -54,20 +54,20 @@ def test_pieces_follow_the_curves_complexity():
     angles = np.linspace(0, 2 * np.pi, 400)
     corner = np.vstack([straight([0, 0, 1], [1, 0, 1]), straight([1, 0, 1], [1, 1, 1])])
     curves = curve_set([straight([0, 0, 0], [1, 1, 0]), corner, np.c_[np.cos(angles), np.sin(angles), 0 * angles]])
-    tree = build_cch_tree(curves, Rules(tolerance=0.03, backtracking=1e9, k=0, radius=0), SILENT)
+    tree = build_cch_tree(curves, SplitRules(tolerance=0.03, backtracking=1e9, k=0, radius=0), SILENT)
     assert np.bincount(tree.curves).tolist() == [1, 2, 16]
 
 
 def test_a_piece_is_fitted_by_its_principal_axis():
     arc = np.c_[np.linspace(0, 1, 20), np.linspace(0, 1, 20) ** 2 * 0.1, np.zeros(20)]
-    tree = build_cch_tree(curve_set([arc]), Rules(1.0, 3.0, 0, 0), SILENT)
+    tree = build_cch_tree(curve_set([arc]), SplitRules(1.0, 3.0, 0, 0), SILENT)
     axis = np.linalg.svd(arc - arc.mean(axis=0))[2][0]
     expected = arc.mean(axis=0) + np.outer((arc[[0, -1]] - arc.mean(axis=0)) @ axis, axis)
     np.testing.assert_allclose(tree.lines[0] * tree.scale + np.array(tree.centre), expected, atol=1e-6)
 
 
 def test_lambda_k_and_radius_each_end_the_splitting_earlier():
-    curves, rules = curve_set(walks(0, count=400)), Rules(0.005, 1.0, 0.0, 0.0)
+    curves, rules = curve_set(walks(0, count=400)), SplitRules(0.005, 1.0, 0.0, 0.0)
     nodes = len(build_cch_tree(curves, rules, SILENT).axes)
     for change in ({"backtracking": 8.0}, {"k": 50.0}, {"radius": 0.8}):
         assert 1 < len(build_cch_tree(curves, rules._replace(**change), SILENT).axes) < nodes / 2

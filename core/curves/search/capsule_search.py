@@ -42,6 +42,7 @@ _ROUNDING = 2e-6
 _TOO_FAR = 1e7
 """From this far away in the tree's frame, float32 cannot tell the pieces apart."""
 _NO_BOUND = 1e18
+_BISECTIONS = 6
 
 
 class Candidates(NamedTuple):
@@ -81,14 +82,16 @@ def gather(
     """
     q = in_frame(tree, query)
     reach = abs(q[0]) + abs(q[1]) + abs(q[2])
-    bound, slack = min(radius * tree.scale, _NO_BOUND), _ROUNDING * reach + 1e-18
+    bound = min(radius * tree.scale, _NO_BOUND)
+    slack = _ROUNDING * reach + 1e-18
     if not reach < _TOO_FAR:  # make every piece a candidate
-        q, slack = (0.0, 0.0, 0.0), 8.0
+        q = (0.0, 0.0, 0.0)
+        slack = 8.0
 
     count = met = changes = 0
     top = level = len(tree.level_starts) - 1
     found.nodes[top] = 0
-    store(found.pending, top * WIDTH, _box_squares(tree, tree.level_starts[top], q))
+    store(found.pending, top * WIDTH, _squared_box_distances(tree, tree.level_starts[top], q))
     while level <= top:
         pending = load(found.pending, level * WIDTH)
         nearest = least(pending)
@@ -101,13 +104,15 @@ def gather(
         if level > 0:
             level -= 1
             found.nodes[level] = child
-            squares = _box_squares(tree, tree.level_starts[level] + child, q)
-            store(found.pending, level * WIDTH, squares)
-            _fetch_children(tree, level, child, at_most(squares, singles(bound * bound if bound < _NO_BOUND else 0.0)))
+            squared_distances = _squared_box_distances(tree, tree.level_starts[level] + child, q)
+            store(found.pending, level * WIDTH, squared_distances)
+            squared_bound = bound * bound if bound < _NO_BOUND else 0.0
+            _fetch_children(tree, level, child, at_most(squared_distances, singles(squared_bound)))
             continue
 
         lower, upper = _piece_bounds(tree, child, q, slack)
-        passed = at_most(lower, singles(bound)) & ((1 << min(WIDTH, tree.piece_count - child * WIDTH)) - 1)
+        filled_lanes = (1 << min(WIDTH, tree.piece_count - child * WIDTH)) - 1
+        passed = at_most(lower, singles(bound)) & filled_lanes
         store(found.lanes, 0, lower)
         store(found.lanes, WIDTH, upper)
         while passed:
@@ -118,18 +123,22 @@ def gather(
             if curve == exclude:
                 continue
             # Whether a curve is new cannot be predicted, so prepare the next slot either way and do not branch.
-            tally.curves[np.uint64(met)], found.uppers[np.uint64(met)] = curve, np.inf
+            tally.curves[np.uint64(met)] = curve
+            found.uppers[np.uint64(met)] = np.inf
             known = tally.slot_of[np.uint32(curve)]
             slot = np.uint32(known - 1 if known else met)
             met += known == 0
             tally.slot_of[np.uint32(curve)] = slot + 1
             found.uppers[slot] = min(found.uppers[slot], found.lanes[1, piece_lane])
             place = np.uint64(count)
-            found.pieces[place], found.slots[place], found.lowers[place] = piece, slot, found.lanes[0, piece_lane]
+            found.pieces[place] = piece
+            found.slots[place] = slot
+            found.lowers[place] = found.lanes[0, piece_lane]
             count += 1
             changes += 1
         if 0 < k <= met and 4 * changes > k:
-            bound, changes = _tighten(found.uppers, met, k, bound), 0
+            bound = _tighten(found.uppers, met, k, bound)
+            changes = 0
     return count, met, bound
 
 
@@ -153,8 +162,8 @@ def _fetch_children(tree: CapsuleTree, level: int, node: int, lanes: int) -> Non
 
 
 @helper(inline=True)
-def _box_squares(tree: CapsuleTree, node: int, q: Vector) -> Lanes:
-    """Squared distances from `q` to a node's children."""
+def _squared_box_distances(tree: CapsuleTree, node: int, q: Vector) -> Lanes:
+    """Return the squared distances from `q` to the boxes of a node's children."""
     total = zero = singles(0.0)
     for axis in range(3):
         low, high = load(tree.boxes, (6 * node + axis) * WIDTH), load(tree.boxes, (6 * node + axis + 3) * WIDTH)
@@ -165,9 +174,11 @@ def _box_squares(tree: CapsuleTree, node: int, q: Vector) -> Lanes:
 
 @helper(inline=True)
 def _piece_bounds(tree: CapsuleTree, leaf: int, q: Vector, slack: float) -> tuple[Lanes, Lanes]:
-    """Lower and upper bounds on the distances from `q` to a leaf's pieces."""
+    """Return lower and upper bounds on the distances from `q` to a leaf's pieces."""
     low, side = leaf_frame(tree, leaf)
-    local, step, start = subtract(q, low), singles(side / CHORD_STEPS), 6 * leaf * WIDTH
+    local = subtract(q, low)
+    step = singles(side / CHORD_STEPS)
+    start = 6 * leaf * WIDTH
     ax, ay, az = load(tree.chords, start), load(tree.chords, start + WIDTH), load(tree.chords, start + 2 * WIDTH)
     dx = load(tree.chords, start + 3 * WIDTH) - ax
     dy = load(tree.chords, start + 4 * WIDTH) - ay
@@ -185,7 +196,7 @@ def _piece_bounds(tree: CapsuleTree, leaf: int, q: Vector, slack: float) -> tupl
 
 @helper(inline=True)
 def _tighten(uppers: np.ndarray, met: int, k: int, bound: float) -> float:
-    """A radius, no larger than `bound`, that surely holds `k` curves: close to the k-th least upper bound."""
+    """Find a radius, no larger than `bound`, that surely holds `k` curves: close to the k-th least upper bound."""
     store(uppers, met, singles(np.inf))
     if bound >= _NO_BOUND:
         bound = 0.0
@@ -195,12 +206,15 @@ def _tighten(uppers: np.ndarray, met: int, k: int, bound: float) -> float:
     for start in range(0, met, WIDTH):
         nearest = minimum(nearest, load(uppers, start))
     low, high = least(nearest), np.float32(bound * (1.0 + _ROUNDING))
-    for _ in range(6):
+    for _ in range(_BISECTIONS):
         middle = (low + high) * np.float32(0.5)
         inside = 0
         for start in range(0, met, WIDTH):
             inside += count_lanes(at_most(load(uppers, start), singles(middle)))
-        low, high = (low, middle) if inside >= k else (middle, high)
+        if inside >= k:
+            high = middle
+        else:
+            low = middle
     return min(bound, np.float64(high))
 
 
@@ -210,24 +224,28 @@ def refine(
 ) -> None:
     """Put exact distances into the tally, from the raw segments of the pieces that can be their curve's nearest."""
     for slot in range(met):
-        tally.squares[slot] = np.inf
+        tally.squared_distances[slot] = np.inf
     kept = np.uint64(0)
     for i in range(count):
-        found.pieces[kept], found.slots[kept] = found.pieces[i], found.slots[i]
+        found.pieces[kept] = found.pieces[i]
+        found.slots[kept] = found.slots[i]
         kept += np.uint64(found.lowers[i] <= min(np.float32(bound), found.uppers[np.uint32(found.slots[i])]))
     for i in range(kept):
         fetch_points(tree, found.pieces[i])
     q = broadcast(query)
     for i in range(kept):
-        piece, own = np.uint32(found.pieces[i]), np.uint32(found.slots[i])
+        piece = np.uint32(found.pieces[i])
+        own = np.uint32(found.slots[i])
         best, nearest = _measure_piece(tree.points, q, tree.firsts[piece], tree.segment_counts[piece], found.rows)
-        closer = (best < tally.squares[own]) | ((best == tally.squares[own]) & (nearest < tally.segments[own]))
-        tally.segments[own] = nearest if closer else tally.segments[own]
-        tally.squares[own] = min(tally.squares[own], best)
+        known = tally.squared_distances[own]
+        closer = (best < known) | ((best == known) & (nearest < tally.segments[own]))
+        tally.segments[own] = nearest if closer else tally.segments[own]  # stored either way, so there is no branch
+        tally.squared_distances[own] = min(tally.squared_distances[own], best)
 
 
 @helper(inline=True)
 def fetch_points(tree: CapsuleTree, piece: int) -> None:
+    """Ask for the memory of a piece's first nine points, which are 27 numbers."""
     first = 3 * tree.firsts[np.uint32(piece)]
     for offset in (0, 13, 26):
         if len(tree.points.single):
@@ -238,8 +256,9 @@ def fetch_points(tree: CapsuleTree, piece: int) -> None:
 
 @helper(inline=True)
 def _measure_piece(points: Coordinates, q: Lanes, first: int, count: int, rows: np.ndarray) -> tuple[float, int]:
-    """The least squared distance to a piece's segments, eight at a time, and the first segment that has it."""
-    best, nearest = np.inf, first
+    """Find the least squared distance to a piece's segments, eight at a time, and the first segment that has it."""
+    best = np.inf
+    nearest = first
     for start in range(first, first + max(count, 1), DOUBLE_LANES):
         if count and start + DOUBLE_LANES < len(points.single):
             a, b = load_rows(points.single, 3 * start), load_rows(points.single, 3 * start + 3)
@@ -249,10 +268,14 @@ def _measure_piece(points: Coordinates, q: Lanes, first: int, count: int, rows: 
             for i in range(DOUBLE_LANES + 1):
                 set_row(rows, i, point_at(points, min(start + i, first + count)))
             a, b = load_rows(rows, 0), load_rows(rows, 3)
-        squares = where_set(
+        squared_distances = where_set(
             (1 << max(first + count - start, 1)) - 1, squared_segment_distances(q, a, b), doubles(np.inf)
         )
-        square = least(squares)
-        nearest = start + first_lane(at_most(squares, doubles(square))) if square < best else nearest
-        best = min(best, square)
+        squared_distance = least(squared_distances)
+        nearest = (
+            start + first_lane(at_most(squared_distances, doubles(squared_distance)))
+            if squared_distance < best
+            else nearest
+        )
+        best = min(best, squared_distance)
     return best, nearest

@@ -60,7 +60,9 @@ class CapsuleTree(NamedTuple):
     curves: np.ndarray  # (pieces,) int32
 
 
-class _Pieces(NamedTuple):
+class _Capsules(NamedTuple):
+    """The pieces in the order of their curves, before they are sorted into leaves."""
+
     firsts: np.ndarray
     segment_counts: np.ndarray
     curves: np.ndarray
@@ -73,7 +75,8 @@ def build_capsule_tree(curves: CurveSet, progress: Progress = SILENT) -> Capsule
     sample = curves.points[:: max(1, len(curves.points) // 256)]
     x, y, z = np.median(sample, axis=0).astype(np.float64)
     extent = max(float(curves.points.max()) - min(x, y, z), max(x, y, z) - float(curves.points.min()))
-    frame = (x, y, z), math.ldexp(1.0, -max(math.frexp(extent)[1], -500))
+    scale = math.ldexp(1.0, -max(math.frexp(extent)[1], -500))  # a power of two, so that scaling rounds nothing
+    frame = (x, y, z), scale
 
     pieces = _cut_into_pieces(curves, frame, progress.stage(0.0, 0.3))
     order = median_split_order(pieces.centres, WIDTH)
@@ -84,7 +87,8 @@ def build_capsule_tree(curves: CurveSet, progress: Progress = SILENT) -> Capsule
     while level_sizes[-1] > 1:
         level_sizes.append(-(-level_sizes[-1] // WIDTH))
     boxes = np.empty((sum(level_sizes), 6, WIDTH), np.float32)
-    boxes[:, :3], boxes[:, 3:] = np.inf, -np.inf
+    boxes[:, :3] = np.inf
+    boxes[:, 3:] = -np.inf
     tree = CapsuleTree(
         curves.coordinates,
         *frame,
@@ -107,21 +111,23 @@ def build_capsule_tree(curves: CurveSet, progress: Progress = SILENT) -> Capsule
     return tree
 
 
-def _cut_into_pieces(curves: CurveSet, frame: tuple[Vector, float], progress: Progress) -> _Pieces:
+def _cut_into_pieces(curves: CurveSet, frame: tuple[Vector, float], progress: Progress) -> _Capsules:
     # A piece about as long as a typical search radius balances the pieces tested against the segments refined.
     # Eight segments are refined at once, so a piece may be a few times longer to fill those lanes.
     radius, step = typical_distances(curves, _TYPICAL_K)
-    limits = min(max(8.5 * step, 1.25 * radius), (3.5 if step < radius else 1.25) * radius), _BULGE_SHARE * radius
+    max_radii = 3.5 if step < radius else 1.25
+    max_length = min(max(8.5 * step, 1.25 * radius), max_radii * radius)
+    limits = max_length, _BULGE_SHARE * radius
 
     def cut(start: int, stop: int) -> list[np.ndarray]:
         room = curves.offsets[stop] - curves.offsets[start]
         kinds = (np.int32, np.uint8, np.int32, np.float32, (np.float32, 3))
-        pieces = _Pieces(*(np.empty(room, kind) for kind in kinds))
+        pieces = _Capsules(*(np.empty(room, kind) for kind in kinds))
         count = _cut(curves.coordinates, curves.offsets, start, stop, limits, *frame, pieces)
         return [column[:count] for column in pieces]
 
     parts = run_chunks(cut, len(curves), curves.chunk_size(1 << 17), progress)
-    return _Pieces(*(np.concatenate(column) for column in zip(*parts, strict=True)))
+    return _Capsules(*(np.concatenate(column) for column in zip(*parts, strict=True)))
 
 
 @kernel
@@ -133,25 +139,30 @@ def _cut(
     limits: tuple[float, float],
     centre: Vector,
     scale: float,
-    pieces: _Pieces,
+    pieces: _Capsules,
 ) -> int:
-    count, (length, greatest_bulge) = 0, limits
+    """Cut the curves from `start` to `stop` into pieces within the `limits` on length and bulge, and count them."""
+    max_length, max_bulge = limits
+    count = 0
     for curve in range(start, stop):
         first, end = offsets[curve], offsets[curve + 1] - 1
         while first <= end:
             a = point_at(points, first)
             last = min(first + 1, end)
             while last < min(first + _MAX_SEGMENTS, end):
-                if squared_distance(a, point_at(points, last + 1)) > length * length:
+                if squared_distance(a, point_at(points, last + 1)) > max_length * max_length:
                     break
                 last += 1
             bulge = farthest_from_chord(points, first, last)[0]
-            while bulge > greatest_bulge:
+            while bulge > max_bulge:
                 last = (first + last) // 2
                 bulge = farthest_from_chord(points, first, last)[0]
-            pieces.firsts[count], pieces.segment_counts[count], pieces.curves[count] = first, last - first, curve
+            pieces.firsts[count] = first
+            pieces.segment_counts[count] = last - first
+            pieces.curves[count] = curve
             pieces.bulges[count] = bulge * scale
-            set_row(pieces.centres, count, scaled(subtract(scaled(add(a, point_at(points, last)), 0.5), centre), scale))
+            middle = scaled(add(a, point_at(points, last)), 0.5)
+            set_row(pieces.centres, count, scaled(subtract(middle, centre), scale))
             count += 1
             first = last if last < end else end + 1
     return count
@@ -159,12 +170,14 @@ def _cut(
 
 @helper(inline=True)
 def farthest_from_chord(points: Coordinates, first: int, last: int) -> tuple[float, int]:
-    """How far the points between `first` and `last` stray from the segment that joins those, and which does most."""
+    """Return how far the points between `first` and `last` stray from their chord, and which strays most."""
     a, b = point_at(points, first), point_at(points, last)
-    greatest, farthest = 0.0, first
+    greatest = 0.0
+    farthest = first
     for i in range(first + 1, last):
-        square = project_on_segment(point_at(points, i), a, b)[0]
-        greatest, farthest = max(greatest, square), i if square > greatest else farthest
+        distance_squared = project_on_segment(point_at(points, i), a, b)[0]
+        farthest = i if distance_squared > greatest else farthest
+        greatest = max(greatest, distance_squared)
     return math.sqrt(greatest), farthest
 
 
@@ -175,14 +188,16 @@ def in_frame(tree: CapsuleTree, point: Vector) -> Vector:
 
 @helper(inline=True)
 def leaf_frame(tree: CapsuleTree, leaf: int) -> tuple[Vector, float]:
-    """A leaf's low corner and its longest side."""
-    box, lane = tree.boxes[np.uint64(leaf >> 4)], np.uint64(leaf & 15)
+    """Return a leaf's low corner and the length of its longest side."""
+    box = tree.boxes[np.uint64(leaf >> 4)]
+    lane = np.uint64(leaf & 15)
     low = np.float64(box[0, lane]), np.float64(box[1, lane]), np.float64(box[2, lane])
     return low, max(box[3, lane] - low[0], box[4, lane] - low[1], box[5, lane] - low[2])
 
 
 @kernel
 def _fill_leaves(tree: CapsuleTree, bulges: np.ndarray, start: int, stop: int) -> None:
+    """Write the boxes of the leaves from `start` to `stop`, and their pieces' chords and bulges in whole steps."""
     for leaf in range(start, stop):
         pieces = range(leaf * WIDTH, min((leaf + 1) * WIDTH, tree.piece_count))
         low = high = point_at(tree.points, tree.firsts[leaf * WIDTH])

@@ -8,17 +8,29 @@ from strandline.core.curves.curve_set import CurveSet
 from strandline.core.curves.search.capsule_search import Candidates, gather, new_candidates, refine
 from strandline.core.curves.search.capsule_tree import CapsuleTree, build_capsule_tree
 from strandline.core.curves.search.packet_search import PACKET, Packet, new_packet, packet_sphere, search_packet
-from strandline.core.curves.search.tally import Hits, Tally, forget, new_tally, rank, square_limit, write_hits
+from strandline.core.curves.search.tally import (
+    Hits,
+    Tally,
+    forget,
+    new_tally,
+    sort_by_distance,
+    squared_limit,
+    write_hits,
+)
 from strandline.core.kernels.jit import helper, kernel
 from strandline.core.kernels.vectors import Vector, norm, row, subtract
 from strandline.core.progress import Progress
 
 _GUESS_MARGIN = 1.12
+_GUESS_SPREAD = 0.15
+"""A packet looks as far as the last k-th distance times the margin, plus this share of its own radius."""
 _WIDEST_PACKET = 1.5
 """Packets pay while their radius is below this many neighbour distances."""
 
 
 class ExactEngine:
+    """Owns the capsule tree, and gives each call its own scratch space, so that threads can share it."""
+
     def __init__(self, curves: CurveSet, progress: Progress) -> None:
         self._curve_count = len(curves)
         self._tree = build_capsule_tree(curves, progress)
@@ -45,10 +57,11 @@ class ExactEngine:
 def _search(
     tree: CapsuleTree, query: Vector, radius: float, k: int, exclude: int, found: Candidates, tally: Tally
 ) -> int:
+    """Leave the curves near one query in the tally, nearest first, and count them. A k of 0 sets no limit."""
     count, met, bound = gather(tree, query, radius, k, exclude, found, tally)
     forget(tally, met)
     refine(tree, query, count, met, bound, found, tally)
-    return rank(tally, met, 1e300 if k else square_limit(radius))
+    return sort_by_distance(tally, met, 1e300 if k else squared_limit(radius))
 
 
 @kernel
@@ -68,8 +81,9 @@ def _nearest(
             last = hits.distances[i * k - 1]
             radius = (last + norm(subtract(row(queries, i), row(queries, i - 1)))) * (1.0 + 1e-9)
             if i >= packet_stop and radius < 2.0 * last and _is_packet(queries, exclude, i, last):
-                guess = last * _GUESS_MARGIN + 0.15 * packet_sphere(queries, i)[1]
-                answered, packet_stop = search_packet(tree, queries, i, guess, k, exclude[i], scratch, hits), i + PACKET
+                guess = last * _GUESS_MARGIN + _GUESS_SPREAD * packet_sphere(queries, i)[1]
+                answered = search_packet(tree, queries, i, guess, k, exclude[i], scratch, hits)
+                packet_stop = i + PACKET
         if not answered & 1:
             count = _search(tree, row(queries, i), radius, k, exclude[i], scratch[0], scratch[1])
             write_hits(scratch[1], count, hits, i * k, k)
@@ -78,6 +92,7 @@ def _nearest(
 
 @helper(inline=True)
 def _is_packet(queries: np.ndarray, exclude: np.ndarray, start: int, neighbour_distance: float) -> bool:
+    """Say whether the next eight queries are close enough together, and alike enough, to be searched at once."""
     if start + PACKET > len(queries):
         return False
     for i in range(start + 1, start + PACKET):

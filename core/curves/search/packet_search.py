@@ -27,16 +27,17 @@ class Packet(NamedTuple):
     """One thread's scratch space."""
 
     queries: np.ndarray  # (3, 8)
-    squares: np.ndarray  # (slots, 8): each curve's least squared distance from each query
+    squared_distances: np.ndarray  # (slots, 8): each curve's least squared distance from each query
     segments: np.ndarray  # (slots, 8), as float64
     uppers: np.ndarray  # (slots, 8): a curve matters to a query only up to this distance
     lowers: np.ndarray  # (pieces, 8)
-    ranks: np.ndarray  # (8,), as float64
-    order: np.ndarray  # (8, slots) int32: the slot at each rank
+    places: np.ndarray  # (8,), as float64: one curve's place in each query's order
+    order: np.ndarray  # (8, slots) int32: each query's slots, nearest first
 
 
 def new_packet() -> Packet:
-    by_slot, lowers = np.empty((3, _MAX_CURVES + 1, PACKET)), np.empty((_MAX_PIECES, PACKET))
+    by_slot = np.empty((3, _MAX_CURVES + 1, PACKET))
+    lowers = np.empty((_MAX_PIECES, PACKET))
     return Packet(
         np.empty((3, PACKET)),
         by_slot[0],
@@ -50,7 +51,7 @@ def new_packet() -> Packet:
 
 @helper(inline=True)
 def packet_sphere(queries: np.ndarray, start: int) -> tuple[Vector, float]:
-    """The centre and radius of a sphere round the eight queries from `start` on."""
+    """Return the centre and radius of a sphere round the eight queries from `start` on."""
     centre = scaled(add(row(queries, start), row(queries, start + PACKET - 1)), 0.5)
     radius = 0.0
     for i in range(start, start + PACKET):
@@ -83,7 +84,7 @@ def search_packet(
         packet.queries[0, lane], packet.queries[1, lane], packet.queries[2, lane] = row(queries, start + lane)
     q = load(packet.queries, 0), load(packet.queries, PACKET), load(packet.queries, 2 * PACKET)
     for slot in range(met):
-        store(packet.squares, slot * PACKET, doubles(np.inf))
+        store(packet.squared_distances, slot * PACKET, doubles(np.inf))
         store(packet.segments, slot * PACKET, doubles(np.inf))
         store(packet.uppers, slot * PACKET, doubles(guess))
     for i in range(count):
@@ -93,57 +94,67 @@ def search_packet(
     kept = np.uint64(0)
     for i in range(count):
         matters = at_most(load(packet.lowers, i * PACKET), load(packet.uppers, found.slots[i] * PACKET))
-        found.pieces[kept], found.slots[kept] = found.pieces[i], found.slots[i]
+        found.pieces[kept] = found.pieces[i]
+        found.slots[kept] = found.slots[i]
         kept += np.uint64(matters != 0)
     for i in range(kept):
         _measure_piece(tree, found.pieces[i], q, packet, found.slots[i] * PACKET)
 
     near = 0  # move the curves that are within the guess of some query to the front
     for slot in range(met):
-        squares = load(packet.squares, slot * PACKET)
-        store(packet.squares, near * PACKET, squares)
+        squared_distances = load(packet.squared_distances, slot * PACKET)
+        store(packet.squared_distances, near * PACKET, squared_distances)
         store(packet.segments, near * PACKET, load(packet.segments, slot * PACKET))
         tally.curves[np.uint64(near)] = tally.curves[slot]
-        near += at_most(squares, doubles(guess * guess)) != 0
+        near += at_most(squared_distances, doubles(guess * guess)) != 0
     if near < k:
         return 0
-    _rank_by_counting(packet, near)
+    _sort_by_counting(packet, near)
 
     answered = 0
     for lane in range(PACKET):
-        # Curves at equal distances share a rank, which leaves the next one empty. A single search settles those.
-        order, complete = packet.order[lane], True
+        # Curves at equal distances share a place, which leaves the next one empty. A single search settles those.
+        order = packet.order[lane]
+        complete = True
         for place in range(min(k + 1, near)):
             complete &= order[place] >= 0
-        if complete and packet.squares[order[k - 1], lane] <= guess * guess:
+        if complete and packet.squared_distances[order[k - 1], lane] <= guess * guess:
             for place in range(k):
-                own, at = np.uint32(order[place]), np.uint64((start + lane) * k + place)
-                hits.curves[at], hits.segments[at] = tally.curves[own], np.int32(packet.segments[own, lane])
-                hits.distances[at] = np.sqrt(packet.squares[own, lane])
+                own = np.uint32(order[place])
+                at = np.uint64((start + lane) * k + place)
+                hits.curves[at] = tally.curves[own]
+                hits.segments[at] = np.int32(packet.segments[own, lane])
+                hits.distances[at] = np.sqrt(packet.squared_distances[own, lane])
             answered |= 1 << lane
     return answered
 
 
 @helper(inline=True)
-def _rank_by_counting(packet: Packet, count: int) -> None:
-    """A curve's rank is the number of nearer ones. That is quadratic, but it ranks eight queries without a branch."""
+def _sort_by_counting(packet: Packet, count: int) -> None:
+    """Fill `packet.order`, in which a curve's place is the number of nearer ones.
+
+    Counting them is quadratic, but it sorts for eight queries at once and without a branch.
+    """
     one = doubles(1.0)
-    store(packet.squares, count * PACKET, doubles(np.inf))
+    store(packet.squared_distances, count * PACKET, doubles(np.inf))
     for lane in range(PACKET):
         for place in range(count):
             packet.order[lane, place] = -1
     for slot in range(count):
-        own, even, odd = load(packet.squares, slot * PACKET), doubles(0.0), doubles(0.0)
+        own = load(packet.squared_distances, slot * PACKET)
+        even = doubles(0.0)
+        odd = doubles(0.0)
         for other in range(0, count, 2):
-            even = where_less(load(packet.squares, other * PACKET), own, even + one, even)
-            odd = where_less(load(packet.squares, (other + 1) * PACKET), own, odd + one, odd)
-        store(packet.ranks, 0, even + odd)
+            even = where_less(load(packet.squared_distances, other * PACKET), own, even + one, even)
+            odd = where_less(load(packet.squared_distances, (other + 1) * PACKET), own, odd + one, odd)
+        store(packet.places, 0, even + odd)
         for lane in range(PACKET):
-            packet.order[lane, np.uint32(np.int32(packet.ranks[lane]))] = slot
+            packet.order[lane, np.uint32(np.int32(packet.places[lane]))] = slot
 
 
 @helper(inline=True)
 def _piece_bounds(tree: CapsuleTree, piece: int, q: Lanes, reach: float) -> tuple[Lanes, Lanes]:
+    """Return lower and upper bounds on the distances from the eight queries to one piece."""
     first = tree.firsts[np.uint32(piece)]
     a, b = point_at(tree.points, first), point_at(tree.points, first + tree.segment_counts[np.uint32(piece)])
     distance = root(squared_segment_distances(q, broadcast(a), broadcast(b)))
@@ -154,16 +165,20 @@ def _piece_bounds(tree: CapsuleTree, piece: int, q: Lanes, reach: float) -> tupl
 
 @helper(inline=True)
 def _measure_piece(tree: CapsuleTree, piece: int, q: Lanes, packet: Packet, place: int) -> None:
+    """Measure a piece's segments, and keep the nearest for each query at the flat index `place` of the packet."""
     first = tree.firsts[piece]
     last = first + tree.segment_counts[piece]
     a = broadcast(point_at(tree.points, first))
-    best, nearest = doubles(np.inf), doubles(first)
+    best = doubles(np.inf)
+    nearest = doubles(first)
     for segment in range(first, max(last, first + 1)):
         b = broadcast(point_at(tree.points, min(segment + 1, last)))
-        squares = squared_segment_distances(q, a, b)
-        nearest = where_less(squares, best, doubles(segment), nearest)
-        best, a = minimum(squares, best), b
-    known, known_segment = load(packet.squares, place), load(packet.segments, place)
+        squared_distances = squared_segment_distances(q, a, b)
+        nearest = where_less(squared_distances, best, doubles(segment), nearest)
+        best = minimum(squared_distances, best)
+        a = b
+    known = load(packet.squared_distances, place)
+    known_segment = load(packet.segments, place)
     tie = where_less(known, best, known_segment, minimum(nearest, known_segment))
     store(packet.segments, place, where_less(best, known, nearest, tie))
-    store(packet.squares, place, minimum(best, known))
+    store(packet.squared_distances, place, minimum(best, known))
