@@ -13,17 +13,18 @@ from strandline.core.kernels.vectors import highest, lowest, row
 from strandline.core.progress import SILENT, Progress
 from strandline.core.threads import run_chunks, thread_count
 
-_SMALLEST_BATCH, _LARGEST_BATCH = 1 << 11, 1 << 17
+_SMALLEST_BATCH = 1 << 11
+_LARGEST_BATCH = 1 << 17
 _MAX_BITS = 6
 _SPREAD = np.array([int(f"{cell:b}", 8) for cell in range(1 << _MAX_BITS)])
 """Each number with two zeros put between its bits: one axis of a Morton code."""
 
 
 class Answers(NamedTuple):
-    """By query: the nearest item, or -1, and its squared distance."""
+    """For each query, the id of the nearest item, or -1, and its squared distance."""
 
     ids: np.ndarray
-    squares: np.ndarray
+    squared_distances: np.ndarray
 
 
 def new_answers(count: int) -> Answers:
@@ -31,8 +32,10 @@ def new_answers(count: int) -> Answers:
 
 
 def unit_scale(points: np.ndarray) -> float:
-    """The power of two that brings the largest coordinate just under 1. Multiplying by it rounds nothing."""
-    return 2.0 ** -max(math.frexp(max(points.max(), -points.min()))[1], -900)
+    """Find the power of two that brings the largest coordinate just under 1. Multiplying by it rounds nothing."""
+    largest = max(points.max(), -points.min())
+    exponent = math.frexp(largest)[1]
+    return 2.0 ** -max(exponent, -900)
 
 
 def run_batches(search: Callable[[np.ndarray], object], queries: np.ndarray, progress: Progress = SILENT) -> None:
@@ -46,8 +49,9 @@ def run_batches(search: Callable[[np.ndarray], object], queries: np.ndarray, pro
 
     # Large batches sort best. Each thread gets equally many, and at least two, in case some are slower than others.
     threads = thread_count()
-    batches = threads * max(math.ceil(len(queries) / threads / _LARGEST_BATCH), min(threads, 2))
-    run_chunks(run, len(queries), max(math.ceil(len(queries) / batches), _SMALLEST_BATCH), progress)
+    batches_per_thread = max(math.ceil(len(queries) / threads / _LARGEST_BATCH), min(threads, 2))
+    batch_size = math.ceil(len(queries) / (threads * batches_per_thread))
+    run_chunks(run, len(queries), max(batch_size, _SMALLEST_BATCH), progress)
 
 
 def _morton_order(points: np.ndarray) -> np.ndarray:
@@ -59,6 +63,7 @@ def _morton_order(points: np.ndarray) -> np.ndarray:
 
 @kernel
 def _sort_by_cell(points: np.ndarray, side: int, codes: np.ndarray, starts: np.ndarray, order: np.ndarray) -> None:
+    """Fill `order` by a counting sort on the Morton codes of a grid with `side` cells along each axis."""
     low = high = row(points, 0)
     for i in range(len(points)):
         low, high = lowest(low, row(points, i)), highest(high, row(points, i))

@@ -18,7 +18,9 @@ from strandline.core.progress import SILENT, Progress
 KERNELS = ("Cutoff", "Gaussian")
 _GAUSSIAN_REACH = 3.0
 _MAX_GAUSSIAN_PAIRS = 5e9
-_NEIGHBOUR_SHARE, _FEWEST_NEIGHBOURS, _MAX_NEIGHBOURS = 0.02, 8, 500
+_NEIGHBOUR_SHARE = 0.02
+_MIN_NEIGHBOURS = 8
+_MAX_NEIGHBOURS = 500
 _PROBES = 128
 _MAX_GUESSED_CLUSTERS = 128
 
@@ -29,7 +31,7 @@ class DensityPeaks:
     `density` counts the other points closer than `radius`, or weighs them by exp(-(distance / radius)^2) out to three
     radii. A radius of 0 is derived from the data. `parents` is each point's nearest denser point, and `delta` the
     distance to it. Of equal densities, the lower id counts as denser. The densest point has the parent -1, and its
-    delta is the distance to the farthest point.
+    delta is the distance to the farthest point. All three arrays are (n,).
     """
 
     def __init__(
@@ -47,22 +49,24 @@ class DensityPeaks:
         self.radius = radius or _usual_radius(places)
         self.density = _density(places, self.radius, kernel, progress.stage(0.0, 0.6, "Measuring density"))
         self._by_density = order = np.argsort(-self.density, kind="stable")
-        self.parents, self.delta = np.full(len(places), -1), np.zeros(len(places))
-        ranked = places[order]
-        ranks, self.delta[order] = PointIndex(ranked, method).nearest(
-            ranked, np.arange(len(ranked)), progress.stage(0.6, 1.0, "Finding denser points")
-        )
-        self.parents[order[1:]] = order[ranks[1:]]
+        self.parents = np.full(len(places), -1)
+        self.delta = np.zeros(len(places))
+        sorted_points = places[order]
+        # In this order, the denser points of each are those that come before it.
+        stage = progress.stage(0.6, 1.0, "Finding denser points")
+        index = PointIndex(sorted_points, method)
+        denser, self.delta[order] = index.nearest(sorted_points, np.arange(len(order)), stage)
+        self.parents[order[1:]] = order[denser[1:]]
         if len(places):
-            self.delta[order[0]] = np.linalg.norm(ranked - ranked[0], axis=1).max()
+            self.delta[order[0]] = np.linalg.norm(sorted_points - sorted_points[0], axis=1).max()
 
     @property
     def gamma(self) -> np.ndarray:
-        """Density times delta: high only at centres."""
+        """The (n,) products of density and delta, which are high only at centres."""
         return self.density * self.delta
 
     def centres(self, count: int = 0) -> np.ndarray:
-        """The ids of the `count` points with the highest gamma. A count of 0 cuts where gamma falls most steeply."""
+        """Return the (count,) ids of the points with the highest gamma. A count of 0 cuts where it falls most."""
         if count < 0:
             raise InputError(f"the number of clusters is {count}. Set it to at least 1, or to 0 to derive it.")
         ranking = self._by_density[np.argsort(-self.gamma[self._by_density], kind="stable")]
@@ -74,13 +78,20 @@ class DensityPeaks:
         return ranking[:count]
 
     def labels(self, centres: np.ndarray) -> np.ndarray:
-        """For each point, the place in `centres` (from the method above) of the first one in its chain of parents."""
-        roots, labels = self.parents.copy(), np.full(len(self.parents), -1)
+        """Return the (n,) cluster of each point, given the (count,) ids from `centres`.
+
+        A point's cluster is the place in `centres` of the first centre in its chain of parents.
+        """
+        roots = self.parents.copy()
+        labels = np.full(len(self.parents), -1)
         roots[self._by_density[:1]] = self._by_density[:1]
-        roots[centres], labels[centres] = centres, np.arange(len(centres))
-        while not np.array_equal(higher := roots[roots], roots):
+        roots[centres] = centres
+        labels[centres] = np.arange(len(centres))
+        while True:  # each round doubles how far up its chain a point has got
+            higher = roots[roots]
+            if np.array_equal(higher, roots):
+                return np.asarray(labels[roots])
             roots = higher
-        return np.asarray(labels[roots])
 
 
 def _probes(points: np.ndarray) -> np.ndarray:
@@ -88,10 +99,10 @@ def _probes(points: np.ndarray) -> np.ndarray:
 
 
 def _usual_radius(points: np.ndarray) -> float:
-    """A radius that holds about 2% of the points, but no more than a density needs."""
+    """Find a radius that holds about 2% of the points, but no more than a density needs."""
     if len(points) < 2:
         return 1.0
-    k = int(np.clip(_NEIGHBOUR_SHARE * len(points), _FEWEST_NEIGHBOURS, _MAX_NEIGHBOURS))
+    k = int(np.clip(_NEIGHBOUR_SHARE * len(points), _MIN_NEIGHBOURS, _MAX_NEIGHBOURS))
     reaches = PointIndex(points).neighbours(_probes(points), k + 1)[1][:, -1]
     typical = np.median(reaches) or _NEIGHBOUR_SHARE * np.ptp(points, axis=0).max() or 1.0
     return float(typical) * 1.001  # clear of the distances that a lattice repeats
@@ -100,22 +111,26 @@ def _usual_radius(points: np.ndarray) -> float:
 def _density(points: np.ndarray, radius: float, kernel: str, progress: Progress) -> np.ndarray:
     if not len(points):
         return np.empty(0)
-    tree, square = point_tree(points), max(radius * radius, 5e-324)
+    tree = point_tree(points)
+    squared_radius = max(radius * radius, math.ulp(0.0))
     if kernel == "Cutoff":
-        return _sum_within(tree, points, math.nextafter(square, 0.0), 0.0, progress) - 1.0
-    bound = _GAUSSIAN_REACH**2 * square
+        return _sum_within(tree, points, math.nextafter(squared_radius, 0.0), 0.0, progress) - 1.0
+    bound = _GAUSSIAN_REACH**2 * squared_radius
     pairs = _sum_within(tree, _probes(points), bound, 0.0, SILENT).mean() * len(points)
     if pairs > _MAX_GAUSSIAN_PAIRS:
         raise InputError(
             f"the Gaussian kernel would weigh about {pairs:.1e} pairs of points, and the limit is "
             f"{_MAX_GAUSSIAN_PAIRS:.0e}. Use a smaller Radius, or the Cutoff kernel."
         )
-    return _sum_within(tree, points, bound, square, progress) - 1.0
+    return _sum_within(tree, points, bound, squared_radius, progress) - 1.0
 
 
 def _sum_within(tree: KdTree, queries: np.ndarray, bound: float, width: float, progress: Progress) -> np.ndarray:
-    sums, shape = np.empty(len(queries)), (WIDTH * len(tree.level_starts), 2)
-    run_batches(
-        lambda rows: sum_within(tree, np.empty(shape, np.int64), queries, rows, bound, width, sums), queries, progress
-    )
+    sums = np.empty(len(queries))
+    stack_shape = (WIDTH * len(tree.level_starts), 2)
+
+    def search(rows: np.ndarray) -> None:
+        sum_within(tree, np.empty(stack_shape, np.int64), queries, rows, bound, width, sums)
+
+    run_batches(search, queries, progress)
     return sums

@@ -24,7 +24,10 @@ _LARGEST_SCALE = 2.0**150
 
 
 class GeometryIndex:
-    """An index over a `Shape`. Segments and vertices are triangles with repeated corners, so one search serves all."""
+    """An index that measures exact distances from points to a `Shape`. Build it once, and query it many times.
+
+    Segments and vertices are stored as triangles with repeated corners, so one search serves all three.
+    """
 
     def __init__(self, shape: Shape) -> None:
         if not len(shape.corners):
@@ -32,14 +35,15 @@ class GeometryIndex:
         self.shape = shape
         # So that fourth powers neither overflow nor vanish.
         self._scale = min(unit_scale(shape.corners), _LARGEST_SCALE)
-        items, centres = np.empty((len(shape.corners), 4, 3)), np.empty((len(shape.corners), 3))
+        items = np.empty((len(shape.corners), 4, 3))
+        centres = np.empty((len(shape.corners), 3))
         _describe(np.ascontiguousarray(shape.corners).reshape(-1, 3), self._scale, items, centres)
         self._tree = with_discs(item_tree(centres, items.reshape(-1, 12), 3))
 
     def closest(
         self, queries: ArrayLike, signed: bool = False, progress: Progress = SILENT
     ) -> tuple[np.ndarray, np.ndarray]:
-        """For (q, 3) `queries`, the (q,) distances and the (q, 3) closest points.
+        """Return the (q,) distances from (q, 3) `queries` to the shape, and the (q, 3) closest points on it.
 
         With `signed`, distances are negative inside the shape's closed surfaces, whichever way their normals point.
         """
@@ -49,7 +53,8 @@ class GeometryIndex:
                 "the target has no closed surface, so it has no inside. Close its holes, or turn off Signed Distance."
             )
         solids = self.shape.tree if signed else None
-        found, closest = new_answers(len(places)), np.empty_like(places)
+        found = new_answers(len(places))
+        closest = np.empty_like(places)
         inside = np.zeros(len(places), bool)
 
         def search(rows: np.ndarray) -> None:
@@ -60,7 +65,7 @@ class GeometryIndex:
                 _mark_enclosed(solids, places, rows, np.empty(STACK_SIZE, np.int64), inside)
 
         run_batches(search, places, progress)
-        distances = np.sqrt(found.squares) / self._scale
+        distances = np.sqrt(found.squared_distances) / self._scale
         distances[inside & (distances > 0)] *= -1
         closest /= self._scale
         return distances, closest
@@ -70,13 +75,16 @@ class GeometryIndex:
 def _describe(corners: np.ndarray, scale: float, items: np.ndarray, centres: np.ndarray) -> None:
     """Give each triangle its scaled corners and unit normal, and the centre of its box."""
     for i in range(len(items)):
-        a, b = scaled(row(corners, 3 * i), scale), scaled(row(corners, 3 * i + 1), scale)
+        a = scaled(row(corners, 3 * i), scale)
+        b = scaled(row(corners, 3 * i + 1), scale)
         c = scaled(row(corners, 3 * i + 2), scale)
         normal = cross(subtract(b, a), subtract(c, a))
         longest = max(squared_distance(a, b), squared_distance(b, c), squared_distance(c, a))
         normal = unit(normal) if dot(normal, normal) > _FLAT * longest * longest else (0.0, 0.0, 0.0)
         for axis in range(3):
-            items[i, 0, axis], items[i, 1, axis], items[i, 2, axis] = a[axis], b[axis], c[axis]
+            items[i, 0, axis] = a[axis]
+            items[i, 1, axis] = b[axis]
+            items[i, 2, axis] = c[axis]
             items[i, 3, axis] = normal[axis]
             centres[i, axis] = (min(a[axis], b[axis], c[axis]) + max(a[axis], b[axis], c[axis])) / 2
 

@@ -22,17 +22,30 @@ _SLOW = 0.9
 _FREE_TO_SLIDE = 1e-4
 """Below this ratio of eigenvalues, the planes do not hold every motion, as on a flat or a round target."""
 _PATIENCE = 6
+_SMALL_STEP = 0.05
+"""After `_PATIENCE` steps that do not lower the error, a step below this share of it counts as standing still."""
 _COARSE_POINTS = 1000
+_COARSE_TOLERANCE = 1e-4
 
 
 @dataclass(frozen=True)
 class IcpSettings:
+    """The scalar settings of a registration.
+
+    metric: what each step minimises, one of `METRICS`.
+    maximum_iterations: the number of steps after which it stops, converged or not.
+    tolerance: the step that counts as standing still, as a share of the source's size.
+    outlier_fraction: the share of the pairs, the longest, that each step ignores.
+    start: where the source is at first, one of `STARTS`.
+    maximum_points: how many points of the source are matched, or 0 for all.
+    """
+
     metric: str = "Point To Plane"
     maximum_iterations: int = 100
-    tolerance: float = 1e-6  # the step that counts as standing still, as a share of the source's size
-    outlier_fraction: float = 0.0  # the share of the pairs, the longest, that each step ignores
+    tolerance: float = 1e-6
+    outlier_fraction: float = 0.0
     start: str = "Automatic"
-    maximum_points: int = 20_000  # how many points of the source are matched; 0 for all
+    maximum_points: int = 20_000
 
     def __post_init__(self) -> None:
         check_choice("the metric", self.metric, METRICS)
@@ -44,9 +57,11 @@ class IcpSettings:
 
 
 class Registration(NamedTuple):
+    """The result of `register`."""
+
     transform: np.ndarray  # (4, 4), a rotation and then a translation
     rms_error: float  # over all of the source but its outliers
-    distances: np.ndarray  # from each moved point to the nearest point of the target
+    distances: np.ndarray  # (n,) from each moved point to the nearest point of the target
     iterations: int
     converged: bool
 
@@ -60,8 +75,13 @@ class _Pairs(NamedTuple):
 def register(
     source: ArrayLike, target: ArrayLike | PointIndex, settings: IcpSettings | None = None, progress: Progress = SILENT
 ) -> Registration:
-    """The rigid motion that takes the (n, 3) `source` onto the nearest points of `target`, from where it is now."""
-    settings, points = settings or IcpSettings(), as_finite_points(source, "source")
+    """Find the rigid motion that takes the (n, 3) `source` onto the nearest of the (m, 3) `target` points.
+
+    `target` may also be an index of those points. The result has the (4, 4) `transform`, the (n,) `distances` that are
+    left, their `rms_error`, the number of `iterations`, and whether they `converged`.
+    """
+    settings = settings or IcpSettings()
+    points = as_finite_points(source, "source")
     index = target if isinstance(target, PointIndex) else PointIndex(target)
     if not len(points) or not len(index):
         raise InputError("registration needs at least one point in both the source and the target.")
@@ -70,13 +90,15 @@ def register(
     fit = _Fit(index, settings, progress)
     fit.choose_start(sample[:_COARSE_POINTS], index.points.mean(axis=0) - points.mean(axis=0))
     if count > 2 * _COARSE_POINTS:  # most of the way needs few points
-        fit.iterate(sample[:_COARSE_POINTS], max(settings.tolerance, 1e-4), settings.maximum_iterations // 2)
+        tolerance = max(settings.tolerance, _COARSE_TOLERANCE)
+        fit.iterate(sample[:_COARSE_POINTS], tolerance, settings.maximum_iterations // 2)
     converged = fit.iterate(sample, settings.tolerance, settings.maximum_iterations)
     distances = index.nearest(moved_by(fit.transform, points))[1]
     return Registration(fit.transform, _rms(distances[fit.inliers(distances)]), distances, fit.iterations, converged)
 
 
 def moved_by(transform: np.ndarray, points: np.ndarray) -> np.ndarray:
+    """Apply a (4, 4) rigid `transform` to (n, 3) `points`."""
     return np.asarray(points @ transform[:3, :3].T + transform[:3, 3])
 
 
@@ -84,45 +106,71 @@ class _Fit:
     """The state of one registration."""
 
     def __init__(self, index: PointIndex, settings: IcpSettings, progress: Progress) -> None:
-        self.index, self.settings, self.progress = index, settings, progress
-        self.transform, self.iterations, self.on_planes = np.eye(4), 0, False
-        self._normals, self._has_normal = np.empty_like(index.points), np.zeros(len(index), bool)
+        self.index = index
+        self.settings = settings
+        self.progress = progress
+        self.transform = np.eye(4)
+        self.iterations = 0
+        self.on_planes = False
+        self._normals = np.empty_like(index.points)
+        self._has_normal = np.zeros(len(index), bool)
 
     def choose_start(self, points: np.ndarray, to_centroid: np.ndarray) -> None:
-        """Automatic matches the centroids only if that halves the error: it would displace a part of the target."""
-        centred, start = np.eye(4), self.settings.start
-        centred[:3, 3] = to_centroid
-        if start == "Matched Centroids" or (
-            start == "Automatic" and 2 * self._pair(points, centred).error < self._pair(points, self.transform).error
-        ):
-            self.transform = centred
+        """Start with the source moved by `to_centroid`, or where it is, as the settings say.
 
-    def iterate(self, points: np.ndarray, tolerance: float, most_iterations: int) -> bool:
+        "Automatic" moves it only if that halves the error, since it would displace a source that is a part of the
+        target.
+        """
+        centred = np.eye(4)
+        start = self.settings.start
+        centred[:3, 3] = to_centroid
+        if start == "Matched Centroids":
+            self.transform = centred
+        elif start == "Automatic":
+            centred_error = self._pair(points, centred).error
+            if 2 * centred_error < self._pair(points, self.transform).error:
+                self.transform = centred
+
+    def iterate(self, points: np.ndarray, tolerance: float, max_iterations: int) -> bool:
         """Step until the points stand still, and say whether they did."""
         size = _rms(np.linalg.norm(points - points.mean(axis=0), axis=1))
-        still = tolerance * size + 1e-14 * np.abs(self.index.tree.nodes[-1, :6, 0]).max()
-        wants_planes, least, stale = self.settings.metric == "Point To Plane", math.inf, 0
-        while self.iterations < most_iterations:
+        largest_coordinate = np.abs(self.index.tree.nodes[-1, :6, 0]).max()
+        still = tolerance * size + 1e-14 * largest_coordinate
+        wants_planes = self.settings.metric == "Point To Plane"
+        least = math.inf
+        stale = 0
+        while self.iterations < max_iterations:
             self.progress(self.iterations / self.settings.maximum_iterations)
             self.iterations += 1
             moved, matches, error = self._pair(points, self.transform)
-            self.on_planes |= wants_planes and error > _SLOW * least
+            if wants_planes and error > _SLOW * least:
+                self.on_planes = True
             goals = self.index.points.take(matches, axis=0)
-            step = _plane_step(moved, goals, self._normals_at(matches)) if self.on_planes else None
+            step = None
+            if self.on_planes:
+                step = _plane_step(moved, goals, self._normals_at(matches))
             # Steps on planes need not lower the error, and can circle among a few sets of pairs for ever.
-            least, stale = min(least, error), stale + 1 if step is not None and error >= least else 0
-            step = _point_step(moved, goals) if step is None else step
+            if step is not None and error >= least:
+                stale += 1
+            else:
+                stale = 0
+            least = min(least, error)
+            if step is None:
+                step = _point_step(moved, goals)
             self.transform = step @ self.transform
             shift = _rms(np.linalg.norm(moved_by(step, moved) - moved, axis=1))
             if shift <= still and wants_planes and not self.on_planes and error > still:
                 self.on_planes = True
-            elif shift <= still or (stale >= _PATIENCE and shift < 0.05 * error):
+            elif shift <= still or (stale >= _PATIENCE and shift < _SMALL_STEP * error):
                 return True
         return False
 
     def inliers(self, distances: np.ndarray) -> np.ndarray | slice:
+        """Return an index that picks all the pairs except the longest, which the settings call outliers."""
         keep = math.ceil(len(distances) * (1 - self.settings.outlier_fraction))
-        return slice(None) if keep == len(distances) else np.sort(np.argpartition(distances, keep - 1)[:keep])
+        if keep == len(distances):
+            return slice(None)
+        return np.sort(np.argpartition(distances, keep - 1)[:keep])
 
     def _pair(self, points: np.ndarray, transform: np.ndarray) -> _Pairs:
         moved = moved_by(transform, points)
@@ -131,10 +179,11 @@ class _Fit:
         return _Pairs(moved[kept], matches[kept], _rms(distances[kept]))
 
     def _normals_at(self, ids: np.ndarray) -> np.ndarray:
-        """The directions in which the target's neighbourhoods are thinnest, each worked out when first needed."""
+        """Return the directions in which the target is thinnest round these points. Each is found only once."""
         new = np.unique(ids[~self._has_normal[ids]])
         if len(new):
-            patches = self.index.points[self.index.neighbours(self.index.points[new], _NORMAL_NEIGHBOURS)[0]]
+            neighbours, _ = self.index.neighbours(self.index.points[new], _NORMAL_NEIGHBOURS)
+            patches = self.index.points[neighbours]
             patches -= patches.mean(axis=1, keepdims=True)
             self._normals[new] = np.linalg.eigh(patches.transpose(0, 2, 1) @ patches)[1][:, :, 0]
             self._has_normal[new] = True
@@ -142,8 +191,9 @@ class _Fit:
 
 
 def _point_step(points: np.ndarray, goals: np.ndarray) -> np.ndarray:
-    """The least-squares motion (Kabsch). Where a reflection would fit best, its weakest axis is turned back."""
-    centre, goal = points.mean(axis=0), goals.mean(axis=0)
+    """Find the least-squares motion (Kabsch). Where a reflection would fit best, its weakest axis is turned back."""
+    centre = points.mean(axis=0)
+    goal = goals.mean(axis=0)
     spread = (goals - goals[0]).T @ (points - centre)
     # A trace of the identity picks the smallest rotation where the pairs leave it open, as on a line.
     left, _, right = np.linalg.svd(spread / (np.abs(spread).max() or 1.0) + 1e-12 * np.eye(3))
@@ -152,7 +202,7 @@ def _point_step(points: np.ndarray, goals: np.ndarray) -> np.ndarray:
 
 
 def _plane_step(points: np.ndarray, goals: np.ndarray, normals: np.ndarray) -> np.ndarray | None:
-    """One Gauss-Newton step on the distances to the goals' tangent planes, or None if they do not determine it."""
+    """Find one Gauss-Newton step towards the goals' tangent planes, or None if they do not determine it."""
     from scipy.spatial.transform import Rotation
 
     centre = points.mean(axis=0)
@@ -169,7 +219,8 @@ def _plane_step(points: np.ndarray, goals: np.ndarray, normals: np.ndarray) -> n
 def _motion(rotation: np.ndarray, centre: np.ndarray, goal: np.ndarray) -> np.ndarray:
     """Rotate about `centre`, and move it to `goal`."""
     transform = np.eye(4)
-    transform[:3, :3], transform[:3, 3] = rotation, goal - rotation @ centre
+    transform[:3, :3] = rotation
+    transform[:3, 3] = goal - rotation @ centre
     return transform
 
 

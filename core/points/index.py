@@ -25,6 +25,8 @@ ORDERS = ("Spatial Rounds", "Farthest Point", "Given")
 _TABLE_QUERY_COST = 10.0
 _TABLE_POINT_COST = {"Spatial Rounds": 75.0, "Farthest Point": 200.0, "Given": 180.0}
 _PROBES = 128
+_BUILD_SHARE = 0.7
+"""Building the table takes this share of the progress bar."""
 
 
 class PointIndex:
@@ -39,7 +41,8 @@ class PointIndex:
         check_choice("the method", method, METHODS)
         check_choice("the order", order, ORDERS)
         self.points = as_finite_points(points)
-        self.method, self.order = method, order
+        self.method = method
+        self.order = order
         self.last_method = ""
         """The engine that the last call of `nearest` used."""
         self._tables: dict[str, QueryTable | None] = {}
@@ -50,12 +53,14 @@ class PointIndex:
 
     @cached_property
     def tree(self) -> KdTree:
+        """The kd-tree of the points, built on first use. There must be at least one point."""
         return point_tree(self.points)
 
     def table(self, order: str | None = None, progress: Progress = SILENT) -> QueryTable | None:
-        """The query table, built on first use. None if the points do not allow one, as on a few long curves.
+        """Return the query table, built on first use, or None if the points allow none, as on a few long curves.
 
         `"Automatic"` also does without it on exact lattices and spheres, where the build is many times slower.
+        The table has (n, 3) `points` in the order of insertion, their (n,) `ids`, and (n + 1,) `starts` into `entries`.
         """
         order = order or self.order
         if order not in self._tables:
@@ -65,10 +70,10 @@ class PointIndex:
     def nearest(
         self, queries: ArrayLike, first: ArrayLike | None = None, progress: Progress = SILENT
     ) -> tuple[np.ndarray, np.ndarray]:
-        """For each of the (q, 3) `queries`, the id of the nearest point and its distance. Ties go to the lowest id.
+        """Return the (q,) ids of the points nearest to (q, 3) `queries`, and their (q,) distances.
 
-        `first` keeps the search to that many of the points: one number, or one per query. Where there is no point
-        to find, the id is -1 and the distance infinite.
+        Ties go to the lowest id. `first` keeps the search to that many of the points: one number, or (q,) of them.
+        Where there is no point to find, the id is -1 and the distance infinite.
         """
         places = as_finite_points(queries, "queries")
         limits = self._limits(first, len(places))
@@ -77,11 +82,12 @@ class PointIndex:
         order = self.order if limits.min() >= len(self) else "Given"
         table = None
         if self.method == "Query Table" or (self.method == "Automatic" and self._table_pays(order, places, limits)):
-            share = 0.0 if order in self._tables else 0.7
+            share = 0.0 if order in self._tables else _BUILD_SHARE
             table = self.table(order, progress.stage(0.0, share, "Building the query table"))
             progress = progress.stage(share, 1.0)
         self.last_method = "KD-Tree" if table is None else "Query Table"
-        tree, found = self.tree, new_answers(len(places))
+        tree = self.tree
+        found = new_answers(len(places))
 
         def search(rows: np.ndarray) -> None:
             if table is not None:
@@ -90,10 +96,13 @@ class PointIndex:
             _search_tree(tree, places, limits, rows, found)
 
         run_batches(search, places, progress)
-        return found.ids, np.sqrt(found.squares, out=found.squares)
+        return found.ids, np.sqrt(found.squared_distances, out=found.squared_distances)
 
     def neighbours(self, queries: ArrayLike, k: int) -> tuple[np.ndarray, np.ndarray]:
-        """The (q, k) ids and distances of the k nearest points, nearest first. k is cut to the number of points."""
+        """Return the (q, k) ids and distances of the k points nearest to (q, 3) `queries`, nearest first.
+
+        k is cut to the number of points.
+        """
         places = as_finite_points(queries, "queries")
         shape = len(places), max(0, min(k, len(self)))
         if 0 in shape:
@@ -101,9 +110,10 @@ class PointIndex:
         tree = self.tree
         found = Answers(np.empty(shape, np.int64), np.full(shape, NO_BOUND))
         run_batches(lambda rows: search_several(tree, new_walk(tree), places, rows, found), places)
-        return found.ids, np.sqrt(found.squares)
+        return found.ids, np.sqrt(found.squared_distances)
 
     def _limits(self, first: ArrayLike | None, count: int) -> np.ndarray:
+        """Return, for each of `count` queries, how many of the first points it may find."""
         limits = as_integers(np.atleast_1d(len(self) if first is None else first), "first")
         if len(limits) not in (1, count) or (limits < 0).any():
             raise InputError(f"first must be one number or {count}, and not negative.")

@@ -20,7 +20,7 @@ _CHUNK = 1 << 14
 def farthest_point_sampling(
     points: ArrayLike, count: int, start: int = 0, progress: Progress = SILENT
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The ids of up to `count` of the (n, 3) `points`, and each one's distance from those before it.
+    """Choose m = min(count, n) of the (n, 3) `points`. Return their (m,) ids and (m,) distances from earlier samples.
 
     The first is `start`, at an infinite distance. Ties go to the lowest id, and no id comes twice.
     """
@@ -30,17 +30,20 @@ def farthest_point_sampling(
     count = min(int(count), len(places))
     found = Answers(np.zeros(count, np.int64), np.zeros(count))
     if count == 0:
-        return found.ids, found.squares
+        return found.ids, found.squared_distances
     if not isinstance(start, Integral) or not 0 <= start < len(places):
         raise InputError(f"the start is {start}, which is no point's id. Choose one from 0 to {len(places) - 1}.")
     tree = point_tree(places)
-    gaps, done = new_gaps(tree), 1
-    found.ids[0], found.squares[0] = start, np.inf
+    gaps = new_gaps(tree)
+    done = 1
+    found.ids[0] = start
+    found.squared_distances[0] = np.inf
     while done < count:
         progress(done / count)
         stop = min(done + _CHUNK, count)
         done = sample(tree, gaps, places, done, stop, found)
         if done < stop:  # only copies of the samples are left
-            found.ids[done:] = np.delete(np.arange(len(places)), found.ids[:done])[: count - done]
+            unused = np.delete(np.arange(len(places)), found.ids[:done])
+            found.ids[done:] = unused[: count - done]
             break
-    return found.ids, np.sqrt(found.squares)
+    return found.ids, np.sqrt(found.squared_distances)

@@ -268,14 +268,10 @@ def _measure_piece(points: Coordinates, q: Lanes, first: int, count: int, rows: 
             for i in range(DOUBLE_LANES + 1):
                 set_row(rows, i, point_at(points, min(start + i, first + count)))
             a, b = load_rows(rows, 0), load_rows(rows, 3)
-        squared_distances = where_set(
-            (1 << max(first + count - start, 1)) - 1, squared_segment_distances(q, a, b), doubles(np.inf)
-        )
+        filled_lanes = (1 << max(first + count - start, 1)) - 1
+        squared_distances = where_set(filled_lanes, squared_segment_distances(q, a, b), doubles(np.inf))
         squared_distance = least(squared_distances)
-        nearest = (
-            start + first_lane(at_most(squared_distances, doubles(squared_distance)))
-            if squared_distance < best
-            else nearest
-        )
+        if squared_distance < best:
+            nearest = start + first_lane(at_most(squared_distances, doubles(squared_distance)))
         best = min(best, squared_distance)
     return best, nearest

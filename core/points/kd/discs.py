@@ -14,15 +14,20 @@ from strandline.core.kernels.jit import helper, kernel
 from strandline.core.kernels.vectors import Vector, add_scaled, dot, lerp, subtract, unit
 from strandline.core.points.kd.tree import HIGH, LOW, WIDTH, KdTree, aligned_rows
 
-CORNERS, NORMAL = (0, 3, 6), 9
+CORNERS = (0, 3, 6)
+NORMAL = 9
 """The rows of a leaf of triangles."""
-CENTRE, AXIS, THICKNESS, RADIUS, DISC_ROWS = 0, 3, 6, 7, 8
+CENTRE = 0
+AXIS = 3
+THICKNESS = 6
+RADIUS = 7
+DISC_ROWS = 8
 """The rows of a node's discs. Thickness is measured from the middle. A zero axis makes the disc a ball."""
 _ROUNDING = 1e-14
 
 
 def with_discs(tree: KdTree) -> KdTree:
-    """`tree`, whose triangles must be within [-1, 1], with its discs."""
+    """Return `tree` with its discs fitted. Its triangles must be within [-1, 1]."""
     tree = tree._replace(discs=aligned_rows(len(tree.nodes), DISC_ROWS))
     tree.discs[:] = 0.0
     _fit(tree)
@@ -31,7 +36,7 @@ def with_discs(tree: KdTree) -> KdTree:
 
 @helper(inline=True)
 def lane_vector(rows: np.ndarray, number: int, part: int, lane: int) -> Vector:
-    """Three rows of a leaf or a node, in one lane."""
+    """Read one lane of three rows of a leaf or a node, from row `part` on, as a vector."""
     return rows[number, part, lane], rows[number, part + 1, lane], rows[number, part + 2, lane]
 
 
@@ -40,22 +45,30 @@ def _fit(tree: KdTree) -> None:
     for level in range(len(tree.level_starts)):
         size = WIDTH << 3 * level
         for start in range(0, len(tree.order), size):
-            node, lane = tree.level_starts[level] + start // size // WIDTH, start // size % WIDTH
-            places, axis = range(start, min(start + size, len(tree.order))), (0.0, 0.0, 0.0)
+            child = start // size
+            node = tree.level_starts[level] + child // WIDTH
+            lane = child % WIDTH
+            places = range(start, min(start + size, len(tree.order)))
+            axis = (0.0, 0.0, 0.0)
             for place in places:
                 normal = lane_vector(tree.leaves, place >> 3, NORMAL, place & 7)
                 axis = add_scaled(axis, normal, math.copysign(1.0, dot(axis, normal)))
             axis = unit(axis)
             centre = lerp(lane_vector(tree.nodes, node, LOW, lane), lane_vector(tree.nodes, node, HIGH, lane), 0.5)
-            bottom, top, widest = np.inf, -np.inf, 0.0
+            bottom = np.inf
+            top = -np.inf
+            widest = 0.0
             for place in places:
                 for corner in CORNERS:
                     offset = subtract(lane_vector(tree.leaves, place >> 3, corner, place & 7), centre)
                     height = dot(offset, axis)
                     aside = add_scaled(offset, axis, -height)
-                    bottom, top, widest = min(bottom, height), max(top, height), max(widest, dot(aside, aside))
+                    bottom = min(bottom, height)
+                    top = max(top, height)
+                    widest = max(widest, dot(aside, aside))
             centre = add_scaled(centre, axis, (bottom + top) / 2)
             for i in range(3):
-                tree.discs[node, CENTRE + i, lane], tree.discs[node, AXIS + i, lane] = centre[i], axis[i]
+                tree.discs[node, CENTRE + i, lane] = centre[i]
+                tree.discs[node, AXIS + i, lane] = axis[i]
             tree.discs[node, THICKNESS, lane] = (top - bottom) / 2 + _ROUNDING
             tree.discs[node, RADIUS, lane] = math.sqrt(widest) + _ROUNDING

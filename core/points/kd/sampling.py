@@ -10,8 +10,8 @@ from strandline.core.kernels.jit import helper, kernel
 from strandline.core.kernels.lanes import Lanes, at_most, doubles, first_lane, least, load, minimum, store, where_less
 from strandline.core.kernels.vectors import row
 from strandline.core.points.batches import Answers
-from strandline.core.points.kd.tree import WIDTH, KdTree
-from strandline.core.points.kd.walk import NO_BOUND, box_squares, leaf_row, point_squares
+from strandline.core.points.kd.tree import POINT_ID, WIDTH, KdTree
+from strandline.core.points.kd.walk import NO_BOUND, leaf_row, squared_box_distances, squared_point_distances
 
 
 class Gaps(NamedTuple):
@@ -34,40 +34,53 @@ def sample(tree: KdTree, gaps: Gaps, points: np.ndarray, start: int, stop: int, 
     """Choose samples `start` to `stop`, given the earlier ones. Returns where it stopped: early if no gap is left."""
     for count in range(start, stop):
         q = row(points, found.ids[count - 1])
-        gaps.queue[0, 0], gaps.queue[0, 1] = len(tree.level_starts) - 1, 0
-        done, queued = 0, 1
+        gaps.queue[0, 0] = len(tree.level_starts) - 1
+        gaps.queue[0, 1] = 0
+        done = 0
+        queued = 1
         while done < queued:
-            level, number = gaps.queue[done, 0], gaps.queue[done, 1]
+            level = gaps.queue[done, 0]
+            number = gaps.queue[done, 1]
             node = tree.level_starts[level] + number
             done += 1
-            reached = ~at_most(load(gaps.widest, node * WIDTH), box_squares(tree, node, q)) & ((1 << WIDTH) - 1)
+            unchanged = at_most(load(gaps.widest, node * WIDTH), squared_box_distances(tree, node, q))
+            reached = ~unchanged & ((1 << WIDTH) - 1)
             while reached:
                 lane = first_lane(reached)
                 reached &= reached - 1
                 child = number * WIDTH + lane
                 if level:
-                    gaps.queue[queued, 0], gaps.queue[queued, 1] = level - 1, child
+                    gaps.queue[queued, 0] = level - 1
+                    gaps.queue[queued, 1] = child
                     queued += 1
                 else:
-                    squares = minimum(load(gaps.of_points, child * WIDTH), point_squares(tree, child, q))
-                    store(gaps.of_points, child * WIDTH, squares)
-                    gaps.widest[node, lane], gaps.widest_ids[node, lane] = _widest(squares, leaf_row(tree, child, 3))
+                    squared_distances = minimum(
+                        load(gaps.of_points, child * WIDTH), squared_point_distances(tree, child, q)
+                    )
+                    store(gaps.of_points, child * WIDTH, squared_distances)
+                    ids = leaf_row(tree, child, POINT_ID)
+                    gaps.widest[node, lane], gaps.widest_ids[node, lane] = _widest(squared_distances, ids)
         # Backwards, the queue has children before their parents, and the root last.
-        square = point = 0.0
+        squared_distance = point = 0.0
         for place in range(queued - 1, -1, -1):
-            level, number = gaps.queue[place, 0], gaps.queue[place, 1]
+            level = gaps.queue[place, 0]
+            number = gaps.queue[place, 1]
             at = (tree.level_starts[level] + number) * WIDTH
-            square, point = _widest(load(gaps.widest, at), load(gaps.widest_ids, at))
+            squared_distance, point = _widest(load(gaps.widest, at), load(gaps.widest_ids, at))
             if place:
-                parent, lane = tree.level_starts[level + 1] + number // WIDTH, number % WIDTH
-                gaps.widest[parent, lane], gaps.widest_ids[parent, lane] = square, point
-        if square == 0.0:
+                parent = tree.level_starts[level + 1] + number // WIDTH
+                lane = number % WIDTH
+                gaps.widest[parent, lane] = squared_distance
+                gaps.widest_ids[parent, lane] = point
+        if squared_distance == 0.0:
             return count
-        found.ids[count], found.squares[count] = point, square
+        found.ids[count] = point
+        found.squared_distances[count] = squared_distance
     return stop
 
 
 @helper(inline=True)
-def _widest(squares: Lanes, ids: Lanes) -> tuple[float, float]:
-    square = -least(doubles(0.0) - squares)
-    return square, least(where_less(squares, doubles(square), doubles(np.inf), ids))
+def _widest(squared_distances: Lanes, ids: Lanes) -> tuple[float, float]:
+    """Return the largest squared distance among the lanes, and the lowest id that has it."""
+    squared_distance = -least(doubles(0.0) - squared_distances)
+    return squared_distance, least(where_less(squared_distances, doubles(squared_distance), doubles(np.inf), ids))

@@ -11,8 +11,13 @@ from strandline.core.indexing.runs import offsets_of
 from strandline.core.kernels.jit import kernel
 
 WIDTH = 8
-LOW, HIGH, FIRST_ID, NODE_ROWS = 0, 3, 6, 7
+LOW = 0
+HIGH = 3
+FIRST_ID = 6
+NODE_ROWS = 7
 """The rows of a node: its children's lowest and highest corners, and the lowest id in each."""
+POINT_ID = 3
+"""The row of the ids in a leaf of points, after x, y and z."""
 
 
 class KdTree(NamedTuple):
@@ -29,29 +34,32 @@ class KdTree(NamedTuple):
 
 
 def point_tree(points: np.ndarray) -> KdTree:
-    """The tree of at least one finite point."""
+    """Build the tree of at least one finite point."""
     return item_tree(points, points, 1)
 
 
 def item_tree(centres: np.ndarray, items: np.ndarray, corner_count: int) -> KdTree:
-    """The tree of (n, columns) `items`, whose first columns are the corners that the boxes must hold."""
+    """Build the tree of (n, columns) `items`, whose first columns are the corners that the boxes must hold."""
     # Splitting is in float32, so move the bulk of the data to the origin first.
     centres = centres - np.median(centres[:: len(centres) // 64 + 1], axis=0)
     centres /= max(centres.max(), -centres.min()) or 1.0
     order = median_split_order(centres, WIDTH)
-    sizes = [-(-len(items) // WIDTH)]
+    sizes = [-(-len(items) // WIDTH)]  # the number of leaves, then of the nodes in each level
     while len(sizes) == 1 or sizes[-1] > 1:
         sizes.append(-(-sizes[-1] // WIDTH))
     starts = offsets_of(np.array(sizes[1:]))
-    nodes, leaves = aligned_rows(starts[-1], NODE_ROWS), aligned_rows(sizes[0], items.shape[1] + 1)
-    nodes[:], nodes[:, HIGH:FIRST_ID], leaves[-1] = np.inf, -np.inf, np.inf
+    nodes = aligned_rows(starts[-1], NODE_ROWS)
+    leaves = aligned_rows(sizes[0], items.shape[1] + 1)
+    nodes[:] = np.inf
+    nodes[:, HIGH:FIRST_ID] = -np.inf
+    leaves[-1] = np.inf
     tree = KdTree(nodes, starts[:-1], leaves, order, np.empty((0, 0, WIDTH)))
     _fill(tree, items, corner_count)
     return tree
 
 
 def aligned_rows(count: int, rows: int) -> np.ndarray:
-    """A (count, rows, 8) array in which each row is one cache line."""
+    """Allocate a (count, rows, 8) array in which each row is one cache line."""
     spare = np.empty((count * rows + 1) * WIDTH)
     start = -spare.ctypes.data // 8 % WIDTH
     return spare[start : start + count * rows * WIDTH].reshape(count, rows, WIDTH)
@@ -59,13 +67,17 @@ def aligned_rows(count: int, rows: int) -> np.ndarray:
 
 @kernel
 def _fill(tree: KdTree, items: np.ndarray, corner_count: int) -> None:
-    nodes, starts = tree.nodes, tree.level_starts
+    """Copy the items into the leaves, and grow the boxes and lowest ids from there up to the root."""
+    nodes = tree.nodes
+    starts = tree.level_starts
     for place in range(len(items)):
-        item, leaf = tree.order[place], place // WIDTH
+        item = tree.order[place]
+        leaf = place // WIDTH
         for column in range(items.shape[1]):
             tree.leaves[leaf, column, place % WIDTH] = items[item, column]
         tree.leaves[leaf, items.shape[1], place % WIDTH] = item
-        node, lane = leaf // WIDTH, leaf % WIDTH
+        node = leaf // WIDTH
+        lane = leaf % WIDTH
         nodes[node, FIRST_ID, lane] = min(nodes[node, FIRST_ID, lane], item)
         for corner in range(corner_count):
             for axis in range(3):
@@ -73,8 +85,10 @@ def _fill(tree: KdTree, items: np.ndarray, corner_count: int) -> None:
                 nodes[node, HIGH + axis, lane] = max(nodes[node, HIGH + axis, lane], items[item, 3 * corner + axis])
     for level in range(1, len(starts)):
         for child in range(starts[level] - starts[level - 1]):
-            node, lane = starts[level] + child // WIDTH, child % WIDTH
+            node = starts[level] + child // WIDTH
+            lane = child % WIDTH
             for part in range(NODE_ROWS):
                 for other in range(WIDTH):
-                    old, new = nodes[node, part, lane], nodes[starts[level - 1] + child, part, other]
+                    old = nodes[node, part, lane]
+                    new = nodes[starts[level - 1] + child, part, other]
                     nodes[node, part, lane] = max(old, new) if HIGH <= part < FIRST_ID else min(old, new)

@@ -55,8 +55,8 @@ def leaf_row(tree: KdTree, leaf: int, part: int) -> Lanes:
 
 
 @helper(inline=True)
-def box_squares(tree: KdTree, node: int, q: Vector) -> Lanes:
-    """Squared distances from `q` to a node's children."""
+def squared_box_distances(tree: KdTree, node: int, q: Vector) -> Lanes:
+    """Return the squared distances from `q` to a node's children."""
     total = zero = doubles(0.0)
     for axis in range(3):
         at = doubles(q[axis])
@@ -66,8 +66,8 @@ def box_squares(tree: KdTree, node: int, q: Vector) -> Lanes:
 
 
 @helper(inline=True)
-def point_squares(tree: KdTree, leaf: int, q: Vector) -> Lanes:
-    """Squared distances from `q` to a leaf's points."""
+def squared_point_distances(tree: KdTree, leaf: int, q: Vector) -> Lanes:
+    """Return the squared distances from `q` to a leaf's points."""
     x = leaf_row(tree, leaf, 0) - doubles(q[0])
     y = leaf_row(tree, leaf, 1) - doubles(q[1])
     z = leaf_row(tree, leaf, 2) - doubles(q[2])
@@ -84,13 +84,17 @@ def start_walk(tree: KdTree, walk: Walk, q: Vector, limit: float) -> int:
 
 @helper(inline=True)
 def next_leaf(tree: KdTree, walk: Walk, level: int, q: Vector, limit: float, bound: float, rival: float) -> int:
-    """The next leaf that may beat the item with id `rival` at squared distance `bound`, or -1. Go on from level 0."""
+    """Return the next leaf that may beat the item with the id `rival` at the squared distance `bound`, or -1.
+
+    `level` is what `start_walk` returned on the first call, and 0 on later ones.
+    """
     while level < len(tree.level_starts):
         pending = load(walk.pending, level * WIDTH)
         if not at_most(pending, doubles(bound)):
             level += 1
             continue
-        nearest, node = least(pending), walk.nodes[np.uint64(level)]
+        nearest = least(pending)
+        node = walk.nodes[np.uint64(level)]
         lane = first_lane(at_most(pending, doubles(nearest)))
         store(walk.pending, level * WIDTH, where_set(1 << lane, doubles(np.inf), pending))
         if nearest == bound and tree.nodes[tree.level_starts[level] + node, FIRST_ID, lane] > rival:
@@ -103,30 +107,34 @@ def next_leaf(tree: KdTree, walk: Walk, level: int, q: Vector, limit: float, bou
 
 
 @helper(inline=True)
-def better_of(squares: Lanes, ids: Lanes, best: float, best_id: float) -> tuple[float, float]:
-    """The least squared distance and its id, among the lanes and the best so far. Ties go to the lowest id."""
-    if at_most(squares, doubles(best)):
-        square = least(squares)
-        first = least(where_less(doubles(square), squares, doubles(np.inf), ids))
-        if square < best or first < best_id:
-            return square, first
+def better_of(squared_distances: Lanes, ids: Lanes, best: float, best_id: float) -> tuple[float, float]:
+    """Return the least squared distance and its id, among the lanes and the best so far. Ties go to the lowest id."""
+    if at_most(squared_distances, doubles(best)):
+        squared_distance = least(squared_distances)
+        first = least(where_less(doubles(squared_distance), squared_distances, doubles(np.inf), ids))
+        if squared_distance < best or first < best_id:
+            return squared_distance, first
     return best, best_id
 
 
 @helper(inline=True)
 def _enter(tree: KdTree, walk: Walk, level: int, number: int, q: Vector, limit: float) -> None:
+    """Step into a node, and note how far each of its children is from `q`."""
     walk.nodes[np.uint64(level)] = number
     node = tree.level_starts[np.uint64(level)] + number
-    squares = where_less(node_row(tree, node, FIRST_ID), doubles(limit), box_squares(tree, node, q), doubles(np.inf))
-    if len(tree.discs) and not at_most(squares, doubles(0.0)):  # from inside a box, discs cost more than they save
-        squares = maximum(squares, _disc_squares(tree, node, q))
-    store(walk.pending, level * WIDTH, squares)
+    first_ids = node_row(tree, node, FIRST_ID)
+    squared_distances = where_less(first_ids, doubles(limit), squared_box_distances(tree, node, q), doubles(np.inf))
+    # From inside a box, discs cost more than they save.
+    if len(tree.discs) and not at_most(squared_distances, doubles(0.0)):
+        squared_distances = maximum(squared_distances, _squared_disc_distances(tree, node, q))
+    store(walk.pending, level * WIDTH, squared_distances)
 
 
 @helper(inline=True)
-def _disc_squares(tree: KdTree, node: int, q: Vector) -> Lanes:
-    """Just under the squared distances from `q` to the discs of a node's children."""
-    start, zero = node * DISC_ROWS, doubles(0.0)
+def _squared_disc_distances(tree: KdTree, node: int, q: Vector) -> Lanes:
+    """Return just under the squared distances from `q` to the discs of a node's children."""
+    start = node * DISC_ROWS
+    zero = doubles(0.0)
     offset = subtract(broadcast(q), load_vectors(tree.discs, start + CENTRE))
     axis = load_vectors(tree.discs, start + AXIS)
     height = dot(offset, axis)
@@ -138,5 +146,5 @@ def _disc_squares(tree: KdTree, node: int, q: Vector) -> Lanes:
 
 @helper(inline=True)
 def load_vectors(rows: np.ndarray, first: int) -> Lanes:
-    """Eight vectors, from three rows of eight."""
+    """Read eight vectors from three rows of eight, from row `first` on."""
     return load(rows, first * WIDTH), load(rows, (first + 1) * WIDTH), load(rows, (first + 2) * WIDTH)

@@ -22,9 +22,12 @@ MAX_NEIGHBOURS = 64
 """On average. Surfaces and volumes need about 15; points on a few curves need a share of all the others."""
 
 _GHOSTS = GHOST_DISTANCE * np.array([[1.0, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1]])
-_TETS_PER_POINT, _SPARE = 24, 1 << 16
-_MAX_RIM, _MAX_CAVITY = 2048, 1 << 16
-_CHUNK, _FIRST_CHUNK = 1 << 14, 1 << 8
+_TETS_PER_POINT = 24
+_SPARE = 1 << 16
+_MAX_RIM = 2048
+_MAX_CAVITY = 1 << 16
+_CHUNK = 1 << 14
+_FIRST_CHUNK = 1 << 8
 _USED, _FREE, _LAST = range(3)
 
 
@@ -36,7 +39,9 @@ class Arrivals(NamedTuple):
     originals: np.ndarray  # int32: the first point at the same place. A later copy has no neighbours.
 
 
-class _Mesh(NamedTuple):
+class _Tetrahedralization(NamedTuple):
+    """The tetrahedra of the points so far, and how they adjoin."""
+
     points: np.ndarray  # the ghosts come last
     tets: np.ndarray  # (m, 8): four corners, then across from each 4 x tetrahedron + face, or -1
     marks: np.ndarray  # by tetrahedron: 2 i + 1 if it is in the cavity of point i, 2 i + 2 if it was tested and is not
@@ -46,6 +51,8 @@ class _Mesh(NamedTuple):
 
 
 class _Cavity(NamedTuple):
+    """The tetrahedra that give way to one new point, and the surface that they leave."""
+
     tets: np.ndarray
     walls: np.ndarray  # (k, 4): three corners, and the face on the other side
     rim: np.ndarray  # the walls' distinct corners
@@ -61,9 +68,10 @@ def insert_in_order(
     `hints` names, for each point, an earlier one nearby that is no copy. Without it, each should be near the last.
     Unless `patient`, give up too where ties need so much exact arithmetic that it would take most of the time.
     """
-    count, capacity = len(points), _TETS_PER_POINT * len(points) + _SPARE
+    count = len(points)
+    capacity = _TETS_PER_POINT * len(points) + _SPARE
     # Memory that is never touched costs nothing, so everything has room for the worst case.
-    mesh = _Mesh(
+    mesh = _Tetrahedralization(
         np.concatenate([points, _GHOSTS]),
         np.empty((capacity, 8), np.int32),
         np.zeros(capacity, np.int32),
@@ -81,12 +89,15 @@ def insert_in_order(
     )
     room = MAX_NEIGHBOURS * count + _SPARE + _MAX_RIM
     found = Arrivals(np.zeros(count + 1, np.int64), np.empty(room, np.int32), np.arange(count, dtype=np.int32))
-    near, work = np.empty(0, np.int64) if hints is None else hints, new_expansions()
+    near = np.empty(0, np.int64) if hints is None else hints
+    work = new_expansions()
     start = 0
     while start < count:
         progress(start / count)
         stop = min(start + min(start // 2 + _FIRST_CHUNK, _CHUNK), count)
-        if not _insert(mesh, cavity, work, near, start, stop, found) or (not patient and work.uses[0] > count // 8):
+        if not _insert(mesh, cavity, work, near, start, stop, found):
+            return None
+        if not patient and work.uses[0] > count // 8:
             return None
         start = stop
     return found._replace(neighbours=found.neighbours[: found.starts[-1]])
@@ -94,12 +105,21 @@ def insert_in_order(
 
 @kernel
 def _insert(
-    mesh: _Mesh, cavity: _Cavity, work: Expansions, hints: np.ndarray, start: int, stop: int, found: Arrivals
+    mesh: _Tetrahedralization,
+    cavity: _Cavity,
+    work: Expansions,
+    hints: np.ndarray,
+    start: int,
+    stop: int,
+    found: Arrivals,
 ) -> bool:
+    """Insert the points from `start` to `stop`, and list their neighbours. Returns False if room runs out."""
     for point in range(start, stop):
-        p, listed = row(mesh.points, point), found.starts[point]
+        p = row(mesh.points, point)
+        listed = found.starts[point]
         found.starts[point + 1] = listed
-        tet = _locate(mesh, p, mesh.tet_at[hints[point]] if point and len(hints) else mesh.counters[_LAST], work)
+        near = mesh.tet_at[hints[point]] if point and len(hints) else mesh.counters[_LAST]
+        tet = _locate(mesh, p, near, work)
         for corner in range(4):
             if _corner(mesh, tet, corner) == p:
                 found.originals[point] = mesh.tets[tet, corner]
@@ -122,14 +142,15 @@ def _insert(
 
 
 @helper(inline=True)
-def _corner(mesh: _Mesh, tet: int, corner: int) -> Vector:
+def _corner(mesh: _Tetrahedralization, tet: int, corner: int) -> Vector:
     return row(mesh.points, mesh.tets[np.uint64(tet), np.uint64(corner)])
 
 
 @helper(inline=True)
-def _locate(mesh: _Mesh, p: Vector, tet: int, work: Expansions) -> int:
+def _locate(mesh: _Tetrahedralization, p: Vector, tet: int, work: Expansions) -> int:
     """Walk to a tetrahedron that holds `p`. In a Delaunay mesh such a walk cannot go round in circles."""
-    face, entrance = 0, -1
+    face = 0
+    entrance = -1
     while face < 4:
         a, b, c = FACES[face, 0], FACES[face, 1], FACES[face, 2]
         if (
@@ -137,32 +158,41 @@ def _locate(mesh: _Mesh, p: Vector, tet: int, work: Expansions) -> int:
             and orientation(_corner(mesh, tet, a), _corner(mesh, tet, b), _corner(mesh, tet, c), p, work) < 0.0
         ):
             across = mesh.tets[tet, 4 + face]
-            tet, entrance, face = across >> 2, across & 3, 0
+            tet = across >> 2
+            entrance = across & 3
+            face = 0
         else:
             face += 1
     return tet
 
 
 @helper(inline=True)
-def _dig(mesh: _Mesh, cavity: _Cavity, point: int, first: int, work: Expansions) -> tuple[int, int]:
+def _dig(mesh: _Tetrahedralization, cavity: _Cavity, point: int, first: int, work: Expansions) -> tuple[int, int]:
     """Gather the tetrahedra whose spheres hold the point, and their walls. Both counts are 0 if they do not fit."""
-    p, inside, outside = row(mesh.points, point), 2 * point + 1, 2 * point + 2
-    cavity.tets[0], mesh.marks[first] = first, inside
-    done, tet_count, wall_count = 0, 1, 0
+    p = row(mesh.points, point)
+    inside = 2 * point + 1
+    outside = 2 * point + 2
+    cavity.tets[0] = first
+    mesh.marks[first] = inside
+    done = 0
+    tet_count = 1
+    wall_count = 0
     while done < tet_count:
         if tet_count + 4 > len(cavity.tets) or wall_count + 4 > len(cavity.walls):
             return 0, 0
         tet = np.uint32(cavity.tets[np.uint64(done)])
         done += 1
         for face in range(4):
-            across, mark = mesh.tets[tet, 4 + face], outside
+            across = mesh.tets[tet, 4 + face]
+            mark = outside
             if across >= 0:
                 other = across >> 2
                 mark = mesh.marks[np.uint32(other)]
                 if mark < inside:
                     a, b = _corner(mesh, other, 0), _corner(mesh, other, 1)
                     holds = in_sphere(a, b, _corner(mesh, other, 2), _corner(mesh, other, 3), p, work) > 0.0
-                    mesh.marks[np.uint32(other)] = mark = outside - holds
+                    mark = outside - holds  # that is `inside` if the sphere holds the point
+                    mesh.marks[np.uint32(other)] = mark
                     cavity.tets[np.uint64(tet_count)] = other
                     tet_count += holds
             # The outcome cannot be predicted, so write the next wall either way and do not branch.
@@ -189,26 +219,33 @@ def _trace_rim(cavity: _Cavity, wall_count: int) -> int:
 
 
 @helper(inline=True)
-def _fill(mesh: _Mesh, cavity: _Cavity, point: int, tet_count: int, wall_count: int, rim_count: int) -> None:
+def _fill(
+    mesh: _Tetrahedralization, cavity: _Cavity, point: int, tet_count: int, wall_count: int, rim_count: int
+) -> None:
     """Join the point to every wall, in the cavity's own rows as far as they go."""
     free = mesh.counters[_FREE]
     for surplus in range(wall_count, tet_count):
         mesh.free[free] = cavity.tets[surplus]
         free += 1
     for wall in range(tet_count, wall_count):
-        cavity.tets[wall] = mesh.free[free - 1] if free else mesh.counters[_USED]
-        mesh.counters[_USED] += free == 0
-        free = max(free - 1, 0)
+        if free:
+            free -= 1
+            cavity.tets[wall] = mesh.free[free]
+        else:
+            cavity.tets[wall] = mesh.counters[_USED]
+            mesh.counters[_USED] += 1
     mesh.counters[_FREE] = free
     mesh.counters[_LAST] = mesh.tet_at[point] = cavity.tets[0]
 
     for wall in range(wall_count):
-        tet, across = np.uint32(cavity.tets[wall]), cavity.walls[wall, 3]
+        tet = np.uint32(cavity.tets[wall])
+        across = cavity.walls[wall, 3]
         a, b, c = _rim_places(cavity, wall)
         for corner in range(3):
             mesh.tets[tet, corner] = cavity.walls[wall, corner]
             mesh.tet_at[np.uint32(cavity.walls[wall, corner])] = tet
-        mesh.tets[tet, 3], mesh.tets[tet, 7] = point, across
+        mesh.tets[tet, 3] = point
+        mesh.tets[tet, 7] = across
         if across >= 0:
             mesh.tets[np.uint32(across >> 2), np.uint32(4 + (across & 3))] = 4 * tet + 3
         cavity.edges[np.uint64(b * rim_count + c)] = 4 * tet
@@ -225,5 +262,6 @@ def _fill(mesh: _Mesh, cavity: _Cavity, point: int, tet_count: int, wall_count: 
 
 @helper(inline=True)
 def _rim_places(cavity: _Cavity, wall: int) -> tuple[int, int, int]:
-    places, walls = cavity.rim_place, cavity.walls
+    places = cavity.rim_place
+    walls = cavity.walls
     return places[np.uint32(walls[wall, 0])], places[np.uint32(walls[wall, 1])], places[np.uint32(walls[wall, 2])]

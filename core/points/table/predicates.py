@@ -19,7 +19,9 @@ FACES = np.array([[1, 3, 2], [0, 2, 3], [0, 3, 1], [0, 1, 2]])
 """The face opposite each corner of a tetrahedron, ordered so that the corner is on its positive side."""
 
 # Squares of twice the relative error bounds, with the determinants' terms bounded by the lengths of their rows.
-_ORIENTATION_ERROR, _SPHERE_ERROR, _UNDERFLOW = 4e-30, 1e-28, 1e-290
+_ORIENTATION_ERROR = 4e-30
+_SPHERE_ERROR = 1e-28
+_UNDERFLOW = 1e-290
 _SPLITTER = 2.0**27 + 1.0
 _MINOR, _VOLUME, _LIFT, _TOTAL = range(12, 16)
 _MAX_TERMS = 2100  # one per bit in the range of float64
@@ -39,7 +41,7 @@ def new_expansions() -> Expansions:
 
 @helper(inline=True)
 def orientation(a: Vector, b: Vector, c: Vector, p: Vector, work: Expansions) -> float:
-    """A number with the sign of det(a - p, b - p, c - p)."""
+    """Return a number with the sign of det(a - p, b - p, c - p)."""
     u, v, w = subtract(a, p), subtract(b, p), subtract(c, p)
     volume = dot(u, cross(v, w))
     if volume * volume > _ORIENTATION_ERROR * dot(u, u) * dot(v, v) * dot(w, w) + _UNDERFLOW:
@@ -49,9 +51,10 @@ def orientation(a: Vector, b: Vector, c: Vector, p: Vector, work: Expansions) ->
 
 @helper(inline=True)
 def in_sphere(a: Vector, b: Vector, c: Vector, d: Vector, p: Vector, work: Expansions) -> float:
-    """Positive if `p` is inside the sphere through the positively oriented abcd, and zero if it is on it."""
+    """Return a positive number if `p` is inside the sphere through the positively oriented abcd, and 0 if on it."""
     t, u, v, w = subtract(a, p), subtract(b, p), subtract(c, p), subtract(d, p)
-    tu, vw = cross(t, u), cross(v, w)
+    tu = cross(t, u)
+    vw = cross(v, w)
     tt, uu, vv, ww = dot(t, t), dot(u, u), dot(v, v), dot(w, w)
     power = (ww * dot(v, tu) - vv * dot(w, tu)) + (uu * dot(t, vw) - tt * dot(u, vw))
     if power * power > _SPHERE_ERROR * (tt * uu) * (vv * ww) * (tt + uu + vv + ww) + _UNDERFLOW:
@@ -61,7 +64,11 @@ def in_sphere(a: Vector, b: Vector, c: Vector, d: Vector, p: Vector, work: Expan
 
 @helper
 def _exact(work: Expansions, corners: tuple[Vector, Vector, Vector, Vector], p: Vector, lifted: bool) -> float:
-    """The sum over faces of their volume with `p` times the other corner's squared distance, or the last volume."""
+    """Return a number with the exact sign of `in_sphere` if `lifted`, and else of `orientation`.
+
+    The first is the sum, over the faces, of their volume with `p` times the squared distance of the opposite corner.
+    The second is the volume of the last face alone.
+    """
     work.uses[0] += 1
     work.sizes[_TOTAL] = 0
     for corner in range(4):
@@ -69,7 +76,8 @@ def _exact(work: Expansions, corners: tuple[Vector, Vector, Vector, Vector], p: 
             work.sizes[3 * corner + axis] = 0
             _add(work, 3 * corner + axis, corners[corner][axis])
             _add(work, 3 * corner + axis, -p[axis])
-    for face in range(0 if lifted else 3, 4):
+    first_face = 0 if lifted else 3
+    for face in range(first_face, 4):
         a, b, c = 3 * FACES[face, 0], 3 * FACES[face, 1], 3 * FACES[face, 2]
         work.sizes[_VOLUME] = work.sizes[_LIFT] = 0
         for x in range(3):
@@ -100,7 +108,7 @@ def _add_product(work: Expansions, total: int, first: int, second: int, sign: fl
 
 @helper(inline=True)
 def _halves(value: float) -> tuple[float, float]:
-    """Two numbers of 26 bits that add up to `value`."""
+    """Split `value` into two numbers of 26 bits that add up to it."""
     spread = _SPLITTER * value
     high = spread - (spread - value)
     return high, value - high

@@ -39,13 +39,14 @@ class QueryTable(NamedTuple):
 def build_table(
     points: np.ndarray, order: np.ndarray, hints: np.ndarray | None, patient: bool, progress: Progress
 ) -> QueryTable | None:
-    """The table of `points[order]`, or None if it would grow quadratically or could not be exact.
+    """Build the table of `points[order]`, or return None if it would grow quadratically or could not be exact.
 
     `hints` and `patient` are as in `insert_in_order`.
     """
     if len(points) > MAX_POINTS:
         return None
-    points, scale = points.take(order, axis=0), unit_scale(points)
+    scale = unit_scale(points)
+    points = points.take(order, axis=0)
     sizes = np.abs(points)
     if ((sizes < SMALLEST / scale) & (sizes > 0)).any():
         return None
@@ -66,7 +67,8 @@ def spatial_rounds(order: np.ndarray) -> np.ndarray:
 
     Neighbours toss a coin in pairs. The losers make the last round, and the winners play again.
     """
-    coins, rounds = np.random.default_rng(0), []
+    coins = np.random.default_rng(0)
+    rounds = []
     while len(order) > 1:
         pairs = np.arange(0, len(order) - 1, 2)
         winners = pairs + coins.integers(2, size=len(pairs))
@@ -95,7 +97,7 @@ def search_table(table: QueryTable, queries: np.ndarray, limits: np.ndarray, row
         q = row(queries, i)
         found.ids[i] = -1
         if limits[i] > 0 and max(abs(q[0]), abs(q[1]), abs(q[2])) < table.reach:
-            owner, found.squares[i], comparisons = _follow(table, q, limits[i])
+            owner, found.squared_distances[i], comparisons = _follow(table, q, limits[i])
             total += comparisons
             if owner >= 0:
                 found.ids[i] = table.ids[owner]
@@ -104,18 +106,24 @@ def search_table(table: QueryTable, queries: np.ndarray, limits: np.ndarray, row
 
 @helper(inline=True)
 def _follow(table: QueryTable, q: Vector, limit: int) -> tuple[int, float, int]:
-    owner, best, comparisons = 0, squared_distance(q, row(table.points, 0)), 0
+    """Return the nearest of the first `limit` points or -1 if unsure, its squared distance, and the comparisons."""
+    owner = 0
+    best = squared_distance(q, row(table.points, 0))
+    comparisons = 0
     while comparisons < _MAX_COMPARISONS:
-        threshold, square, entry = best * (1.0 + _TIE) + _UNDERFLOW, np.inf, 0
+        threshold = best * (1.0 + _TIE) + _UNDERFLOW
+        distance_squared = np.inf
+        entry = 0
         for place in range(np.uint64(table.starts[owner]), np.uint64(table.starts[owner + 1])):
             entry = table.entries[place]
-            square = squared_distance(q, row(table.points, entry))
+            distance_squared = squared_distance(q, row(table.points, entry))
             comparisons += 1
-            if square <= threshold:
+            if distance_squared <= threshold:
                 break
-        if square > threshold or entry >= limit:
+        if distance_squared > threshold or entry >= limit:
             return owner, best, comparisons
-        if square >= best * (1.0 - _TIE) - _UNDERFLOW:
+        if distance_squared >= best * (1.0 - _TIE) - _UNDERFLOW:
             break
-        owner, best = entry, square
+        owner = entry
+        best = distance_squared
     return -1, best, comparisons
