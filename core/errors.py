@@ -2,8 +2,8 @@
 
 
 class InputError(ValueError):
-    """The input or a setting cannot work. The message is one line that gives the cause, then the cure."""
+    """Raised when the input or a setting cannot work. The message is one line: the cause, then the cure."""
 
 
 class Aborted(Exception):
-    """The user asked for the work to stop."""
+    """Raised by a progress listener to stop the work, because the user asked for that."""

@@ -8,8 +8,9 @@ from dataclasses import dataclass, replace
 
 @dataclass(frozen=True)
 class Progress:
-    """Maps one stage's own 0 to 1 onto its share of the whole job.
+    """Reports how far a piece of work has got. Call it with a fraction from 0 to 1.
 
+    That fraction is mapped onto the range from `start` to `stop`, which is this work's share of the whole job.
     `listener(fraction, text)` is called on the thread that started the work, and may raise `Aborted`.
     """
 
@@ -23,7 +24,7 @@ class Progress:
             self.listener(self._overall(fraction), self.text)
 
     def stage(self, start: float, stop: float, text: str = "") -> Progress:
-        """The part of this work from `start` to `stop`."""
+        """Return the reporter for the part of this work between the fractions `start` and `stop`."""
         return replace(self, start=self._overall(start), stop=self._overall(stop), text=text or self.text)
 
     def _overall(self, fraction: float) -> float:

@@ -6,7 +6,7 @@ import numpy as np
 
 
 def connected_labels(first: np.ndarray, second: np.ndarray, count: int) -> np.ndarray:
-    """Label `count` nodes so that the two ends of each link agree."""
+    """Label `count` nodes by connected component, where link i joins the nodes `first[i]` and `second[i]`."""
     from scipy.sparse import coo_matrix
     from scipy.sparse.csgraph import connected_components
 
@@ -15,13 +15,14 @@ def connected_labels(first: np.ndarray, second: np.ndarray, count: int) -> np.nd
 
 
 def merged_ids(points: np.ndarray) -> np.ndarray:
-    """Numbers from 0 up that are equal where the points are."""
+    """Number (n, d) points from 0 up, so that equal points, and only those, get the same number."""
     order = np.lexsort(points.T)
     ids = np.zeros(len(points), np.int64)
-    ids[order[1:]] = np.cumsum((points[order[1:]] != points[order[:-1]]).any(axis=1))
+    is_new = (points[order[1:]] != points[order[:-1]]).any(axis=1)
+    ids[order[1:]] = np.cumsum(is_new)
     return ids
 
 
 def renumbered(labels: np.ndarray) -> np.ndarray:
-    """The same groups, numbered from 0 up without gaps."""
+    """Number the same groups from 0 up, without gaps."""
     return np.unique(labels, return_inverse=True)[1].astype(np.int64)

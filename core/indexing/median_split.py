@@ -6,14 +6,14 @@ import numpy as np
 
 from strandline.core.kernels.jit import helper, kernel
 from strandline.core.kernels.vectors import row, set_row
-from strandline.core.threads import run_tasks
+from strandline.core.threads import run_chunks
 
 _SAMPLES = 64
 _TASK_SIZE = 1 << 15
 
 
 def median_split_order(centres: np.ndarray, leaf_size: int) -> np.ndarray:
-    """The order of (n, d) finite `centres` after splitting them again and again across their widest axis.
+    """Return the order of (n, d) finite `centres` after splitting them again and again across their widest axis.
 
     The left part of each split is a power of two times `leaf_size`, so only the last leaf is not full.
     """
@@ -21,15 +21,13 @@ def median_split_order(centres: np.ndarray, leaf_size: int) -> np.ndarray:
     order = np.arange(len(keys), dtype=np.int32)
     task_size = leaf_size * (_TASK_SIZE // leaf_size)
     _split(keys, order, 0, len(keys), task_size)
-    run_tasks(
-        lambda start: _split(keys, order, start, min(start + task_size, len(keys)), leaf_size),
-        range(0, len(keys), task_size),
-    )
+    run_chunks(lambda start, stop: _split(keys, order, start, stop, leaf_size), len(keys), task_size)
     return order
 
 
 @kernel
 def _split(keys: np.ndarray, order: np.ndarray, start: int, stop: int, leaf_size: int) -> None:
+    """Split the items from `start` to `stop`, level by level, until no part is larger than `leaf_size`."""
     half = leaf_size
     while 2 * half < stop - start:
         half *= 2
@@ -42,26 +40,30 @@ def _split(keys: np.ndarray, order: np.ndarray, start: int, stop: int, leaf_size
 
 @helper(inline=True)
 def _widest_axis(keys: np.ndarray, start: int, stop: int) -> int:
-    """The axis of greatest variance, judged from a sample."""
+    """Find the axis of greatest variance, judged from a sample."""
     stride = max(1, (stop - start) // _SAMPLES)
-    widest, widest_spread = 0, -1.0
+    widest = 0
+    widest_spread = -1.0
     for axis in range(keys.shape[1]):
-        total = squares = count = 0.0
+        total = sum_of_squares = count = 0.0
         for i in range(start, stop, stride):
             offset = np.float64(keys[i, axis]) - keys[start, axis]
             total += offset
-            squares += offset * offset
+            sum_of_squares += offset * offset
             count += 1.0
-        if squares - total * total / count > widest_spread:
-            widest, widest_spread = axis, squares - total * total / count
+        spread = sum_of_squares - total * total / count
+        if spread > widest_spread:
+            widest = axis
+            widest_spread = spread
     return widest
 
 
 @helper(inline=True)
 def _select(keys: np.ndarray, order: np.ndarray, start: int, stop: int, middle: int, axis: int) -> None:
-    """Quickselect: no key before `middle` is greater than one from `middle` on."""
+    """Reorder the items by quickselect, so that no key before `middle` is greater than one from `middle` on."""
     state = start + 12345
     while start < middle < stop:
+        # The pivot is the median of three keys. A linear congruential generator picks two, the same on every run.
         state = (state * 1103515245 + 12345) & 0x7FFFFFFF
         size = stop - start
         a, b = keys[start + state % size, axis], keys[start + (state >> 8) % size, axis]

@@ -3,6 +3,11 @@
 `@kernel` marks a function that Python calls. It is compiled on first use, cached on disk, and releases the GIL.
 `@helper` marks a function that kernels and other helpers call. It is compiled into them, and stays plain Python
 when called from Python. Neither checks an index: the public function above a kernel validates what it passes.
+
+Kernels often cast an index with `np.uint64` or `np.uint32`. As in Python, a negative index counts from the end, so
+numba tests the sign of every signed index that it cannot prove positive. An unsigned index skips that test, which
+matters in an inner loop and can let LLVM vectorise it. `np.uint32` does the same for ids that are stored as int32.
+Cast only what cannot be negative, and cast last: numba's sum of a uint64 and a signed integer is not unsigned.
 """
 
 from __future__ import annotations
@@ -40,7 +45,8 @@ def kernel(function: Any = None, /, *, allocates: bool = False, fastmath: bool =
         nonlocal dispatcher
         if dispatcher is None:
             with _lock:
-                dispatcher = dispatcher or _dispatcher(function, _options(allocates, fastmath))
+                if dispatcher is None:  # another thread may have made it meanwhile
+                    dispatcher = _dispatcher(function, _options(allocates, fastmath))
         return dispatcher(*arguments, **keywords)
 
     return call
@@ -72,7 +78,7 @@ def before_compiling(step: Callable[[], object]) -> None:
 
 
 def require_numba() -> Any:
-    """The numba module, or an error that names this interpreter and the cure."""
+    """Import and return numba, or raise an error that names this interpreter and the cure."""
     try:
         import numba
     except ImportError as error:
@@ -92,7 +98,8 @@ def _options(allocates: bool, fastmath: bool) -> dict[str, Any]:
 def _dispatcher(function: Callable[..., Any], options: dict[str, Any]) -> Callable[..., Any]:
     numba = require_numba()
     while _waiting:
-        _waiting.pop()()
+        step = _waiting.pop()
+        step()
 
     # numba notices a change only in a kernel's own file, and does not tell checked code from unchecked.
     # A folder per version of everything that the kernel is made from closes both gaps.
@@ -109,6 +116,6 @@ def _dispatcher(function: Callable[..., Any], options: dict[str, Any]) -> Callab
 
 
 def kernel_folder() -> Path:
-    """Where compiled kernels are kept."""
+    """Return the folder in which compiled kernels are kept."""
     chosen = os.environ.get("NUMBA_CACHE_DIR")
     return Path(chosen) if chosen and is_writable(Path(chosen)) else cache_folder() / "kernels"

@@ -13,7 +13,7 @@ AHEAD = 24
 
 
 def prefetch(array: np.ndarray, index: int) -> None:
-    """A hint that the element at a flat index will be used soon. It reads nothing, so any index is safe."""
+    """Hint that the element at a flat index will be used soon. It reads nothing, so any index is safe."""
 
 
 @before_compiling

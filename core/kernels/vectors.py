@@ -31,18 +31,20 @@ def coordinates_of(points: np.ndarray) -> Coordinates:
 
 @helper(inline=True)
 def row(array: np.ndarray, i: int | np.uint64) -> Vector:
-    """Row `i` of an (n, 3) array, in float64."""
-    i = np.uint64(i)  # spares the test for a negative index
+    """Read row `i` of an (n, 3) array, in float64."""
+    i = np.uint64(i)
     return np.float64(array[i, 0]), np.float64(array[i, 1]), np.float64(array[i, 2])
 
 
 @helper(inline=True)
 def point_at(points: Coordinates, i: int) -> Vector:
+    """Read point `i` in float64, whichever precision it is stored in."""
     return row(points.single, i) if len(points.single) else row(points.double, i)
 
 
 @helper(inline=True)
 def set_row(array: np.ndarray, i: int | np.uint64, v: Vector) -> None:
+    """Write `v` to row `i` of an (n, 3) array."""
     at = np.uint64(i)
     array[at, 0], array[at, 1], array[at, 2] = v
 
@@ -64,12 +66,13 @@ def scaled(a: Vector, factor: float) -> Vector:
 
 @helper(inline=True)
 def add_scaled(a: Vector, b: Vector, factor: float) -> Vector:
-    """a + factor b."""
+    """Return a + factor b."""
     return a[0] + b[0] * factor, a[1] + b[1] * factor, a[2] + b[2] * factor
 
 
 @helper(inline=True)
 def lerp(a: Vector, b: Vector, t: float) -> Vector:
+    """Interpolate linearly, from `a` at t = 0 to `b` at t = 1."""
     return add_scaled(a, subtract(b, a), t)
 
 
@@ -96,24 +99,26 @@ def squared_distance(a: Vector, b: Vector) -> float:
 
 @helper(inline=True)
 def unit(a: Vector) -> Vector:
-    """`a` at length one; zero stays zero."""
+    """Scale `a` to length one. Zero stays zero."""
     length = norm(a)
     return scaled(a, 1.0 / length if length > 0.0 else 0.0)
 
 
 @helper(inline=True)
 def lowest(a: Vector, b: Vector) -> Vector:
+    """Take the smaller coordinate along each axis."""
     return min(a[0], b[0]), min(a[1], b[1]), min(a[2], b[2])
 
 
 @helper(inline=True)
 def highest(a: Vector, b: Vector) -> Vector:
+    """Take the larger coordinate along each axis."""
     return max(a[0], b[0]), max(a[1], b[1]), max(a[2], b[2])
 
 
 @helper(inline=True)
 def project_on_segment(q: Vector, a: Vector, b: Vector) -> tuple[float, float]:
-    """The squared distance from `q` to the segment ab, and where it is least: 0 at `a`, 1 at `b`."""
+    """Return the squared distance from `q` to the segment ab, and where it is least: 0 at `a`, 1 at `b`."""
     along, offset = subtract(b, a), subtract(q, a)
     t = min(max(dot(offset, along) / max(dot(along, along), TINY), 0.0), 1.0)
     gap = add_scaled(offset, along, -t)
