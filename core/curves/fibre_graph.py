@@ -26,6 +26,9 @@ from strandline.core.threads import run_chunks
 BYTES_PER_ENTRY = 6
 _BLOCKS_PER_PART = 512
 _SAMPLED_BLOCKS = 400
+_MIN_SAMPLED_BLOCKS = 16
+_ROWS = 7
+"""A block has three rows for positions, three for directions, and one for fibre ids."""
 _STACK_SIZE = 64
 _FIRST_CAPACITY = 1 << 22
 """A part's list starts with room for this many entries, and doubles when it is full."""
@@ -66,12 +69,12 @@ def sort_samples(
     order = median_split_order(np.hstack([positions, tangents / chord]), LANES)
 
     blocks = -(-len(order) // LANES)
-    values = np.full((blocks * LANES, 7), np.nan, np.float32)
+    values = np.full((blocks * LANES, _ROWS), np.nan, np.float32)
     values[: len(order), :3] = positions[order]
     values[: len(order), 3:6] = tangents[order]
     values[: len(order), 6] = fibres[order] % _EXACT_IN_FLOAT32
     values[: len(order)][leading[order, 0] == 0, :6] = np.nan  # a fibre without length has no direction to share
-    values = np.ascontiguousarray(values.reshape(blocks, LANES, 7).transpose(0, 2, 1))
+    values = np.ascontiguousarray(values.reshape(blocks, LANES, _ROWS).transpose(0, 2, 1))
 
     lows = np.fmin.reduce(values[:, :6], axis=2)
     highs = np.fmax.reduce(values[:, :6], axis=2)
@@ -89,7 +92,7 @@ def estimate_entries(samples: SampleBlocks, enough: float) -> float:
     done = 0
     for done, block in enumerate(chosen.tolist(), 1):
         total += _list_block(samples, block, np.empty(0, np.uint32), np.empty(0, np.uint16), stack)
-        if done >= 16 and total * blocks / done > 4 * enough:
+        if done >= _MIN_SAMPLED_BLOCKS and total * blocks / done > 4 * enough:
             break
     return total * blocks / max(done, 1)
 
@@ -143,7 +146,7 @@ def _neighbours(samples: SampleBlocks, block: int, others: np.ndarray, lanes: np
     """Count a block's entries, and write as many as there is room for."""
     values = samples.values
     leaves = len(samples.boxes) // 2
-    at = block * 7 * LANES
+    at = block * _ROWS * LANES
     x, y, z = load(values, at), load(values, at + LANES), load(values, at + 2 * LANES)
     tx, ty, tz = load(values, at + 3 * LANES), load(values, at + 4 * LANES), load(values, at + 5 * LANES)
     fibres = load(values, at + 6 * LANES)

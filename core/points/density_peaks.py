@@ -71,10 +71,7 @@ class DensityPeaks:
             raise InputError(f"the number of clusters is {count}. Set it to at least 1, or to 0 to derive it.")
         ranking = self._by_density[np.argsort(-self.gamma[self._by_density], kind="stable")]
         if count == 0:
-            best = ranking[: _MAX_GUESSED_CLUSTERS + 1]
-            # Below one neighbour or one radius, the differences are noise.
-            scores = np.maximum(self.density[best], 1.0) * np.maximum(self.delta[best] / self.radius, 1.0)
-            count = 1 + int(np.argmax(scores[:-1] / scores[1:])) if len(best) > 1 else 1
+            count = self._guess_count(ranking[: _MAX_GUESSED_CLUSTERS + 1])
         return ranking[:count]
 
     def labels(self, centres: np.ndarray) -> np.ndarray:
@@ -92,6 +89,14 @@ class DensityPeaks:
             if np.array_equal(higher, roots):
                 return np.asarray(labels[roots])
             roots = higher
+
+    def _guess_count(self, best: np.ndarray) -> int:
+        """Count the points of `best`, which is in order of gamma, that come before its steepest fall."""
+        if len(best) < 2:
+            return 1
+        # Below one neighbour or one radius, the differences are noise.
+        scores = np.maximum(self.density[best], 1.0) * np.maximum(self.delta[best] / self.radius, 1.0)
+        return 1 + int(np.argmax(scores[:-1] / scores[1:]))
 
 
 def _probes(points: np.ndarray) -> np.ndarray:

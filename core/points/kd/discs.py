@@ -43,7 +43,7 @@ def lane_vector(rows: np.ndarray, number: int, part: int, lane: int) -> Vector:
 @kernel
 def _fit(tree: KdTree) -> None:
     for level in range(len(tree.level_starts)):
-        size = WIDTH << 3 * level
+        size = WIDTH << 3 * level  # the triangles in a full child: 8 to the power of level + 1
         for start in range(0, len(tree.order), size):
             child = start // size
             node = tree.level_starts[level] + child // WIDTH

@@ -54,9 +54,8 @@ def sample(tree: KdTree, gaps: Gaps, points: np.ndarray, start: int, stop: int, 
                     gaps.queue[queued, 1] = child
                     queued += 1
                 else:
-                    squared_distances = minimum(
-                        load(gaps.of_points, child * WIDTH), squared_point_distances(tree, child, q)
-                    )
+                    to_sample = squared_point_distances(tree, child, q)
+                    squared_distances = minimum(load(gaps.of_points, child * WIDTH), to_sample)
                     store(gaps.of_points, child * WIDTH, squared_distances)
                     ids = leaf_row(tree, child, POINT_ID)
                     gaps.widest[node, lane], gaps.widest_ids[node, lane] = _widest(squared_distances, ids)

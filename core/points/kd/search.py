@@ -98,7 +98,7 @@ def sum_within(
             level = stack[depth, 0]
             number = stack[depth, 1]
             node = tree.level_starts[level] + number
-            size = WIDTH << 3 * level
+            size = WIDTH << 3 * level  # the points in a full child: 8 to the power of level + 1
             near = at_most(squared_box_distances(tree, node, q), doubles(bound))
             whole = 0 if width else at_most(_squared_far_distances(tree, node, q), doubles(bound))
             while near:
