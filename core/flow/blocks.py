@@ -38,16 +38,20 @@ class LatticeBlock(NamedTuple):
 
     @property
     def point_count(self) -> int:
+        """The number of points."""
         return math.prod(self.counts)
 
     @property
     def cell_count(self) -> int:
+        """The number of cells, blanked ones included."""
         return math.prod(max(count - 1, 1) for count in self.counts)
 
     def axis_ticks(self) -> tuple[np.ndarray, ...]:
+        """The coordinates of the points along each of the three axes."""
         return self.ticks or tuple(np.arange(count, dtype=float) for count in self.counts)
 
     def points_at(self, ids: np.ndarray) -> np.ndarray:
+        """The (n, 3) positions of the points with these (n,) ids."""
         indices = np.unravel_index(ids, self.counts, order="F")
         local = np.column_stack([ticks[index] for ticks, index in zip(self.axis_ticks(), indices, strict=True)])
         return np.asarray(self.origin + local @ self.axes.T)
@@ -66,6 +70,7 @@ class CellBlock(NamedTuple):
         return len(self.points)
 
     def points_at(self, ids: np.ndarray) -> np.ndarray:
+        """The (n, 3) positions of the points with these (n,) ids."""
         return np.asarray(self.points[ids], np.float64)
 
 
@@ -73,19 +78,25 @@ Block = LatticeBlock | CellBlock
 
 
 def image_block(counts: tuple[int, ...], origin: tuple[float, ...], spacing: tuple[float, ...]) -> LatticeBlock:
-    """An image whose axes are x, y and z."""
+    """A block for a `Locator`: an image whose axes are x, y and z.
+
+    `counts`, `origin` and `spacing` are each (3,): the number of points along each axis, the position of the first
+    point, and the distance between points. Points are numbered with x running fastest.
+    """
     return LatticeBlock(tuple(counts), np.array(origin, float), np.diag(np.array(spacing, float)))
 
 
 def typed_cells(types: np.ndarray, offsets: np.ndarray, connectivity: np.ndarray, flat: bool) -> np.ndarray:
     """The cells that have one of FLAT_TYPES, or of SOLID_TYPES, in a cell array whose sizes have been checked."""
     parts = [np.empty(0, CELL)]
-    for number, (shape, corners) in (FLAT_TYPES if flat else SOLID_TYPES).items():
+    known_types = FLAT_TYPES if flat else SOLID_TYPES
+    for number, (shape, corners) in known_types.items():
         ids = np.flatnonzero(types == number)
         cells = np.zeros(len(ids), CELL)
         for place, corner in enumerate(corners):
             cells["corners"][:, place] = connectivity[offsets[ids] + corner]
-        cells["shape"], cells["source"] = shape, ids
+        cells["shape"] = shape
+        cells["source"] = ids
         parts.append(cells)
     return np.concatenate(parts)
 
@@ -93,12 +104,14 @@ def typed_cells(types: np.ndarray, offsets: np.ndarray, connectivity: np.ndarray
 def structured_cells(counts: tuple[int, ...]) -> np.ndarray:
     """The hexahedra of a curvilinear grid, or its quads if one count is 1."""
     strides = (1, counts[0], counts[0] * counts[1])
-    i, j, k = (*(stride for stride, count in zip(strides, counts, strict=True) if count > 1), 0, 0, 0)[:3]
+    solid_strides = [stride for stride, count in zip(strides, counts, strict=True) if count > 1]
+    i, j, k = solid_strides + [0] * (3 - len(solid_strides))
     ids = np.arange(math.prod(counts), dtype=np.int32).reshape(counts[::-1])
     lowest = ids[tuple(slice(max(count - 1, 1)) for count in counts[::-1])].ravel()
     cells = np.zeros(len(lowest), CELL)
     cells["corners"] = lowest[:, None] + np.array([0, i, i + j, j, k, k + i, k + i + j, k + j], np.int32)
-    cells["shape"], cells["source"] = HEXAHEDRON, np.arange(len(cells))
+    cells["shape"] = HEXAHEDRON
+    cells["source"] = np.arange(len(cells))
     return cells
 
 

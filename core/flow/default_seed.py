@@ -17,6 +17,26 @@ _CENTRES = 16
 _WIDTH_STEPS = 24
 _WIDEST = 0.12  # half the seed's length, in diagonals
 _TRIAL_POINTS = 6000
+_MIN_STEPS = 0.25  # half the shortest seed, in steps
+_ALIKE_COSINE = 0.7  # a seed ends where the flow has turned this far from that at its centre
+_ALIKE_SPEED = 0.35  # or where it has slowed to this share
+_COARSE_EDGES, _FINE_EDGES = 50, 120  # how many edges of a trial surface make a diagonal
+
+# A field is noisy if its median speed is tiny beside that of its fast flow, and its slow flow is incoherent.
+_FAST_QUANTILE = 0.995
+_QUIET = 0.005  # in fast speeds: the median speed of a noisy field, at most
+_NOISE = 0.03  # in fast speeds: what the noise stays below
+_NEARBY_PER_DIAGONAL = 50  # coherence is measured over this part of the diagonal
+_COHERENT = 0.5  # the mean cosine between directions that far apart
+
+# The score of a trial surface is a product. The floors keep a factor above zero, so that the others still count.
+_TURNING_FLOOR = 0.005  # what uniform flow gets
+_ENOUGH_TURNING = 0.1  # more earns nothing further
+_TURNING_POWER = 3  # a high power, since a surface in the free stream says little
+_BENDING_FLOOR = 0.02  # what a plane gets
+_FULL_TRIANGLE = 0.6  # a mean triangle area, in squared edge lengths, that shows no sign of tearing or crumpling
+_SMOOTHNESS_POWER = 2
+_ENDLESS_PENALTY = 0.5  # for a surface that used up its budget
 
 
 class SuggestedSeed(NamedTuple):
@@ -46,9 +66,11 @@ def suggest_seed(field: VectorField) -> SuggestedSeed:
 
 def _candidates(field: VectorField) -> list[SuggestedSeed]:
     """Lines through some of the data's own points, which crowd where a mesh was refined, favouring fast ones."""
-    locator, vectors = field.locator, field.compiled.vectors
+    locator = field.locator
+    vectors = field.compiled.vectors
     with np.errstate(invalid="ignore"):
         moving = np.flatnonzero(np.abs(vectors[:, 0]) + np.abs(vectors[:, 1]) + np.abs(vectors[:, 2]) > 0)
+    # Multiples of the golden ratio spread evenly over 0 to 1, and do not fall into step with a grid's rows.
     spread = np.arange(_SURVEYED_POINTS) * (np.sqrt(5.0) - 1.0) / 2.0 % 1.0
     points = locator.points_at(moving[(spread[: len(moving)] * len(moving)).astype(int)])
     speeds = np.nan_to_num(lengths(field.probe(points)[0]), posinf=0.0)
@@ -60,24 +82,29 @@ def _candidates(field: VectorField) -> list[SuggestedSeed]:
     flows = field.probe(centres)[0]
     flows /= lengths(flows)[:, None]
     step = _WIDEST * locator.diagonal / _WIDTH_STEPS
+    binormals, normals = across_flow(field, centres, step)
+    ways_across = [binormals]
+    if locator.normal is None:  # a plane has only one direction across the flow
+        ways_across.append(normals)
     candidates = []
-    for headings in across_flow(field, centres, step)[: 2 if locator.normal is None else 1]:
+    for headings in ways_across:
         for centre, flow, heading in zip(centres, flows, headings, strict=True):
             start, end = (_reach(field, centre, flow, side * step * heading) for side in (-1, 1))
-            candidates.append(
-                SuggestedSeed(start, end, flow if locator.normal is None else locator.normal, noise, speeds.max())
-            )
+            axis = flow if locator.normal is None else locator.normal
+            candidates.append(SuggestedSeed(start, end, axis, noise, speeds.max()))
     return candidates
 
 
 def _noise_level(field: VectorField, points: np.ndarray, speeds: np.ndarray) -> float:
     """The speed that a scan's noise stays below, or 0 unless most of the field is both very slow and incoherent."""
-    typical, fast = np.quantile(speeds, [0.5, 0.995])
+    typical, fast = np.quantile(speeds, [0.5, _FAST_QUANTILE])
     slow = points[speeds <= typical]
-    offsets = unit_rows(field.locator.onto_plane(slow[::-1]) - slow) * field.locator.diagonal / 50
+    offsets = unit_rows(field.locator.onto_plane(slow[::-1]) - slow) * field.locator.diagonal / _NEARBY_PER_DIAGONAL
     here, nearby = (unit_rows(field.probe(where)[0]) for where in (slow, slow + offsets))
     cosines = (here * nearby).sum(axis=1)[nearby.any(axis=1)]
-    return float(0.03 * fast) if typical < 0.005 * fast and len(cosines) and cosines.mean() < 0.5 else 0.0
+    if typical < _QUIET * fast and len(cosines) and cosines.mean() < _COHERENT:
+        return float(_NOISE * fast)
+    return 0.0
 
 
 def _reach(field: VectorField, centre: np.ndarray, flow: np.ndarray, step: np.ndarray) -> np.ndarray:
@@ -85,12 +112,15 @@ def _reach(field: VectorField, centre: np.ndarray, flow: np.ndarray, step: np.nd
     points = centre + np.arange(_WIDTH_STEPS + 1)[:, None] * step
     velocities = np.nan_to_num(field.probe(points)[0], posinf=0.0, neginf=0.0)
     speeds = lengths(velocities)
-    alike = (velocities @ flow > 0.7 * speeds) & (speeds > 0.35 * speeds[0])
-    return centre + max(np.cumprod(alike).sum() - 1, 0.25) * step
+    alike = (velocities @ flow > _ALIKE_COSINE * speeds) & (speeds > _ALIKE_SPEED * speeds[0])
+    last_alike = np.cumprod(alike).sum() - 1
+    return centre + max(last_alike, _MIN_STEPS) * step
 
 
 def _try_seed(field: VectorField, seed: SuggestedSeed) -> float:
-    edge_length = min(field.locator.diagonal / 50, max(seed.radius / 2, field.locator.diagonal / 120))
+    """Grow a small surface from a seed, and return its score."""
+    diagonal = field.locator.diagonal
+    edge_length = min(diagonal / _COARSE_EDGES, max(seed.radius / 2, diagonal / _FINE_EDGES))
     options = SurfaceOptions(
         length=field.locator.diagonal,
         edge_length=edge_length,
@@ -106,15 +136,25 @@ def _try_seed(field: VectorField, seed: SuggestedSeed) -> float:
 
 
 def _appeal(field: VectorField, surface: Surface) -> float:
-    """More for fast, turning flow over a large, curved area. Less for a torn, crumpled or endless surface."""
+    """Score a surface: high for fast, turning flow over a large, curved area; low if torn, crumpled or endless."""
     a, b, c = surface.points[surface.cells[:, :3]].transpose(1, 0, 2) / field.locator.diagonal
     areas = lengths(np.cross(b - a, c - a))
     corners = surface.cells[:, 0]
     velocities = field.probe(surface.points)[0]
     speeds = np.nan_to_num(lengths(velocities))[corners]
-    turning = min(1.005 - lengths(unit_rows(velocities).mean(axis=0)), 0.1) ** 3  # free stream says little
-    facing = surface.normals[corners]
-    flatness = np.linalg.eigvalsh((facing.T * (areas / areas.sum())) @ facing)[-1]
-    calm = areas.mean() / (surface.rules.edge_length / field.locator.diagonal) ** 2
     size = np.sqrt(areas.sum()) * np.average(speeds, weights=areas)
-    return float(size * turning * (1.02 - flatness) * min(calm, 0.6) ** 2 * (0.5 if surface.exhausted else 1.0))
+
+    uniformity = lengths(unit_rows(velocities).mean(axis=0))  # 1 if the flow has one direction everywhere
+    turning = min(1.0 + _TURNING_FLOOR - uniformity, _ENOUGH_TURNING) ** _TURNING_POWER
+
+    facing = surface.normals[corners]
+    flatness = np.linalg.eigvalsh((facing.T * (areas / areas.sum())) @ facing)[-1]  # 1 for a plane, 1/3 for a sphere
+    bending = 1.0 + _BENDING_FLOOR - flatness
+
+    triangle_area = areas.mean() / (surface.rules.edge_length / field.locator.diagonal) ** 2
+    smoothness = min(triangle_area, _FULL_TRIANGLE) ** _SMOOTHNESS_POWER
+
+    score = size * turning * bending * smoothness
+    if surface.exhausted:
+        score *= _ENDLESS_PENALTY
+    return float(score)

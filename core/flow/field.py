@@ -17,12 +17,14 @@ from strandline.core.kernels.vectors import Vector, add_scaled, lerp, norm, row,
 from strandline.core.threads import run_chunks
 
 _CHUNK = 1 << 16
+_LARGEST_COMPONENT = 1e150  # larger ones have no say in the choice of a unit
+_TOP_EXPONENT = 60  # the largest component is stored near 2 to this power, which leaves float32 room on both sides
 
 STEP = np.dtype([("time", np.float64), ("first_row", np.int64)])
 
 
 class Field(NamedTuple):
-    """What kernels sample."""
+    """A steady or changing vector field, in the flat form that kernels sample."""
 
     grid: Grid
     vectors: np.ndarray  # float32 (points, 3), in multiples of `unit`
@@ -34,34 +36,38 @@ class Flow(NamedTuple):
     """The flow at a point, as a streamline sees it."""
 
     direction: Vector
-    slowness: float  # time per length; 0 where there is no flow to follow: outside, in still fluid, or in NaN
-    host: int
+    inverse_speed: float  # 0 where there is no flow to follow: outside, in still fluid, or in NaN
+    host_cell: int
 
 
 class Stencils(NamedTuple):
     """How to interpolate the data's arrays at some points. Rows of points outside the data are zero."""
 
-    hosts: np.ndarray
+    host_cells: np.ndarray
     cell_ids: np.ndarray
     point_ids: np.ndarray  # (n, 8)
     weights: np.ndarray  # (n, 8)
 
     def interpolate(self, values: np.ndarray) -> np.ndarray:
-        """Floating-point `values`, one row for each point of the data, at these points."""
+        """Interpolate floating-point `values`, which have one row for each point of the data, at these points."""
         if len(values) <= self.point_ids.max(initial=-1):
             raise InputError(f"{len(values):,} values are too few for this grid. Give one for each of its points.")
-        table = kernel_array(values.reshape(len(values), -1), np.float32 if values.itemsize <= 4 else np.float64)
-        result = np.empty((len(self.hosts), table.shape[1]), table.dtype)
+        precision = np.float32 if values.itemsize <= 4 else np.float64
+        table = kernel_array(values.reshape(len(values), -1), precision)
+        result = np.empty((len(self.host_cells), table.shape[1]), table.dtype)
         _blend(table, self.point_ids, self.weights, result)
         return result.reshape(len(result), *values.shape[1:])
 
     def nearest_ids(self) -> np.ndarray:
         """The data point with the greatest weight, for values that cannot be blended."""
-        return self.point_ids[np.arange(len(self.hosts)), self.weights.argmax(axis=1)]
+        return self.point_ids[np.arange(len(self.host_cells)), self.weights.argmax(axis=1)]
 
 
 class VectorField:
-    """One vector for each point of a locator. On planar data, only their part in the plane is kept."""
+    """A steady flow, given by (n, 3) `vectors`: one for each of the n points of a `Locator`.
+
+    On planar data, only their part in the plane is kept. `compiled` is the field in the form that kernels sample.
+    """
 
     def __init__(self, locator: Locator, vectors: ArrayLike) -> None:
         values = as_points(vectors, "vectors", keep_single=True)
@@ -73,34 +79,39 @@ class VectorField:
                 values = values - np.outer(values @ locator.normal, locator.normal)
             if values.dtype == np.float64:  # a power of two, so that units change no digit
                 magnitudes = np.abs(values)
-                unit = math.ldexp(1.0, math.frexp(magnitudes.max(initial=0.0, where=magnitudes < 1e150))[1] - 60)
+                largest = magnitudes.max(initial=0.0, where=magnitudes < _LARGEST_COMPONENT)
+                _, exponent = math.frexp(largest)
+                unit = math.ldexp(1.0, exponent - _TOP_EXPONENT)
                 values = (values / max(unit, 1e-300)).astype(np.float32)
         self.locator = locator
         self.compiled = Field(locator.grid, values, unit, np.empty(0, STEP))
 
     def probe(self, points: np.ndarray, hints: np.ndarray | None = None) -> tuple[np.ndarray, np.ndarray]:
-        """The (n, 3) velocities at `points`, NaN outside the data, and the points' hosts."""
+        """The (n, 3) velocities at (n, 3) `points`, NaN outside the data, and the (n,) host cells that hold them.
+
+        `hints` are (n,) host cells from an earlier call for points nearby, which shorten the search.
+        """
         found = stencils_at(self.locator, points, hints)
         velocities = found.interpolate(self.compiled.vectors).astype(np.float64) * self.compiled.unit
-        velocities[found.hosts == NOWHERE] = np.nan
-        return velocities, found.hosts
+        velocities[found.host_cells == NOWHERE] = np.nan
+        return velocities, found.host_cells
 
 
 def stencils_at(locator: Locator, points: ArrayLike, hints: np.ndarray | None = None) -> Stencils:
-    """Locate `points`. `hints` are hosts that this same locator gave for points nearby."""
+    """Locate (n, 3) `points`. `hints` are (n,) host cells that this same locator gave for points nearby."""
     positions = as_points(points)
     count = len(positions)
-    hosts = np.full(count, NOWHERE) if hints is None else np.array(hints, np.int64).reshape(count)
-    if count and not -2 - len(locator.grid.lattices) < hosts.min() <= hosts.max() < len(locator.grid.cells):
+    host_cells = np.full(count, NOWHERE) if hints is None else np.array(hints, np.int64).reshape(count)
+    if count and not -2 - len(locator.grid.lattices) < host_cells.min() <= host_cells.max() < len(locator.grid.cells):
         raise InputError("the hints are not hosts of this locator. Leave them out.")
-    found = Stencils(hosts, np.zeros(count, np.int64), np.zeros((count, 8), np.int64), np.zeros((count, 8)))
+    found = Stencils(host_cells, np.zeros(count, np.int64), np.zeros((count, 8), np.int64), np.zeros((count, 8)))
     run_chunks(lambda start, stop: _find_stencils(locator.grid, positions, found, start, stop), count, _CHUNK)
     return found
 
 
 @helper(inline=True)
 def velocity_at(field: Field, place: Place, time: float) -> Vector:
-    """The one place where kernels read the field's values. A steady field is the same at every `time`."""
+    """The velocity at a place, in multiples of the field's unit. A steady field is the same at every `time`."""
     ids, weights = stencil(field.grid, place)
     total = (0.0, 0.0, 0.0)
     if len(field.steps) == 0:
@@ -108,7 +119,9 @@ def velocity_at(field: Field, place: Place, time: float) -> Vector:
             total = add_scaled(total, row(field.vectors, ids[corner]), weights[corner])
         return total
     step = step_before(field, time)
-    early, late, later = field.steps[step], field.steps[step + 1], total
+    early = field.steps[step]
+    late = field.steps[step + 1]
+    later = total
     for corner in range(8):
         total = add_scaled(total, row(field.vectors, early.first_row + ids[corner]), weights[corner])
         later = add_scaled(later, row(field.vectors, late.first_row + ids[corner]), weights[corner])
@@ -118,7 +131,8 @@ def velocity_at(field: Field, place: Place, time: float) -> Vector:
 @helper(inline=True)
 def step_before(field: Field, time: float) -> int:
     """The first of the two steps that `time` lies between."""
-    low, span = 0, len(field.steps) - 1
+    low = 0
+    span = len(field.steps) - 1
     while span > 1:
         half = span >> 1
         low += half if field.steps[low + half].time <= time else 0
@@ -130,12 +144,12 @@ def step_before(field: Field, time: float) -> int:
 def flow_inline(field: Field, x: Vector, time: float, hint: int, sense: float) -> Flow:
     """`flow_at`, compiled into its caller: for the one loop that takes most of the samples."""
     place = locate(field.grid, x, hint)
-    if place.host != NOWHERE:
+    if place.host_cell != NOWHERE:
         velocity = velocity_at(field, place, time)
         inverse = 1.0 / norm(velocity)
         if 0.0 < inverse < np.inf:
-            return Flow(scaled(velocity, sense * inverse), inverse / field.unit, place.host)
-    return Flow((0.0, 0.0, 0.0), 0.0, place.host)
+            return Flow(scaled(velocity, sense * inverse), inverse / field.unit, place.host_cell)
+    return Flow((0.0, 0.0, 0.0), 0.0, place.host_cell)
 
 
 @helper
@@ -148,13 +162,15 @@ def flow_at(field: Field, x: Vector, time: float, hint: int, sense: float) -> Fl
 def _find_stencils(grid: Grid, points: np.ndarray, found: Stencils, start: int, stop: int) -> None:
     last = NOWHERE
     for i in range(start, stop):
-        place = locate(grid, row(points, i), last if found.hosts[i] == NOWHERE else found.hosts[i])
-        last = found.hosts[i] = place.host
-        if place.host != NOWHERE:
+        hint = last if found.host_cells[i] == NOWHERE else found.host_cells[i]
+        place = locate(grid, row(points, i), hint)
+        last = found.host_cells[i] = place.host_cell
+        if place.host_cell != NOWHERE:
             ids, weights = stencil(grid, place)
             found.cell_ids[i] = place.cell_id
             for corner in range(8):
-                found.point_ids[i, corner], found.weights[i, corner] = ids[corner], weights[corner]
+                found.point_ids[i, corner] = ids[corner]
+                found.weights[i, corner] = weights[corner]
 
 
 @kernel

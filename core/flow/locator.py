@@ -21,14 +21,18 @@ from strandline.core.progress import SILENT, Progress
 
 MAX_ITEMS = 2**31 // 8
 """Point ids and face numbers are 32-bit."""
-_SLACK, _CRACK_SLACK = 1e-3, 0.05
+_SLACK, _CRACK_SLACK = 1e-3, 0.05  # in cell widths: the gap that is bridged between sound cells, and between cut ones
 _FLATNESS = 1e-5  # of the diagonal
+_PLANAR_MARGIN, _SOLID_MARGIN = 4 * _FLATNESS, 2e-7  # of the diagonal: pads a box for flatness, or float32 rounding
 
 
 class Locator:
     """The geometry of some blocks, ready to be searched. It holds no values, so it outlives a time step.
 
-    With `planar`, the blocks' cells are flat and must share one plane; `normal` is then that plane's, else None.
+    Blocks come from `image_block`, for example. Their points are numbered on from one block to the next. `low` and
+    `high` are the (3,) corners of the data's bounding box, and `diagonal` is the distance between them.
+
+    With `planar`, the blocks' cells are flat and must share one plane; `normal` is then its (3,) normal, else None.
     """
 
     def __init__(self, blocks: Sequence[Block], planar: bool = False, progress: Progress = SILENT) -> None:
@@ -39,35 +43,43 @@ class Locator:
         self.first_cells = offsets_of(np.array([block.cell_count for block in blocks], np.int64))
         points, cells = self._gather_cells()
         # Without their cells, which the grid now holds, the blocks still tell where a point is.
-        self.blocks = [b._replace(cells=cells[:0].copy()) if isinstance(b, CellBlock) else b for b in blocks]
+        for number, block in enumerate(blocks):
+            if isinstance(block, CellBlock):
+                self.blocks[number] = block._replace(cells=cells[:0].copy())
 
         outline = self._outline(points, cells)
-        self.low, self.high = outline.min(axis=0), outline.max(axis=0)
+        self.low = outline.min(axis=0)
+        self.high = outline.max(axis=0)
         self.diagonal = float(np.linalg.norm(self.high - self.low))
         if not 1e-60 < self.diagonal < 1e60:
             raise InputError(f"the data is {self.diagonal:g} units across. Rescale it with the Transform filter.")
-        self.normal: np.ndarray | None
-        self.plane_point: np.ndarray
-        self.normal, self.plane_point = self._plane(outline) if planar else (None, outline[0])
+        self.normal: np.ndarray | None = None
+        self.plane_point: np.ndarray = outline[0]
+        if planar:
+            self.normal, self.plane_point = self._plane(outline)
         progress(0.2)
 
-        centre, zoom = _vector((self.low + self.high) / 2), 1.0 / self.diagonal
-        slack = _CRACK_SLACK if any(isinstance(block, CellBlock) and block.cracked for block in blocks) else _SLACK
-        cells, boxes = _build_tree(points, cells, centre, zoom, slack, 4 * _FLATNESS if planar else 2e-7)
+        centre = _vector((self.low + self.high) / 2)
+        zoom = 1.0 / self.diagonal
+        is_cracked = any(isinstance(block, CellBlock) and block.cracked for block in blocks)
+        slack = _CRACK_SLACK if is_cracked else _SLACK
+        margin = _PLANAR_MARGIN if planar else _SOLID_MARGIN
+        cells, boxes = _build_tree(points, cells, centre, zoom, slack, margin)
         progress(0.7)
-        faces = FACES[:4] if planar else FACES
-        slots = np.full(1 << (3 * len(faces) * len(cells) // 2).bit_length(), NOWHERE, np.int32)
-        _link_neighbours(cells, faces, 2 if planar else 3, np.empty(6 * len(cells), np.uint64), slots)
-        thickness = _vector(np.zeros(3) if self.normal is None else self.normal * self.diagonal)
+        _find_neighbours(cells, planar)
+        thickness = (0.0, 0.0, 0.0)
+        if self.normal is not None:
+            thickness = _vector(self.normal * self.diagonal)
         self.grid = Grid(*self._gather_lattices(), points, cells, boxes, centre, zoom, thickness, slack)
         progress(1.0)
 
     @property
     def point_count(self) -> int:
+        """The number of points in all blocks together."""
         return int(self.first_points[-1])
 
     def points_at(self, ids: np.ndarray) -> np.ndarray:
-        """The positions of some of the data's points."""
+        """The (n, 3) positions of the data's points with these (n,) ids."""
         positions = np.empty((len(ids), 3))
         owners = np.searchsorted(self.first_points, ids, side="right") - 1
         for owner in np.unique(owners):
@@ -75,7 +87,7 @@ class Locator:
         return positions
 
     def onto_plane(self, points: np.ndarray) -> np.ndarray:
-        """`points` moved into the plane of planar data. Otherwise they stay as they are."""
+        """Project (n, 3) `points` onto the plane of planar data, giving (n, 3). For a volume they stay as they are."""
         if self.normal is None:
             return points
         return points - np.outer((points - self.plane_point) @ self.normal, self.normal)
@@ -94,7 +106,8 @@ class Locator:
             cells["corners"][start : start + len(block.cells)] += self.first_points[number]
             cells["source"][start : start + len(block.cells)] += self.first_cells[number]
             start += len(block.cells)
-        if (finite := finite_rows(points)) is not None:
+        finite = finite_rows(points)
+        if finite is not None:
             cells = cells[finite[cells["corners"]].all(axis=1)]
         return points, cells
 
@@ -112,6 +125,7 @@ class Locator:
         return np.concatenate(parts)
 
     def _plane(self, outline: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The normal of the plane that holds the `outline`, and a point in it."""
         middle = outline.mean(axis=0)
         offsets = (outline - middle) / self.diagonal
         if (self.high == self.low).any():
@@ -122,25 +136,34 @@ class Locator:
         return normal, middle
 
     def _gather_lattices(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The LATTICE records of the image and rectilinear blocks, their ticks, and the mask of blanked cells."""
         chosen = [(number, block) for number, block in enumerate(self.blocks) if isinstance(block, LatticeBlock)]
-        lattices, ticks = np.zeros(len(chosen), LATTICE), np.empty(0)
-        hidden = np.zeros(self.first_cells[-1] if any(b.hidden is not None for _, b in chosen) else 0, bool)
+        lattices = np.zeros(len(chosen), LATTICE)
+        ticks = np.empty(0)
+        hidden = np.zeros(0, bool)
+        if any(block.hidden is not None for _, block in chosen):
+            hidden = np.zeros(self.first_cells[-1], bool)
         for lattice, (number, block) in zip(lattices, chosen, strict=True):
-            counts, axes = np.array(block.counts), block.axes.copy()
+            counts = np.array(block.counts)
+            axes = block.axes.copy()
             lattice["first_ticks"] = -1
             for axis, along in enumerate(block.ticks or ()):
                 sign = 1.0 if along[-1] >= along[0] else -1.0
                 axes[:, axis] *= sign
-                lattice["first_ticks"][axis], ticks = len(ticks), np.append(ticks, sign * along)
+                lattice["first_ticks"][axis] = len(ticks)
+                ticks = np.append(ticks, sign * along)
             if self.normal is not None:
                 axes[:, counts == 1] = self.normal[:, None]
             crossed = np.cross(axes.T[[1, 2, 0]], axes.T[[2, 0, 1]])
-            if not (volume := crossed[0] @ axes[:, 0]):
+            volume = crossed[0] @ axes[:, 0]
+            if not volume:
                 raise InputError("an image has a spacing of zero. Correct it with the Transform filter or in the file.")
             lattice["to_x"], lattice["to_y"], lattice["to_z"] = crossed / volume
-            lattice["origin"], lattice["counts"] = block.origin, counts
-            lattice["strides"] = np.array([1, counts[0], counts[0] * counts[1]]) * (counts > 1)
-            lattice["first_point"], lattice["first_cell"] = self.first_points[number], self.first_cells[number]
+            lattice["origin"] = block.origin
+            lattice["counts"] = counts
+            lattice["strides"] = np.where(counts > 1, [1, counts[0], counts[0] * counts[1]], 0)
+            lattice["first_point"] = self.first_points[number]
+            lattice["first_cell"] = self.first_cells[number]
             if block.hidden is not None:
                 hidden[self.first_cells[number] : self.first_cells[number + 1]] = block.hidden
         return lattices, ticks, hidden
@@ -156,9 +179,20 @@ def _build_tree(
     """The cells in the order of the leaves, and the boxes of a complete binary tree over them."""
     own = np.empty((len(cells), 6), np.float32)
     _bound_cells(points, cells, centre, zoom, slack, margin, own)
-    order = median_split_order(own[:, :3] + own[:, 3:], LEAF_SIZE) if len(cells) else np.empty(0, int)
+    order = np.empty(0, int)
+    if len(cells):
+        order = median_split_order(own[:, :3] + own[:, 3:], LEAF_SIZE)
     own = own.take(order, axis=0)
     return cells.take(order), box_tree(own[:, :3], own[:, 3:], LEAF_SIZE).reshape(-1, 6)
+
+
+def _find_neighbours(cells: np.ndarray, planar: bool) -> None:
+    """Fill in the neighbours of every cell. Flat cells meet along their four sides, which have only two points."""
+    faces = FACES[:4] if planar else FACES
+    fewest_points = 2 if planar else 3
+    slot_count = 1 << (3 * len(faces) * len(cells) // 2).bit_length()  # a power of two, at most two thirds full
+    slots = np.full(slot_count, NOWHERE, np.int32)
+    _link_neighbours(cells, faces, fewest_points, np.empty(6 * len(cells), np.uint64), slots)
 
 
 @kernel
@@ -185,9 +219,11 @@ def _link_neighbours(cells: np.ndarray, faces: np.ndarray, fewest: int, keys: np
         for face in range(6):
             cell.neighbours[face] = NOWHERE
         for face in range(len(faces)):
-            key, distinct = np.uint64(0), 0
+            key = np.uint64(0)
+            distinct = 0
             for k in range(4):
-                point, repeated = cell.corners[faces[face, k]], False
+                point = cell.corners[faces[face, k]]
+                repeated = False
                 for earlier in range(k):
                     repeated |= cell.corners[faces[face, earlier]] == point
                 if not repeated:
@@ -202,5 +238,7 @@ def _link_neighbours(cells: np.ndarray, faces: np.ndarray, fewest: int, keys: np
             if slots[slot] == NOWHERE:
                 slots[slot] = 6 * i + face
             else:
-                cell.neighbours[face] = slots[slot] // 6
-                cells[slots[slot] // 6].neighbours[slots[slot] % 6] = i
+                other_cell = slots[slot] // 6
+                other_face = slots[slot] % 6
+                cell.neighbours[face] = other_cell
+                cells[other_cell].neighbours[other_face] = i

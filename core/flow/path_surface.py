@@ -1,4 +1,4 @@
-"""Path surfaces: stream surfaces of the flow in space and time, with fronts that are square to it in space."""
+"""Path surfaces: stream surfaces of the flow in space and time, with fronts that are orthogonal to it in space."""
 
 from __future__ import annotations
 
@@ -16,10 +16,12 @@ _JUST_AFTER = 2.0**-20  # of a time step: fluid that starts from rest has a dire
 
 
 class PathSurface(UnsteadySurface):
-    """The paths of the particles that are on the seeds at the start.
+    """The surface swept out by the particles that are on `seeds` at the time `start`.
+
+    Give it time steps with `add_step`, beginning with the last that is not after `start`, and read it with `at`.
 
     Each vertex has its own clock. A front pauses when its first clock nears the newest time step. It goes on
-    regardless, and so loses its squareness, only while a clock still needs the step that is about to be dropped.
+    regardless, and so ceases to be orthogonal, only while a clock still needs the step that is about to be dropped.
     """
 
     def _capacity(self) -> int:
@@ -34,7 +36,8 @@ class PathSurface(UnsteadySurface):
         fronts, points, rules, self._parallel_share = start_fronts(field, self.seeds, steady)
         fronts["time"] = points["time"] = self.start
         self._rules = rules._replace(length=math.inf)
-        self._seed, self._grown = points, Marched(points, np.empty((0, 4), np.int32), "", fronts)
+        self._seed = points
+        self._grown = Marched(points, np.empty((0, 4), np.int32), "", fronts)
 
     def _catch_up(self, progress: Progress) -> None:
         times = self.window.times
@@ -42,12 +45,15 @@ class PathSurface(UnsteadySurface):
         self._grown = self._marched(float(times[-1]), float(floor), progress)
 
     def _finish(self, time: float, progress: Progress) -> Surface:
-        marched = self._marched(time, math.inf, progress) if time > self.start else self._grown
+        marched = self._grown
+        if time > self.start:
+            marched = self._marched(time, math.inf, progress)
         marched = marched._replace(cells=without_slivers(marched.points, marched.cells))
         surface = surface_or_seed(marched, self._seed, self._rules, self.options.triangulate)
         return surface._replace(parallel_share=self._parallel_share)
 
     def _marched(self, horizon: float, floor: float, progress: Progress) -> Marched:
+        """The surface so far, marched on toward the time `horizon`. What is kept does not change."""
         grown = self._grown
         if grown.exhausted or not len(grown.fronts):
             return grown

@@ -19,9 +19,18 @@ _CIRCLE_POINTS = 720
 _GROWTH_STEPS = 24
 _BISECTIONS = 6
 _MAX_SAMPLES = 4_000_000
+_STRAIGHT = 1e-5  # the sine of a turn that is too slight to give a streamline a binormal
+_NO_END = -1
+
+# The columns of a table of samples
+_POINT = slice(0, 3)
+_PARAMETER = 3
+_VELOCITY = slice(4, 7)
 
 
 class Seed(NamedTuple):
+    """The curve from which a surface starts: a polyline through (n, 3) `points`, which is a ring if `closed`."""
+
     points: np.ndarray  # (n, 3); a closed curve does not repeat its first
     closed: bool = False
 
@@ -57,43 +66,69 @@ def unit_rows(vectors: np.ndarray) -> np.ndarray:
 
 
 def line_seed(start: ArrayLike, end: ArrayLike) -> Seed:
+    """A straight seed from the (3,) point `start` to the (3,) point `end`."""
     return Seed(as_finite_points(np.array([start, end]), "the seed"))
 
 
 def circle_seed(centre: ArrayLike, normal: ArrayLike, radius: float) -> Seed:
+    """A closed seed: the circle of `radius` round the (3,) point `centre`, perpendicular to the (3,) `normal`."""
     middle, axis, _ = as_finite_points(np.array([centre, normal, [radius] * 3]), "the seed")
-    if not (axis := unit_rows(axis)).any():
+    axis = unit_rows(axis)
+    if not axis.any():
         raise InputError("the circle's Normal is zero. Give it a direction.")
-    first = _square_to(axis)
+    first = _perpendicular_to(axis)
     angles = np.linspace(0.0, 2.0 * np.pi, _CIRCLE_POINTS, endpoint=False)[:, None]
     return Seed(middle + radius * (np.cos(angles) * first + np.sin(angles) * np.cross(axis, first)), closed=True)
 
 
 def chain_seeds(points: np.ndarray, offsets: np.ndarray) -> list[Seed]:
     """Seeds from polylines. Wherever exactly two of their ends coincide, they are joined, or closed into a ring."""
-    lines = [line for line in np.split(as_finite_points(points, "the seed"), offsets[1:-1]) if (line != line[:1]).any()]
-    meetings: dict[tuple[float, ...], list[int]] = {}
-    for end in range(2 * len(lines)):  # line i has the ends 2i and 2i + 1
-        meetings.setdefault(tuple(lines[end // 2][-(end % 2)].tolist()), []).append(end)
-    partners = {a: b for ends in meetings.values() if len(ends) == 2 for a, b in (ends, ends[::-1])}
-    seeds, taken = [], set()
-    for start in [end for end in range(2 * len(lines)) if end not in partners] + list(range(0, 2 * len(lines), 2)):
-        parts, end = [], start
-        while end >= 0 and end // 2 not in taken:
-            taken.add(end // 2)
-            parts.append(lines[end // 2][:: -1 if end % 2 else 1])
-            end = partners.get(end ^ 1, -1)
+    polylines = np.split(as_finite_points(points, "the seed"), offsets[1:-1])
+    lines = [line for line in polylines if (line != line[:1]).any()]
+    # Line i has the ends 2i and 2i + 1. Open chains are walked first, from a loose end; what is left are rings.
+    partners = _partner_ends(lines)
+    loose_ends = [end for end in range(2 * len(lines)) if end not in partners]
+    first_ends = range(0, 2 * len(lines), 2)
+    seeds = []
+    taken = set()
+    for start in [*loose_ends, *first_ends]:
+        parts = []
+        end = start
+        while end != _NO_END and end // 2 not in taken:
+            number, is_last = divmod(end, 2)
+            taken.add(number)
+            if is_last:
+                parts.append(lines[number][::-1])
+                far_end = end - 1
+            else:
+                parts.append(lines[number])
+                far_end = end + 1
+            end = partners.get(far_end, _NO_END)
         if parts:
             seeds.append(Seed(np.concatenate(parts), closed=end == start))
     return seeds
 
 
+def _partner_ends(lines: list[np.ndarray]) -> dict[int, int]:
+    """For each end of a line that coincides with exactly one other end, that other end."""
+    meetings: dict[tuple[float, ...], list[int]] = {}
+    for number, line in enumerate(lines):
+        meetings.setdefault(tuple(line[0].tolist()), []).append(2 * number)
+        meetings.setdefault(tuple(line[-1].tolist()), []).append(2 * number + 1)
+    partners = {}
+    for ends in meetings.values():
+        if len(ends) == 2:
+            partners[ends[0]] = ends[1]
+            partners[ends[1]] = ends[0]
+    return partners
+
+
 def grown_seed(field: VectorField, centre: ArrayLike, radius: float) -> Seed:
-    """A curve through `centre` that is square to the flow all along, and goes up to `radius` each way."""
+    """A curve through `centre` that is orthogonal to the flow all along, and goes up to `radius` each way."""
     middle = field.locator.onto_plane(as_finite_points(np.array([centre, [radius] * 3]), "the seed")[:1])
-    velocity, hosts = field.probe(middle)
+    velocity, host_cells = field.probe(middle)
     if not unit_rows(velocity).any():
-        raise no_flow_error(field.locator, velocity, hosts)
+        raise no_flow_error(field.locator, velocity, host_cells)
     step = min(radius, field.locator.diagonal) / _GROWTH_STEPS
     headings = across_flow(field, middle, step)[0] * [[-1.0], [1.0]]
     tips = [np.repeat(middle, 2, axis=0)]
@@ -107,7 +142,7 @@ def grown_seed(field: VectorField, centre: ArrayLike, radius: float) -> Seed:
 
 
 def across_flow(field: VectorField, points: np.ndarray, reach: float) -> tuple[np.ndarray, np.ndarray]:
-    """Two unit vectors square to the flow at each point: the streamline's binormal and its normal.
+    """Two unit vectors perpendicular to the flow at each point: the streamline's binormal and its normal.
 
     On planar data, both are the one such direction in the plane.
     """
@@ -115,41 +150,46 @@ def across_flow(field: VectorField, points: np.ndarray, reach: float) -> tuple[n
     if field.locator.normal is not None:
         return np.cross(field.locator.normal, flow), np.cross(field.locator.normal, flow)
     binormals = np.cross(flow, unit_rows(field.probe(points + reach * flow)[0]))
-    straight = lengths(binormals) < 1e-5
-    binormals[straight] = _square_to(flow[straight])
+    straight = lengths(binormals) < _STRAIGHT
+    binormals[straight] = _perpendicular_to(flow[straight])
     return unit_rows(binormals), unit_rows(np.cross(binormals, flow))
 
 
-def _square_to(directions: np.ndarray) -> np.ndarray:
+def _perpendicular_to(directions: np.ndarray) -> np.ndarray:
     return unit_rows(np.cross(directions, np.eye(3)[np.abs(directions).argmin(axis=-1)]))
 
 
 def clip_seeds(field: VectorField, seeds: Sequence[Seed], spacing: float) -> list[Stretch]:
     """The stretches of `seeds` in moving fluid, with samples at most `spacing` apart. Refuses if there are none."""
     stretches: list[Stretch] = []
-    probed, room = [], _MAX_SAMPLES
+    probed = []
+    room = _MAX_SAMPLES
     for seed_id, seed in enumerate(seeds):
         corners = field.locator.onto_plane(as_finite_points(seed.points, "the seed"))
-        corners = np.concatenate([corners, corners[:1]]) if seed.closed else corners
-        corners = corners[np.append(True, lengths(np.diff(corners, axis=0)) > 1e-12 * spacing)[: len(corners)]]
+        if seed.closed:
+            corners = np.concatenate([corners, corners[:1]])
+        is_new = np.ones(len(corners), bool)
+        is_new[1:] = lengths(np.diff(corners, axis=0)) > 1e-12 * spacing
+        corners = corners[is_new]
         if len(corners) < 2:
             continue
         points, parameters = _sample_near_data(field.locator, corners, spacing, room)
         room -= len(points)
-        velocities, hosts = field.probe(points)
-        probed.append((velocities, hosts))
+        velocities, host_cells = field.probe(points)
+        probed.append((velocities, host_cells))
         stretches += _split_at_gaps(field, Stretch(points, parameters, velocities, seed_id, seed.closed))
     if not probed:
         seen = "" if field.locator.normal is None else " in the plane of the data"
         raise InputError(f"the seed has zero length{seen}. Move its points apart, or give it a radius.")
     if not stretches:
-        raise no_flow_error(field.locator, *(np.concatenate(column) for column in zip(*probed, strict=True)))
+        velocities, host_cells = (np.concatenate(column) for column in zip(*probed, strict=True))
+        raise no_flow_error(field.locator, velocities, host_cells)
     return stretches
 
 
-def no_flow_error(locator: Locator, velocities: np.ndarray, hosts: np.ndarray) -> InputError:
-    """Why nothing can start from samples with these velocities."""
-    inside = velocities[hosts != NOWHERE]
+def no_flow_error(locator: Locator, velocities: np.ndarray, host_cells: np.ndarray) -> InputError:
+    """The error that says why no surface can start from samples with these velocities."""
+    inside = velocities[host_cells != NOWHERE]
     if len(inside) and not np.isfinite(inside).all(axis=1).any():
         return InputError("the seed lies where the vectors are NaN. Move it to where they are defined.")
     if len(inside) and not unit_rows(inside).any():
@@ -160,7 +200,8 @@ def no_flow_error(locator: Locator, velocities: np.ndarray, hosts: np.ndarray) -
 
 def _sample_near_data(locator: Locator, corners: np.ndarray, spacing: float, room: int) -> tuple[np.ndarray, ...]:
     """A polyline's corners, and samples along the parts of it within the data's box; with their parameters."""
-    starts, steps = corners[:-1], np.diff(corners, axis=0)
+    starts = corners[:-1]
+    steps = np.diff(corners, axis=0)
     margin = spacing + 1e-3 * locator.diagonal
     with np.errstate(all="ignore"):
         bounds = np.array([locator.low - margin - starts, locator.high + margin - starts]) / steps
@@ -177,7 +218,8 @@ def _sample_near_data(locator: Locator, corners: np.ndarray, spacing: float, roo
     place = np.arange(offsets[-1]) - offsets[segment] - 1
     along = np.where(place < 0, 0.0, enter[segment] + (leave - enter)[segment] * place / np.maximum(counts, 1)[segment])
     keep = (place < 0) | ((along > 0.0) & (along < 1.0 - 1e-12))
-    segment, along = segment[keep], along[keep]
+    segment = segment[keep]
+    along = along[keep]
     distances = np.append(0.0, np.cumsum(sizes))
     points = np.concatenate([starts[segment] + along[:, None] * steps[segment], corners[-1:]])
     return points, np.append((distances[segment] + along * sizes[segment]) / distances[-1], 1.0)
@@ -189,19 +231,42 @@ def _split_at_gaps(field: VectorField, whole: Stretch) -> list[Stretch]:
     if moving.all():
         return [whole]
     table = np.column_stack([whole.points, whole.parameters, whole.velocities])
-    if whole.closed and moving[0]:  # start in a gap, so that no run is cut in two
-        first = int(np.argmin(moving))
-        table = np.concatenate([table[first:-1], table[: first + 1] + np.eye(7)[3]])
-        moving = np.concatenate([moving[first:-1], moving[: first + 1]])
+    if whole.closed and moving[0]:
+        table, moving = _started_in_gap(table, moving)
     changes = np.flatnonzero(moving[1:] != moving[:-1])
-    inner, outer = table[changes + moving[changes + 1]], table[changes + moving[changes]]
-    for _ in range(_BISECTIONS if len(changes) else 0):
-        middle = 0.5 * (inner + np.nan_to_num(outer))
-        middle[:, 4:] = field.probe(middle[:, :3])[0]
-        good = unit_rows(middle[:, 4:]).any(axis=1, keepdims=True)
-        inner, outer = np.where(good, middle, inner), np.where(good, outer, middle)
-    table, moving = np.insert(table, changes + 1, inner, axis=0), np.insert(moving, changes + 1, True)
-    ends = np.flatnonzero(np.diff(moving, prepend=False, append=False)).reshape(-1, 2)
-    runs = [table[start:stop] for start, stop in ends]
-    runs = [run[np.append(True, np.diff(run[:, 3]) > 0)] for run in runs]
-    return [Stretch(run[:, :3], run[:, 3], run[:, 4:], whole.seed_id, False) for run in runs if len(run) > 1]
+    if len(changes):
+        inside = np.where(moving[changes], changes, changes + 1)
+        outside = np.where(moving[changes], changes + 1, changes)
+        table = np.insert(table, changes + 1, _last_moving(field, table[inside], table[outside]), axis=0)
+        moving = np.insert(moving, changes + 1, True)
+    stretches = []
+    for start, stop in np.flatnonzero(np.diff(moving, prepend=False, append=False)).reshape(-1, 2):
+        run = table[start:stop]
+        advances = np.append(True, np.diff(run[:, _PARAMETER]) > 0)
+        run = run[advances]
+        if len(run) > 1:
+            stretches.append(Stretch(run[:, _POINT], run[:, _PARAMETER], run[:, _VELOCITY], whole.seed_id, False))
+    return stretches
+
+
+def _started_in_gap(table: np.ndarray, moving: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Turn the samples of a ring so that they start and end in its first gap, and no run is cut in two.
+
+    The samples that move to the end are on their second lap, so their parameters go on rising past 1.
+    """
+    gap = int(np.argmin(moving))
+    one_lap = np.zeros(table.shape[1])
+    one_lap[_PARAMETER] = 1.0
+    second_lap = table[: gap + 1] + one_lap
+    return np.concatenate([table[gap:-1], second_lap]), np.concatenate([moving[gap:-1], moving[: gap + 1]])
+
+
+def _last_moving(field: VectorField, inside: np.ndarray, outside: np.ndarray) -> np.ndarray:
+    """Bisect between samples inside and outside moving fluid, and return the last ones that are inside."""
+    for _ in range(_BISECTIONS):
+        middle = 0.5 * (inside + np.nan_to_num(outside))
+        middle[:, _VELOCITY] = field.probe(middle[:, _POINT])[0]
+        moves = unit_rows(middle[:, _VELOCITY]).any(axis=1, keepdims=True)
+        inside = np.where(moves, middle, inside)
+        outside = np.where(moves, outside, middle)
+    return inside

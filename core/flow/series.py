@@ -11,7 +11,7 @@ import numpy as np
 from strandline.core.errors import InputError
 from strandline.core.flow.field import STEP, Field, VectorField
 from strandline.core.flow.front.march import Marched
-from strandline.core.flow.front.model import Rules
+from strandline.core.flow.front.model import SurfaceRules
 from strandline.core.flow.seeds import Seed
 from strandline.core.flow.stream_surface import Surface, SurfaceOptions, surface_of
 from strandline.core.progress import SILENT, Progress
@@ -19,7 +19,11 @@ from strandline.core.progress import SILENT, Progress
 
 @dataclass(frozen=True)
 class UnsteadyOptions:
-    """An edge length of 0 is derived from the data and the seed."""
+    """How a `PathSurface` or a `StreakSurface` is made.
+
+    `edge_length`, `refinement`, `most_points` and `triangulate` are as in `SurfaceOptions`: an edge length of 0 is
+    derived from the data and the seed. `steps_in_memory` is how many time steps a path surface holds at once.
+    """
 
     edge_length: float = 0.0
     refinement: float = 4.0
@@ -37,7 +41,8 @@ class Window:
     """Up to `capacity` time steps on one locator, in a ring. Between two of them the field is linear in time."""
 
     def __init__(self, time: float, first: VectorField, capacity: int) -> None:
-        self.locator, self.capacity = first.locator, capacity
+        self.locator = first.locator
+        self.capacity = capacity
         vectors = np.empty((capacity * self.locator.point_count, 3), np.float32)
         self.compiled = Field(self.locator.grid, vectors, first.compiled.unit, np.empty(0, STEP))
         self._added = 0
@@ -54,16 +59,17 @@ class Window:
         with np.errstate(all="ignore"):
             np.multiply(field.compiled.vectors, field.compiled.unit / self.compiled.unit, out=rows)
         steps = np.append(self.compiled.steps[1 - self.capacity :], np.array((time, first_row), STEP))
-        self.compiled, self._added = self.compiled._replace(steps=steps), self._added + 1
+        self.compiled = self.compiled._replace(steps=steps)
+        self._added = self._added + 1
 
     def frozen(self, time: float) -> VectorField:
         """The field at one time between the last two steps."""
         (early, first), (late, second) = self.compiled.steps[-2:].tolist()
-        share, count, vectors = (time - early) / (late - early), self.locator.point_count, self.compiled.vectors
+        share = (time - early) / (late - early)
+        before = self.compiled.vectors[first : first + self.locator.point_count]
+        after = self.compiled.vectors[second : second + self.locator.point_count]
         with np.errstate(invalid="ignore"):
-            blend = (1.0 - share) * vectors[first : first + count].astype(float) + share * vectors[
-                second : second + count
-            ]
+            blend = (1.0 - share) * before.astype(float) + share * after
         return VectorField(self.locator, blend * self.compiled.unit)
 
 
@@ -75,12 +81,18 @@ class UnsteadySurface:
     """
 
     def __init__(self, seeds: Sequence[Seed], start: float, options: UnsteadyOptions | None = None) -> None:
-        self.seeds, self.start, self.options = seeds, float(start), options or UnsteadyOptions()
+        self.seeds = seeds
+        self.start = float(start)
+        self.options = options or UnsteadyOptions()
         self.window: Window
-        self._steps, self._seen = 0, self.start
+        self._steps = 0
+        self._seen = self.start
 
     def add_step(self, time: float, field: VectorField, progress: Progress = SILENT) -> None:
-        """Give the next time step. After that, the surface cannot be looked at before the previous one."""
+        """Give the flow at the next time step, on the same `Locator` as the others.
+
+        After that, the surface cannot be looked at before the previous step.
+        """
         if self._steps == 0:
             if not -math.inf < time <= self.start:
                 raise InputError("the first time step is after the start. Begin with an earlier one.")
@@ -102,7 +114,7 @@ class UnsteadySurface:
     def at(self, time: float, progress: Progress = SILENT) -> Surface:
         """The surface at a time between the last two steps, and not before one asked for earlier.
 
-        Until it has any area, it is the points on its seed.
+        The result has (n, 3) points and (m, 4) cells. Until it has any area, it is the points on its seed.
         """
         if self._steps < 2 or not max(self.window.times[-2], self._seen) <= time <= self.window.times[-1]:
             raise InputError(f"time {time:g} is past, or not between the last two steps. Add steps, or start again.")
@@ -110,6 +122,7 @@ class UnsteadySurface:
         return self._finish(float(time), progress)
 
     def _capacity(self) -> int:
+        """How many time steps to hold at once."""
         return 2
 
     def _begin(self) -> None:
@@ -121,10 +134,11 @@ class UnsteadySurface:
         raise NotImplementedError
 
     def _finish(self, time: float, progress: Progress) -> Surface:
+        """Make the surface at `time`, which `at` has checked."""
         raise NotImplementedError
 
 
-def surface_or_seed(marched: Marched, seed: np.ndarray, rules: Rules, triangulate: bool) -> Surface:
+def surface_or_seed(marched: Marched, seed: np.ndarray, rules: SurfaceRules, triangulate: bool) -> Surface:
     """The finished mesh or, if it has no cells, the POINT records of the `seed`."""
     surface = surface_of(marched, rules, triangulate)
     if len(surface.cells):

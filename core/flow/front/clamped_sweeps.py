@@ -1,6 +1,6 @@
 """The default step solver: vertices that lag take a full step, and those that lead wait for them.
 
-It asks of each edge what the least-norm solver does, that the step leave it square to the flow. Two sweeps along
+It asks of each edge what the least-norm solver does, that the step leave it orthogonal to the flow. Two sweeps along
 the front find the longest steps that do so without any vertex going backward.
 """
 
@@ -14,10 +14,15 @@ from strandline.core.kernels.records import get
 from strandline.core.kernels.vectors import add, dot, norm
 
 WEAKEST = 0.2
-"""An edge whose ends have less effect on its skew than this spans too sharp a turn to be made square."""
+"""An edge whose ends have less effect on its skew than this spans too sharp a turn to be made orthogonal."""
 # Steps can shrink by twenty orders of magnitude along a front. Without this slack the sweep back would magnify
 # the rounding there, and could hold every vertex still.
 _ROUNDING = 1e-9
+_SLANT_ROUNDS = 3  # a ring's slant and its steps depend on each other, so they are found by turns
+# While no vertex of a ring can go further than _STALLED sizes, the slack is doubled, up to a limit.
+_STALLED = 0.5
+_FIRST_SLACK = 0.01
+_MAX_SLACK = 100.0
 
 
 @helper
@@ -27,22 +32,27 @@ def clamped_sweeps(front: np.ndarray, horizon: float) -> None:
         a, b = front[i], after(front, i)
         a.pull = 0.0
         if both_move(a, b) and max(a.time, b.time) < horizon:
-            d, total = edge(a, b), add(get(a.direction), get(b.direction))
+            d = edge(a, b)
+            total = add(get(a.direction), get(b.direction))
             twice = norm(total)
             inverse = 1.0 / twice
             pull = 0.5 * twice - dot(d, get(a.curvature)) * inverse
             push = 0.5 * twice + dot(d, get(b.curvature)) * inverse
             if pull > WEAKEST and push > WEAKEST and twice > WEAKEST:
-                a.skew, a.pull, a.push = dot(d, total) * inverse, pull, push
+                a.skew = dot(d, total) * inverse
+                a.pull = pull
+                a.push = push
     laps = 2 if front[len(front) - 1].link == CLOSING else 1
     if not is_whole_ring(front):
         _sweep(front, 0.0, _ROUNDING, laps)
         return
-    slant, slack, longest = 0.0, 0.01, 0.0
-    for _ in range(3):
+    slant = 0.0
+    longest = 0.0
+    for _ in range(_SLANT_ROUNDS):
         slant = ring_slant(front)
         longest = _sweep(front, slant, _ROUNDING, laps)
-    while longest <= 0.5 and slack < 100.0:
+    slack = _FIRST_SLACK
+    while longest <= _STALLED and slack < _MAX_SLACK:
         longest = _sweep(front, slant, slack, laps)
         slack *= 2.0
 
@@ -58,7 +68,7 @@ def is_whole_ring(front: np.ndarray) -> bool:
 
 @helper
 def ring_slant(front: np.ndarray) -> float:
-    """The skew per length that a ring keeps after its present steps: with swirl, no ring is square all round."""
+    """The skew per length that a ring keeps after its present steps: with swirl, no ring is orthogonal all round."""
     skew = length = 0.0
     for i in range(len(front)):
         a = front[i]

@@ -12,19 +12,21 @@ import numpy as np
 
 from strandline.core.flow.field import Field, flow_at
 from strandline.core.flow.front.clamped_sweeps import WEAKEST, is_whole_ring, ring_slant
-from strandline.core.flow.front.model import MOVING, Rules, after, before, both_move, edge
+from strandline.core.flow.front.model import MOVING, SurfaceRules, after, before, both_move, edge
+from strandline.core.flow.front.sizing import TEAR_GAP
 from strandline.core.kernels.jit import helper
 from strandline.core.kernels.records import get
 from strandline.core.kernels.vectors import add_scaled, dot, subtract
 
 WORKSPACE = np.dtype([(name, np.float64) for name in ("cosine", "sine", "particular", "kernel")])
-_PEAK = 0.5  # the second difference of the steps, in sizes, at which the front rips
+_PEAK = 0.5  # the second difference of the steps, in sizes, at which the front tears
+_PROBE_REACH = 0.125  # the length of a difference quotient, in sizes
 _PARTING = 0.5  # the cosine between the flow on the two sides of such a peak, at most
 
 
 @helper
-def least_norm(field: Field, front: np.ndarray, rules: Rules, workspace: np.ndarray) -> None:
-    """Set each vertex's `step`, and `rips` at the peaks of the steps."""
+def least_norm(field: Field, front: np.ndarray, rules: SurfaceRules, workspace: np.ndarray) -> None:
+    """Set each vertex's `step`, and `tears` at the peaks of the steps."""
     for i in range(len(front)):
         _set_equation(field, front, i)
     slant = ring_slant(front) if is_whole_ring(front) else 0.0
@@ -35,14 +37,23 @@ def least_norm(field: Field, front: np.ndarray, rules: Rules, workspace: np.ndar
             solve_bidiagonal(front[start : i + 1], slant, workspace)
             _combine(front[start : i + 1], rules.advance, workspace)
             start = i + 1
+    _mark_tears(front, rules)
+
+
+@helper(inline=True)
+def _mark_tears(front: np.ndarray, rules: SurfaceRules) -> None:
+    """Where a step peaks and the flow parts, tear the edge to the neighbour that the vertex follows less."""
     for i in range(len(front)):
         left, vertex, right = before(front, i), front[i], after(front, i)
-        if both_move(left, vertex) and both_move(vertex, right) and left.gap + vertex.gap < 3.0 * rules.finest:
+        if both_move(left, vertex) and both_move(vertex, right) and left.gap + vertex.gap < TEAR_GAP * rules.finest:
             peak = 2.0 * vertex.step - left.step - right.step > _PEAK * vertex.size
             if peak and dot(get(left.direction), get(right.direction)) < _PARTING:
                 direction = get(vertex.direction)
                 with_left = dot(direction, get(left.direction)) > dot(direction, get(right.direction))
-                (vertex if with_left else left).rips = True
+                if with_left:
+                    vertex.tears = True
+                else:
+                    left.tears = True
 
 
 @helper(inline=True)
@@ -52,18 +63,23 @@ def _set_equation(field: Field, front: np.ndarray, i: int) -> None:
     a.pull = 0.0
     if not both_move(a, b):
         return
-    d, time, reach = edge(a, b), 0.5 * (a.time + b.time), 0.125 * min(a.size, b.size)
+    d = edge(a, b)
+    time = 0.5 * (a.time + b.time)
+    reach = _PROBE_REACH * min(a.size, b.size)
     x = add_scaled(get(a.position), d, 0.5)
-    middle = flow_at(field, x, time, a.host, a.sense)
+    middle = flow_at(field, x, time, a.host_cell, a.sense)
     # The Jacobian is needed only times the two ends' directions: two difference quotients.
-    along_a = flow_at(field, add_scaled(x, get(a.direction), reach), time, middle.host, a.sense)
-    along_b = flow_at(field, add_scaled(x, get(b.direction), reach), time, middle.host, a.sense)
-    pull, push = dot(get(a.direction), middle.direction), dot(get(b.direction), middle.direction)
-    if along_a.slowness > 0.0 and along_b.slowness > 0.0:
+    along_a = flow_at(field, add_scaled(x, get(a.direction), reach), time, middle.host_cell, a.sense)
+    along_b = flow_at(field, add_scaled(x, get(b.direction), reach), time, middle.host_cell, a.sense)
+    pull = dot(get(a.direction), middle.direction)
+    push = dot(get(b.direction), middle.direction)
+    if along_a.inverse_speed > 0.0 and along_b.inverse_speed > 0.0:
         pull -= 0.5 * dot(d, subtract(along_a.direction, middle.direction)) / reach
         push += 0.5 * dot(d, subtract(along_b.direction, middle.direction)) / reach
-    if pull > WEAKEST and push > WEAKEST and middle.slowness > 0.0:
-        a.skew, a.pull, a.push = dot(d, middle.direction), pull, push
+    if pull > WEAKEST and push > WEAKEST and middle.inverse_speed > 0.0:
+        a.skew = dot(d, middle.direction)
+        a.pull = pull
+        a.push = push
 
 
 @helper
@@ -74,16 +90,21 @@ def solve_bidiagonal(run: np.ndarray, slant: float, workspace: np.ndarray) -> No
     and the rotations are then undone on that result, and on the last unit vector to give the kernel.
     """
     last = len(run) - 1
-    diagonal, carried = -run[0].pull, 0.0
+    diagonal = -run[0].pull
+    carried = 0.0
     for i in range(last):
         work = workspace[i]
         length = math.sqrt(diagonal * diagonal + run[i].push * run[i].push)
-        work.cosine, work.sine = diagonal / length, run[i].push / length
+        work.cosine = diagonal / length
+        work.sine = run[i].push / length
         work.particular = (slant * run[i].gap - run[i].skew - carried) / length
-        diagonal, carried = -work.cosine * run[i + 1].pull, -work.sine * run[i + 1].pull * work.particular
-    workspace[last].particular, workspace[last].kernel = 0.0, 1.0
+        diagonal = -work.cosine * run[i + 1].pull
+        carried = -work.sine * run[i + 1].pull * work.particular
+    workspace[last].particular = 0.0
+    workspace[last].kernel = 1.0
     for i in range(last - 1, -1, -1):
-        work, onward = workspace[i], workspace[i + 1]
+        work = workspace[i]
+        onward = workspace[i + 1]
         work.particular, onward.particular = (
             work.cosine * work.particular - work.sine * onward.particular,
             work.sine * work.particular + work.cosine * onward.particular,

@@ -21,12 +21,12 @@ from strandline.core.flow.front.model import (
     STAGNANT,
     TALLY,
     VERTEX,
-    Rules,
-    Sheet,
+    MeshOutput,
+    SurfaceRules,
     write_point,
 )
 from strandline.core.flow.front.remesh import remesh
-from strandline.core.flow.front.sizing import NARROWEST, choose_sizes
+from strandline.core.flow.front.sizing import NARROWEST, RESOLUTION, choose_sizes
 from strandline.core.kernels.jit import helper, kernel
 from strandline.core.kernels.records import Record
 from strandline.core.progress import SILENT, Progress
@@ -39,9 +39,20 @@ _ROUND_POINTS = 1 << 13  # what a batch may write before fronts are dealt out ag
 _BATCH_VERTICES = 48
 _MAX_BATCHES = 16
 _POINTS_PER_VERTEX = 2  # the most that one row can write: the vertex's own point and a split
+_ROUND_POINTS_PER_VERTEX = 16  # what a batch may write beyond _ROUND_POINTS
+_GROWTH = 4  # the room that remeshing needs, in multiples of the vertices that it is given
+_RING_WIDTH = 8.0  # a ring ends when it is this many times as long as the narrowest ribbon
+_LAST_STEP = 1.3  # a step grows by up to this factor to reach the end, so that the last row is not thin
+
+# In sizes
+_MIN_STEP = 1 / 128
+_MIN_ROW, _MAX_ROW = 0.35, 1.4  # the distance between the points that a moving vertex writes
+_MIN_ONLY_ROW, _MIN_LAST_ROW = 0.125, 0.3  # the distance that earns a new point for a vertex that stops
 
 
 class Marched(NamedTuple):
+    """The mesh that some fronts have left behind, and what remains of them."""
+
     points: np.ndarray  # POINT; some may be in no cell
     cells: np.ndarray
     exhausted: str  # the budget that ran out: "points", "work", or "" if every front ended by itself
@@ -52,35 +63,47 @@ def march(
     field: Field,
     fronts: np.ndarray,
     seed_points: np.ndarray,
-    rules: Rules,
-    most_points: int,
+    rules: SurfaceRules,
+    max_points: int,
     progress: Progress = SILENT,
 ) -> Marched:
     """March `fronts`, whose vertices refer to `seed_points`.
 
-    Each round deals the fronts into batches, so the parts of a ripped front go on in parallel. The batches do not
+    Each round deals the fronts into batches, so the parts of a torn front go on in parallel. The batches do not
     depend on the thread count, and so neither does the mesh.
     """
-    points, cells = [seed_points], [np.empty((0, 4), np.int32)]
-    count, work, most_work, done, exhausted = len(seed_points), 0, WORK_PER_POINT * most_points, 0.0, ""
+    points = [seed_points]
+    cells = [np.empty((0, 4), np.int32)]
+    count = len(seed_points)
+    work = 0
+    max_work = WORK_PER_POINT * max_points
+    done = 0.0
+    exhausted = ""
     paused = False
     while len(fronts) and not paused:
-        share = (most_points - count) // len(fronts)
-        if share < _POINTS_PER_VERTEX or work >= most_work:
-            exhausted = "work" if work >= most_work else "points"
+        share = (max_points - count) // len(fronts)
+        if share < _POINTS_PER_VERTEX or work >= max_work:
+            exhausted = "work" if work >= max_work else "points"
             break
-        tasks = [(batch, count, min(share * len(batch), _ROUND_POINTS + 16 * len(batch))) for batch in _deal(fronts)]
+        tasks = []
+        for batch in _deal(fronts):
+            room = min(share * len(batch), _ROUND_POINTS + _ROUND_POINTS_PER_VERTEX * len(batch))
+            tasks.append((batch, count, room))
         results = run_tasks(lambda task: _march_batch(field, rules, *task), tasks)
         first_new = count
-        for batch, sheet, _ in results:
-            for ids in (batch["point"], sheet.cells, sheet.points["replaces"]) if count > first_new else ():
-                np.add(ids, count - first_new, out=ids, where=ids >= first_new)
-            points.append(sheet.points)
-            cells.append(sheet.cells)
-            count, work = count + len(sheet.points), work + int(sheet.tally["work"][0])
-        fronts, paused = join_records([batch for batch, _, _ in results]), all(idle for _, _, idle in results)
+        for batch, output, _ in results:
+            # Every batch numbered its new points from `first_new`, so all but the first must move up.
+            if count > first_new:
+                for ids in (batch["point"], output.cells, output.points["replaces"]):
+                    np.add(ids, count - first_new, out=ids, where=ids >= first_new)
+            points.append(output.points)
+            cells.append(output.cells)
+            count += len(output.points)
+            work += int(output.tally["work"][0])
+        fronts = join_records([batch for batch, _, _ in results])
+        paused = all(idle for _, _, idle in results)
         reached = float(fronts["arc"].mean()) / rules.length if len(fronts) else 1.0
-        done = min(1.0, max(done, reached, count / most_points, work / most_work))
+        done = min(1.0, max(done, reached, count / max_points, work / max_work))
         progress(done)
     gathered = join_records(points)
     moved = np.flatnonzero(gathered["replaces"] != NO_POINT)
@@ -94,7 +117,7 @@ def join_records(parts: list[np.ndarray]) -> np.ndarray:
 
 
 def _deal(fronts: np.ndarray) -> list[np.ndarray]:
-    """Runs of whole fronts, about equally long, that each go one way."""
+    """Divide the fronts into batches of about equal length. Each holds whole fronts that all go the same way."""
     starts = np.flatnonzero(fronts["link"][:-1] != LINKED) + 1
     size = max(_BATCH_VERTICES, len(fronts) // _MAX_BATCHES)
     turns = fronts["sense"][starts] != fronts["sense"][starts - 1]
@@ -102,33 +125,38 @@ def _deal(fronts: np.ndarray) -> list[np.ndarray]:
 
 
 def _march_batch(
-    field: Field, rules: Rules, batch: np.ndarray, first_id: int, room: int
-) -> tuple[np.ndarray, Sheet, bool]:
+    field: Field, rules: SurfaceRules, batch: np.ndarray, first_id: int, room: int
+) -> tuple[np.ndarray, MeshOutput, bool]:
     """The fronts once they have ended, paused or used up `room` points; what they wrote; and whether all are idle."""
-    sheet = Sheet(np.empty(room, POINT), np.empty((2 * room, 4), np.int32), np.zeros(1, TALLY))
-    sheet.tally["first_id"] = first_id
+    output = MeshOutput(np.empty(room, POINT), np.empty((2 * room, 4), np.int32), np.zeros(1, TALLY))
+    output.tally["first_id"] = first_id
     buffers = np.empty((2, 8 * len(batch) + 1024), VERTEX)
     buffers[0, : len(batch)].view(np.uint8)[:] = batch.view(np.uint8)
-    side, count, idle = _march_rows(field, rules, buffers, len(batch), sheet, np.empty(buffers.shape[1], WORKSPACE))
-    _, points, cells, _ = sheet.tally[0].item()
-    return buffers[side, :count], Sheet(sheet.points[:points], sheet.cells[:cells], sheet.tally), idle
+    side, count, idle = _march_rows(field, rules, buffers, len(batch), output, np.empty(buffers.shape[1], WORKSPACE))
+    _, points, cells, _ = output.tally[0].item()
+    return buffers[side, :count], MeshOutput(output.points[:points], output.cells[:cells], output.tally), idle
 
 
 @kernel
 def _march_rows(
-    field: Field, rules: Rules, buffers: np.ndarray, count: int, sheet: Sheet, workspace: np.ndarray
+    field: Field, rules: SurfaceRules, buffers: np.ndarray, count: int, output: MeshOutput, workspace: np.ndarray
 ) -> tuple[int, int, bool]:
     """March while another row is sure to fit. Return the fronts' buffer, their count, and whether all pause."""
-    tally, side, idle = sheet.tally[0], 0, False
+    tally = output.tally[0]
+    side = 0
+    idle = False
     while (
         not idle
-        and 0 < 4 * count <= buffers.shape[1]
-        and tally.points + _POINTS_PER_VERTEX * count <= len(sheet.points)
-        and tally.cells + _POINTS_PER_VERTEX * count <= len(sheet.cells)
-        and tally.work < WORK_PER_POINT * len(sheet.points)
+        and 0 < _GROWTH * count <= buffers.shape[1]
+        and tally.points + _POINTS_PER_VERTEX * count <= len(output.points)
+        and tally.cells + _POINTS_PER_VERTEX * count <= len(output.cells)
+        and tally.work < WORK_PER_POINT * len(output.points)
     ):
-        vertices, result = buffers[side], buffers[1 - side]
-        start, written, idle = 0, 0, True
+        vertices = buffers[side]
+        result = buffers[1 - side]
+        start = 0
+        written = 0
+        idle = True
         for last in range(count):
             if vertices[last].link == LINKED:
                 continue
@@ -140,7 +168,9 @@ def _march_rows(
                 written += len(front)
                 continue
             idle = False
-            narrowest = NARROWEST * rules.finest * (8.0 if vertices[last].link == CLOSING else 1.0)
+            narrowest = NARROWEST * rules.finest
+            if vertices[last].link == CLOSING:
+                narrowest *= _RING_WIDTH
             if choose_sizes(front, rules) < narrowest:
                 continue
             if rules.least_norm:
@@ -148,54 +178,61 @@ def _march_rows(
             else:
                 clamped_sweeps(front, rules.horizon)
             for i in range(len(front)):
-                tally.work += 1 + _move(field, front[i], rules, sheet)
-            written += remesh(field, front, rules, sheet, result[written:])
-        side, count = 1 - side, written
+                tally.work += 1 + _move(field, front[i], rules, output)
+            written += remesh(field, front, rules, output, result[written:])
+        side = 1 - side
+        count = written
     return side, count, idle or count == 0
 
 
 @helper(inline=True)
-def _pauses(front: np.ndarray, rules: Rules) -> bool:
+def _pauses(front: np.ndarray, rules: SurfaceRules) -> bool:
     """Whether a front should wait for the next time step."""
+    if not rules.floor < np.inf:
+        return False
     near = False
-    for vertex in front[: len(front) if rules.floor < np.inf else 0]:
+    for vertex in front:
         if vertex.state == MOVING:
             if vertex.time < rules.floor:
                 return False
-            near |= vertex.time + vertex.size * vertex.slowness >= rules.horizon
+            near |= vertex.time + vertex.size * vertex.inverse_speed >= rules.horizon
     return near
 
 
 @helper(inline=True)
-def _move(field: Field, vertex: Record, rules: Rules, sheet: Sheet) -> int:
+def _move(field: Field, vertex: Record, rules: SurfaceRules, output: MeshOutput) -> int:
     """Take a vertex's step, decide whether it is `due` to write a point, and return the work done."""
     vertex.row += 1
     vertex.due = False
     if vertex.state != MOVING:
         return 0
-    size, step, tries = vertex.size, vertex.step, 0
+    size = vertex.size
+    step = vertex.step
+    tries = 0
     if len(field.steps):
-        if step > size / 128:
-            last = rules.floor == np.inf and vertex.time + 1.3 * step * vertex.slowness >= rules.horizon
-            tries = drift_vertex(field, vertex, 1.5 * step if last else step, rules)
+        if step > size * _MIN_STEP:
+            last = rules.floor == np.inf and vertex.time + _LAST_STEP * step * vertex.inverse_speed >= rules.horizon
+            length = 1.5 * step if last else step  # more than enough, since the horizon ends a last step
+            tries = drift_vertex(field, vertex, length, rules)
         if vertex.state == MOVING and vertex.time >= rules.horizon:
             if rules.floor == np.inf:
                 vertex.state = AT_FULL_LENGTH
             step = min(step, vertex.unwritten)
-    elif step > size / 128:
-        last = vertex.arc + 1.3 * step >= rules.length
-        tries = advect(field, vertex, rules.length - vertex.arc if last else step, rules.finest / 64)
+    elif step > size * _MIN_STEP:
+        last = vertex.arc + _LAST_STEP * step >= rules.length
+        length = rules.length - vertex.arc if last else step
+        tries = advect(field, vertex, length, rules.finest * RESOLUTION)
         if last and vertex.state == MOVING:
-            arrived = vertex.arc > rules.length - rules.finest / 64
+            arrived = vertex.arc > rules.length - rules.finest * RESOLUTION
             vertex.state = AT_FULL_LENGTH if arrived else STAGNANT
-        elif vertex.state == MOVING and vertex.slowness * rules.terminal_speed > 1.0:
+        elif vertex.state == MOVING and vertex.inverse_speed * rules.terminal_speed > 1.0:
             vertex.state = STAGNANT
     if vertex.state == MOVING:
         # Slow vertices write every 2nd, 4th, ... row, in phase with their neighbours, so that no row is thin.
-        period = vertex.row & -vertex.row
-        vertex.due = vertex.unwritten > 0.35 * size and vertex.unwritten + period * step > 1.4 * size
-    elif vertex.unwritten > (0.125 if vertex.on_seed else 0.3) * size:
+        period = vertex.row & -vertex.row  # the greatest power of two that divides the row's number
+        vertex.due = vertex.unwritten > _MIN_ROW * size and vertex.unwritten + period * step > _MAX_ROW * size
+    elif vertex.unwritten > (_MIN_ONLY_ROW if vertex.on_seed else _MIN_LAST_ROW) * size:
         vertex.due = True
     elif not vertex.on_seed:
-        write_point(sheet, vertex, vertex.point)
+        write_point(output, vertex, vertex.point)
     return tries

@@ -2,6 +2,9 @@
 
 A front is a run of vertices in an array that may hold many. Each vertex rides one streamline and carries all of
 its own state, its clock included, so any set of whole fronts can be marched apart from the rest.
+
+One step of a whole front is a *row*. A vertex's *size* is the edge length that is wanted there. An edge's *skew* is
+how far its end is ahead of its start along the flow, which is zero when the edge is orthogonal to the flow.
 """
 
 from __future__ import annotations
@@ -12,12 +15,17 @@ import numpy as np
 
 from strandline.core.kernels.jit import helper
 from strandline.core.kernels.records import VECTOR, Record, get, put
-from strandline.core.kernels.vectors import Vector, subtract
+from strandline.core.kernels.vectors import Vector, lerp, subtract
 
-OPEN, LINKED, CLOSING = 0, 1, 2
+OPEN = 0
+LINKED = 1
+CLOSING = 2
 """A vertex's link: it ends an open front, it is joined to the next, or it is joined to the first of its ring."""
 
-MOVING, AT_BOUNDARY, AT_FULL_LENGTH, STAGNANT = 0, 1, 4, 6
+MOVING = 0
+AT_BOUNDARY = 1
+AT_FULL_LENGTH = 4
+STAGNANT = 6
 """A vertex's state. The reasons for stopping have the numbers that Stream Tracer gives them."""
 
 NO_POINT = -1
@@ -27,7 +35,7 @@ VERTEX = np.dtype(
         ("position", *VECTOR),
         ("direction", *VECTOR),  # of travel, at length one
         ("curvature", *VECTOR),  # the change of direction per length of streamline
-        ("slowness", np.float64),
+        ("inverse_speed", np.float64),  # time per length
         ("sense", np.float64),  # 1 with the flow, -1 against it
         ("time", np.float64),
         ("arc", np.float64),  # the streamline's length so far
@@ -40,7 +48,7 @@ VERTEX = np.dtype(
         ("skew", np.float64),
         ("pull", np.float64),  # 0 if the edge does not constrain the steps
         ("push", np.float64),
-        ("host", np.int64),
+        ("host_cell", np.int64),
         ("point", np.int32),  # the last mesh point
         ("old_point", np.int32),  # that point as this row began
         ("row", np.int32),  # the same along a front
@@ -51,7 +59,7 @@ VERTEX = np.dtype(
         ("on_seed", np.bool_),  # the last mesh point is the seed's, which both directions share
         ("due", np.bool_),  # it writes a mesh point in this row
         ("dropped", np.bool_),  # it is merged away in this row
-        ("rips", np.bool_),  # the solver wants the edge to the next vertex cut
+        ("tears", np.bool_),  # the solver wants the edge to the next vertex cut
     ],
     align=True,
 )
@@ -59,35 +67,38 @@ VERTEX = np.dtype(
 POINT = np.dtype(
     [
         ("position", *VECTOR),
-        ("time", np.float64),
-        ("arc", np.float64),  # negative upstream of the seed
-        ("parameter", np.float64),
-        ("host", np.int64),
-        ("seed_id", np.int32),
+        ("time", np.float64),  # when the flow reaches the point; on a streak surface, when it left the seed
+        ("arc", np.float64),  # the length of the streamline from the seed, negative upstream
+        ("parameter", np.float64),  # where on the seed the streamline began, from 0 to 1
+        ("host", np.int64),  # the host cell, which holds the point: the locator's number for it, not a VTK cell id
+        ("seed_id", np.int32),  # which of the seeds the streamline began on
         ("replaces", np.int32),  # the earlier point that moves here, or NO_POINT
-        ("slowness", np.float32),
-        ("state", np.int8),
+        ("slowness", np.float32),  # the inverse speed: time per length
+        ("state", np.int8),  # MOVING, or why the streamline ends here
     ],
     align=True,
 )
+"""A point of the mesh. Users read these fields by name in `Surface.records`, so the names cannot change."""
 
 TALLY = np.dtype([(name, np.int64) for name in ("first_id", "points", "cells", "work")])
 
 
-class Rules(NamedTuple):
+class SurfaceRules(NamedTuple):
+    """The lengths and limits by which a surface grows, with every default filled in."""
+
     edge_length: float
     finest: float  # the size to which edges shrink where the surface bends
     length: float  # of a streamline, at most
-    least_norm: bool = False
-    advance: float = 1.0
+    least_norm: bool = False  # which step solver is used: least norm, or else clamped sweeps
+    advance: float = 1.0  # how far the least-norm solver moves a front in one row, in sizes
     terminal_speed: float = 0.0  # a streamline ends where the flow is slower
     # In a changing field, no clock passes the horizon. Fronts pause near it, once no clock is before the floor.
     horizon: float = np.inf
     floor: float = np.inf  # if it is infinite, the horizon is the surface's end
 
 
-class Sheet(NamedTuple):
-    """Room for new points and cells. Nothing written is read or changed again, so sheets join end to end."""
+class MeshOutput(NamedTuple):
+    """Room for new points and cells. Nothing written is read or changed again, so outputs join end to end."""
 
     points: np.ndarray  # POINT
     cells: np.ndarray  # int32 (n, 4); a triangle ends in NO_POINT
@@ -102,6 +113,7 @@ def after(front: np.ndarray, i: int) -> Record:
 
 @helper(inline=True)
 def before(front: np.ndarray, i: int) -> Record:
+    """The previous vertex, round the start."""
     return front[i - 1 if i else len(front) - 1]
 
 
@@ -117,22 +129,35 @@ def both_move(a: Record, b: Record) -> bool:
 
 
 @helper(inline=True)
-def write_point(sheet: Sheet, vertex: Record, replaces: int) -> int:
+def smoothed_curvature(vertex: Record, turn: Vector, step: float) -> Vector:
+    """A vertex's curvature, updated by the `turn` per length of one step. A quarter of its size replaces it all."""
+    return lerp(get(vertex.curvature), turn, min(1.0, 4.0 * step / vertex.size))
+
+
+@helper(inline=True)
+def write_point(output: MeshOutput, vertex: Record, replaces: int) -> int:
     """Add a mesh point where a vertex is, and return its id."""
-    tally = sheet.tally[0]
-    point = sheet.points[tally.points]
+    tally = output.tally[0]
+    point = output.points[tally.points]
     put(point.position, get(vertex.position))
-    point.time, point.arc, point.parameter = vertex.time, vertex.sense * vertex.arc, vertex.parameter
-    point.host, point.seed_id, point.state, point.replaces = vertex.host, vertex.seed_id, vertex.state, replaces
-    point.slowness = vertex.slowness
+    point.time = vertex.time
+    point.arc = vertex.sense * vertex.arc
+    point.parameter = vertex.parameter
+    point.host = vertex.host_cell
+    point.seed_id = vertex.seed_id
+    point.state = vertex.state
+    point.replaces = replaces
+    point.slowness = vertex.inverse_speed
     tally.points += 1
-    vertex.unwritten, vertex.on_seed = 0.0, False
+    vertex.unwritten = 0.0
+    vertex.on_seed = False
     return tally.first_id + tally.points - 1
 
 
 @helper(inline=True)
-def write_cell(sheet: Sheet, a: int, b: int, c: int, d: int) -> None:
-    tally = sheet.tally[0]
-    cells, i = sheet.cells, tally.cells
+def write_cell(output: MeshOutput, a: int, b: int, c: int, d: int) -> None:
+    tally = output.tally[0]
+    cells = output.cells
+    i = tally.cells
     cells[i, 0], cells[i, 1], cells[i, 2], cells[i, 3] = a, b, c, d
     tally.cells += 1

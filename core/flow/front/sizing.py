@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from strandline.core.flow.front.model import CLOSING, MOVING, OPEN, Rules, after, before, both_move, edge
+from strandline.core.flow.front.model import CLOSING, MOVING, OPEN, SurfaceRules, after, before, both_move, edge
 from strandline.core.kernels.jit import helper
 from strandline.core.kernels.records import get
 from strandline.core.kernels.vectors import add_scaled, dot, norm, squared_distance
@@ -17,10 +17,14 @@ GRADING = 0.25
 """How fast the size may change, per length."""
 NARROWEST = 1 / 8
 """In finest sizes: a ribbon that is narrower than this ends."""
+TEAR_GAP = 3.0
+"""In finest sizes: where the flow parts, a front is refined until a gap is shorter than this, and then torn."""
+RESOLUTION = 1 / 64
+"""In finest sizes: distances below this count as nothing."""
 
 
 @helper
-def choose_sizes(front: np.ndarray, rules: Rules) -> float:
+def choose_sizes(front: np.ndarray, rules: SurfaceRules) -> float:
     """Set each vertex's `gap` and `size`, and return the front's length."""
     width = 0.0
     for i in range(len(front)):
@@ -45,18 +49,21 @@ def choose_sizes(front: np.ndarray, rules: Rules) -> float:
 
 
 @helper(inline=True)
-def largest_size(width: float, ring: bool, rules: Rules) -> float:
-    """A narrow ribbon or a thin tube gets short rows to match."""
-    return min(rules.edge_length, max(width / 6 if ring else 3 * width, 2 * NARROWEST * rules.finest))
+def largest_size(width: float, ring: bool, rules: SurfaceRules) -> float:
+    """The limit on sizes in a front of this width: a narrow ribbon or a thin tube gets short rows to match."""
+    fitting = width / 6 if ring else 3 * width
+    return min(rules.edge_length, max(fitting, 2 * NARROWEST * rules.finest))
 
 
 @helper(inline=True)
 def _squared_bending(front: np.ndarray, i: int) -> float:
     """The most that the streamline, the flow across the front, or the front itself turns per length, squared."""
     left, vertex, right = before(front, i), front[i], after(front, i)
-    direction, curvature = get(vertex.direction), get(vertex.curvature)
+    direction = get(vertex.direction)
+    curvature = get(vertex.curvature)
     bending = dot(curvature, curvature)
-    has_left, has_right = both_move(left, vertex), both_move(vertex, right)
+    has_left = both_move(left, vertex)
+    has_right = both_move(vertex, right)
     if has_left:
         bending = max(bending, squared_distance(get(left.direction), direction) / (left.gap * left.gap))
     if has_right:

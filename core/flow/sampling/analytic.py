@@ -112,7 +112,8 @@ def lattice_of(field: AnalyticField, resolution: int) -> Lattice:
     # A long box gets more points along its length, up to four times as many.
     step = max(np.exp(np.log(sizes[solid]).mean()), sizes.max() / 4) / (resolution - 1)
     cells = np.where(solid, np.maximum(np.floor(sizes / step + 1e-6), 1), 0).astype(int)
-    if (work := field.terms * math.prod((cells + 1).tolist())) > MAX_WORK:
+    work = field.terms * math.prod((cells + 1).tolist())
+    if work > MAX_WORK:
         raise InputError(
             f"the formula needs {work:,} operations on this grid, and the limit is {MAX_WORK:,}. "
             "Lower Resolution or shorten the formula."

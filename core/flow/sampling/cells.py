@@ -13,7 +13,9 @@ from strandline.core.kernels.jit import helper
 from strandline.core.kernels.records import Record
 from strandline.core.kernels.vectors import Vector, add, add_scaled, cross, dot, row, subtract
 
-HEXAHEDRON, WEDGE, TETRAHEDRON = 0, 1, 2
+HEXAHEDRON = 0
+WEDGE = 1
+TETRAHEDRON = 2
 
 CELL = np.dtype(
     [
@@ -37,21 +39,27 @@ def local_coordinates(points: np.ndarray, cell: Record, thickness: Vector, x: Ve
     corners = cell.corners
     p0, p1, p3, p4 = row(points, corners[0]), row(points, corners[1]), row(points, corners[3]), row(points, corners[4])
     # x = p0 + r cr + s cs + t ct + rs crs + rt crt + st cst + rst crst
-    cr, cs, ct = subtract(p1, p0), subtract(p3, p0), add(subtract(p4, p0), thickness)
+    cr = subtract(p1, p0)
+    cs = subtract(p3, p0)
+    ct = add(subtract(p4, p0), thickness)
     offset = add_scaled(subtract(x, p0), thickness, 0.5)
     if cell.shape == TETRAHEDRON:
         return _solve(cr, cs, ct, offset)
     p7 = row(points, corners[7])
     top = subtract(row(points, corners[5]), p4)
-    crt, cst = subtract(top, cr), subtract(subtract(p7, p4), cs)
+    crt = subtract(top, cr)
+    cst = subtract(subtract(p7, p4), cs)
     crs = crst = (0.0, 0.0, 0.0)
     if cell.shape == HEXAHEDRON:
         crs = subtract(subtract(row(points, corners[2]), p3), cr)
         crst = subtract(subtract(subtract(row(points, corners[6]), p7), top), crs)
     r = s = t = 0.5
     for _ in range(_NEWTON_STEPS):
-        twist, side, base = add_scaled(crs, crst, t), add_scaled(cs, cst, t), add_scaled(cr, crt, t)
-        along_r, along_s = add_scaled(base, twist, s), add_scaled(side, twist, r)
+        twist = add_scaled(crs, crst, t)
+        side = add_scaled(cs, cst, t)
+        base = add_scaled(cr, crt, t)
+        along_r = add_scaled(base, twist, s)
+        along_s = add_scaled(side, twist, r)
         along_t = add_scaled(add_scaled(ct, cst, s), add_scaled(crt, crst, s), r)
         miss = add_scaled(add_scaled(add_scaled(offset, ct, -t), side, -s), along_r, -r)
         dr, ds, dt = _solve(along_r, along_s, along_t, miss)
@@ -64,7 +72,8 @@ def local_coordinates(points: np.ndarray, cell: Record, thickness: Vector, x: Ve
 @helper(inline=True)
 def _solve(a: Vector, b: Vector, c: Vector, target: Vector) -> Vector:
     """The multiples of `a`, `b` and `c` that add up to `target`."""
-    bc, across = cross(b, c), cross(a, target)
+    bc = cross(b, c)
+    across = cross(a, target)
     inverse = 1.0 / dot(a, bc)
     return dot(target, bc) * inverse, dot(across, c) * inverse, -dot(across, b) * inverse
 
@@ -73,7 +82,12 @@ def _solve(a: Vector, b: Vector, c: Vector, target: Vector) -> Vector:
 def beyond_faces(shape: int, local: Vector) -> tuple[float, float, float, float, float, float]:
     """How far a point is outside each of FACES, in cell widths."""
     r, s, t = local
-    far = r if shape == HEXAHEDRON else r + s if shape == WEDGE else r + s + t
+    if shape == HEXAHEDRON:
+        far = r
+    elif shape == WEDGE:
+        far = r + s
+    else:
+        far = r + s + t
     return -r, far - 1.0, -s, s - 1.0, -t, t - 1.0
 
 
@@ -91,5 +105,6 @@ def corner_weights(shape: int, local: Vector) -> tuple[float, ...]:
     if shape == TETRAHEDRON:
         return 1.0 - r - s - t, r, 0.0, s, t, 0.0, 0.0, 0.0
     both = r * s if shape == HEXAHEDRON else 0.0
-    a, b, d, low = (1.0 - r) - (s - both), r - both, s - both, 1.0 - t
+    a, b, d = (1.0 - r) - (s - both), r - both, s - both
+    low = 1.0 - t
     return a * low, b * low, both * low, d * low, a * t, b * t, both * t, d * t

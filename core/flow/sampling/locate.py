@@ -27,11 +27,15 @@ LATTICE = np.dtype(
 )
 LEAF_SIZE = 2
 NOWHERE = -1
-"""A host is an index into Grid.cells, or NOWHERE, or -2 minus an index into Grid.lattices."""
+"""A point's *host cell* is the cell that holds it: an index into Grid.cells, or NOWHERE outside the data.
+
+In a lattice, where cells need no search, it names only the lattice: -2 minus an index into Grid.lattices.
+"""
 
 EDGE_SLACK = 1e-4
 """A point this many cell widths outside a cell still counts as inside."""
 _LONGEST_WALK = 24
+_WALK_REACH, _SEARCH_REACH = 0.8, 50.0  # in cell widths from a cell's middle: where Newton's method gives up
 
 
 class Grid(NamedTuple):
@@ -50,7 +54,9 @@ class Grid(NamedTuple):
 
 
 class Place(NamedTuple):
-    host: int  # also the hint from which to look for a point nearby
+    """Where a point is in a grid: its cell, and its coordinates within that cell."""
+
+    host_cell: int  # also the hint from which to look for a point nearby
     first_corner: int  # in a lattice: the id of the cell's lowest point
     cell_id: int
     local: Vector
@@ -58,14 +64,14 @@ class Place(NamedTuple):
 
 @helper(inline=True)
 def locate(grid: Grid, x: Vector, hint: int) -> Place:
-    """Where `x` is. The host is NOWHERE outside the data."""
+    """Find the cell that holds `x`, starting from the host cell `hint`. Outside the data, the host cell is NOWHERE."""
     if hint < NOWHERE:
         place = _in_lattice(grid, -2 - hint, x)
-        if place.host != NOWHERE:
+        if place.host_cell != NOWHERE:
             return place
     elif hint > NOWHERE:
         place = _walk(grid, x, hint)
-        if place.host != NOWHERE:
+        if place.host_cell != NOWHERE:
             return place
     return _search(grid, x)
 
@@ -74,14 +80,18 @@ def locate(grid: Grid, x: Vector, hint: int) -> Place:
 def stencil(grid: Grid, place: Place) -> tuple[tuple[int, ...], tuple[float, ...]]:
     """The eight point ids and weights that interpolate at a place inside the data."""
     ids: tuple[Any, ...]
-    if place.host >= 0:
-        cell = grid.cells[place.host]
-        c, shape = cell.corners, np.int64(cell.shape)
+    if place.host_cell >= 0:
+        cell = grid.cells[place.host_cell]
+        c = cell.corners
+        shape = np.int64(cell.shape)
         wide = np.int64
         ids = wide(c[0]), wide(c[1]), wide(c[2]), wide(c[3]), wide(c[4]), wide(c[5]), wide(c[6]), wide(c[7])
     else:
-        strides = grid.lattices[-2 - place.host].strides
-        low, i, j, shape = place.first_corner, strides[0], strides[1], np.int64(HEXAHEDRON)
+        strides = grid.lattices[-2 - place.host_cell].strides
+        low = place.first_corner
+        i = strides[0]
+        j = strides[1]
+        shape = np.int64(HEXAHEDRON)
         high = low + strides[2]
         ids = low, low + i, low + i + j, low + j, high, high + i, high + i + j, high + j
     return ids, corner_weights(shape, place.local)  # type: ignore[return-value, arg-type]
@@ -117,32 +127,37 @@ def _along_axis(ticks: np.ndarray, lattice: Record, axis: int, coordinate: float
             return -1, 0.0
         low = min(int(coordinate), last)
         return low, coordinate - low
-    low, span = 0, last + 1
+    low = 0
+    span = last + 1
     while span > 1:
         half = span >> 1
         low += half if ticks[first + low + half] <= coordinate else 0
         span -= half
     fraction = (coordinate - ticks[first + low]) / (ticks[first + low + 1] - ticks[first + low])
-    return low if -EDGE_SLACK <= fraction <= 1.0 + EDGE_SLACK else -1, fraction
+    index = low if -EDGE_SLACK <= fraction <= 1.0 + EDGE_SLACK else -1
+    return index, fraction
 
 
 @helper(inline=True)
-def _walk(grid: Grid, x: Vector, host: int) -> Place:
+def _walk(grid: Grid, x: Vector, host_cell: int) -> Place:
     """Go from cell to cell toward `x`. It may fail where `x` is inside after all: at a corner or a seam."""
     previous = NOWHERE
     for _ in range(_LONGEST_WALK):
-        cell = grid.cells[host]
-        local = local_coordinates(grid.points, cell, grid.thickness, x, 0.8)
+        cell = grid.cells[host_cell]
+        local = local_coordinates(grid.points, cell, grid.thickness, x, _WALK_REACH)
         if beyond_cell(cell.shape, local) <= EDGE_SLACK:
-            return Place(host, 0, np.int64(cell.source), local)  # type: ignore[arg-type]
-        onward, farthest = NOWHERE, 0.0
+            return Place(host_cell, 0, np.int64(cell.source), local)  # type: ignore[arg-type]
+        onward = NOWHERE
+        farthest = 0.0
         for face, beyond in enumerate(beyond_faces(cell.shape, local)):
             neighbour = cell.neighbours[face]
             if beyond > farthest and neighbour != NOWHERE and neighbour != previous:
-                onward, farthest = neighbour, beyond
+                onward = neighbour
+                farthest = beyond
         if onward == NOWHERE:
             break
-        previous, host = host, onward
+        previous = host_cell
+        host_cell = onward
     return _nowhere()
 
 
@@ -151,11 +166,14 @@ def _search(grid: Grid, x: Vector) -> Place:
     """Try every lattice, and then every cell whose box holds `x`."""
     for index in range(len(grid.lattices)):
         place = _in_lattice(grid, index, x)
-        if place.host != NOWHERE:
+        if place.host_cell != NOWHERE:
             return place
-    best, least = _nowhere(), grid.slack
+    best = _nowhere()
+    least = grid.slack
     u, v, w = scaled(subtract(x, grid.centre), grid.zoom)
-    boxes, first_leaf, node = grid.boxes, len(grid.boxes) // 2, 1
+    boxes = grid.boxes
+    first_leaf = len(grid.boxes) // 2
+    node = 1
     while True:
         if (
             boxes[node, 0] <= u <= boxes[node, 3]
@@ -166,12 +184,13 @@ def _search(grid: Grid, x: Vector) -> Place:
                 node *= 2
                 continue
             start = (node - first_leaf) * LEAF_SIZE
-            for host in range(start, min(start + LEAF_SIZE, len(grid.cells))):
-                cell = grid.cells[host]
-                local = local_coordinates(grid.points, cell, grid.thickness, x, 50.0)
+            for host_cell in range(start, min(start + LEAF_SIZE, len(grid.cells))):
+                cell = grid.cells[host_cell]
+                local = local_coordinates(grid.points, cell, grid.thickness, x, _SEARCH_REACH)
                 beyond = beyond_cell(cell.shape, local)
                 if beyond <= least:
-                    best, least = Place(host, 0, np.int64(cell.source), local), beyond  # type: ignore[arg-type]
+                    best = Place(host_cell, 0, np.int64(cell.source), local)  # type: ignore[arg-type]
+                    least = beyond
                     if beyond <= EDGE_SLACK:
                         return best
         while node & 1:  # a right child is the last of its family
