@@ -1,7 +1,7 @@
-"""Lays the cells of one shape out for extraction: corners as ranks, cells in the order of their lowest corner.
+"""Lays the cells of one shape out for extraction: corners as vertices, cells in the order of their lowest corner.
 
-A *vertex* is a point named by its rank in the order of the values. Every later test is then a comparison of integers,
-and the cells of one surface lie close together in memory.
+A *vertex* is a point named by its position once the points are sorted by value. Every later test is then a comparison
+of integers, and the cells of one surface lie close together in memory.
 """
 
 from __future__ import annotations
@@ -22,13 +22,15 @@ _CHUNK = 1 << 17
 
 
 class CellGroup(NamedTuple):
+    """The cells of one shape, in the order of their lowest corner. A cell is *owned* by that vertex."""
+
     starts: np.ndarray  # (vertices + 1,): the cells whose lowest corner is v are starts[v]:starts[v + 1]
     corners: np.ndarray  # (n, k) vertices; a tetrahedron's are ascending
     patterns: np.ndarray  # (n,): see CaseTable
     ids: np.ndarray  # (n,) in the mesh
 
 
-def rank_points(field: MeshField, cell_lists: Iterable[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+def sort_points_by_value(field: MeshField, cell_lists: Iterable[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
     """The points of these cells in the order of their values, ties by id; and those values."""
     used = np.zeros(len(field.values), bool)
     for cells in cell_lists:
@@ -39,11 +41,13 @@ def rank_points(field: MeshField, cell_lists: Iterable[np.ndarray]) -> tuple[np.
     with np.errstate(over="ignore", under="ignore"):
         singles = values.astype(np.float32)
     if (singles == values).all():
+        # Flipping all but the sign bit of a negative float makes the integers sort as the floats do.
         bits = singles.view(np.int32)
         keys = (bits ^ (bits >> 31 & 0x7FFFFFFF)).astype(np.int64)
     else:
         order = values.argsort()
-        points, values = points[order], values[order]
+        points = points[order]
+        values = values[order]
         keys = np.cumsum(np.diff(values, prepend=values[0]) != 0)
     keys <<= 32
     keys |= points
@@ -53,23 +57,34 @@ def rank_points(field: MeshField, cell_lists: Iterable[np.ndarray]) -> tuple[np.
 
 
 def group_cells(
-    mesh: CellMesh, shape: CellShape, cells: np.ndarray, ranks: np.ndarray, reach: np.ndarray, progress: Progress
+    mesh: CellMesh,
+    shape: CellShape,
+    cells: np.ndarray,
+    sorted_positions: np.ndarray,
+    reach: np.ndarray,
+    progress: Progress,
 ) -> CellGroup:
-    """The group of these cells, given each point's vertex. `reach[v]` is raised to the top of the cells that v owns."""
-    count, points = len(cells), coordinates_of(mesh.points)
-    corners, patterns = np.empty((count, len(shape.corners)), np.uint32), np.empty(count, np.uint8)
+    """Lay out these cells, given each point's vertex in `sorted_positions`.
+
+    `reach[v]` is raised to the highest corner of the cells that v owns.
+    """
+    count = len(cells)
+    points = coordinates_of(mesh.points)
+    corners = np.empty((count, len(shape.corners)), np.uint32)
+    patterns = np.empty(count, np.uint8)
     spans = np.empty((count, 2), np.uint32)
 
     def read(start: int, stop: int) -> None:
         part = slice(start, stop)
         _find_inverted(mesh.cells, cells[part], points, shape.axes, patterns[part])
         if shape is TETRAHEDRON:
-            _read_tetrahedra(mesh.cells, cells[part], ranks, corners[part], spans[part], patterns[part])
+            _read_tetrahedra(mesh.cells, cells[part], sorted_positions, corners[part], spans[part], patterns[part])
         else:
-            _read_cells(mesh.cells, cells[part], ranks, corners[part], spans[part])
+            _read_cells(mesh.cells, cells[part], sorted_positions, corners[part], spans[part])
 
     run_chunks(read, count, _CHUNK, progress.stage(0, 0.6))
-    starts, order = np.zeros(len(reach) + 2, np.uint32), np.empty(count, np.uint32)
+    starts = np.zeros(len(reach) + 2, np.uint32)
+    order = np.empty(count, np.uint32)
     _sort_by_lowest(spans, starts, reach, order)
     group = CellGroup(starts[:-1], np.empty_like(corners), np.empty_like(patterns), np.empty_like(cells))
 
@@ -92,10 +107,8 @@ def _mark_points(cells: Cells, ids: np.ndarray, used: np.ndarray) -> None:
 
 @helper(inline=True)
 def _chord(cells: Cells, first: int, points: Coordinates, axes: np.ndarray, axis: int) -> Vector:
-    tail, head = (
-        cells.connectivity[np.uint64(first + axes[axis, 0])],
-        cells.connectivity[np.uint64(first + axes[axis, 1])],
-    )
+    tail = cells.connectivity[np.uint64(first + axes[axis, 0])]
+    head = cells.connectivity[np.uint64(first + axes[axis, 1])]
     return subtract(point_at(points, head), point_at(points, tail))
 
 
@@ -108,19 +121,24 @@ def _find_inverted(cells: Cells, ids: np.ndarray, points: Coordinates, axes: np.
 
 
 @helper(inline=True)
-def _vertex(cells: Cells, ranks: np.ndarray, place: int) -> int:
-    return ranks[np.uint64(cells.connectivity[np.uint64(place)])]
+def _vertex(cells: Cells, sorted_positions: np.ndarray, place: int) -> int:
+    return sorted_positions[np.uint64(cells.connectivity[np.uint64(place)])]
 
 
 @kernel
 def _read_tetrahedra(
-    cells: Cells, ids: np.ndarray, ranks: np.ndarray, corners: np.ndarray, spans: np.ndarray, patterns: np.ndarray
+    cells: Cells,
+    ids: np.ndarray,
+    sorted_positions: np.ndarray,
+    corners: np.ndarray,
+    spans: np.ndarray,
+    patterns: np.ndarray,
 ) -> None:
     for i in range(len(ids)):
         first = cells.offsets[ids[i]]
         # A sorting network, on vertices that carry their corner in the two lowest bits
-        a, b = _vertex(cells, ranks, first) * 4, _vertex(cells, ranks, first + 1) * 4 + 1
-        c, d = _vertex(cells, ranks, first + 2) * 4 + 2, _vertex(cells, ranks, first + 3) * 4 + 3
+        a, b = _vertex(cells, sorted_positions, first) * 4, _vertex(cells, sorted_positions, first + 1) * 4 + 1
+        c, d = _vertex(cells, sorted_positions, first + 2) * 4 + 2, _vertex(cells, sorted_positions, first + 3) * 4 + 3
         a, b, c, d = min(a, b), max(a, b), min(c, d), max(c, d)
         a, c, b, d = min(a, c), max(a, c), min(b, d), max(b, d)
         b, c = min(b, c), max(b, c)
@@ -130,14 +148,17 @@ def _read_tetrahedra(
 
 
 @kernel
-def _read_cells(cells: Cells, ids: np.ndarray, ranks: np.ndarray, corners: np.ndarray, spans: np.ndarray) -> None:
+def _read_cells(
+    cells: Cells, ids: np.ndarray, sorted_positions: np.ndarray, corners: np.ndarray, spans: np.ndarray
+) -> None:
     last = corners.shape[1] - 1
     for i in range(len(ids)):
         first = cells.offsets[ids[i]]
-        low = high = _vertex(cells, ranks, first)
+        low = high = _vertex(cells, sorted_positions, first)
         for step in range(8):  # a fixed count is unrolled; smaller shapes repeat their last corner
             corner = min(step, last)
-            vertex = corners[i, np.uint64(corner)] = _vertex(cells, ranks, first + corner)
+            vertex = _vertex(cells, sorted_positions, first + corner)
+            corners[i, np.uint64(corner)] = vertex
             low, high = min(low, vertex), max(high, vertex)
         spans[i, 0], spans[i, 1] = low, high
 

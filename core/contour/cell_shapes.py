@@ -22,17 +22,24 @@ class CellShape:
 
     @cached_property
     def edges(self) -> np.ndarray:
-        """(e, 2) corners, in ascending order."""
+        """The (e, 2) corners at the ends of each edge, in ascending order."""
         sides = {tuple(sorted((face[i - 1], face[i]))) for face in self.faces for i in range(len(face))}
         return np.array(sorted(sides), np.uint8)
 
 
 def _shape(name: str, corners: str, faces: str, tetrahedra: str, axes: str) -> CellShape:
+    """A shape from tables written as text, in which each word is a row and each digit an entry."""
+
     def digits(words: str) -> list[list[int]]:
         return [[int(digit) for digit in word] for word in words.split()]
 
-    tables = np.array(digits(tetrahedra), np.uint8), np.array(digits(axes), np.uint8)
-    return CellShape(NUMBERS[name], np.array(digits(corners), float), digits(faces), *tables)
+    return CellShape(
+        cell_type=NUMBERS[name],
+        corners=np.array(digits(corners), float),
+        faces=digits(faces),
+        tetrahedra=np.array(digits(tetrahedra), np.uint8),
+        axes=np.array(digits(axes), np.uint8),
+    )
 
 
 TETRAHEDRON = _shape("TETRA", corners="000 100 010 001", faces="021 013 123 032", tetrahedra="0123", axes="01 02 03")

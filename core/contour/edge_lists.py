@@ -20,9 +20,12 @@ FAR_SLOT = 255
 """Slots take one byte. This one stands for any later position, which is then looked up."""
 
 _CHUNKS = 16
+_MIN_CHUNK = 1 << 15
 
 
 class EdgeLists(NamedTuple):
+    """The higher neighbours of vertex v are `neighbours[starts[v]:starts[v + 1]]`, highest first."""
+
     starts: np.ndarray  # (vertices + 1,)
     neighbours: np.ndarray
     slots: np.ndarray  # (tetrahedra, 6): of the edges ab, ac, ad, bc, bd and cd between the sorted corners
@@ -41,18 +44,22 @@ class _Uses(NamedTuple):
 def list_edges(group: CellGroup, reach: np.ndarray, progress: Progress) -> EdgeLists:
     """The edge lists of a group of tetrahedra. `reach[v]` is raised to the highest neighbour of v."""
     count = len(reach)
-    cursors, entries = np.zeros(count + 2, np.uint32), np.empty((2 * len(group.ids), 3), np.uint32)
+    cursors = np.zeros(count + 2, np.uint32)
+    entries = np.empty((2 * len(group.ids), 3), np.uint32)
     _file_uses(group.corners, cursors, entries)
     uses = _Uses(cursors[:-1], entries)
     progress(0.3)
-    slots, starts = np.empty((len(group.ids), 6), np.uint8), np.zeros(count + 1, np.uint32)
+    slots = np.empty((len(group.ids), 6), np.uint8)
+    starts = np.zeros(count + 1, np.uint32)
 
     def merge(start: int, stop: int) -> np.ndarray:
         owned, used = (int(each[stop]) - int(each[start]) for each in (group.starts, uses.starts))
         lists = EdgeLists(starts, np.empty(3 * owned + 2 * used, np.uint32), slots)
-        return lists.neighbours[: _merge_uses(group, uses, start, stop, np.zeros(count, np.uint32), lists, reach)]
+        marks = np.zeros(count, np.uint32)
+        listed = _merge_uses(group, uses, start, stop, marks, lists, reach)
+        return lists.neighbours[:listed]
 
-    parts = run_chunks(merge, count, max(1 << 15, count // _CHUNKS + 1), progress.stage(0.3, 1))
+    parts = run_chunks(merge, count, max(_MIN_CHUNK, count // _CHUNKS + 1), progress.stage(0.3, 1))
     return EdgeLists(np.cumsum(starts, out=starts), np.concatenate(parts), slots)
 
 
@@ -63,7 +70,10 @@ def find_slot(lists: EdgeLists, low: int, high: int) -> int:
     first, last = start, stop
     while first < last:
         middle = (first + last) >> 1
-        first, last = (middle + 1, last) if lists.neighbours[middle] > high else (first, middle)
+        if lists.neighbours[middle] > high:
+            first = middle + 1
+        else:
+            last = middle
     return first - start if first < stop and lists.neighbours[first] == high else -1
 
 
@@ -87,7 +97,10 @@ def _merge_uses(
     group: CellGroup, uses: _Uses, start: int, stop: int, marks: np.ndarray, lists: EdgeLists, reach: np.ndarray
 ) -> int:
     """List the neighbours of some vertices, with their counts in `lists.starts`, and set the slots of their edges."""
-    corners, entries, neighbours, slots = group.corners, uses.entries, lists.neighbours, lists.slots
+    corners = group.corners
+    entries = uses.entries
+    neighbours = lists.neighbours
+    slots = lists.slots
     end = 0
     for vertex in range(start, stop):
         first = end
@@ -107,7 +120,8 @@ def _merge_uses(
                 slots[row, edge] = min(marks[corners[row, edge + 1]] - 1 - first, FAR_SLOT)
         for use in used:
             near, far = entries[use, 0], entries[use, 1]
-            row, is_third = entries[use, 2] >> 1, entries[use, 2] & 1  # the third corner writes the edge cd twice
+            row = entries[use, 2] >> 1
+            is_third = entries[use, 2] & 1  # the third corner writes the edge cd twice
             slots[row, 3 + 2 * is_third] = min(marks[near] - 1 - first, FAR_SLOT)
             slots[row, 4 + is_third] = min(marks[far] - 1 - first, FAR_SLOT)
         lists.starts[vertex + 1] = end - first
@@ -133,7 +147,8 @@ def _sort_descending(items: np.ndarray, start: int, stop: int) -> None:
         gap = 3 * gap + 1
     while gap:
         for i in range(start + gap, stop):
-            item, place = items[np.uint64(i)], i
+            item = items[np.uint64(i)]
+            place = i
             while place - gap >= start and items[np.uint64(place - gap)] < item:
                 items[np.uint64(place)] = items[np.uint64(place - gap)]
                 place -= gap

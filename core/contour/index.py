@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from strandline.core.contour.case_tables import Preference, case_table
-from strandline.core.contour.cell_groups import group_cells, rank_points
+from strandline.core.contour.cell_groups import group_cells, sort_points_by_value
 from strandline.core.contour.cell_shapes import SHAPES, TETRAHEDRON
 from strandline.core.contour.edge_lists import NO_EDGES, list_edges
 from strandline.core.contour.mesh import MeshField, as_isovalues
@@ -42,6 +42,9 @@ class ContourIndex:
 
     With `only`, it scans the mesh and indexes just the cells that those isovalues cut, which is the quick way to a
     single surface. The order of points and triangles depends on nothing but values and ids, so it is the same surface.
+
+    `field` has (n,) values, and `only` is one isovalue or (k,) of them. `preference` gives another program's triangles
+    for each case of a cell, so that the same diagonals are drawn.
     """
 
     def __init__(
@@ -58,33 +61,45 @@ class ContourIndex:
         cells, self.skipped = field.scan(self._only)
         """How many cells were left out for a NaN or infinite value or coordinate."""
         solid, self._other_cells = mesh.by_type(cells)
-        self._other_spans = SpanIndex(*field.spans(self._other_cells)) if len(self._other_cells) else None
+        self._other_spans: SpanIndex | None = None
+        if len(self._other_cells):
+            self._other_spans = SpanIndex(*field.spans(self._other_cells))
         self._tables = [case_table(SHAPES[each], preference) for each in solid]
         progress(0.05)
 
-        self._vertices = Vertices(*rank_points(field, solid.values()))
+        self._vertices = Vertices(*sort_points_by_value(field, solid.values()))
         count = len(self._vertices.points)
-        ranks, reach = np.empty(self._mesh_points, np.uint32), np.zeros(count, np.uint32)
-        ranks[self._vertices.points] = np.arange(count, dtype=np.uint32)
+        sorted_positions = np.empty(self._mesh_points, np.uint32)
+        reach = np.zeros(count, np.uint32)
+        sorted_positions[self._vertices.points] = np.arange(count, dtype=np.uint32)
         shares = np.linspace(0.15, 0.5, len(solid) + 1)
         self._groups = [
-            group_cells(mesh, SHAPES[each], solid[each], ranks, reach, progress.stage(shares[i], shares[i + 1]))
+            group_cells(
+                mesh, SHAPES[each], solid[each], sorted_positions, reach, progress.stage(shares[i], shares[i + 1])
+            )
             for i, each in enumerate(solid)
         ]
         self._has_tetrahedra = TETRAHEDRON.cell_type in solid  # then they are the first group
-        self._lists = list_edges(self._groups[0], reach, progress.stage(0.5, 0.9)) if self._has_tetrahedra else NO_EDGES
+        self._lists = NO_EDGES
+        if self._has_tetrahedra:
+            self._lists = list_edges(self._groups[0], reach, progress.stage(0.5, 0.9))
         owners = np.flatnonzero(reach)
-        self._tree = SpanTree(owners, reach[owners], owners, LEAF_SIZE if only is None else count)
+        leaf_size = LEAF_SIZE if only is None else count  # a tree does not pay for a few searches
+        self._tree = SpanTree(owners, reach[owners], owners, leaf_size)
         progress(1)
 
     @property
     def nbytes(self) -> int:
+        """The memory that the index takes, in bytes, without the mesh and its values."""
         arrays = [*self._vertices, *self._lists, self._tree.spans, self._other_cells]
         arrays += [array for group in self._groups for array in group]
-        return sum(array.nbytes for array in arrays) + (self._other_spans.nbytes if self._other_spans else 0)
+        total = sum(array.nbytes for array in arrays)
+        if self._other_spans:
+            total += self._other_spans.nbytes
+        return total
 
     def surface(self, isovalue: float) -> Isosurface:
-        """The isosurface in the linear solid cells. A value equal to the isovalue counts as above it."""
+        """The isosurface in the linear solid cells, as (t, 3) triangles. A value equal to the isovalue is above it."""
         level = self._level(isovalue)
         surface = self._triangulate(float(isovalue), level)
         tied = self._vertices.points[level : self._vertices.values.searchsorted(isovalue, "right")]
@@ -95,8 +110,13 @@ class ContourIndex:
         return surface
 
     def other_cells(self, isovalue: float) -> np.ndarray:
-        """The cut cells that `surface` leaves out, ascending: higher-order ones, polyhedra, polygons and lines."""
-        return self._other_cells[self._other_spans.search(isovalue)] if self._other_spans else self._other_cells
+        """The (k,) ascending ids of the cut cells that `surface` leaves out.
+
+        Those are the higher-order cells, polyhedra, polygons and lines.
+        """
+        if self._other_spans is None:
+            return self._other_cells
+        return self._other_cells[self._other_spans.search(isovalue)]
 
     def nodes_visited(self, isovalue: float) -> int:
         """How many spans the search for this isovalue tests."""
@@ -107,30 +127,40 @@ class ContourIndex:
         found = self._tree.search(straddling(level))
         run = partial(_run, threaded=len(found) > _CHUNK)
         starts = range(0, len(found), _CHUNK)
+        # Only the edges of tetrahedra are listed, so only their points can be numbered beforehand.
         listed = found if self._has_tetrahedra else found[:0]
-        firsts, numbers = np.empty(len(self._lists.starts), np.uint32), np.empty(len(listed) + 1, np.uint32)
-        chunks = [(*pair, start) for pair in zip(self._groups, self._tables, strict=True) for start in starts]
+        firsts = np.empty(len(self._lists.starts), np.uint32)
+        numbers = np.empty(len(listed) + 1, np.uint32)
+        chunks = []
+        for group, table in zip(self._groups, self._tables, strict=True):
+            chunks += [(group, table, found[start : start + _CHUNK]) for start in starts]
         point_count, *cuts = run(
             partial(number_points, self._lists, listed, level, firsts, numbers),
-            *(partial(cut_cells, group, table, found[at : at + _CHUNK], level) for group, table, at in chunks),
+            *(partial(cut_cells, group, table, vertices, level) for group, table, vertices in chunks),
         )
 
         places = [0, *accumulate(cut.triangle_count for cut in cuts)]
         parts = [(group, table, cuts[i], places[i]) for i, (group, table, _) in enumerate(chunks)]
-        split = len(starts) * self._has_tetrahedra
-        room = point_count + 3 * (places[-1] - places[split])
-        ends, weights = np.empty((room, 2), np.uint32), np.empty(room)
-        triangles, cells = np.empty((places[-1], 3), np.int32), np.empty(places[-1], np.intp)
-        surface = Isosurface(ends, weights, triangles, cells, self._mesh_points)
+        tetrahedron_chunks = len(starts) if self._has_tetrahedra else 0
+        triangle_count = places[-1]
+        room = point_count + 3 * (triangle_count - places[tetrahedron_chunks])
+        surface = Isosurface(
+            ends=np.empty((room, 2), np.uint32),
+            weights=np.empty(room),
+            triangles=np.empty((triangle_count, 3), np.int32),
+            cells=np.empty(triangle_count, np.intp),
+            mesh_points=self._mesh_points,
+        )
         work = Extraction(isovalue, self._vertices, self._lists, firsts, surface)
         point_count, *_ = run(
-            partial(write_solids, work, parts[split:], point_count),
-            *(partial(write_tetrahedra, work, *part) for part in parts[:split]),
-            *(partial(write_points, work, found[at : at + _CHUNK], numbers[at:]) for at in starts[:split]),
+            partial(write_solids, work, parts[tetrahedron_chunks:], point_count),
+            *(partial(write_tetrahedra, work, *part) for part in parts[:tetrahedron_chunks]),
+            *(partial(write_points, work, found[at : at + _CHUNK], numbers[at:]) for at in starts[:tetrahedron_chunks]),
         )
-        return surface._replace(ends=ends[:point_count], weights=weights[:point_count])
+        return surface._replace(ends=surface.ends[:point_count], weights=surface.weights[:point_count])
 
     def _level(self, isovalue: float) -> int:
+        """The number of vertices below an isovalue."""
         (isovalue,) = as_isovalues(isovalue)
         if self._only is not None and isovalue not in self._only:
             raise InputError(f"this index was not built for the isovalue {isovalue:g}. Build it without `only`.")
@@ -138,4 +168,6 @@ class ContourIndex:
 
 
 def _run(*tasks: Callable[[], Any], threaded: bool) -> list[Any]:
-    return run_tasks(lambda task: task(), tasks) if threaded else [task() for task in tasks]
+    if threaded:
+        return run_tasks(lambda task: task(), tasks)
+    return [task() for task in tasks]

@@ -31,7 +31,9 @@ class Cells(NamedTuple):
 class CellMesh:
     """Cells in VTK's layout: cell i has the type `types[i]` and the points `connectivity[offsets[i]:offsets[i + 1]]`.
 
-    `point_counts(type)` gives the least and most points of a type that is not one of `SHAPES`.
+    For n points and m cells, `points` is (n, 3), `offsets` is (m + 1,), `connectivity` is (offsets[-1],), and `types`
+    is (m,) of VTK's cell type numbers. `point_counts(type)` gives the least and most points of a type that is not one
+    of the linear solids.
     """
 
     def __init__(
@@ -60,7 +62,7 @@ class CellMesh:
 
     @classmethod
     def of_one_type(cls, points: ArrayLike, cells: ArrayLike, cell_type: int = NUMBERS["TETRA"]) -> CellMesh:
-        """A mesh from (n, corners) point ids. The default type is the tetrahedron."""
+        """A mesh from (n, 3) `points` and (m, corners) point ids in `cells`. The default type is the tetrahedron."""
         cells = np.asarray(cells)
         if cells.ndim != 2:
             raise InputError(f"cells must be an (n, corners) array, not {cells.shape}.")
@@ -70,9 +72,11 @@ class CellMesh:
         return len(self.types)
 
     def by_type(self, cells: np.ndarray) -> tuple[dict[int, np.ndarray], np.ndarray]:
-        """The given cells of each type in `SHAPES` that has any, and the rest."""
+        """Divide (k,) cell ids into a dict of the linear solids' ids, by type number, and an array of the rest."""
         if len(self.distinct_types) == 1 and self.distinct_types[0] in SHAPES:
-            return ({self.distinct_types[0]: cells} if len(cells) else {}), cells[:0]
+            if len(cells) == 0:
+                return {}, cells[:0]
+            return {self.distinct_types[0]: cells}, cells[:0]
         types = self.types[cells]
         solid = {each: cells[types == each] for each in self.distinct_types if each in SHAPES}
         rest = cells[(types < min(SHAPES)) | (types > max(SHAPES))]
@@ -80,7 +84,11 @@ class CellMesh:
 
 
 class MeshField:
-    """One value per point of a mesh. The cells marked `hidden` take no part, nor do those with an unusable point."""
+    """A scalar field: (n,) `values`, one for each point of a `CellMesh`.
+
+    The cells marked in the (m,) mask `hidden` take no part. Nor do those with an *unusable* point, whose value or
+    position is not finite. `range` is the least and the greatest usable value.
+    """
 
     def __init__(self, mesh: CellMesh, values: ArrayLike, hidden: ArrayLike | None = None) -> None:
         values = np.asarray(values)
@@ -100,25 +108,31 @@ class MeshField:
             self.range = value_range(self.values[usable])
 
     def scan(self, isovalues: np.ndarray | None = None) -> tuple[np.ndarray, int]:
-        """The cells that any of `isovalues` cuts, or else all that take part; and how many have an unusable point."""
-        levels = self.levels(np.empty(0) if isovalues is None else np.sort(isovalues))
+        """The (c,) ids of the cells that any of (k,) `isovalues` cuts, or without isovalues of all that take part.
+
+        The second result is the number of cells that were skipped for an unusable point.
+        """
+        ascending = np.empty(0) if isovalues is None else np.sort(isovalues)
+        levels = self.levels(ascending)
 
         def scan_chunk(start: int, stop: int) -> tuple[np.ndarray, int]:
             found = np.empty(stop - start, np.uint32)
             count, skipped = _scan(self.mesh.cells, levels, self.hidden, isovalues is None, start, found)
             return found[:count], skipped
 
-        chunks = run_chunks(scan_chunk, len(self.mesh), _CHUNK) or [(np.empty(0, np.uint32), 0)]
+        chunks = run_chunks(scan_chunk, len(self.mesh), _CHUNK)
+        if not chunks:
+            return np.empty(0, np.uint32), 0
         return np.concatenate([found for found, _ in chunks]), sum(skipped for _, skipped in chunks)
 
     def levels(self, ascending: np.ndarray) -> np.ndarray:
-        """For each point, how many of these isovalues it is at or above; -1 if it is unusable."""
+        """For each point, (n,), how many of the (k,) `ascending` isovalues it is at or above; -1 if it is unusable."""
         levels = np.empty(len(self.values), np.int32)
         _find_levels(self.values, ascending, levels)
         return levels
 
     def spans(self, cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The lowest and highest value of each of these cells, which come from `scan`."""
+        """The (c,) lowest and the (c,) highest values of the cells with these (c,) ids, which come from `scan`."""
         lowest, highest = np.empty(len(cells)), np.empty(len(cells))
         _find_spans(self.mesh.cells, self.values, cells, lowest, highest)
         return lowest, highest
@@ -126,7 +140,9 @@ class MeshField:
 
 def value_range(values: np.ndarray) -> tuple[float, float]:
     """The least and greatest value. With none it is (inf, -inf), which changes no other range that it is joined to."""
-    return (float(values.min()), float(values.max())) if len(values) else (np.inf, -np.inf)
+    if len(values) == 0:
+        return np.inf, -np.inf
+    return float(values.min()), float(values.max())
 
 
 def as_isovalues(values: ArrayLike) -> np.ndarray:
@@ -153,7 +169,9 @@ def _find_levels(values: np.ndarray, ascending: np.ndarray, levels: np.ndarray) 
             levels[point] = (values[point] >= ascending[0]) - (values[point] != values[point])
         return
     for point in range(len(values)):
-        value, level, size = values[point], 0, len(ascending)
+        value = values[point]
+        level = 0
+        size = len(ascending)
         while size:  # a binary search with no branch on the data
             half = (size + 1) >> 1
             level += half * (ascending[np.uint64(level + half - 1)] <= value)
@@ -172,15 +190,18 @@ def _scan(
         if first == stop or (len(hidden) and hidden[cell]):
             continue
         # The levels differ if some bit is set in one and clear in another. An unusable point sets the sign bit.
-        in_any, in_all = 0, -1
+        in_any = 0
+        in_all = -1
         while first + np.uint64(4) <= stop:  # a fixed count is unrolled
             for step in range(4):
                 level = levels[np.uint64(connectivity[first + np.uint64(step)])]
-                in_any, in_all = in_any | level, in_all & level
+                in_any = in_any | level
+                in_all = in_all & level
             first += np.uint64(4)
         while first < stop:
             level = levels[np.uint64(connectivity[first])]
-            in_any, in_all = in_any | level, in_all & level
+            in_any = in_any | level
+            in_all = in_all & level
             first += np.uint64(1)
         found[np.uint64(count)] = cell
         count += (in_any >= 0) & (keep_uncut | (in_any != in_all))

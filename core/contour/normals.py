@@ -16,12 +16,13 @@ _BATCH = 256
 
 
 def point_normals(points: np.ndarray, triangles: np.ndarray, out: np.ndarray | None = None) -> np.ndarray:
-    """(n, 3) float32 normals. A point whose triangles have no area gets zero."""
+    """The (n, 3) float32 normals of (n, 3) `points` in (t, 3) `triangles`; zero where these have no area."""
     points = as_points(points, keep_single=True)
     triangles = kernel_array(triangles, np.int32).reshape(-1, 3)
     if triangles.size and triangles.view(np.uint32).max() >= len(points):
         check_point_ids(triangles, len(points))
-    out = np.empty(points.shape, np.float32) if out is None else out
+    if out is None:
+        out = np.empty(points.shape, np.float32)
     if out.shape != points.shape or out.dtype != np.float32:
         raise InputError(f"out must be a {points.shape} array of float32.")
     out.fill(0)
@@ -31,7 +32,7 @@ def point_normals(points: np.ndarray, triangles: np.ndarray, out: np.ndarray | N
 
 @kernel
 def _sum_normals(points: np.ndarray, triangles: np.ndarray, normals: np.ndarray, batch: np.ndarray) -> None:
-    """In batches, so that loads from memory overlap and the square roots are vectorised."""
+    """Add up and normalise the normals. Batches let loads from memory overlap, and square roots be vectorised."""
     x, y, z = batch[0], batch[1], batch[2]
     for start in range(0, len(triangles), _BATCH):
         part = triangles[start : start + _BATCH]

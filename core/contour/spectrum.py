@@ -26,11 +26,19 @@ from strandline.core.progress import SILENT, Progress
 from strandline.core.threads import run_chunks
 
 _CHUNK = 1 << 16
-_AREA, _BELOW, _ABOVE, _WHOLLY_BELOW, _WHOLLY_ABOVE = range(5)
+# The rows of the totals, each with a column per level: first the counts, and then the sums
+_COUNT_ROWS = 2
+_SUM_ROWS = 5
+_AREA, _BELOW, _ABOVE, _WHOLLY_BELOW, _WHOLLY_ABOVE = range(_SUM_ROWS)
 
 
 class Spectrum(NamedTuple):
-    """One number per isovalue. Each is a sum over cells, so the spectra of the parts of a mesh add up."""
+    """Five (k,) arrays, with one number for each of k isovalues.
+
+    `cut_cells` and `cells_below` count the cells that the isosurface cuts, and those wholly below it. `area` is its
+    area, and `volume_below` and `volume_above` are the volumes on either side. Each is a sum over cells, so the
+    spectra of the parts of a mesh add up.
+    """
 
     cut_cells: np.ndarray  # lowest < isovalue <= highest
     cells_below: np.ndarray  # highest < isovalue
@@ -40,7 +48,7 @@ class Spectrum(NamedTuple):
 
 
 def contour_spectrum(field: MeshField, isovalues: ArrayLike, progress: Progress = SILENT) -> Spectrum:
-    """The spectrum at ascending `isovalues`.
+    """The `Spectrum` of a field at (k,) ascending `isovalues`: cell counts, areas and volumes, each (k,).
 
     All cells are counted. Area and volume are exact in tetrahedra, are estimated in the other linear solids by
     dividing them into tetrahedra, and leave out every other cell.
@@ -48,20 +56,25 @@ def contour_spectrum(field: MeshField, isovalues: ArrayLike, progress: Progress 
     isovalues = as_isovalues(isovalues)
     if (isovalues[1:] < isovalues[:-1]).any():
         raise InputError("isovalues must be ascending. Sort them first.")
-    mesh, count = field.mesh, len(isovalues)
+    mesh = field.mesh
+    count = len(isovalues)
     cells, _ = field.scan()
-    levels, points = field.levels(isovalues), coordinates_of(mesh.points)
+    levels = field.levels(isovalues)
+    points = coordinates_of(mesh.points)
 
     def measure(start: int, stop: int) -> np.ndarray:
-        counts, sums = np.zeros((2, count + 1)), np.zeros((5, count + 1))
+        counts = np.zeros((_COUNT_ROWS, count + 1))
+        sums = np.zeros((_SUM_ROWS, count + 1))
         _count_spans(mesh.cells, cells[start:stop], levels, counts)
-        for each, ids in mesh.by_type(cells[start:stop])[0].items():
+        solids, _ = mesh.by_type(cells[start:stop])
+        for each, ids in solids.items():
             _measure(mesh.cells, ids, SHAPES[each].tetrahedra, points, field.values, levels, isovalues, sums)
         return np.concatenate([counts, sums])
 
-    totals = sum(run_chunks(measure, len(cells), max(_CHUNK, 16 * count), progress), np.zeros((7, count + 1)))
-    begun, ended = np.cumsum(totals[:2, :count], axis=1).astype(np.int64)
-    sums = totals[2:]
+    parts = run_chunks(measure, len(cells), max(_CHUNK, 16 * count), progress)
+    totals = sum(parts, np.zeros((_COUNT_ROWS + _SUM_ROWS, count + 1)))
+    begun, ended = np.cumsum(totals[:_COUNT_ROWS, :count], axis=1).astype(np.int64)
+    sums = totals[_COUNT_ROWS:]
     below = sums[_BELOW] + np.cumsum(sums[_WHOLLY_BELOW])
     above = sums[_ABOVE, :count] + np.cumsum(sums[_WHOLLY_ABOVE, :0:-1])[::-1]
     return Spectrum(begun - ended, ended, sums[_AREA, :count], below[:count], above)
@@ -69,7 +82,7 @@ def contour_spectrum(field: MeshField, isovalues: ArrayLike, progress: Progress 
 
 @kernel
 def _count_spans(cells: Cells, ids: np.ndarray, levels: np.ndarray, counts: np.ndarray) -> None:
-    """A cell is cut from the isovalue numbered by its lowest level, and is below from that of its highest."""
+    """Count the cells by their lowest level, from which they are cut, and by their highest, from which they are not."""
     for cell in ids:
         low, high = counts.shape[1], 0
         for place in range(cells.offsets[cell], cells.offsets[cell + 1]):
@@ -119,6 +132,7 @@ def _measure(
 
 @helper(inline=True)
 def _ordered(a: int, b: int, values: np.ndarray) -> tuple[int, int]:
+    """Two points in the order of their values, found with no branch on the data."""
     swap = (values[np.uint64(b)] < values[np.uint64(a)]) * (b - a)
     return a + swap, b - swap
 

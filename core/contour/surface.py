@@ -18,49 +18,65 @@ _CHUNK = 1 << 16
 
 
 class Isosurface(NamedTuple):
-    """Triangles that share their points and face lower values."""
+    """An isosurface of p points and t triangles, which share their points and face lower values.
 
-    ends: np.ndarray  # (p, 2) mesh points: the low and the high end of each point's edge
-    weights: np.ndarray  # (p,) from 0 at the low end to 1 at the high end
-    triangles: np.ndarray  # (t, 3) int32
-    cells: np.ndarray  # (t,) the mesh cell of each triangle
+    Each point lies on an edge of the mesh, so `interpolate(mesh.points)` gives the (p, 3) positions.
+
+    - `ends`: (p, 2) ids of mesh points: the low and the high end of each point's edge.
+    - `weights`: (p,) places on those edges, from 0 at the low end to 1 at the high end.
+    - `triangles`: (t, 3) int32 ids of the surface's points.
+    - `cells`: (t,) ids of the mesh cells that the triangles lie in.
+    - `mesh_points`: the number of points in the mesh.
+    """
+
+    ends: np.ndarray
+    weights: np.ndarray
+    triangles: np.ndarray
+    cells: np.ndarray
     mesh_points: int
 
     def interpolate(self, values: ArrayLike, out: np.ndarray | None = None) -> np.ndarray:
-        """(n,) or (n, components) values at the mesh's points, carried to the surface's. Integers are rounded."""
+        """Carry (n,) or (n, components) values from the mesh's points to the surface's: (p,) or (p, components).
+
+        Integers are rounded. The result is written into `out`, if that is given.
+        """
         values = np.asarray(values)
         if values.ndim == 0 or len(values) != self.mesh_points or values.dtype.kind not in "fiu":
             raise InputError(
                 f"values must be {self.mesh_points} rows of numbers, not {values.shape} of {values.dtype}."
             )
         shape = (len(self.weights), *values.shape[1:])
-        out = np.empty(shape, values.dtype) if out is None else out
+        if out is None:
+            out = np.empty(shape, values.dtype)
         if out.shape != shape or out.dtype != values.dtype or not out.flags.c_contiguous:
             raise InputError(f"out must be a contiguous {shape} array of {values.dtype}.")
         if out.size == 0:
             return out
-        source, target = values.reshape(len(values), -1), out.reshape(len(out), -1)
+        source = values.reshape(len(values), -1)
+        target = out.reshape(len(out), -1)
         blend = _blend_integers
         if values.dtype.kind == "f":
-            source, blend = kernel_array(source, values.dtype), _blend
+            source = kernel_array(source, values.dtype)
+            blend = _blend
         run_chunks(lambda a, b: blend(source, self.ends[a:b], self.weights[a:b], target[a:b]), len(out), _CHUNK)
         return out
 
     def nearest_points(self) -> np.ndarray:
-        """The nearer end of each point's edge, for values that cannot be blended."""
+        """The (p,) ids of the mesh point at the nearer end of each point's edge, for values that cannot be blended."""
         return np.where(self.weights < 0.5, self.ends[:, 0], self.ends[:, 1])
 
     def keeping(self, triangles: np.ndarray) -> tuple[Isosurface, np.ndarray]:
-        """The chosen triangles with only the points that they use, and a mask of those points."""
+        """The surface of the triangles chosen by a (t,) mask or by ids, and a (p,) mask of the points that it keeps."""
         kept = self.triangles[triangles]
         used = np.zeros(len(self.weights), bool)
         used[kept] = True
         numbers = np.cumsum(used, dtype=np.int32) - np.int32(1)
-        return Isosurface(self.ends[used], self.weights[used], numbers[kept], self.cells[triangles], self[-1]), used
+        part = Isosurface(self.ends[used], self.weights[used], numbers[kept], self.cells[triangles], self.mesh_points)
+        return part, used
 
 
 def join_surfaces(parts: Sequence[Isosurface]) -> Isosurface:
-    """One or more surfaces of one mesh, end to end."""
+    """Join one or more surfaces of one mesh, end to end."""
     if len(parts) == 1:
         return parts[0]
     firsts = np.cumsum([0, *(len(part.weights) for part in parts)]).tolist()
@@ -81,12 +97,15 @@ def without_degeneracies(surface: Isosurface, on_point: np.ndarray) -> Isosurfac
     `on_point` marks the points whose high end equals the isovalue. The surface's arrays are reused.
     """
     tied = np.flatnonzero(on_point)
-    surface.ends[tied, 0], surface.weights[tied] = surface.ends[tied, 1], 0.0
+    surface.ends[tied, 0] = surface.ends[tied, 1]
+    surface.weights[tied] = 0.0
     numbers = np.arange(len(on_point), dtype=np.int32)
     _, first, which = np.unique(surface.ends[tied, 1], return_index=True, return_inverse=True)
     numbers[tied] = tied[first][which]
     triangles = numbers.take(surface.triangles)
-    return surface._replace(triangles=triangles).keeping(proper_triangles(triangles, on_point))[0]
+    merged = surface._replace(triangles=triangles)
+    proper, _ = merged.keeping(proper_triangles(triangles, on_point))
+    return proper
 
 
 @kernel
@@ -132,7 +151,9 @@ def _blend(source: np.ndarray, ends: np.ndarray, weights: np.ndarray, target: np
         later = np.uint64(min(i + AHEAD, len(weights) - 1))
         prefetch(source, components * ends[later, 0])
         prefetch(source, components * ends[later, 1])
-        low, high, weight = ends[i, 0], ends[i, 1], weights[i]
+        low = ends[i, 0]
+        high = ends[i, 1]
+        weight = weights[i]
         if components == 1:
             target[i, 0] = source[low, 0] + weight * (np.float64(source[high, 0]) - source[low, 0])
         elif components == 3:  # a fixed count is unrolled

@@ -18,6 +18,9 @@ from strandline.core.contour.surface import Isosurface
 from strandline.core.kernels.jit import helper, kernel
 from strandline.core.kernels.prefetch import AHEAD, prefetch
 
+_MAX_CELL_EDGES = 12
+_LOW_FACTOR, _HIGH_FACTOR = 2654435761, 2246822519  # large primes that scatter an edge's two ends over the hash table
+
 
 class Vertices(NamedTuple):
     points: np.ndarray  # each vertex's id in the mesh
@@ -57,12 +60,13 @@ def cut_cells(group: CellGroup, table: CaseTable, found: np.ndarray, level: int)
 
 def write_tetrahedra(work: Extraction, group: CellGroup, table: CaseTable, cut: CutCells, place: int) -> None:
     """Write the triangles of cut tetrahedra, from the surface's triangle `place` on."""
-    if not _write_tetrahedra(work, group, table, cut.rows, place, np.empty(6, np.int32)):
+    succeeded = _write_tetrahedra(work, group, table, cut.rows, place, np.empty(6, np.int32))
+    if not succeeded:
         _write_cells(work, group, table, cut.rows, place, _point_table(0, 0), 0)
 
 
 def write_solids(work: Extraction, parts: list[tuple[CellGroup, CaseTable, CutCells, int]], point_count: int) -> int:
-    """The same for the other shapes, which add points of their own to `point_count`. Returns the new count."""
+    """Write the triangles of the other shapes, which add points of their own. Return the new `point_count`."""
     if not parts:
         return point_count
     points = _point_table(sum(cut.triangle_count for _, _, cut, _ in parts), len(work.surface.weights))
@@ -71,9 +75,9 @@ def write_solids(work: Extraction, parts: list[tuple[CellGroup, CaseTable, CutCe
     return point_count
 
 
-def _point_table(triangle_count: int, most_points: int) -> PointTable:
+def _point_table(triangle_count: int, max_points: int) -> PointTable:
     heads = np.full(2 << triangle_count.bit_length(), -1, np.int32)
-    return PointTable(heads, np.empty(most_points, np.int32), np.empty(12, np.int32))
+    return PointTable(heads, np.empty(max_points, np.int32), np.empty(_MAX_CELL_EDGES, np.int32))
 
 
 @kernel
@@ -116,7 +120,7 @@ def _count_owned(starts: np.ndarray, found: np.ndarray) -> int:
 def _classify_tetrahedra(
     group: CellGroup, table: CaseTable, found: np.ndarray, level: int, rows: np.ndarray
 ) -> tuple[int, int]:
-    """With the corners sorted, the two middle ones decide the case."""
+    """List the cut tetrahedra, and count them and their triangles. The two middle corners decide the case."""
     corners = group.corners
     count = triangle_count = 0
     for i, vertex in enumerate(found):
@@ -154,12 +158,17 @@ def _classify_cells(
 def _write_tetrahedra(
     work: Extraction, group: CellGroup, table: CaseTable, rows: np.ndarray, place: int, on_edge: np.ndarray
 ) -> bool:
-    """The path with no branch on the data. It fails, leaving the work to `_write_cells`, if it meets a far slot."""
-    corners, slots, firsts = group.corners, work.lists.slots, work.firsts
-    triangles, cells = work.surface.triangles, work.surface.cells
-    first, farthest = np.uint64(place), np.uint8(0)
+    """Write triangles with no branch on the data. Return False, leaving it to `_write_cells`, at a far slot."""
+    corners = group.corners
+    slots = work.lists.slots
+    firsts = work.firsts
+    triangles = work.surface.triangles
+    cells = work.surface.cells
+    first = np.uint64(place)
+    farthest = np.uint8(0)
     for i in range(len(rows)):
-        row, case = rows[i, 0], rows[i, 1]
+        row = rows[i, 0]
+        case = rows[i, 1]
         # The numbers on edges that are not cut mean nothing, and the table does not ask for them.
         a, b, c = firsts[corners[row, 0]], firsts[corners[row, 1]], firsts[corners[row, 2]]
         on_edge[0], on_edge[1], on_edge[2] = a + slots[row, 0], a + slots[row, 1], a + slots[row, 2]
@@ -185,16 +194,23 @@ def _write_three(
 def _write_cells(
     work: Extraction, group: CellGroup, table: CaseTable, rows: np.ndarray, place: int, points: PointTable, count: int
 ) -> int:
+    """Write the triangles of cut cells of any shape, adding points after the first `count`. Return the new count."""
     for i in range(len(rows)):
-        row, case = rows[i, 0], rows[i, 1]
+        row = rows[i, 0]
+        case = rows[i, 1]
         for column in range(np.int64(table.cut_edges[case, 0])):
             edge = table.cut_edges[case, column + 1]
             a, b = group.corners[row, table.edges[edge, 0]], group.corners[row, table.edges[edge, 1]]
             low, high = min(a, b), max(a, b)
-            slot = find_slot(work.lists, low, high) if len(work.lists.starts) else -1
-            number = work.firsts[low] + slot if slot >= 0 else _find_or_add(work, points, low, high, count)
+            slot = -1
+            if len(work.lists.starts):
+                slot = find_slot(work.lists, low, high)
+            if slot >= 0:  # a tetrahedron has this edge too, so its point is numbered already
+                number = work.firsts[low] + slot
+            else:
+                number = _find_or_add(work, points, low, high, count)
+                count += number == count
             points.on_edge[edge] = number
-            count += slot < 0 and number == count
         for triangle in range(np.int64(table.counts[case])):
             _write_three(work.surface.triangles, np.uint64(place), points.on_edge, table.triangles, case, 3 * triangle)
             work.surface.cells[np.uint64(place)] = group.ids[row]
@@ -205,13 +221,16 @@ def _write_cells(
 @helper(inline=True)
 def _find_or_add(work: Extraction, points: PointTable, low: int, high: int, fresh: int) -> int:
     """The number of the point on an edge: `fresh` if it had none."""
-    ends, ids = work.surface.ends, work.vertices.points
-    bucket = np.uint64((low * 2654435761 + high * 2246822519) >> 24 & len(points.heads) - 1)
+    ends = work.surface.ends
+    ids = work.vertices.points
+    scattered = (low * _LOW_FACTOR + high * _HIGH_FACTOR) >> 24
+    bucket = np.uint64(scattered & (len(points.heads) - 1))
     number = points.heads[bucket]
     while number >= 0:
         if (ends[number, 0] == ids[low]) & (ends[number, 1] == ids[high]):
             return number
         number = points.links[number]
-    points.links[fresh], points.heads[bucket] = points.heads[bucket], fresh
+    points.links[fresh] = points.heads[bucket]
+    points.heads[bucket] = fresh
     _write_point(work, fresh, low, high)
     return fresh

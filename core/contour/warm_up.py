@@ -13,7 +13,9 @@ from strandline.core.contour.spectrum import contour_spectrum
 
 
 def warm_up() -> None:
-    hexahedron, tetrahedron, triangle = [*range(8)], [0, 1, 3, 4], [0, 1, 4]
+    hexahedron = [*range(8)]
+    tetrahedron = [0, 1, 3, 4]
+    triangle = [0, 1, 4]
     mesh = CellMesh(HEXAHEDRON.corners, [0, 8, 12, 15], hexahedron + tetrahedron + triangle, [12, 10, 5])
     field = MeshField(mesh, mesh.points[:, 2])
     surface = ContourIndex(field).surface(0.5)

@@ -11,7 +11,8 @@ def weld(fixed: np.ndarray, loose: np.ndarray, tolerance: float) -> np.ndarray:
 
     numbers = np.arange(len(fixed) + len(loose))
     if len(loose):
-        tree, of_loose = cKDTree(loose, balanced_tree=False, compact_nodes=False), numbers[len(fixed) :]
+        tree = cKDTree(loose, balanced_tree=False, compact_nodes=False)
+        of_loose = numbers[len(fixed) :]
         distances, nearest = tree.query(fixed, distance_upper_bound=tolerance)
         on_seam = np.flatnonzero(np.isfinite(distances))
         np.minimum.at(of_loose, nearest[on_seam], on_seam)
