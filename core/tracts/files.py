@@ -18,35 +18,45 @@ from strandline.core.tracts.tractogram import BadFile, Subset, Tractogram
 
 EXTENSIONS = (".trk", ".trk.gz", ".tck", ".trx")
 _SIGNS = {".trk": trk.MAGIC, ".tck": tck.MAGIC, ".trx": trx.MAGIC}
+_READERS = {".trk": trk.read_trk, ".tck": tck.read_tck, ".trx": trx.read_trx}
 _ALL = Subset()
+_LARGEST_COORDINATE = 1e38  # about the limit of float32
 
 
 def read_tracts(path: str | os.PathLike[str], subset: Subset = _ALL, progress: Progress = SILENT) -> Tractogram:
-    """The fibres of a file that have points, in RAS+ millimetres."""
+    """Read a .trk, .trk.gz, .tck or .trx file, or a `Subset` of its fibres. Those without points are left out.
+
+    The result has (n, 3) points in RAS+ millimetres, and (fibres + 1,) offsets.
+    """
     path = os.fspath(path)
-    kind = _extension(path)[:4]
-    subset.ids()
+    kind = _extension(path).removesuffix(".gz")
+    subset.ids()  # refuses a wrong subset here, where the file is not blamed for it
     try:
         _check_kind(path, kind)
         with warnings.catch_warnings(), np.errstate(all="ignore"):
             warnings.simplefilter("ignore")  # nibabel's notes on the defaults that it assumes
-            tracts = {".trk": trk.read_trk, ".tck": tck.read_tck, ".trx": trx.read_trx}[kind](path, subset, progress)
+            tracts = _READERS[kind](path, subset, progress)
     except (Aborted, MemoryError):
         raise
     except ImportError as error:
         raise InputError(_missing_package(error)) from None
     except Exception as error:  # the libraries raise all sorts on damaged files
+        if _is_missing_private_name(error):
+            raise
         raise InputError(f"cannot read {path}: {_cause(error)}.") from None
     return _without_empty_fibres(tracts)
 
 
 def write_tracts(path: str | os.PathLike[str], tracts: Tractogram) -> list[str]:
-    """Write a whole file or leave the old one as it was. Returns the arrays that the format cannot hold."""
+    """Write a `Tractogram` with (n, 3) points, in the format that the path's extension names.
+
+    The whole file is written, or the old one stays as it was. Returns a list of what the format cannot hold.
+    """
     path = os.fspath(path)
     kind = _extension(path)
     points = as_points(tracts.points, keep_single=True)
     tracts = _without_empty_fibres(replace(tracts, points=points, offsets=as_offsets(tracts.offsets, len(points))))
-    if finite_rows(points) is not None or (points.size and np.abs(points).max() > 1e38):
+    if finite_rows(points) is not None or (points.size and np.abs(points).max() > _LARGEST_COORDINATE):
         raise InputError(f"cannot write {path}: some points are not finite in float32.")
     target = os.path.realpath(path)
     try:
@@ -56,8 +66,10 @@ def write_tracts(path: str | os.PathLike[str], tracts: Tractogram) -> list[str]:
             draft = os.path.join(folder, "draft")
             if kind.startswith(".trk"):
                 lost = trk.write_trk(draft, tracts, compress=kind == ".trk.gz")
+            elif kind == ".tck":
+                lost = tck.write_tck(draft, tracts)
             else:
-                lost = (tck.write_tck if kind == ".tck" else trx.write_trx)(draft, tracts)
+                lost = trx.write_trx(draft, tracts)
             with open(draft, "rb+") as file:
                 os.fsync(file.fileno())
             if os.path.exists(target):
@@ -91,11 +103,18 @@ def _check_kind(path: str, kind: str) -> None:
             raise BadFile(f"it is a {other} file with the wrong extension; rename it")
 
 
+def _is_missing_private_name(error: Exception) -> bool:
+    """Whether a library has dropped a private name that the readers use. That is never the fault of the file."""
+    return isinstance(error, AttributeError) and (error.name or "").startswith("_")
+
+
 def _cause(error: Exception) -> str:
     if isinstance(error, OSError) and error.strerror:
         return error.strerror.lower()
     text = " ".join(str(error).split())[:200].rstrip(".")
-    return text if isinstance(error, BadFile) else f"it is truncated or damaged ({text or type(error).__name__})"
+    if isinstance(error, BadFile):
+        return text
+    return f"it is truncated or damaged ({text or type(error).__name__})"
 
 
 def _missing_package(error: ImportError) -> str:

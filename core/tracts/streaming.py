@@ -23,23 +23,32 @@ class Collected(NamedTuple):
 
 
 def collect(fibres: Iterator[Any], subset: Subset, expected: int, progress: Progress) -> Collected:
-    """`fibres` yields tuples of arrays, the first of which holds the points."""
+    """Gather the fibres of `subset`. `fibres` yields tuples of arrays, the first of which holds the points."""
     wanted = subset.ids()
     batches: list[list[np.ndarray]] = []
     sizes: list[int] = []
     seen = 0
-    while batch := list(islice(fibres, min(_BATCH, max(0, wanted.stop - seen)))):
-        chosen = batch[
-            wanted.start - seen if seen < wanted.start else (wanted.start - seen) % wanted.step :: wanted.step
-        ]
+    while seen < wanted.stop:
+        batch = list(islice(fibres, min(_BATCH, wanted.stop - seen)))
+        if not batch:
+            break
+        first_wanted = wanted.start - seen
+        if first_wanted < 0:
+            first_wanted %= wanted.step
+        chosen = batch[first_wanted :: wanted.step]
         seen += len(batch)
         if chosen:
-            # Most files have no arrays beside the points, and joining a million empty ones is not free.
-            batches.append(
-                [np.concatenate(each) if each[0].shape[-1] else each[0] for each in zip(*chosen, strict=True)]
-            )
+            batches.append([_joined(arrays) for arrays in zip(*chosen, strict=True)])
             sizes += [len(fibre[0]) for fibre in chosen]
         progress(min(1.0, seen / max(1, min(expected, wanted.stop))))
     columns = [np.concatenate(column, dtype=np.float32) for column in zip(*batches, strict=True)]
     ids = wanted.start + wanted.step * np.arange(len(sizes))
-    return Collected(columns, offsets_of(np.array(sizes, np.int64)), ids, seen if seen < wanted.stop else None)
+    total = seen if seen < wanted.stop else None
+    return Collected(columns, offsets_of(np.array(sizes, np.int64)), ids, total)
+
+
+def _joined(arrays: tuple[np.ndarray, ...]) -> np.ndarray:
+    # Most files have no arrays beside the points, and joining a million empty ones is not free.
+    if arrays[0].shape[-1] == 0:
+        return arrays[0]
+    return np.concatenate(arrays)

@@ -17,13 +17,15 @@ _STRUCTURE = ("count", "datatype", "file")
 
 
 def read_tck(path: str, subset: Subset, progress: Progress) -> Tractogram:
+    """Read the fibres of `subset`, and the text fields of the header."""
     from nibabel.streamlines.tck import DataError, TckFile
 
     with open(path, "rb") as file:
         if file.read(len(MAGIC)) != MAGIC:
             raise BadFile("it does not start with 'mrtrix tracks'")
         head = MAGIC + file.read(_MAX_HEADER_BYTES)
-        if not (end := re.search(rb"\n\s*END *\r?\n", head)):
+        end = re.search(rb"\n\s*END *\r?\n", head)
+        if not end:
             raise BadFile("its header has no END line")
         head = head[: end.end()]
         if re.search(rb"\ndatatype: *Float64", head):
@@ -47,7 +49,7 @@ def read_tck(path: str, subset: Subset, progress: Progress) -> Tractogram:
 
 
 def write_tck(path: str, tracts: Tractogram) -> list[str]:
-    """Returns what the format could not hold."""
+    """Write the points, and return the names of the arrays, which the format cannot hold."""
     from nibabel import streamlines
 
     # nibabel refuses a colon in a value, and writes further lines without their key.

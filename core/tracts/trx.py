@@ -26,10 +26,13 @@ _MEMBER = re.compile(
     r"\.(?P<type>u?int(8|16|32|64)|float(16|32|64)|bit|bool)"
 )
 _MAX_HEADER_BYTES = 1 << 24
-_MAX_EXPANSION = 1040
+_MAX_EXPANSION = 1040  # deflate cannot shrink anything by more than this
+_MAX_NAME_BYTES = 200
+_MAX_DISK_SHARE = 0.9  # of the free space in the temporary folder
 
 
 def read_trx(path: str, subset: Subset, progress: Progress) -> Tractogram:
+    """Read the fibres of `subset` with their arrays. Each group becomes a fibre array of 0 and 1."""
     from trx import trx_file_memmap
 
     with zipfile.ZipFile(path) as archive, tempfile.TemporaryDirectory(prefix="strandline-") as folder:
@@ -73,8 +76,11 @@ def _header_of(archive: zipfile.ZipFile) -> dict[str, Any]:
 
 def _checked_members(archive: zipfile.ZipFile, fields: dict[str, Any], size: int) -> tuple[list[zipfile.ZipInfo], bool]:
     """The arrays, each of the size that the header implies; and whether the offsets lack their closing entry."""
-    points, fibres = fields["NB_VERTICES"], fields["NB_STREAMLINES"]
-    members, present, is_old = [], set(), False
+    points = fields["NB_VERTICES"]
+    fibres = fields["NB_STREAMLINES"]
+    members = []
+    present = set()
+    is_old = False
     for member in archive.infolist():
         match = _MEMBER.fullmatch(member.filename)
         if match is None or not _is_data(member):
@@ -86,7 +92,8 @@ def _checked_members(archive: zipfile.ZipFile, fields: dict[str, Any], size: int
         kind = match["folder"] or match["name"]
         rows = {"positions": points, "dpv/": points, "offsets": fibres + 1, "dps/": fibres}.get(kind)
         if kind == "offsets" and member.file_size == fibres * row:
-            is_old, rows = True, fibres
+            is_old = True
+            rows = fibres
         if rows is not None and member.file_size != rows * row:
             raise BadFile(
                 f"{member.filename} has {member.file_size:,} bytes, where the header's {fibres:,} fibres "
@@ -109,22 +116,23 @@ def _unpack(
     progress: Progress,
 ) -> None:
     needed = sum(member.file_size for member in members)
-    if needed > 0.9 * shutil.disk_usage(folder).free:
+    if needed > _MAX_DISK_SHARE * shutil.disk_usage(folder).free:
         raise BadFile(f"unpacking it takes {needed / 1e6:,.0f} MB, more than the temporary folder has free")
     (folder / "header.json").write_text(json.dumps(fields))
     for done, member in enumerate(members):
         progress(done / len(members))
         target = archive.extract(member, folder)
         if is_old and member.filename.startswith("offsets."):
+            dtype = np.dtype(target.rpartition(".")[2]).newbyteorder("<")
+            closing_offset = np.array(fields["NB_VERTICES"], dtype)
             with open(target, "ab") as file:
-                file.write(
-                    np.array(fields["NB_VERTICES"], np.dtype(target.rpartition(".")[2]).newbyteorder("<")).tobytes()
-                )
+                file.write(closing_offset.tobytes())
 
 
 def _take(trx: Any, subset: Subset) -> Tractogram:
     """Copy the wanted fibres out of the memory maps."""
-    total, count = len(trx.streamlines._data), len(trx.streamlines._offsets)
+    total = len(trx.streamlines._data)
+    count = len(trx.streamlines._offsets)
     offsets = np.append(np.asarray(trx.streamlines._offsets).astype(np.int64), total)
     if offsets[0] != 0 or (np.diff(offsets) < 0).any():
         raise BadFile("its offsets do not rise from 0 to the number of points")
@@ -135,7 +143,9 @@ def _take(trx: Any, subset: Subset) -> Tractogram:
         samples, offsets = take_runs(offsets, ids)
 
     def copy(values: np.ndarray, rows: slice | np.ndarray) -> np.ndarray:
-        return np.array(values[rows], np.float32 if values.dtype == np.float16 else values.dtype.newbyteorder("="))
+        if values.dtype == np.float16:
+            return np.array(values[rows], np.float32)
+        return np.array(values[rows], values.dtype.newbyteorder("="))
 
     if len(trx.groups) * len(ids) > MAX_GROUP_BYTES:
         raise BadFile(f"its {len(trx.groups):,} groups of {len(ids):,} fibres are too many to hold; load fewer fibres")
@@ -149,7 +159,8 @@ def _take(trx: Any, subset: Subset) -> Tractogram:
         name = f"group {group}" if group in fibre_arrays else group
         fibre_arrays[name] = marks[ids]
         header.groups.append(name)
-        if data := trx.data_per_group.get(group):
+        data = trx.data_per_group.get(group)
+        if data:
             header.group_data[name] = {key: (row.dtype.name, row.ravel().tolist()) for key, row in data.items()}
     point_arrays = tidy_names({name: copy(values._data, samples) for name, values in trx.data_per_vertex.items()})
     points = copy(trx.streamlines._data, samples).reshape(-1, 3)
@@ -157,7 +168,7 @@ def _take(trx: Any, subset: Subset) -> Tractogram:
 
 
 def write_trx(path: str, tracts: Tractogram) -> list[str]:
-    """Returns what the format could not hold. Arrays are written as they are, and trx-python packs them."""
+    """Write a TRX file, and return what it could not hold. Arrays go in as they are, and trx-python packs them."""
     from trx.trx_file_memmap import zip_from_folder
 
     affine, dimensions = tracts.header.grid(tracts.points)
@@ -183,7 +194,7 @@ def write_trx(path: str, tracts: Tractogram) -> list[str]:
             width = f".{values.shape[1]}" if values.ndim > 1 and values.shape[1] > 1 else ""
             member = f"{place}{name}{width}.{values.dtype.name}"
             match = _MEMBER.fullmatch(member)
-            if match is None or match["name"] != name or len(name.encode()) > 200:
+            if match is None or match["name"] != name or len(name.encode()) > _MAX_NAME_BYTES:
                 lost.append(f"{name} (names cannot have dots, colons or slashes)")
                 continue
             Path(folder, place).mkdir(parents=True, exist_ok=True)

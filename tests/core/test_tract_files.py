@@ -211,6 +211,15 @@ def test_damage_is_one_line_with_the_file_and_the_cause(name, damage, cause, tmp
     assert str(path) in str(caught.value) and cause in str(caught.value) and "\n" not in str(caught.value)
 
 
+@pytest.mark.parametrize("private_name", ["_read", "_read_header"])
+@pytest.mark.parametrize(("name", "reader"), [("a.trk", "TrkFile"), ("a.tck", "TckFile")])
+def test_a_sound_file_is_not_blamed_for_a_change_in_nibabel(name, reader, private_name, tmp_path, monkeypatch):
+    path = saved(tmp_path, name)
+    monkeypatch.delattr(getattr(nibabel.streamlines, reader), private_name)
+    with pytest.raises(AttributeError, match=private_name):
+        read_tracts(path)
+
+
 @pytest.mark.parametrize("name", ["no_header_end.tck", "no_header_end_eof.tck", "no_magic_number.tck"])
 def test_real_bad_files_are_refused(name):
     with pytest.raises(InputError, match=f"{name}: .*(END|mrtrix tracks)"):
