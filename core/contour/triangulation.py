@@ -202,15 +202,11 @@ def _write_cells(
             edge = table.cut_edges[case, column + 1]
             a, b = group.corners[row, table.edges[edge, 0]], group.corners[row, table.edges[edge, 1]]
             low, high = min(a, b), max(a, b)
-            slot = -1
-            if len(work.lists.starts):
-                slot = find_slot(work.lists, low, high)
-            if slot >= 0:  # a tetrahedron has this edge too, so its point is numbered already
-                number = work.firsts[low] + slot
-            else:
-                number = _find_or_add(work, points, low, high, count)
-                count += number == count
+            # If a tetrahedron has this edge too, its point is numbered already.
+            slot = find_slot(work.lists, low, high) if len(work.lists.starts) else -1
+            number = work.firsts[low] + slot if slot >= 0 else _find_or_add(work, points, low, high, count)
             points.on_edge[edge] = number
+            count += slot < 0 and number == count
         for triangle in range(np.int64(table.counts[case])):
             _write_three(work.surface.triangles, np.uint64(place), points.on_edge, table.triangles, case, 3 * triangle)
             work.surface.cells[np.uint64(place)] = group.ids[row]

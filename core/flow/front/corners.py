@@ -14,6 +14,7 @@ from strandline.core.flow.front.model import NO_POINT
 from strandline.core.kernels.jit import helper, kernel
 
 NO_CORNER = -1
+"""Ends a list. Loops test `corner > NO_CORNER`, which spares numba its test for a negative index."""
 AFTER = 1
 BEFORE = -1
 """The two ways round a cell."""

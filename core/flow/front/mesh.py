@@ -99,7 +99,7 @@ def _number_fans(cells: np.ndarray, lists: CornerLists, renumbered: np.ndarray, 
     count = 0
     for point in range(len(lists.first)):
         corner = lists.first[point]
-        while corner != NO_CORNER:
+        while corner > NO_CORNER:
             if point_of(renumbered, corner) == NO_POINT:
                 ids[count] = point
                 _number_fan(cells, lists, point, corner, count, renumbered)
@@ -117,7 +117,7 @@ def _number_fan(
     for way in (AFTER, BEFORE):
         corner = start
         other = lists.first[point]
-        while other != NO_CORNER:
+        while other > NO_CORNER:
             unclaimed = point_of(renumbered, other) == NO_POINT
             if unclaimed and point_beside(cells, other, -way) == point_beside(cells, corner, way):
                 renumbered[cell_of(other), place_in_cell(other)] = number

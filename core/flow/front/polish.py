@@ -98,7 +98,7 @@ def _triangle_from(cells: np.ndarray, cell: int, place: int) -> tuple[int, int, 
 def _corner_across(cells: np.ndarray, lists: CornerLists, a: int, b: int) -> int:
     """The corner at `b` of the cell across the side from `a` to `b`, or NO_CORNER if there is no such cell."""
     corner = lists.first[b]
-    while corner != NO_CORNER and point_beside(cells, corner, AFTER) != a:
+    while corner > NO_CORNER and point_beside(cells, corner, AFTER) != a:
         corner = lists.following[corner]
     return corner
 
@@ -107,7 +107,7 @@ def _corner_across(cells: np.ndarray, lists: CornerLists, a: int, b: int) -> int
 def _has_changed_cell(cells: np.ndarray, lists: CornerLists, point: int) -> bool:
     """Whether a point's list is out of date, so that a side which seems to be on the rim may not be."""
     corner = lists.first[point]
-    while corner != NO_CORNER:
+    while corner > NO_CORNER:
         if point_of(cells, corner) != point:
             return True
         corner = lists.following[corner]
