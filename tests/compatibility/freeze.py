@@ -8,6 +8,7 @@ import json
 import re
 import sys
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from paraview import simple
 from vtkmodules.vtkCommonCore import vtkMath
@@ -36,12 +37,15 @@ def freeze_states():
     for state in sorted((ROOT / "sample_states").glob("*.pvsm")):
         if (folder / f"{state.stem}.json").exists():
             continue
+        frozen = folder / f"{state.name}.gz"
+        if not frozen.exists():
+            frozen.write_bytes(gzip.compress(state.read_bytes(), mtime=0))
         vtkMath.RandomSeed(1177)
-        simple.LoadState(str(state))
+        with TemporaryDirectory() as scratch:
+            Path(scratch, state.name).write_bytes(gzip.decompress(frozen.read_bytes()))
+            simple.LoadState(str(Path(scratch, state.name)))
         write_json(folder / f"{state.stem}.json", contents(simple))
-        if state.stem not in summaries:
-            summaries[state.stem] = summary(simple)
-            (folder / f"{state.name}.gz").write_bytes(gzip.compress(state.read_bytes(), mtime=0))
+        summaries.setdefault(state.stem, summary(simple))
         simple.ResetSession()
     write_json(folder / "summaries.json", summaries)
 
