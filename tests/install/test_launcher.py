@@ -107,6 +107,7 @@ def test_the_usual_places_newest_first(platform, layout, tmp_path, monkeypatch):
     assert found == [program.parent for program in programs]
 
 
+@pytest.mark.once
 def test_an_install_is_whole_or_absent_and_leaves_numpy_out(tmp_path, monkeypatch):
     monkeypatch.setattr(packages, "_pip", lambda: [PYTHON, "-m", "pip"])
     monkeypatch.delenv("PYTHONPATH", raising=False)

@@ -42,7 +42,7 @@ def assert_runs_from(package, **changes):
     assert f"RAN FROM {package}" in text
 
 
-@pytest.mark.parametrize("route", ["wheel", "git"])
+@pytest.mark.parametrize("route", ["wheel", pytest.param("git", marks=pytest.mark.once)])
 def test_pip(route, clone, request, tmp_path):
     source = request.getfixturevalue("wheel") if route == "wheel" else f"git+{clone.as_uri()}"
     execute(PYTHON, "-m", "pip", "install", "--no-deps", "--target", tmp_path / "site", source, **BARE)
@@ -58,6 +58,7 @@ def test_pip(route, clone, request, tmp_path):
     )
 
 
+@pytest.mark.once
 def test_cmake_and_ctest(tmp_path):
     execute(
         need("cmake"),
@@ -81,6 +82,7 @@ def test_manage_plugins_without_the_launcher(clone):
     assert f"RAN FROM {clone}" in text
 
 
+@pytest.mark.once
 def test_a_checkout_without_symbolic_links(clone, tmp_path):
     execute("git", "clone", "-c", "core.symlinks=false", clone, tmp_path / "plain")
     path = os.pathsep.join([str(tmp_path / "plain/src"), dependency_path()])

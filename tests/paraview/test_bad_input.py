@@ -13,6 +13,8 @@ from support.programs import SCRIPTS, pvpython
 
 pytestmark = pytest.mark.slow
 
+MAIN = ("NearestCurves", "LineSaliencyOpacity", "FiberContraction", "SpanSpaceContour", "FlowOrthogonalStreamSurface")
+
 
 @pytest.mark.parametrize("name", FILTERS + SOURCES)
 def test_nothing_crashes_hangs_or_shows_a_traceback(name):
@@ -37,7 +39,9 @@ def resident_bytes():
     return int(Path("/proc/self/statm").read_text().split()[1]) * 4096
 
 
-@pytest.mark.parametrize("name", FILTERS)
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=() if name in MAIN else pytest.mark.once) for name in FILTERS]
+)
 def test_five_hundred_updates_leak_nothing_and_deleting_frees_the_index(pv, name, log):
     gc.collect()
     others = set(cache._shared)

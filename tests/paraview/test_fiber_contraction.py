@@ -8,6 +8,7 @@ from support.pipeline import cell_array, output, point_array, points
 
 
 @pytest.mark.slow
+@pytest.mark.once
 def test_defaults_on_the_atlas_open_gaps(pv, monkeypatch):
     atlas = pv.OpenDataFile(real("tracts/human_atlas.vtp"))
     before = points(output(atlas)).copy()

@@ -31,6 +31,7 @@ def vortex(pv):
 
 
 @pytest.mark.slow
+@pytest.mark.once
 def test_defaults_on_the_atlas(pv):
     result = output(pv.LineSaliencyOpacity(Input=pv.OpenDataFile(real("tracts/human_atlas.vtp"))))
     assert_in_range(result)

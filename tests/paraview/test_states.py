@@ -24,6 +24,7 @@ def test_each_filter_has_a_small_self_contained_state_and_its_script():
 
 
 @pytest.mark.slow
+@pytest.mark.once
 @pytest.mark.parametrize("state", STATES, ids=lambda state: state.stem)
 def test_a_sample_state_is_what_its_script_builds_and_shows_a_picture(pv, view, state):
     importlib.import_module(f"strandline.sample_states.{state.stem}").build(view)
