@@ -68,6 +68,6 @@ def run_macro(action: Any) -> None:
 
     try:
         action()
-        simple.Render()
+        simple.GetActiveView().StillRender()  # the first `simple.Render` of a session would reset the camera
     except InputError as error:
         vtkOutputWindow.GetInstance().DisplayErrorText(f"{error}\n")

@@ -2,7 +2,7 @@
 
 import pytest
 
-from strandline.plugins.camera import follow_view, stop_following
+from strandline.plugins.camera import follow_view, run_macro, stop_following, take_view
 from support.programs import SCRIPTS, pvpython
 
 
@@ -21,6 +21,15 @@ def test_filters_follow_a_view_independently(pv, view):
     pv.RenameSource("d", renamed)
     view.CameraPosition = [1, 2, 3]
     assert [list(each.CameraPosition) for each in (stopped, deleted, renamed)] == [[7, 8, 9], [7, 8, 9], [1, 2, 3]]
+
+
+@pytest.mark.parametrize("action", [take_view, follow_view])
+def test_a_macro_leaves_the_camera_where_it_is(pv, view, action):
+    opacity = pv.LineSaliencyOpacity(Input=pv.FiberPhantom(FibersPerBundle=2))
+    pv.Show(opacity, view)
+    view.CameraPosition = [7, 8, 9]
+    run_macro(action)
+    assert list(view.CameraPosition) == list(opacity.CameraPosition) == [7, 8, 9]
 
 
 def test_a_state_saved_after_deleting_opens_whole(pv, view, tmp_path):
