@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from pathlib import Path
+from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from strandline.filters.base.descriptor import Property, descriptor_of, proxies
@@ -18,19 +19,25 @@ def with_tables(page: str) -> str:
     )
 
 
+class Row(NamedTuple):
+    name: str
+    default: str
+    meaning: str
+
+
 def _rows(name: str, beyond: str | None) -> list[str]:
-    left_out = _rows_by_property(beyond) if beyond else {}
-    rows = [row for key, row in _rows_by_property(name).items() if key not in left_out]
-    return ["| Property | Default | Meaning |", "|---|---|---|", *rows]
+    """The table's lines. It leaves out the properties that `beyond` has too, with the same default."""
+    known = {(row.name, row.default) for row in _rows_of(beyond)} if beyond else set()
+    lines = [f"| {' | '.join(row)} |" for row in _rows_of(name) if (row.name, row.default) not in known]
+    return ["| Property | Default | Meaning |", "|---|---|---|", *lines]
 
 
-def _rows_by_property(name: str) -> dict[str, str]:
+def _rows_of(name: str) -> list[Row]:
     """The rows for a proxy's second input, if it has one, and for its settable properties."""
     (proxy,) = [proxy for (_, each), proxy in proxies().items() if each == name]
-    rows = {}
+    rows = []
     for element in proxy.iterfind("InputProperty[@port_index='1']"):
-        key = element.attrib["name"]
-        rows[key] = f"| `{key}` | | The second input. {_help(element)} |"
+        rows.append(Row(f"`{element.attrib['name']}`", "", f"The second input. {_help(element)}"))
     descriptor = descriptor_of(proxy.attrib["class"])
     assert descriptor is not None
     for key, each in descriptor.properties.items():
@@ -38,7 +45,7 @@ def _rows_by_property(name: str) -> dict[str, str]:
         if each.choices:
             meaning += " One of " + ", ".join(f'`"{text}"`' for text in each.choices.values()) + "."
         advanced = " (advanced)" if each.element.get("panel_visibility") == "advanced" else ""
-        rows[key] = f"| `{key}`{advanced} | {_default(each)} | {meaning} |"
+        rows.append(Row(f"`{key}`{advanced}", _default(each), meaning))
     return rows
 
 

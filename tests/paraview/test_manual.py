@@ -20,7 +20,7 @@ def test_property_tables_are_current_and_links_lead_somewhere():
             assert (page.parent / link).exists(), (page.name, link)
         assert page == PAGES[0] or f"({page.relative_to(ROOT).as_posix()})" in texts[PAGES[0]]
         assert "|---|\n<!-- end" not in text, f"{page.name} has an empty table"
-    assert set(re.findall(r"<!-- properties: (\w+)", "".join(texts.values()))) == set(DESCRIPTORS)
+    assert set(re.findall(r"(?m)^<!-- properties: (\w+)", "".join(texts.values()))) == set(DESCRIPTORS)
 
 
 @pytest.mark.parametrize("name", DESCRIPTORS)
