@@ -13,7 +13,7 @@ from strandline.core.points.table.delaunay import insert_in_order
 from strandline.core.points.table.predicates import in_sphere, new_expansions, orientation
 from strandline.core.points.table.query_table import search_table
 from support.clouds import TURN, brute_nearest, bumpy_surface, degenerate_sets, small_sets, squares_between
-from support.data import needs_vtk
+from support.data import needs_vtk, real
 
 SETS = degenerate_sets()
 
@@ -125,7 +125,7 @@ def test_automatic_builds_the_table_only_for_many_far_queries():
 def test_a_scan_on_any_number_of_threads(method):
     from support import pipeline
 
-    points = pipeline.points(pipeline.scan("bunny")).astype(float)
+    points = pipeline.points(pipeline.read_ply(real("clouds/bunny.ply"))).astype(float)
     queries, index = (
         points.mean(axis=0) + np.random.default_rng(0).normal(size=(9000, 3)) * 0.1,
         PointIndex(points, method),

@@ -12,7 +12,8 @@ from strandline.filters.farthest_point_sampling import FarthestPointSampling
 from strandline.filters.icp_registration import ICPRegistration
 from strandline.filters.nearest_points import NearestPoints
 from support.clouds import blobs, brute_nearest, bumpy_surface, lattice
-from support.pipeline import attach, cloud, multiblock, point_array, points, polylines, run, scan
+from support.data import real
+from support.pipeline import attach, cloud, multiblock, point_array, points, polylines, read_ply, run
 
 PAIRED = [NearestPoints, DistanceToGeometry, ICPRegistration]
 ALL = [*PAIRED, DensityPeakClustering, FarthestPointSampling]
@@ -92,7 +93,7 @@ def test_ids_count_through_blocks_and_skipped_points(log):
 
 
 def test_distance_to_a_scan_equals_vtk():
-    bunny, locator = scan("bunny"), vtkStaticCellLocator()
+    bunny, locator = read_ply(real("clouds/bunny.ply")), vtkStaticCellLocator()
     queries = QUERIES[:60] * 0.05 + bunny.GetCenter()
     locator.SetDataSet(bunny)
     locator.BuildLocator()
@@ -134,7 +135,7 @@ def test_an_open_surface_has_no_sign(log):
 
 
 def test_registration_of_a_scan_turns_its_normals(log):
-    bunny, c, s = scan("bunny"), np.cos(0.3), np.sin(0.3)
+    bunny, c, s = read_ply(real("clouds/bunny.ply")), np.cos(0.3), np.sin(0.3)
     turn = np.array([[c, -s, 0], [s, c, 0], [0, 0, 1]])
     source = cloud(points(bunny) @ turn.T + 0.01, N=np.tile(turn[:, 0], (bunny.GetNumberOfPoints(), 1)))
     source.GetPointData().SetActiveNormals("N")

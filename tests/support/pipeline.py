@@ -6,8 +6,6 @@ from vtkmodules.vtkCommonCore import vtkPoints
 from vtkmodules.vtkCommonDataModel import vtkCellArray, vtkMultiBlockDataSet, vtkPolyData
 from vtkmodules.vtkIOPLY import vtkPLYReader
 
-from support.data import real
-
 
 def run(algorithm, *inputs, **properties):
     """Run a filter class or instance outside ParaView's proxies, and return its first output."""
@@ -107,9 +105,8 @@ def cloud(points, **arrays):
     return data
 
 
-def scan(name):
-    """A real scan."""
+def read_ply(path):
     reader = vtkPLYReader()
-    reader.SetFileName(real(f"clouds/{name}.ply"))
+    reader.SetFileName(path)
     reader.Update()
     return reader.GetOutput()
