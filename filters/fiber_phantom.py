@@ -12,6 +12,7 @@ from strandline.core.curves.phantom import fibre_phantom
 from strandline.filters.algorithm import Algorithm
 from strandline.filters.arrays import add_arrays, make_polylines
 from strandline.filters.lines.colours import new_colours
+from strandline.filters.lines.look import add_source_look
 
 
 @dataclass(frozen=True)
@@ -39,4 +40,5 @@ class FiberPhantom(Algorithm):
         result = make_polylines(fibres.points, fibres.offsets)
         add_arrays(result.GetCellData(), Bundle=bundles)
         direction_colours(fibres, new_colours(result))
+        add_source_look(result, fibres, self.team)
         return result

@@ -25,6 +25,7 @@ from strandline.filters.data.cell_selection import cell_selection
 from strandline.filters.geometry.shape import read_shape
 from strandline.filters.lines.colours import given_colours, new_colours
 from strandline.filters.lines.input import Lines, read_lines
+from strandline.filters.lines.look import add_pick_look, faint_opacity
 
 _FADED = (170, 170, 175)
 
@@ -101,7 +102,7 @@ class CurveSearch(Algorithm):
             ClosestPoint=approach.points,
             ClosestArcLength=approach.arcs,
         )
-        self._colour(result, lines, selected, shown)
+        self._draw(result, lines, np.flatnonzero(selected))
         cells = lines.local.own_cells(lines.layout.piece_cells[selected[lines.layout.curve_of_piece]])
         return result, cell_selection(leaves(source), cells)
 
@@ -148,23 +149,18 @@ class CurveSearch(Algorithm):
             self.warn("every input curve is selected already, so Union adds none. Set Keep to All Curves upstream.")
         return combine(earlier, selected, settings.Combine)
 
-    def _colour(self, result: vtkPolyData, lines: Lines, selected: np.ndarray, shown: np.ndarray | None) -> None:
-        """Keep the input's colours, unless they are an earlier choice's fading, or colour by direction."""
-        marks = lines.cell_data.GetArray("Selected")
-        given = given_colours(result) if marks is None or view(marks).all() else None
-        colours = new_colours(result)
-        if shown is not None:
+    def _draw(self, result: vtkPolyData, lines: Lines, chosen: np.ndarray) -> None:
+        """Make the chosen curves opaque, whatever faded them upstream, and any others faint."""
+        if self.settings.Keep == "All Curves":
+            picked = lines.curves.take(chosen)
+            rest = self.settings.FadedOpacity
+            if rest is None:
+                rest = faint_opacity(lines)
+        else:
             picked = CurveSet(points_of(result), view(result.GetLines().GetOffsetsArray()))
-            colours[:] = direction_colours(picked) if given is None else given
-            return
-        opacity = self.settings.FadedOpacity
-        if opacity is None:  # the lines that cross one pixel then hide about a fifth of what is behind them
-            opacity = 1 / max(6.0, 5 * lines.extent.layers())
-        faded = np.array([*_FADED, max(1, round(255 * opacity))], np.uint8)
-        colours.view(np.uint32)[:] = faded.view(np.uint32)  # one word to a point is quicker than four bytes
-        chosen = np.flatnonzero(selected)
-        samples = take_runs(lines.curves.offsets, chosen)[0]
-        colours[samples] = direction_colours(lines.curves.take(chosen)) if given is None else given[samples]
+            rest = None
+        _colour(result, lines, chosen, picked, rest)
+        add_pick_look(result, lines, chosen, picked, rest)
 
 
 class NearestCurves(CurveSearch):
@@ -188,3 +184,20 @@ class NearestCurvesWithCustomQuery(CurveSearch):
             match_all=self.settings.MatchQuery == "All",
             k_in_total=self.settings.CountCurves == "In Total",
         )
+
+
+def _colour(result: vtkPolyData, lines: Lines, chosen: np.ndarray, picked: CurveSet, rest: float | None) -> None:
+    """Write `RGBA`. Picked curves keep the input's colours, unless those are an earlier choice's fading."""
+    marks = lines.cell_data.GetArray("Selected")
+    given = given_colours(result) if marks is None or view(marks).all() else None
+    colours = new_colours(result)
+    samples: np.ndarray | slice = slice(None)
+    if rest is not None:
+        faded = np.array([*_FADED, max(1, round(255 * rest))], np.uint8)
+        colours.view(np.uint32)[:] = faded.view(np.uint32)  # one word to a point is quicker than four bytes
+        samples = take_runs(lines.curves.offsets, chosen)[0]
+    if given is None:
+        colours[samples] = direction_colours(picked)
+    else:
+        colours[samples] = given[samples]
+        colours[samples, 3] = 255

@@ -19,6 +19,7 @@ from strandline.filters.algorithm import Algorithm
 from strandline.filters.arrays import add_arrays, make_polylines, to_vtk
 from strandline.filters.lines.colours import new_colours
 from strandline.filters.lines.input import read_lines
+from strandline.filters.lines.look import SHADING, add_source_look
 from strandline.filters.lines.tract_header import attach_header
 
 
@@ -27,6 +28,7 @@ class Settings:
     FileName: tuple[str, ...]
     Stride: int
     MaximumNumberOfFibers: int | None
+    AmbientOcclusion: bool
 
 
 class TractogramReader(Algorithm):
@@ -35,21 +37,30 @@ class TractogramReader(Algorithm):
 
     def compute(self) -> vtkPolyData | None:
         paths = self.settings.FileName
-        files = vtkMultiBlockDataSet()
-        for number, path in enumerate(paths):
-            progress = self.progress.stage(number / len(paths), (number + 1) / len(paths), "Reading fibres")
-            fibres = self._read(path, progress)
-            if len(paths) == 1:
-                return fibres
-            add_arrays(fibres.GetCellData(), FileIndex=np.full(fibres.GetNumberOfCells(), number, np.int32))
-            files.SetBlock(number, fibres)
-        lines = read_lines(self, files, join=False)
-        return None if lines is None else lines.polydata()
+        if len(paths) == 1:
+            result, fibres = self._read(paths[0], self.progress.stage(0.0, 1.0, "Reading fibres"))
+        else:
+            lines = read_lines(self, self._read_all(paths), join=False)
+            if lines is None:
+                return None
+            result, fibres = lines.polydata(), lines.curves
+        add_source_look(result, fibres, self.team, self.settings.AmbientOcclusion)
+        return result
 
     def SetFileName(self, path: str) -> None:
         self.store("FileName", (path,))
 
-    def _read(self, path: str, progress: Progress) -> vtkPolyData:
+    def _read_all(self, paths: tuple[str, ...]) -> vtkMultiBlockDataSet:
+        files = vtkMultiBlockDataSet()
+        for number, path in enumerate(paths):
+            progress = self.progress.stage(number / len(paths), (number + 1) / len(paths), "Reading fibres")
+            fibres, _ = self._read(path, progress)
+            add_arrays(fibres.GetCellData(), FileIndex=np.full(fibres.GetNumberOfCells(), number, np.int32))
+            files.SetBlock(number, fibres)
+        return files
+
+    def _read(self, path: str, progress: Progress) -> tuple[vtkPolyData, CurveSet]:
+        """A file's fibres, as polydata and as the curves of its cells."""
         settings = self.settings
         subset = Subset(settings.Stride, settings.MaximumNumberOfFibers or 0, self.team.rank, self.team.size)
         tracts = read_tracts(path, subset, progress)
@@ -60,10 +71,12 @@ class TractogramReader(Algorithm):
         filled = np.diff(fibres.offsets) > 0
         if fibres.skipped:
             self.warn(f"{path}: skipped {fibres.skipped:,} points that are not finite.")
-        result = make_polylines(fibres.points, fibres.offsets[np.append(filled, True)])
+        if not filled.all():
+            fibres.offsets = fibres.offsets[np.append(filled, True)]
+        result = make_polylines(fibres.points, fibres.offsets)
         for name, values in tracts.point_arrays.items():
-            if name == "RGBA":  # that name is for the colours
-                name = "RGBA_"
+            if name in ("RGBA", SHADING):  # those names are for the look
+                name += "_"
             if fibres.kept is not None:
                 values = values[fibres.kept]
             result.GetPointData().AddArray(to_vtk(values, name))
@@ -76,7 +89,7 @@ class TractogramReader(Algorithm):
             add_arrays(result.GetCellData(), CurveId=ids)
         direction_colours(fibres, new_colours(result))
         attach_header(result, tracts.header)
-        return result
+        return result, fibres
 
     def RequestInformation(self, request: vtkInformation, inputs: Any, outputs: Any) -> int:
         outputs.GetInformationObject(0).Set(vtkAlgorithm.CAN_HANDLE_PIECE_REQUEST(), 1)

@@ -20,6 +20,7 @@ from strandline.filters.arrays import arrays_of, cells_of, points_of, view
 from strandline.filters.data.blocks import leaves
 from strandline.filters.lines.input import Lines, read_lines
 from strandline.filters.lines.layout import Layout
+from strandline.filters.lines.look import LENGTH, SHADING, has_added_length
 from strandline.filters.lines.tract_header import header_of
 from strandline.filters.lines.whole_curves import WholeCurves
 from strandline.filters.parallel.gathering import gather_pieces
@@ -50,8 +51,11 @@ class TractogramWriter(Algorithm):
         offsets = cells_of(data.GetLines(), data.GetNumberOfPoints())[0]
         point_arrays, unsaved = _numeric(data.GetPointData())
         fibre_arrays, more_unsaved = _numeric(data.GetCellData())
-        # These two say nothing that reading the file would not bring back.
+        # These say nothing that reading the file would not bring back.
         point_arrays.pop("RGBA", None)
+        point_arrays.pop(SHADING, None)
+        if has_added_length(data):
+            fibre_arrays.pop(LENGTH, None)
         if "CurveId" in fibre_arrays and np.array_equal(fibre_arrays["CurveId"].ravel(), np.arange(len(offsets) - 1)):
             del fibre_arrays["CurveId"]
         tracts = Tractogram(points_of(data), offsets, point_arrays, fibre_arrays, header_of(source, data))

@@ -25,6 +25,21 @@
           recomputes nothing. It starts at half of Maximum Scale, which a negative value stands for too.
         </Documentation>
       </DoubleVectorProperty>
+      <DoubleVectorProperty name="MinimumSupport" label="Minimum Support" command="SetMinimumSupport"
+                            number_of_elements="1" default_values="0">
+        <DoubleRangeDomain name="range" min="0" max="1"/>
+        <Documentation>
+          Fibres whose Support is below this are dropped: 0.8 keeps the fifth that has the most neighbours. 0 keeps all.
+        </Documentation>
+      </DoubleVectorProperty>
+      <IntVectorProperty name="FadeWeakFibers" label="Fade Weak Fibers" command="SetFadeWeakFibers"
+                         number_of_elements="1" default_values="1">
+        <BooleanDomain name="bool"/>
+        <Documentation>
+          Draw fibres with few neighbours as a faint haze, so that the pathways behind them show. An input that is faded
+          already keeps its own opacity instead.
+        </Documentation>
+      </IntVectorProperty>
       <DoubleVectorProperty name="MaximumScale" label="Maximum Scale" command="SetMaximumScale"
                             number_of_elements="1" default_values="0" unset_when="zero">
         <BoundsDomain name="bounds" mode="scaled_extent" scale_factor="0.028">
@@ -75,6 +90,8 @@
       </IntVectorProperty>
       <PropertyGroup label="View">
         <Property name="Scale"/>
+        <Property name="MinimumSupport"/>
+        <Property name="FadeWeakFibers"/>
       </PropertyGroup>
       <PropertyGroup label="Computation">
         <Property name="MaximumScale"/>

@@ -20,6 +20,11 @@
         <IntRangeDomain name="range" min="0"/>
         <Documentation>Stop after this many fibres of each file have been loaded. 0 sets no limit.</Documentation>
       </IntVectorProperty>
+      <IntVectorProperty name="AmbientOcclusion" label="Ambient Occlusion" command="SetAmbientOcclusion"
+                         number_of_elements="1" default_values="1">
+        <BooleanDomain name="bool"/>
+        <Documentation>Darken fibres that lie deep among others, so that depth shows. Off, a file opens sooner.</Documentation>
+      </IntVectorProperty>
       <Hints>
         <ReaderFactory extensions="trk trk.gz tck trx TRK TRK.GZ TRK.gz TCK TRX Trk Tck Trx"
                        file_description="Tractogram Files"/>

@@ -12,15 +12,21 @@ from __future__ import annotations
 
 import numpy as np
 
+from strandline.core.checks import kernel_array
 from strandline.core.curves.curve_set import CurveSet
+from strandline.core.errors import InputError
 from strandline.core.kernels.jit import kernel
-from strandline.core.kernels.vectors import Coordinates, dot, point_at, scaled, set_row, subtract, unit
+from strandline.core.kernels.vectors import Coordinates, dot, point_at, row, scaled, set_row, subtract, unit
 from strandline.core.threads import run_chunks
 
 
-def unit_tangents(curves: CurveSet) -> np.ndarray:
-    """Return the (n, 3) float32 directions of the curves. Until a curve has moved, that is (1, 1, 1), scaled."""
-    tangents = np.empty((len(curves.points), 3), np.float32)
+def unit_tangents(curves: CurveSet, tangents: np.ndarray | None = None) -> np.ndarray:
+    """Return the (n, 3) float32 directions of the curves. Until a curve has moved, that is (1, 1, 1), scaled.
+
+    They are written into `tangents` if that is given.
+    """
+    if tangents is None:
+        tangents = np.empty((len(curves.points), 3), np.float32)
 
     def fill(start: int, stop: int) -> None:
         _tangents(curves.coordinates, curves.offsets[start : stop + 1], tangents)
@@ -29,10 +35,45 @@ def unit_tangents(curves: CurveSet) -> np.ndarray:
     return tangents
 
 
-def shading_vectors(tangents: np.ndarray, opacity: np.ndarray | float, occlusion: np.ndarray | float) -> np.ndarray:
-    """Return (n, 3) float32 vectors, from unit tangents and (n,) values or single ones from 0 to 1."""
-    lengths = 1 + (np.rint(1023 * np.float32(opacity)) + 0.1 + 0.8 * np.float32(occlusion)) / 1024
-    return tangents * np.reshape(lengths, (-1, 1)).astype(np.float32)
+def shading_vectors(
+    tangents: np.ndarray, opacity: np.ndarray | float, occlusion: np.ndarray | float, vectors: np.ndarray | None = None
+) -> np.ndarray:
+    """Return (n, 3) float32 vectors, from unit tangents and (n,) values or single ones from 0 to 1.
+
+    They are written into `vectors` if that is given, which may be `tangents` itself.
+    """
+    tangents = kernel_array(tangents, np.float32)
+    if vectors is None:
+        vectors = np.empty_like(tangents)
+    opacities, occlusions = (kernel_array(np.reshape(each, -1), np.float32) for each in (opacity, occlusion))
+    if not {len(opacities), len(occlusions)} <= {1, len(tangents)} or vectors.shape != (len(tangents), 3):
+        raise InputError(f"opacity and occlusion must have one value, or one for each of {len(tangents):,} points.")
+
+    def pack(start: int, stop: int) -> None:
+        _pack(tangents, opacities, occlusions, start, stop, vectors)
+
+    run_chunks(pack, len(tangents), 1 << 19)
+    return vectors
+
+
+def opacity_in(vectors: np.ndarray) -> np.ndarray:
+    """Return the (n,) float32 opacities that (n, 3) shading vectors hold. A plain line is opaque."""
+    lengths = np.sqrt(np.einsum("ij,ij->i", vectors, vectors))
+    steps = np.clip(np.floor((lengths - 1) * 1024), 0, 1023)
+    return np.where(lengths > 0, steps / 1023, 1).astype(np.float32)
+
+
+@kernel
+def _pack(
+    tangents: np.ndarray, opacities: np.ndarray, occlusions: np.ndarray, start: int, stop: int, vectors: np.ndarray
+) -> None:
+    opacity_step = 1 if len(opacities) > 1 else 0
+    occlusion_step = 1 if len(occlusions) > 1 else 0
+    for i in range(start, stop):
+        opacity = opacities[np.uint64(i * opacity_step)]
+        occlusion = occlusions[np.uint64(i * occlusion_step)]
+        length = 1 + (np.rint(1023.0 * opacity) + 0.1 + 0.8 * occlusion) / 1024
+        set_row(vectors, i, scaled(row(tangents, i), length))
 
 
 @kernel

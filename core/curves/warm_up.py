@@ -10,10 +10,11 @@ from strandline.core.curves.contraction import Contraction, ContractionSettings
 from strandline.core.curves.importance import MEASURES, LineImportance
 from strandline.core.curves.index import METHODS, CurveIndex
 from strandline.core.curves.joining import Pieces, join_pieces
+from strandline.core.curves.occlusion import ambient_occlusion
 from strandline.core.curves.opacity import Weights, view_opacity
 from strandline.core.curves.phantom import fibre_phantom
 from strandline.core.curves.selection import CurveQuery, approach_of
-from strandline.core.curves.shading import unit_tangents
+from strandline.core.curves.shading import shading_vectors, unit_tangents
 from strandline.core.shapes.shape import Shape
 
 
@@ -26,7 +27,8 @@ def warm_up() -> None:
     approach_of(index, CurveQuery(Shape.of_points([[0, 0, 0]])), np.arange(2))
     join_pieces(Pieces(curves.points, np.array([0, 1, 1, 2]), np.array([0, 2, 4]), np.zeros((2, 1)), np.zeros(2, bool)))
     direction_colours(curves)
-    unit_tangents(curves)
+    shading_vectors(unit_tangents(curves), 1.0, 0.0)
+    ambient_occlusion(fibre_phantom(fibres=30)[0])
     for measure in MEASURES:
         importance = LineImportance(curves).measure(measure)
     view_opacity(curves, importance, Camera.framing(curves.bounds), Weights())

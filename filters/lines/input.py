@@ -69,6 +69,14 @@ class Lines:
         """Turn values per sample into values per point of this rank's input. It is collective."""
         return self.local.own_points(self.layout.per_input_point(values))
 
+    def one_per_input_point(self, values: np.ndarray) -> np.ndarray:
+        """`per_input_point` for values that cannot be averaged where curves share a point. It is collective."""
+        return self.local.own_points(self.layout.one_per_input_point(values))
+
+    def per_input_cell(self, values: np.ndarray) -> np.ndarray:
+        """Turn values per curve into values per cell of this rank's input, zero if not a line. It is collective."""
+        return self.local.own_cell_values(self.layout.per_input_cell(values))
+
     def index(self, progress: Progress, tuning: CchSettings | None = None) -> CurveIndex:
         """The exact index, or the CCH KD-tree if `tuning` is given."""
 

@@ -80,6 +80,31 @@ class Layout:
             means[point[is_unlisted]] = means[partner[is_unlisted]]
         return means
 
+    def per_input_cell(self, values: np.ndarray) -> np.ndarray:
+        """Values per curve as values per input cell, which are zero for a cell that is not a line."""
+        spread = np.zeros(len(self.piece_cells) + self.other_cells, values.dtype)
+        spread[self.piece_cells] = values[self.curve_of_piece]
+        return spread
+
+    def one_per_input_point(self, values: np.ndarray) -> np.ndarray:
+        """`per_input_point` for values that cannot be averaged: where curves share a point, one of them counts."""
+        if self.same_points:
+            return values
+        samples = self._sample_of_point
+        spread = np.zeros((len(samples), *values.shape[1:]), values.dtype)
+        spread[samples >= 0] = values[samples[samples >= 0]]
+        return spread
+
+    @cached_property
+    def _sample_of_point(self) -> np.ndarray:
+        """For each input point, a sample that lies at it, or -1."""
+        samples = np.full(self._input_point_count, -1)
+        samples[self.point_ids] = np.arange(len(self.point_ids))
+        for point, partner in (self._joints.T, self._joints.T[::-1]):
+            is_unlisted = samples[point] < 0
+            samples[point[is_unlisted]] = samples[partner[is_unlisted]]
+        return samples
+
     @cached_property
     def curve_id_array(self) -> vtkDataArray:
         return to_vtk(self.curve_ids, "CurveId")

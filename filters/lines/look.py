@@ -3,17 +3,115 @@
 from __future__ import annotations
 
 import numpy as np
-from vtkmodules.vtkCommonDataModel import vtkDataSet
+from vtkmodules.vtkCommonDataModel import vtkDataSet, vtkDataSetAttributes
 
-from strandline.core.curves.shading import shading_vectors, unit_tangents
-from strandline.filters.arrays import to_vtk
+from strandline.core.curves.curve_set import CurveSet
+from strandline.core.curves.occlusion import ambient_occlusion
+from strandline.core.curves.shading import opacity_in, shading_vectors, unit_tangents
+from strandline.core.indexing.runs import take_runs
+from strandline.core.team import Team
+from strandline.filters.arrays import add_arrays, allocate, to_vtk, view
+from strandline.filters.lines.colours import colours_in
 from strandline.filters.lines.input import Lines
+from strandline.filters.lines.speed import speeds_of
 
 SHADING = "LineShading"
+LENGTH = "CurveLength"
+SPEED = "Speed"
+_OWN_LENGTH = "HasOwnCurveLength"
+"""This field array says that `CurveLength` came with the data. Filters then leave it alone, and it is saved."""
 
 
-def add_look(result: vtkDataSet, lines: Lines, opacity: np.ndarray | float = 1.0) -> None:
-    """Add the arrays to `lines.polydata()`, given each sample's opacity. It is collective."""
-    vectors = shading_vectors(unit_tangents(lines.curves), opacity, 0.0)
-    result.GetPointData().AddArray(to_vtk(vectors, SHADING))
-    result.GetPointData().SetActiveTangents(SHADING)
+def add_look(
+    result: vtkDataSet, lines: Lines, opacity: np.ndarray | float = 1.0, occlusion: np.ndarray | float | None = None
+) -> None:
+    """Add the arrays to `lines.polydata()`, given each sample's opacity. It is collective.
+
+    Occlusion is computed for that opacity unless it is given.
+    """
+    if occlusion is None:
+        occlusion = ambient_occlusion(lines.curves, opacity, lines.team)
+    vectors = new_look(result, lines.curves.lengths, speeds_of(lines))
+    shading_vectors(tangents_of(lines), opacity, occlusion, vectors)
+
+
+def add_source_look(result: vtkDataSet, curves: CurveSet, team: Team, occluded: bool = True) -> None:
+    """Add the arrays to polydata that has one line for each of the fibres `curves`. It is collective."""
+    occlusion = ambient_occlusion(curves, team=team) if occluded else 0.0
+    vectors = unit_tangents(curves, new_look(result, curves.lengths, None))
+    shading_vectors(vectors, 1.0, occlusion, vectors)
+
+
+def add_pick_look(result: vtkDataSet, lines: Lines, chosen: np.ndarray, picked: CurveSet, rest: float | None) -> None:
+    """Add the arrays for the opaque curves `picked`, whose ids are `chosen`. It is collective.
+
+    rest: the opacity of the other curves if `result` has them, or None if it has only the chosen ones.
+    """
+    lengths = lines.curves.lengths
+    picked.lengths = lengths[chosen]  # spares measuring them again
+    occlusion = ambient_occlusion(picked, team=lines.team)
+    samples = take_runs(lines.curves.offsets, chosen)[0]
+    if rest is None:
+        vectors = unit_tangents(picked, new_look(result, picked.lengths, speeds_of(lines, samples)))
+        shading_vectors(vectors, 1.0, occlusion, vectors)
+        return
+    tangents = tangents_of(lines)
+    vectors = shading_vectors(tangents, rest, 0.0, new_look(result, lengths, speeds_of(lines)))
+    vectors[samples] = shading_vectors(tangents[samples], 1.0, occlusion)
+
+
+def new_look(result: vtkDataSet, lengths: np.ndarray, speeds: np.ndarray | None) -> np.ndarray:
+    """Add the cells' `lengths` and the points' `speeds`, and return a view of new shading vectors to fill.
+
+    ParaView colours a new output by its active scalars: the speed of streamlines, and nothing for fibres.
+    """
+    points, cells = result.GetPointData(), result.GetCellData()
+    if cells.HasArray(LENGTH) and not has_added_length(result):
+        add_arrays(result.GetFieldData(), **{_OWN_LENGTH: np.ones(1, np.uint8)})
+    else:
+        cells.AddArray(to_vtk(lengths, LENGTH))
+
+    for attributes in (points, cells):
+        attributes.SetActiveAttribute(-1, vtkDataSetAttributes.SCALARS)
+    if speeds is not None:
+        if not points.HasArray(SPEED):
+            points.AddArray(to_vtk(speeds, SPEED))
+        speed = points.GetArray(SPEED)
+        if speed is not None:
+            points.SetActiveScalars(SPEED)
+
+    array, vectors = allocate((result.GetNumberOfPoints(), 3), np.float32, SHADING)
+    points.AddArray(array)
+    points.SetActiveTangents(SHADING)
+    return vectors
+
+
+def has_added_length(data: vtkDataSet) -> bool:
+    """Whether a `CurveLength` in `data` is the one that the suite adds, and not one that came with the data."""
+    return bool(data.GetPointData().HasArray(SHADING) and not data.GetFieldData().HasArray(_OWN_LENGTH))
+
+
+def tangents_of(lines: Lines) -> np.ndarray:
+    """The (samples, 3) unit tangents. Do not change them."""
+    return lines.cache.get(("unit tangents", lines.key), lambda: unit_tangents(lines.curves))
+
+
+def faint_opacity(lines: Lines) -> float:
+    """The opacity at which the lines that cross one pixel hide about a fifth of what is behind them. Collective."""
+    return 1 / max(6.0, 5 * lines.extent.layers())
+
+
+def given_opacity(lines: Lines) -> np.ndarray | None:
+    """Each sample's opacity, if a filter upstream has faded some lines. It is collective."""
+    opacity = np.ones(len(lines.curves.points), np.float32)
+    vectors = lines.point_data.GetArray(SHADING)
+    colours = colours_in(lines.point_data)
+    is_packed = vectors is not None and vectors.GetNumberOfComponents() == 3
+    values = view(vectors).astype(np.float32, copy=False) if is_packed else np.empty((0, 3), np.float32)
+    # Transform scales the vectors with the points. If the longest is not that of an opaque line, they say nothing.
+    longest = max(lines.team.share(float(np.fmax.reduce(np.einsum("ij,ij->i", values, values), initial=0)))) ** 0.5
+    if is_packed and 1.999 <= longest <= 2:
+        opacity = opacity_in(values)[lines.layout.point_ids]
+    elif colours is not None:
+        opacity = colours[lines.layout.point_ids, 3] / np.float32(255)
+    return opacity if any(lines.team.share(bool((opacity < 0.5).any()))) else None

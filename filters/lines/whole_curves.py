@@ -36,6 +36,7 @@ class WholeCurves:
         self._cell_count = sum(block.data.GetNumberOfCells() for block in given)
         self._first_cell = team.count_before(self._cell_count)
         self._route: Redistribution | None = None
+        self._cell_route: Redistribution | None = None
         self.blocks = given
         self.global_cell_ids = self._first_cell + np.arange(self._cell_count)
         has_seeds = any(block.data.GetCellData().HasArray("SeedIds") for block in given)
@@ -55,11 +56,18 @@ class WholeCurves:
             return values
         return self._route.send_back(values)
 
+    def own_cell_values(self, values: np.ndarray) -> np.ndarray:
+        """Turn values per cell of `blocks` into values per cell of this rank's input."""
+        if self._cell_route is None:
+            return values
+        return self._cell_route.send_back(values)
+
     def _exchange_by_seed(self, given: list[Leaf]) -> None:
         team = self._team
         nothing = np.empty(0, np.int64)
         shipments: list[list[_Shipment]] = [[] for _ in range(team.size)]
         sent_points = [nothing] * team.size
+        sent_cells = [nothing] * team.size
         first_point = 0
         first_cell = self._first_cell
         for block in given:
@@ -72,20 +80,24 @@ class WholeCurves:
                 lines, point_ids = _extracted(block.data, cells[chosen], chosen_offsets, connectivity[places])
                 shipments[rank].append(_Shipment(block.family, first_cell + cells[chosen], packed(lines)))
                 sent_points[rank] = np.concatenate([sent_points[rank], first_point + point_ids])
+                sent_cells[rank] = np.concatenate([sent_cells[rank], first_cell - self._first_cell + cells[chosen]])
             first_point += block.data.GetNumberOfPoints()
             first_cell += block.data.GetNumberOfCells()
 
         self.blocks = []
         cell_ids = [nothing]
         received_points = [0] * team.size
+        received_cells = [0] * team.size
         for rank, received in enumerate(team.exchange(shipments)):
             for shipment in received:
                 lines = unpacked(shipment.lines)
                 self.blocks.append(Leaf(lines, 0, shipment.family))
                 cell_ids.append(shipment.global_cell_ids)
                 received_points[rank] += lines.GetNumberOfPoints()
+                received_cells[rank] += len(shipment.global_cell_ids)
         self.global_cell_ids = np.concatenate(cell_ids)
         self._route = Redistribution(team, first_point, sent_points, received_points)
+        self._cell_route = Redistribution(team, self._cell_count, sent_cells, received_cells)
 
 
 def _extracted(

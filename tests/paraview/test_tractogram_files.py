@@ -39,7 +39,7 @@ def test_open_select_contract_and_save_keeps_groups_and_header(pv, tmp_path):
     assert np.array_equal(after.streamlines.get_data(), points(output(contracted)))
     assert np.array_equal(after.header["VOXEL_TO_RASMM"], before.header["VOXEL_TO_RASMM"])
     assert after.data_per_streamline["CurveId"][after.groups["ARC_R"], 0].tolist() == sorted(before.groups["ARC_R"])
-    assert set(after.data_per_vertex) == {"Displacement", "NeighborCount"}
+    assert set(after.data_per_vertex) == {"Displacement", "NeighborCount", "Opacity"}
 
 
 def test_a_trk_is_saved_as_it_was_read(pv, tmp_path):

@@ -11,7 +11,13 @@ DESCRIPTORS = {
 }
 FILTERS = sorted(name for group, name in proxies() if group == "filters")
 SOURCES = sorted(name for group, name in proxies() if group == "sources" and name != "TractogramReader")
-LINE_FILTERS = ("NearestCurves", "NearestCurvesWithCustomQuery", "LineSaliencyOpacity", "FiberContraction")
+LINE_FILTERS = (
+    "NearestCurves",
+    "NearestCurvesWithCustomQuery",
+    "LineSaliencyOpacity",
+    "FiberContraction",
+    "LineShading",
+)
 
 
 def class_of(name):
