@@ -10,6 +10,7 @@ from strandline.core.curves.contraction import Contraction, ContractionSettings
 from strandline.core.curves.curve_set import CurveSet
 from strandline.core.curves.importance import LineImportance
 from strandline.core.curves.index import CurveIndex
+from strandline.core.curves.occlusion import ambient_occlusion
 from strandline.core.curves.opacity import Weights, importance_opacity, view_opacity
 from strandline.core.curves.phantom import fibre_phantom
 from strandline.core.curves.selection import CurveQuery, select_curves
@@ -64,6 +65,7 @@ __all__ = [
     "UnsteadyOptions",
     "VectorField",
     "Weights",
+    "ambient_occlusion",
     "circle_seed",
     "contour_spectrum",
     "farthest_point_sampling",

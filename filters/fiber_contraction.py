@@ -17,11 +17,10 @@ from strandline.filters.algorithm import LIKE_INPUT, Algorithm
 from strandline.filters.arrays import add_arrays, allocate, make_points, points_of
 from strandline.filters.data.blocks import leaves, point_slices, with_blocks
 from strandline.filters.data.copies import shallow_copy
-from strandline.filters.data.keys import stamp
 from strandline.filters.lines.colours import given_colours, new_colours
 from strandline.filters.lines.dropping import without_cells
 from strandline.filters.lines.input import Lines, read_lines
-from strandline.filters.lines.look import SHADING, faint_opacity, given_opacity, new_look
+from strandline.filters.lines.look import faint_opacity, given_opacity, new_look
 from strandline.filters.lines.speed import speeds_of
 from strandline.filters.parallel.ranks import rank_count
 
@@ -80,17 +79,16 @@ class FiberContraction(Algorithm):
 
     def _opacity(self, lines: Lines, support: Support, scale: float) -> np.ndarray:
         """Each sample's opacity. Lines that are faded already stay so, since a second fading would leave little."""
-        key = "given opacity", lines.key, stamp(*map(lines.point_data.GetArray, (SHADING, "RGBA")))
-        given = self.cache.get_together(self.team, key, lambda: given_opacity(lines))
+        given = given_opacity(lines)
         if given is not None:
             return given
-        if not self.settings.FadeWeakFibers:
+        size = lines.extent.size
+        if not (self.settings.FadeWeakFibers and size):
             return np.ones(len(lines.curves.points), np.float32)
         # The fading sets in gradually, and is complete at the default scale.
-        size = lines.extent.size
-        strictness = min(1.0, 2 * scale / self._scale_for(size)) if size else 0.0
+        strictness = min(1.0, 2 * scale / self._scale_for(size))
         faint = faint_opacity(lines)
-        opacity = faint + (1 - faint) * support.strengths(size, strictness)
+        opacity = faint + (1 - faint) * support.strengths(size, scale, strictness)
         return np.repeat(opacity.astype(np.float32), np.diff(lines.curves.offsets))
 
     def _blocks(self, lines: Lines, fibres: _AtScale, opacity: np.ndarray) -> list[vtkDataSet]:

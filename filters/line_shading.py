@@ -10,10 +10,9 @@ from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkPolyData
 from strandline.core.curves.occlusion import ambient_occlusion
 from strandline.filters.algorithm import Algorithm
 from strandline.filters.arrays import add_arrays
-from strandline.filters.data.keys import stamp
 from strandline.filters.lines.colours import given_colours, new_colours
-from strandline.filters.lines.input import Lines, read_lines
-from strandline.filters.lines.look import SHADING, add_look, given_opacity
+from strandline.filters.lines.input import read_lines
+from strandline.filters.lines.look import add_look, given_opacity, opacity_key
 
 
 @dataclass(frozen=True)
@@ -29,9 +28,12 @@ class LineShading(Algorithm):
         lines = read_lines(self, source, self.settings.JoinPieces)
         if lines is None:
             return None
-        key = "line shading", lines.key, stamp(*map(lines.point_data.GetArray, (SHADING, "RGBA")))
-        opacity, occlusion = self.cache.get_together(self.team, key, lambda: _opacity_and_occlusion(lines))
-        # As if the light passed through that many times the lines, so that no strength takes occlusion beyond 1.
+        given = given_opacity(lines)
+        opacity = 1.0 if given is None else given
+        occlusion = self.cache.get_together(
+            self.team, ("occlusion", opacity_key(lines)), lambda: ambient_occlusion(lines.curves, opacity, self.team)
+        )
+        # A power of the light that is left, so that no strength takes occlusion beyond 1.
         occlusion = 1 - (1 - occlusion) ** np.float32(self.settings.OcclusionStrength)
 
         result = lines.polydata()
@@ -40,9 +42,3 @@ class LineShading(Algorithm):
             new_colours(result)[:] = lines.direction_colours()
         add_look(result, lines, opacity, occlusion)
         return result
-
-
-def _opacity_and_occlusion(lines: Lines) -> tuple[np.ndarray | float, np.ndarray]:
-    given = given_opacity(lines)
-    opacity = 1.0 if given is None else given
-    return opacity, ambient_occlusion(lines.curves, opacity, lines.team)

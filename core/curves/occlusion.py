@@ -23,7 +23,7 @@ DEEPEST = 0.8
 
 _WIDTH = 1 / 400
 """A line is as wide as this share of the curves' size: about a pixel, when they fill a view."""
-_THICKEST = 0.19
+_THICKEST = 0.105
 """Lines are narrowed until a typical cell has at most this optical depth, or dense sets would be dark all over."""
 _OPEN = 0.62
 """A sample that this share of the light reaches is open. So a line, a sheet or a thin bundle does not shade itself."""
@@ -63,31 +63,30 @@ def ambient_occlusion(curves: CurveSet, opacity: np.ndarray | float = 1.0, team:
 
 def _light(lengths: np.ndarray, grid: Grid) -> np.ndarray:
     """Return the share of the light that reaches each cell, wherever a curve is near."""
-    near = _blurred(lengths, 1)
+    fogs = [_blurred(lengths, 1)]
+    for level in range(1, len(_STEP_LENGTHS)):
+        fogs.append(_blurred(fogs[-1], 2**level))
     # A strand that is met from a random side hides pi / 4 of its length times its width.
-    depth_per_length = min(math.pi / 4 * _WIDTH * grid.resolution, _THICKEST / _typical_density(lengths, near))
+    depth_per_length = min(math.pi / 4 * _WIDTH * grid.resolution, _THICKEST / _typical_density(lengths, fogs[2]))
 
-    passed = np.empty((len(_STEP_LENGTHS), *lengths.shape), np.float32)
-    fog = near
+    passed = np.empty((len(fogs), *lengths.shape), np.float32)
     for level, step in enumerate(_STEP_LENGTHS):
-        if level:
-            fog = _blurred(fog, 2**level)
-        np.multiply(fog, np.float32(-depth_per_length * step), out=passed[level])
+        np.multiply(fogs[level], np.float32(-depth_per_length * step), out=passed[level])
     np.exp(passed, out=passed)
 
     light = np.ones_like(lengths)
 
     def gather(start: int, stop: int) -> None:
-        _gather(passed, _STEPS, near, start, stop, np.empty(lengths.shape[2], np.float32), light)
+        _gather(passed, _STEPS, fogs[0], start, stop, np.empty(lengths.shape[2], np.float32), light)
 
     run_chunks(gather, len(lengths), max(1, (1 << 17) // lengths[0].size))
     return light
 
 
-def _typical_density(lengths: np.ndarray, near: np.ndarray) -> float:
-    """Return the harmonic mean of `near` along the curves. It favours the thin outer parts, which are the ones seen."""
+def _typical_density(lengths: np.ndarray, fog: np.ndarray) -> float:
+    """Return the harmonic mean of `fog` along the curves. It favours the thin outer parts, which are the ones seen."""
     filled = np.flatnonzero(lengths)
-    weights, densities = lengths.take(filled).astype(np.float64), near.take(filled)
+    weights, densities = lengths.take(filled).astype(np.float64), fog.take(filled)
     thinnest = 0.1 * np.average(densities, weights=weights)  # so that a faint haze does not decide
     return float(1 / np.average(1 / np.maximum(densities, thinnest), weights=weights))
 

@@ -56,9 +56,8 @@ def shading_vectors(
     return vectors
 
 
-def opacity_in(vectors: np.ndarray) -> np.ndarray:
-    """Return the (n,) float32 opacities that (n, 3) shading vectors hold. A plain line is opaque."""
-    lengths = np.sqrt(np.einsum("ij,ij->i", vectors, vectors))
+def opacity_in(lengths: np.ndarray) -> np.ndarray:
+    """Return the float32 opacities that shading vectors of these (n,) lengths hold. A plain line is opaque."""
     steps = np.clip(np.floor((lengths - 1) * 1024), 0, 1023)
     return np.where(lengths > 0, steps / 1023, 1).astype(np.float32)
 

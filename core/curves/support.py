@@ -7,8 +7,10 @@ import numpy as np
 from strandline.core.curves.curve_set import CurveSet
 from strandline.core.team import ALONE, Team
 
-_OPAQUE_LENGTH = 1000.0
-"""The opaque fibres are at most this many times as long as the box round all. More of them would hide each other."""
+_ROOMY_LENGTH = 1000.0
+"""Fibres do not crowd each other out while their total length is under this many sides of the box round them."""
+_ROOMY_AREA = 0.5
+"""Nor do they while their bundles, drawn as wide as the scale, would cover under this share of that side's square."""
 _LONELY = 0.1
 """A fibre with under this share of the median's neighbours is weak, however few fibres there are."""
 _RAMP = 0.85
@@ -29,26 +31,27 @@ class Support:
         lengths = np.concatenate(team.share(curves.lengths))
         order = np.lexsort((lengths, means))  # the same on any number of ranks, and so are the sums below
         self._sorted_means = means[order]
-        self._length_up_to = np.cumsum(lengths[order])
+        self._sorted_lengths = lengths[order]
         self.percentiles = np.searchsorted(self._sorted_means, self.means, "right") / max(len(means), 1)
 
-    def strengths(self, size: float, strictness: float = 1.0) -> np.ndarray:
+    def strengths(self, size: float, scale: float, strictness: float = 1.0) -> np.ndarray:
         """Return (curves,) values: 1 for a strong fibre and 0 for a weak one, with few between.
 
         size: the longest side of the box round the fibres.
+        scale: the distance within which neighbours were counted.
         strictness: from 0, where all are strong, to 1.
         """
-        total = self._length_up_to[-1]
-        crowded_out = total - _OPAQUE_LENGTH * size
-        needed = _LONELY * self._mean_at(total / 2)
-        if crowded_out > 0:
-            needed = max(needed, self._mean_at(crowded_out))
+        lengths = self._sorted_lengths / size
+        areas = scale / size * lengths / (1 + self._sorted_means)  # a fibre shares its bundle with its neighbours
+        crowded = min(self._weakest_within(lengths, _ROOMY_LENGTH), self._weakest_within(areas, _ROOMY_AREA))
+        needed = max(crowded, _LONELY * self._weakest_within(lengths, lengths.sum() / 2))
         needed *= strictness
         if needed <= 0:
             return np.ones(len(self.means))
         rise = np.clip((self.means / needed - _RAMP) / (1 - _RAMP), 0, 1)
         return np.asarray(rise * rise * (3 - 2 * rise))
 
-    def _mean_at(self, length: float) -> float:
-        """Return the mean count of the fibre at which the weakest fibres add up to this length."""
-        return float(self._sorted_means[np.searchsorted(self._length_up_to, length)])
+    def _weakest_within(self, costs: np.ndarray, budget: float) -> float:
+        """Return the mean count at which the strongest fibres' costs exceed `budget`, or 0 if they never do."""
+        count = np.searchsorted(np.cumsum(costs[::-1]), budget, "right")
+        return float(self._sorted_means[-1 - count]) if count < len(costs) else 0.0

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
+
 import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkDataSet, vtkDataSetAttributes
 
@@ -11,6 +13,7 @@ from strandline.core.curves.shading import opacity_in, shading_vectors, unit_tan
 from strandline.core.indexing.runs import take_runs
 from strandline.core.team import Team
 from strandline.filters.arrays import add_arrays, allocate, to_vtk, view
+from strandline.filters.data.keys import stamp
 from strandline.filters.lines.colours import colours_in
 from strandline.filters.lines.input import Lines
 from strandline.filters.lines.speed import speeds_of
@@ -20,6 +23,8 @@ LENGTH = "CurveLength"
 SPEED = "Speed"
 _OWN_LENGTH = "HasOwnCurveLength"
 """This field array says that `CurveLength` came with the data. Filters then leave it alone, and it is saved."""
+_SMALL_PICK, _LARGE_PICK = 200, 300
+"""A pick's occlusion sets in between these numbers of curves. Fewer hide little, and should follow a drag at once."""
 
 
 def add_look(
@@ -49,7 +54,8 @@ def add_pick_look(result: vtkDataSet, lines: Lines, chosen: np.ndarray, picked: 
     """
     lengths = lines.curves.lengths
     picked.lengths = lengths[chosen]  # spares measuring them again
-    occlusion = ambient_occlusion(picked, team=lines.team)
+    onset = min(1.0, (lines.team.total(len(chosen)) - _SMALL_PICK) / (_LARGE_PICK - _SMALL_PICK))
+    occlusion = onset * ambient_occlusion(picked, team=lines.team) if onset > 0 else 0.0
     samples = take_runs(lines.curves.offsets, chosen)[0]
     if rest is None:
         vectors = unit_tangents(picked, new_look(result, picked.lengths, speeds_of(lines, samples)))
@@ -76,8 +82,7 @@ def new_look(result: vtkDataSet, lengths: np.ndarray, speeds: np.ndarray | None)
     if speeds is not None:
         if not points.HasArray(SPEED):
             points.AddArray(to_vtk(speeds, SPEED))
-        speed = points.GetArray(SPEED)
-        if speed is not None:
+        if points.GetArray(SPEED) is not None:  # the input's own may be text
             points.SetActiveScalars(SPEED)
 
     array, vectors = allocate((result.GetNumberOfPoints(), 3), np.float32, SHADING)
@@ -103,15 +108,27 @@ def faint_opacity(lines: Lines) -> float:
 
 def given_opacity(lines: Lines) -> np.ndarray | None:
     """Each sample's opacity, if a filter upstream has faded some lines. It is collective."""
-    opacity = np.ones(len(lines.curves.points), np.float32)
-    vectors = lines.point_data.GetArray(SHADING)
+    return lines.cache.get_together(lines.team, ("given opacity", opacity_key(lines)), lambda: _given_opacity(lines))
+
+
+def opacity_key(lines: Lines) -> Hashable:
+    """A key that changes when the curves or their `given_opacity` do."""
+    return lines.key, stamp(lines.point_data.GetArray(SHADING), lines.point_data.GetArray("RGBA"))
+
+
+def _given_opacity(lines: Lines) -> np.ndarray | None:
+    array = lines.point_data.GetArray(SHADING)
+    is_packed = array is not None and array.GetNumberOfComponents() == 3
+    lengths = np.linalg.norm(view(array), axis=1) if is_packed else np.empty(0)
+    longest = max(lines.team.share(float(np.fmax.reduce(lengths, initial=0))))
     colours = colours_in(lines.point_data)
-    is_packed = vectors is not None and vectors.GetNumberOfComponents() == 3
-    values = view(vectors).astype(np.float32, copy=False) if is_packed else np.empty((0, 3), np.float32)
     # Transform scales the vectors with the points. If the longest is not that of an opaque line, they say nothing.
-    longest = max(lines.team.share(float(np.fmax.reduce(np.einsum("ij,ij->i", values, values), initial=0)))) ** 0.5
     if is_packed and 1.999 <= longest <= 2:
-        opacity = opacity_in(values)[lines.layout.point_ids]
+        opacity = opacity_in(lengths[lines.layout.point_ids])
     elif colours is not None:
         opacity = colours[lines.layout.point_ids, 3] / np.float32(255)
-    return opacity if any(lines.team.share(bool((opacity < 0.5).any()))) else None
+    else:
+        opacity = np.ones(len(lines.curves.points), np.float32)
+    # Clip shortens the odd vector where it cuts a sharp bend, and that is no fading.
+    faint, count = lines.team.total(np.array([np.count_nonzero(opacity < 0.5), len(opacity)]))
+    return opacity if faint > 0.01 * count else None

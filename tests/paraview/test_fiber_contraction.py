@@ -4,7 +4,7 @@ from scipy.spatial import cKDTree
 
 from strandline.core import Contraction
 from support.data import real
-from support.pipeline import cell_array, output, point_array, points
+from support.pipeline import cell_array, curves_of, output, point_array, points
 
 
 @pytest.mark.slow
@@ -42,3 +42,19 @@ def test_the_budget_and_a_scale_beyond_the_maximum(pv, log):
     contraction.MemoryBudget, contraction.Scale = 100, 7
     assert point_array(output(contraction), "NeighborCount").max() > 50
     assert "Scale (7) is above Maximum Scale (5)" in log.warning()
+
+
+@pytest.mark.slow
+@pytest.mark.once
+def test_a_whole_brain_fades_gradually_to_its_best_supported_fibres(pv):
+    contraction = pv.FiberContraction(Input=pv.OpenDataFile(real("tracts/stroke.trk")), MaximumScale=5)
+    shares = []
+    for scale in (0, 0.25, 1, 2.5, 5):
+        contraction.Scale = scale
+        result = output(contraction)
+        starts = np.cumsum([0, *map(len, curves_of(result))])[:-1]
+        opacity = point_array(result, "Opacity")[starts][np.argsort(cell_array(result, "Support"))]
+        assert (np.diff(opacity) >= 0).all() and ((opacity > 0.1) & (opacity < 0.9)).mean() < 0.05
+        shares.append((opacity > 0.5).mean())
+    assert shares[0] == 1 and shares[1] > shares[2] > shares[3]
+    assert 0.08 < shares[3] < 0.2 and 0.08 < shares[4] < 0.2

@@ -9,6 +9,7 @@ import pytest
 from scipy.spatial import cKDTree
 
 from support.data import DATA, real
+from support.lines import unpacked
 from support.programs import FOLDER, SCRIPTS, execute, need
 
 pytestmark = [
@@ -79,6 +80,25 @@ def test_nearest_curves(one, many, source, case):
 @pytest.mark.parametrize("case", ["source", "saliency", "curvature", "array", "contraction"])
 def test_saliency_and_contraction(one, many, source, case):
     assert_same_points(one, many, f"{source} {case}", 1e-4)
+
+
+@pytest.mark.parametrize("name", ["shared source", "shared shading", "two shading", "phantom shading", "large pick"])
+def test_occlusion(one, many, name):
+    expected, found = (np.sort(unpacked(run.table(name, "points")["LineShading"])[2]) for run in (one, many))
+    assert np.array_equal(found, expected) and (expected.max() > 0.05 or name.startswith(("two", "phantom")))
+
+
+def test_support(one, many):
+    expected, found = (run.table("supported", "cells") for run in (one, many))
+    assert np.array_equal(found["Support"][np.argsort(found["CurveId"])], expected["Support"])
+    assert len(expected["Support"]) == pytest.approx(180, abs=3)
+    # The pieces of a streamline lie on several ranks, and all have the values of the whole.
+    pieces, whole = many.table("joined support", "cells"), many.table("joined shading", "cells")
+    assert 4 <= len(set(pieces["SeedIds"])) == len(set(zip(pieces["SeedIds"], pieces["Support"], strict=True))) <= 7
+    lengths = whole["CurveLength"][np.argsort(whole["SeedIds"])]
+    np.testing.assert_allclose(pieces["CurveLength"], lengths[pieces["SeedIds"]])
+    at_points = many.table("joined support", "points")
+    np.testing.assert_allclose(at_points["Speed"], np.linalg.norm(at_points["v"], axis=1), rtol=1e-2)
 
 
 def test_no_rank_holds_all_the_lines_and_one_file_is_written(one, many):

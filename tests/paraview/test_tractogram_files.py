@@ -7,9 +7,11 @@ import numpy as np
 import pytest
 from trx import trx_file_memmap
 
+from strandline.core import Tractogram, read_tracts, write_tracts
 from support.data import real
+from support.lines import unpacked
 from support.pictures import aim, pixels
-from support.pipeline import cell_array, output, points
+from support.pipeline import cell_array, output, point_array, points
 
 
 @pytest.mark.parametrize("name", ["sujet é 1.trk", "A.TRK", "a.trk.gz", "A.TRK.GZ", "a.b.tck", "A.TCK"])
@@ -91,3 +93,35 @@ def test_an_error_upstream_does_not_empty_an_existing_file(pv, tmp_path, log):
 def test_numbered_files_open_together(pv):
     fibres = output(pv.OpenDataFile([real("tracts/fornix.trk"), real("tracts/formats/complex.trk")]))
     assert np.bincount(cell_array(fibres, "FileIndex")).tolist() == [300, 3]
+
+
+def test_the_reader_shades_unless_told_not_to(pv):
+    reader = pv.OpenDataFile(real("tracts/stroke.trk"))
+    fibres = nibabel.streamlines.load(real("tracts/stroke.trk")).streamlines
+    lengths = [np.linalg.norm(np.diff(fibre, axis=0), axis=1).sum() for fibre in fibres[::50]]
+    np.testing.assert_allclose(cell_array(output(reader), "CurveLength")[::50], lengths, rtol=1e-4)
+    assert output(reader).GetPointData().GetScalars() is None
+    assert unpacked(point_array(output(reader), "LineShading"))[2].mean() > 0.3
+    reader.AmbientOcclusion = 0
+    assert unpacked(point_array(output(reader), "LineShading"))[2].max() < 2e-3
+
+
+@pytest.mark.parametrize("name", ["a.tck", "a.trx"])
+def test_the_arrays_for_drawing_are_neither_saved_nor_missed(pv, name, tmp_path):
+    pv.SaveData(str(tmp_path / name), pv.OpenDataFile(real("tracts/fornix.trk")))
+    saved = read_tracts(tmp_path / name)
+    assert saved.point_arrays == {} == saved.fibre_arrays and len(saved.offsets) == 301
+
+
+@pytest.mark.parametrize("filtered", [False, True])
+def test_a_files_own_arrays_with_the_suites_names_survive(pv, filtered, tmp_path):
+    at_points = {name: np.full((4, 1), 5, np.float32) for name in ("Speed", "Occlusion", "LineShading")}
+    at_fibres = {name: np.full((2, 1), 7, np.float32) for name in ("CurveLength", "Support")}
+    write_tracts(tmp_path / "in.trx", Tractogram(np.eye(4, 3), np.array([0, 2, 4]), at_points, at_fibres))
+    source = pv.OpenDataFile(str(tmp_path / "in.trx"))
+    pv.SaveData(str(tmp_path / "out.trx"), pv.NearestCurves(Input=source) if filtered else source)
+    saved = read_tracts(tmp_path / "out.trx")
+    assert [saved.point_arrays[name].ravel().tolist() for name in ("Speed", "Occlusion", "LineShading_")] == [
+        [5] * 4
+    ] * 3
+    assert [saved.fibre_arrays[name].ravel().tolist() for name in at_fibres] == [[7] * 2] * 2

@@ -71,6 +71,9 @@ for name, source in (("shared", fibres()), ("two", fibres(2)), ("phantom", pv.Fi
         f"{name} contraction",
         pv.FiberContraction(Input=source, MaximumScale=3, Scale=3, NumberOfScales=2, Iterations=4),
     )
+    keep_output(f"{name} shading", pv.LineShading(Input=source))
+keep_output("large pick", pv.NearestCurves(Input=fibres(), QueryPoint=[88, 110, 85], NumberOfCurves=280))
+keep_output("supported", pv.FiberContraction(Input=fibres(), MaximumScale=3, Scale=2, Iterations=2, MinimumSupport=0.4))
 pv.SaveData(str(out / "saved.trk"), fibres())
 
 # Streamlines, which the ranks cut apart.
@@ -86,6 +89,8 @@ keep_output("extracted", pv.ExtractSelection(Input=tracer, Selection=pv.OutputPo
 keep_output(
     "joined contraction", pv.FiberContraction(Input=tracer, MaximumScale=1.5, Scale=1.5, NumberOfScales=1, Iterations=3)
 )
+keep_output("joined support", pv.FiberContraction(Input=tracer, MaximumScale=1.5, Scale=1.5, MinimumSupport=0.45))
+keep_output("joined shading", pv.LineShading(Input=tracer))
 
 # Grids
 grid = pv.Threshold(Input=flow, Scalars=["POINTS", "RTData"], LowerThreshold=0, UpperThreshold=999)

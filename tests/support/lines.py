@@ -68,3 +68,10 @@ def with_midpoints(curve):
 def split(values, curves):
     """Per-point values as one array per curve."""
     return np.split(values, np.cumsum([len(curve) for curve in curves])[:-1])
+
+
+def unpacked(vectors):
+    """The unit tangents, opacity and occlusion that a shader reads from `LineShading`."""
+    lengths = np.linalg.norm(vectors.astype(float), axis=1)
+    steps, rest = np.divmod((lengths - 1) * 1024, 1)
+    return vectors / lengths[:, None], steps / 1023, (rest - 0.1) / 0.8
