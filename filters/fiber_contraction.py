@@ -150,7 +150,8 @@ def _at_scale(lines: Lines, contraction: Contraction, scale: float) -> _AtScale:
     moved = CurveSet(lines.curves.points + displacement, lines.curves.offsets)
     moved.lengths = lines.curves.lengths  # contraction keeps them within a few percent, which will do for shading
     support = Support(lines.curves, counts, lines.team)
-    return _AtScale(*map(lines.per_input_point, (displacement, counts)), moved, unit_tangents(moved), support)
+    displacement, counts = map(lines.per_input_point, (displacement, counts))
+    return _AtScale(displacement, counts, moved, unit_tangents(moved), support)
 
 
 def _moved(block: vtkDataSet, displacement: np.ndarray, counts: np.ndarray) -> vtkDataSet:
