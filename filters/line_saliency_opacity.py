@@ -2,34 +2,53 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple, TypeVar
 
 import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkPolyData
 
 from strandline.core.curves.camera import Camera
 from strandline.core.curves.colours import mapped_colours
-from strandline.core.curves.importance import LineImportance, scaled_to_unit
-from strandline.core.curves.opacity import Weights, importance_opacity, view_opacity
+from strandline.core.curves.importance import ENTROPIES, LineImportance
+from strandline.core.curves.opacity import Weights, clearing, importance_opacity, view_opacity
+from strandline.core.curves.scaling import scaled_to_unit
+from strandline.core.curves.strongest import StrongestLines
 from strandline.filters.algorithm import Algorithm
 from strandline.filters.arrays import add_arrays, view
 from strandline.filters.base.settings import ArrayChoice, Point
 from strandline.filters.data.array_choice import resolve_choice
 from strandline.filters.data.attributes import POINTS
+from strandline.filters.data.copies import shallow_copy
+from strandline.filters.data.keys import data_key, stamp
 from strandline.filters.lines.colours import new_colours
 from strandline.filters.lines.input import Lines, read_lines
+from strandline.filters.lines.look import add_look
+from strandline.filters.lines.speed import speed_key, speeds_of
+
+Value = TypeVar("Value")
+_Scaling = tuple[str, tuple[float, float], bool]
+"""The scaling, the limits and the inversion, as `scaled_to_unit` takes them."""
+_WHOLE_RANGE: _Scaling = "Least To Greatest", (0.0, 1.0), False
 
 
 @dataclass(frozen=True)
 class Settings:
     Importance: Literal["Saliency", "Curvature", "Length", "Linear Entropy", "Angular Entropy", "Array"]
     ImportanceArray: ArrayChoice
+    ImportanceScaling: Literal["Percentiles", "Range", "Least To Greatest"]
+    ImportanceRange: tuple[float, float]
+    InvertImportance: bool
     NumberOfNeighbors: int
     WindowLength: float | None
     SaliencyForm: Literal["Shape", "As Printed"]
+    EntropyForm: Literal["Variety", "As Printed"]
     JoinPieces: bool
-    OpacityMode: Literal["Importance Only", "View Dependent"]
+    OpacityMode: Literal["Strongest Lines", "Importance Only", "View Dependent"]
+    VisibleShare: float
+    PreferPathways: bool
+    ViewStartsFrom: Literal["Strongest Lines", "All Lines"]
     OcclusionWeight: float
     ClutterWeight: float
     Emphasis: float
@@ -48,43 +67,81 @@ class Settings:
     SolidColor: tuple[float, float, float]
 
 
+class _Values(NamedTuple):
+    """A value from 0 to 1 for each sample, and a key that changes when they do."""
+
+    values: np.ndarray
+    key: Hashable
+
+
 class LineSaliencyOpacity(Algorithm):
     settings: Settings
 
     def compute(self, source: vtkDataObject) -> vtkPolyData | None:
-        settings = self.settings
-        lines = read_lines(self, source, settings.JoinPieces)
+        lines = read_lines(self, source, self.settings.JoinPieces)
         if lines is None:
             return None
-        result = lines.polydata()
+        # Joined lines need their arrays put in a new order, which is too slow to repeat at each step of a drag.
+        key = "all curves", lines.key, source.GetMTime(), *(data_key(block.data) for block in lines.local.blocks)
+        result = shallow_copy(self.cache.get(key, lines.polydata))
         importance = self._importance(lines, result)
-        weights = Weights(settings.OcclusionWeight, settings.ClutterWeight, settings.Emphasis, settings.AdaptWeights)
-        if settings.OpacityMode == "Importance Only":
-            opacity = importance_opacity(lines.curves, importance, weights, self.team)
-        else:
-            stage = self.progress.stage(0.8, 1.0, "Optimising opacity")
-            camera = self._camera(lines)
-            opacity = view_opacity(
-                lines.curves, importance, camera, weights, settings.Resolution, settings.Smoothing, stage, self.team
-            )
-        base = self._colours(lines, result, importance)
-        add_arrays(result.GetPointData(), Importance=importance, Opacity=opacity)
+        opacity = self._opacity(lines, importance)
+        base = self._colours(lines, result, importance.values)
+        add_arrays(result.GetPointData(), Importance=importance.values, Opacity=opacity)
         colours = new_colours(result)
         colours[:] = base
         colours[:, 3] = opacity * 255 + 0.5
+        add_look(result, lines, opacity)
         return result
 
-    def _importance(self, lines: Lines, result: vtkPolyData) -> np.ndarray:
+    def _importance(self, lines: Lines, result: vtkPolyData) -> _Values:
         settings = self.settings
         if settings.Importance == "Array":
-            return self._array(lines, result, settings.ImportanceArray, "Importance Array")
+            scaling = settings.ImportanceScaling, settings.ImportanceRange, settings.InvertImportance
+            return self._array(lines, result, settings.ImportanceArray, "Importance Array", scaling)
+
+        def measurer() -> LineImportance:
+            return LineImportance(lines.curves, settings.WindowLength or 0.0, self.team)
+
+        key: Hashable
+        if settings.Importance in ENTROPIES and settings.EntropyForm == "Variety":
+            speeds = speeds_of(lines)
+            key = "line variety", speed_key(lines), settings.WindowLength, settings.Importance
+            return _Values(self._kept(key, lambda: measurer().variety(settings.Importance, speeds)), key)
         question = settings.Importance, settings.NumberOfNeighbors, settings.SaliencyForm == "As Printed"
         stage = self.progress.stage(0.0, 0.8, "Measuring importance")
-        return self.cache.get_together(
-            self.team,
-            ("line importance", lines.key, settings.WindowLength, question),
-            lambda: LineImportance(lines.curves, settings.WindowLength or 0.0, self.team).measure(*question, stage),
+        key = "line importance", lines.key, settings.WindowLength, question
+        return _Values(self._kept(key, lambda: measurer().measure(*question, stage)), key)
+
+    def _opacity(self, lines: Lines, importance: _Values) -> np.ndarray:
+        settings = self.settings
+        weights = Weights(settings.OcclusionWeight, settings.ClutterWeight, settings.Emphasis, settings.AdaptWeights)
+        if settings.OpacityMode == "Importance Only":
+            return importance_opacity(lines.curves, importance.values, weights, self.team)
+        if settings.OpacityMode == "Strongest Lines":
+            return self._strongest(lines, importance).opacity(settings.VisibleShare)
+        stage = self.progress.stage(0.9, 1.0, "Optimising opacity")
+        seen = self._camera(lines), weights, settings.Resolution, settings.Smoothing, stage, self.team
+        if settings.ViewStartsFrom == "All Lines":
+            return view_opacity(lines.curves, importance.values, *seen)
+        strongest = self._strongest(lines, importance)
+        factors = clearing(lines.curves, strongest.precedence(settings.VisibleShare), *seen)
+        return np.asarray(strongest.opacity(settings.VisibleShare) * factors)
+
+    def _strongest(self, lines: Lines, importance: _Values) -> StrongestLines:
+        speeds = speeds_of(lines)
+        is_saliency = self.settings.Importance == "Saliency"
+        stage = self.progress.stage(0.8, 0.9, "Ranking lines")
+        if is_saliency and speeds is None and self.settings.PreferPathways:
+            key = "strongest pathways", lines.key
+            return self._kept(key, lambda: StrongestLines(lines.curves, progress=stage, team=self.team))
+        return self._kept(
+            ("strongest lines", importance.key, speed_key(lines)),
+            lambda: StrongestLines(lines.curves, importance.values, speeds, is_saliency, stage, self.team),
         )
+
+    def _kept(self, key: Hashable, build: Callable[[], Value]) -> Value:
+        return self.cache.get_together(self.team, key, build)
 
     def _camera(self, lines: Lines) -> Camera:
         settings = self.settings
@@ -103,18 +160,25 @@ class LineSaliencyOpacity(Algorithm):
             return np.round(np.array([*settings.SolidColor, 1.0]) * 255)
         if settings.ColorMode == "Importance":
             return mapped_colours(importance, settings.ColorMap)
-        return mapped_colours(self._array(lines, result, settings.ColorArray, "Color Array"), settings.ColorMap)
+        array = self._array(lines, result, settings.ColorArray, "Color Array", _WHOLE_RANGE)
+        return mapped_colours(array.values, settings.ColorMap)
 
-    def _array(self, lines: Lines, result: vtkPolyData, choice: ArrayChoice, label: str) -> np.ndarray:
+    def _array(self, lines: Lines, result: vtkPolyData, choice: ArrayChoice, label: str, scaling: _Scaling) -> _Values:
         """A point or cell array, per point and scaled to run from 0 to 1."""
-        values = np.empty(0)
+        array = None
         if lines.local.blocks:  # a rank may have no lines
             choice = resolve_choice([block.data for block in lines.local.blocks], choice, 0, label)
-            values = view(result.GetAttributes(choice.association).GetArray(choice.name))
-        values, skipped = scaled_to_unit(values, self.team)
+            array = result.GetAttributes(choice.association).GetArray(choice.name)
+
+        def scale() -> tuple[np.ndarray, int]:
+            values, skipped = scaled_to_unit(np.empty(0) if array is None else view(array), self.team, *scaling)
+            if choice.association == POINTS:
+                return values, skipped
+            return np.repeat(values, np.diff(lines.curves.offsets)), skipped
+
+        key = "scaled array", lines.key, choice, stamp(array), scaling
+        values, skipped = self._kept(key, scale)
         name = max(self.team.share(choice.name))  # a rank without lines may not know it
         if skipped:
             self.warn(f"{skipped:,} values of '{name}' are not finite, and count as the lowest.")
-        if choice.association == POINTS:
-            return values
-        return np.repeat(values, np.diff(lines.curves.offsets))
+        return _Values(values, key)

@@ -2,9 +2,9 @@
   <ProxyGroup name="filters">
     <SourceProxy name="LineSaliencyOpacity" label="Line Saliency Opacity" si_class="vtkSIPythonSourceProxy"
                  class="strandline.filters.line_saliency_opacity.LineSaliencyOpacity">
-      <Documentation short_help="Fade the lines that hide what matters.">
-        Gives each point of a set of lines an importance, and from it an opacity and a colour that are drawn
-        translucent. For an opacity that suits the current view, use the macro Strandline Take View or Strandline Follow
+      <Documentation short_help="Show the vortices, jets and major pathways among many lines.">
+        Draws long stretches through vortices, jets and major pathways opaque, and the other lines as faint
+        context. For an opacity that suits the current view, use the macro Strandline Take View or Strandline Follow
         View.
       </Documentation>
       <InputProperty name="Input" command="SetInputConnection" port_index="0">
@@ -35,11 +35,38 @@
         <Hints>
           <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Importance" value="5"/>
         </Hints>
-        <Documentation>
-          The point or cell array to use, scaled so that its least value is 0 and its greatest 1. Vectors count by their
-          length.
-        </Documentation>
+        <Documentation>The point or cell array to use. Vectors count by their length.</Documentation>
       </StringVectorProperty>
+      <IntVectorProperty name="ImportanceScaling" label="Importance Scaling" command="SetImportanceScaling"
+                         number_of_elements="1" default_values="-1" in_older_states="Least To Greatest">
+        <EnumerationDomain name="enum">
+          <Entry value="0" text="Percentiles"/>
+          <Entry value="1" text="Range"/>
+          <Entry value="2" text="Least To Greatest"/>
+        </EnumerationDomain>
+        <Hints>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Importance" value="5"/>
+        </Hints>
+        <Documentation>
+          Which values of the array become 0 and 1. Percentiles takes the 2nd and the 98th, so outliers do not count.
+        </Documentation>
+      </IntVectorProperty>
+      <DoubleVectorProperty name="ImportanceRange" label="Importance Range" command="SetImportanceRange"
+                            number_of_elements="2" default_values="0 1">
+        <Hints>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Importance" value="5"/>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="ImportanceScaling" value="1"/>
+        </Hints>
+        <Documentation>The values of the array that become 0 and 1, when it is scaled by Range.</Documentation>
+      </DoubleVectorProperty>
+      <IntVectorProperty name="InvertImportance" label="Invert Importance" command="SetInvertImportance"
+                         number_of_elements="1" default_values="0">
+        <BooleanDomain name="bool"/>
+        <Hints>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Importance" value="5"/>
+        </Hints>
+        <Documentation>Make the array's low values the important ones, as for pressure or lambda 2.</Documentation>
+      </IntVectorProperty>
       <IntVectorProperty name="NumberOfNeighbors" label="Number Of Neighbors" command="SetNumberOfNeighbors"
                          number_of_elements="1" default_values="16">
         <IntRangeDomain name="range" min="1" max="1000"/>
@@ -51,8 +78,11 @@
       <DoubleVectorProperty name="WindowLength" label="Window Length" command="SetWindowLength"
                             number_of_elements="1" default_values="0" panel_visibility="advanced" unset_when="zero">
         <DoubleRangeDomain name="range" min="0"/>
+        <Hints>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Importance" values="0 1 3 4"/>
+        </Hints>
         <Documentation>
-          The length of line round each point that saliency, curvature and angular entropy judge. Shorter finds smaller
+          The length of line round each point that saliency, curvature and the entropies judge. Shorter finds smaller
           features. 0 takes a tenth of the input's longest side.
         </Documentation>
       </DoubleVectorProperty>
@@ -70,6 +100,21 @@
           which mostly measures how sparse they are, in the data's units.
         </Documentation>
       </IntVectorProperty>
+      <IntVectorProperty name="EntropyForm" label="Entropy Form" command="SetEntropyForm"
+                         number_of_elements="1" default_values="-1" in_older_states="As Printed"
+                         panel_visibility="advanced">
+        <EnumerationDomain name="enum">
+          <Entry value="0" text="Variety"/>
+          <Entry value="1" text="As Printed"/>
+        </EnumerationDomain>
+        <Hints>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Importance" values="3 4"/>
+        </Hints>
+        <Documentation>
+          Variety is high where a line changes its direction or its pace. As Printed is high where its steps or turns
+          are even, which on smooth lines is nearly everywhere.
+        </Documentation>
+      </IntVectorProperty>
       <IntVectorProperty name="JoinPieces" label="Join Pieces" command="SetJoinPieces"
                          number_of_elements="1" default_values="1" panel_visibility="advanced">
         <BooleanDomain name="bool"/>
@@ -79,29 +124,92 @@
         </Documentation>
       </IntVectorProperty>
       <IntVectorProperty name="OpacityMode" label="Opacity Mode" command="SetOpacityMode"
-                         number_of_elements="1" default_values="0">
+                         number_of_elements="1" default_values="2">
         <EnumerationDomain name="enum">
+          <Entry value="2" text="Strongest Lines"/>
           <Entry value="0" text="Importance Only"/>
           <Entry value="1" text="View Dependent"/>
         </EnumerationDomain>
         <Documentation>
-          Fade unimportant lines everywhere, or only where they hide or clutter important ones as seen from the camera
-          below.
+          Strongest Lines shows long, evenly spread stretches in faint context. View Dependent also fades what hides the
+          best of them from the camera. Importance Only fades each point by its own importance.
+        </Documentation>
+      </IntVectorProperty>
+      <DoubleVectorProperty name="VisibleShare" label="Visible Share" command="SetVisibleShare"
+                            number_of_elements="1" default_values="0.05">
+        <DoubleRangeDomain name="range" min="0" max="1"/>
+        <Hints>
+          <PropertyWidgetDecorator type="CompositeDecorator">
+            <Expression type="or">
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="OpacityMode" value="2"/>
+              <Expression type="and">
+                <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="OpacityMode" value="1"/>
+                <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="ViewStartsFrom" value="0"/>
+              </Expression>
+            </Expression>
+          </PropertyWidgetDecorator>
+        </Hints>
+        <Documentation>
+          The share of the lines' length that is opaque. 0 leaves only the context, and 1 shows everything.
+        </Documentation>
+      </DoubleVectorProperty>
+      <IntVectorProperty name="PreferPathways" label="Prefer Pathways" command="SetPreferPathways"
+                         number_of_elements="1" default_values="1" panel_visibility="advanced">
+        <BooleanDomain name="bool"/>
+        <Hints>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Importance" value="0"/>
+          <PropertyWidgetDecorator type="CompositeDecorator">
+            <Expression type="or">
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="OpacityMode" value="2"/>
+              <Expression type="and">
+                <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="OpacityMode" value="1"/>
+                <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="ViewStartsFrom" value="0"/>
+              </Expression>
+            </Expression>
+          </PropertyWidgetDecorator>
+        </Hints>
+        <Documentation>
+          On lines with no speed, such as fibres, let length and agreement with the neighbours choose the strongest
+          lines in place of saliency, which marks crossings there.
+        </Documentation>
+      </IntVectorProperty>
+      <IntVectorProperty name="ViewStartsFrom" label="View Starts From" command="SetViewStartsFrom"
+                         number_of_elements="1" default_values="-1" in_older_states="All Lines"
+                         panel_visibility="advanced">
+        <EnumerationDomain name="enum">
+          <Entry value="0" text="Strongest Lines"/>
+          <Entry value="1" text="All Lines"/>
+        </EnumerationDomain>
+        <Hints>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="OpacityMode" value="1"/>
+        </Hints>
+        <Documentation>
+          What is opaque before View Dependent fades anything. With All Lines, every line stays opaque unless it hides
+          or clutters an important one.
         </Documentation>
       </IntVectorProperty>
       <DoubleVectorProperty name="OcclusionWeight" label="Occlusion Weight" command="SetOcclusionWeight"
                             number_of_elements="1" default_values="12">
         <DoubleRangeDomain name="range" min="0"/>
+        <Hints>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="OpacityMode" values="0 1"/>
+        </Hints>
         <Documentation>q: how strongly lines fade in front of important ones.</Documentation>
       </DoubleVectorProperty>
       <DoubleVectorProperty name="ClutterWeight" label="Clutter Weight" command="SetClutterWeight"
                             number_of_elements="1" default_values="2">
         <DoubleRangeDomain name="range" min="0"/>
+        <Hints>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="OpacityMode" values="0 1"/>
+        </Hints>
         <Documentation>r: how strongly lines fade behind important ones.</Documentation>
       </DoubleVectorProperty>
       <DoubleVectorProperty name="Emphasis" label="Emphasis" command="SetEmphasis"
                             number_of_elements="1" default_values="1.5">
         <DoubleRangeDomain name="range" min="0" max="10"/>
+        <Hints>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="OpacityMode" values="0 1"/>
+        </Hints>
         <Documentation>lambda: more keeps lines of middling importance visible.</Documentation>
       </DoubleVectorProperty>
       <IntVectorProperty name="AdaptWeights" label="Adapt Weights" command="SetAdaptWeights"
@@ -130,7 +238,8 @@
           <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="OpacityMode" value="1"/>
         </Hints>
         <Documentation>
-          The length along a line over which opacity is smoothed, as a share of the input's longest side.
+          The length along a line over which opacity is smoothed, as a share of the input's longest side. The strongest
+          lines are smoothed five times as far.
         </Documentation>
       </DoubleVectorProperty>
       <DoubleVectorProperty name="CameraPosition" label="Camera Position" command="SetCameraPosition"
@@ -182,7 +291,7 @@
         <Documentation>Half the height of a view without perspective, as the view's.</Documentation>
       </DoubleVectorProperty>
       <IntVectorProperty name="ColorMode" label="Color Mode" command="SetColorMode"
-                         number_of_elements="1" default_values="0">
+                         number_of_elements="1" default_values="0" panel_visibility="advanced">
         <EnumerationDomain name="enum">
           <Entry value="0" text="Direction"/>
           <Entry value="1" text="Importance"/>
@@ -195,7 +304,7 @@
       </IntVectorProperty>
       <StringVectorProperty name="ColorArray" label="Color Array" command="SetInputArrayToProcess"
                             number_of_elements="5" element_types="0 0 0 0 2"
-                            default_values="1;0;0;0;" default_values_delimiter=";">
+                            default_values="1;0;0;0;" default_values_delimiter=";" panel_visibility="advanced">
         <ArrayListDomain name="array_list" input_domain_name="any_array">
           <RequiredProperties><Property name="Input" function="Input"/></RequiredProperties>
         </ArrayListDomain>
@@ -205,7 +314,7 @@
         <Documentation>The point or cell array to colour by, over its whole range.</Documentation>
       </StringVectorProperty>
       <IntVectorProperty name="ColorMap" label="Color Map" command="SetColorMap"
-                         number_of_elements="1" default_values="0">
+                         number_of_elements="1" default_values="0" panel_visibility="advanced">
         <EnumerationDomain name="enum">
           <Entry value="0" text="Ember"/>
           <Entry value="1" text="Sea"/>
@@ -218,7 +327,8 @@
         <Documentation>The colours for importance or an array, from low to high.</Documentation>
       </IntVectorProperty>
       <DoubleVectorProperty name="SolidColor" label="Solid Color" command="SetSolidColor"
-                            number_of_elements="3" default_values="0.9 0.9 0.9" panel_widget="color_selector">
+                            number_of_elements="3" default_values="0.9 0.9 0.9" panel_widget="color_selector"
+                            panel_visibility="advanced">
         <DoubleRangeDomain name="range" min="0 0 0" max="1 1 1"/>
         <Hints>
           <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="ColorMode" value="3"/>
@@ -228,13 +338,20 @@
       <PropertyGroup label="Importance">
         <Property name="Importance"/>
         <Property name="ImportanceArray"/>
+        <Property name="ImportanceScaling"/>
+        <Property name="ImportanceRange"/>
+        <Property name="InvertImportance"/>
         <Property name="NumberOfNeighbors"/>
         <Property name="WindowLength"/>
         <Property name="SaliencyForm"/>
+        <Property name="EntropyForm"/>
         <Property name="JoinPieces"/>
       </PropertyGroup>
       <PropertyGroup label="Opacity">
         <Property name="OpacityMode"/>
+        <Property name="VisibleShare"/>
+        <Property name="PreferPathways"/>
+        <Property name="ViewStartsFrom"/>
         <Property name="OcclusionWeight"/>
         <Property name="ClutterWeight"/>
         <Property name="Emphasis"/>
@@ -250,7 +367,7 @@
         <Property name="CameraParallelProjection"/>
         <Property name="CameraParallelScale"/>
       </PropertyGroup>
-      <PropertyGroup label="Color">
+      <PropertyGroup label="Color" panel_visibility="advanced">
         <Property name="ColorMode"/>
         <Property name="ColorArray"/>
         <Property name="ColorMap"/>

@@ -8,7 +8,9 @@ from functools import cached_property
 import numpy as np
 
 from strandline.core.checks import check_choice
+from strandline.core.curves.along import at_samples
 from strandline.core.curves.curve_set import CurveSet
+from strandline.core.curves.entropy import direction_entropy, headway_entropy
 from strandline.core.curves.resampling import Resampled, resample
 from strandline.core.curves.saliency import REACH, point_saliency
 from strandline.core.curves.sharing import extent_of
@@ -19,6 +21,7 @@ from strandline.core.progress import SILENT, Progress
 from strandline.core.team import ALONE, Team
 
 MEASURES = ("Saliency", "Curvature", "Length", "Linear Entropy", "Angular Entropy")
+ENTROPIES = ("Linear Entropy", "Angular Entropy")
 MAX_NEIGHBOURS = 1000
 
 _WINDOW_SHARE = 0.1
@@ -45,7 +48,7 @@ class LineImportance:
         """Return the measure `name`, one of `MEASURES`, as (n,) float32 values from 0 to 1.
 
         Saliency compares each point with its `k` nearest curves. With `printed`, it follows the paper's formula, which
-        depends on the data's units.
+        depends on the data's units. The entropies are as printed, and highest on even lines: see `variety`.
         """
         check_choice("the measure", name, MEASURES)
         if not 1 <= k <= MAX_NEIGHBOURS:
@@ -75,28 +78,33 @@ class LineImportance:
             values = _stretched(team, entropies, _MIN_ENTROPY_RANGE, from_top=True)
         return self._even.carry_back(values).clip(0, 1)
 
+    def variety(self, name: str, speeds: np.ndarray | None = None) -> np.ndarray:
+        """Return a form of the entropy `name` that tells smooth lines apart, as (n,) float32 values from 0 to 1.
+
+        "Angular Entropy" is how many ways a line points in the window. "Linear Entropy" is how unevenly it advances
+        there, by its bends and by the (n,) `speeds` if it has any.
+        """
+        check_choice("the entropy", name, ENTROPIES)
+        if speeds is not None and np.shape(speeds) != (len(self._curves.points),):
+            raise InputError("speeds must be one value for each point.")
+        if not self._extent.length:
+            return np.zeros(len(self._curves.points), np.float32)
+        even = self._even
+        if name == "Angular Entropy":
+            values = direction_entropy(even.curves)
+        elif speeds is None:
+            values = headway_entropy(even.curves, np.ones(len(even.curves.points), np.float32))
+        else:
+            values = headway_entropy(even.curves, at_samples(speeds, self._curves, even))
+        # An entropy rises steeply from 0 and then levels off. Its square leaves the high values to the few.
+        return even.carry_back(_stretched(self._team, values, _MIN_ENTROPY_RANGE) ** 2).clip(0, 1)
+
     @cached_property
     def _even(self) -> Resampled:
         """The curves, resampled to fit the window, but more coarsely where that would make too many samples."""
         step = (self._window or _WINDOW_SHARE * self._extent.size) / (2 * REACH)
         max_samples = max(2 * self._extent.points, min(2_000_000, 2000 * self._extent.curves))
         return resample(self._curves, max(step, self._extent.length / max_samples))
-
-
-def scaled_to_unit(values: np.ndarray, team: Team = ALONE) -> tuple[np.ndarray, int]:
-    """Scale (n,) values, or the lengths of (n, m) rows, to float32 from 0 at the least to 1 at the greatest.
-
-    If all are equal they become 1. Those that are not finite become 0, and their number on all ranks is returned too.
-    """
-    with np.errstate(over="ignore", invalid="ignore"):
-        values = values.astype(np.float64) / 2  # so that the range cannot overflow
-        if values.ndim > 1:
-            values = np.hypot.reduce(values, axis=1)
-    finite = np.isfinite(values)
-    result = np.zeros(len(values), np.float32)
-    low, high = team.range(values[finite].min(initial=np.inf), values[finite].max(initial=-np.inf))
-    result[finite] = (values[finite] - low) / (high - low) if high > low else 1.0
-    return result, team.total(int(len(values) - finite.sum()))
 
 
 def _stretched(team: Team, values: np.ndarray, min_range: float, from_top: bool = False) -> np.ndarray:

@@ -43,6 +43,10 @@ _MAX_LOAD = 1e30
 """This keeps the load within the range of float32."""
 _MIN_MEAN_SQUARE = 0.02
 """Adapting divides the weights by the mean squared importance, but by no less than this."""
+_CHOSEN_LAYERS = 2.0
+"""Chosen lines gather in features, where they lie at least this many times deeper than if they filled the view."""
+_CLEARING_REACH = 5.0
+"""Chosen lines are smoothed this many times further, or each crossing would cut a gap into them."""
 
 
 class Weights(NamedTuple):
@@ -89,14 +93,41 @@ def view_opacity(
     smoothing: the length over which opacity is smoothed, as a share of the longest side.
     """
     alphas = segment_opacity(curves, importance, camera, weights, rows, progress, team)
-    opacity = importance_opacity(curves, importance, weights, team)
+    return _at_points(curves, alphas, importance_opacity(curves, importance, weights, team), smoothing, team)
+
+
+def clearing(
+    curves: CurveSet,
+    precedence: ArrayLike,
+    camera: Camera,
+    weights: Weights,
+    rows: int = 500,
+    smoothing: float = 0.01,
+    progress: Progress = SILENT,
+    team: Team = ALONE,
+) -> np.ndarray:
+    """Return the (n,) float32 factors by which to fade lines that are chosen already, where they hide better ones.
+
+    precedence: (n,) values up to 1 on the chosen lines, and 0 on their context. The rest is as for `view_opacity`.
+    """
+    if weights.adapt:  # the chosen lines are about as important as can be, so only their number needs allowing for
+        extent = extent_of(curves, team)
+        chosen_share = team.total(np.count_nonzero(precedence)) / max(1, extent.points)
+        unit = max(1.0, _CHOSEN_LAYERS * chosen_share * extent.layers())
+        weights = Weights(weights.occlusion / unit, weights.clutter / unit, weights.emphasis, adapt=False)
+    alphas = segment_opacity(curves, precedence, camera, weights, rows, progress, team)
+    return _at_points(curves, alphas, np.ones(len(alphas), np.float32), _CLEARING_REACH * smoothing, team)
+
+
+def _at_points(curves: CurveSet, alphas: np.ndarray, unseen: np.ndarray, smoothing: float, team: Team) -> np.ndarray:
+    """Smooth the segments' alphas along the curves. Points out of view keep their `unseen`, which is overwritten."""
     length = max(float(smoothing) * extent_of(curves, team).size, 1e-300)
 
     def smooth(start: int, stop: int) -> None:
-        _smooth(curves.coordinates, curves.offsets[start : stop + 1], alphas, length, opacity)
+        _smooth(curves.coordinates, curves.offsets[start : stop + 1], alphas, length, unseen)
 
     run_chunks(smooth, len(curves), curves.chunk_size(1 << 17))
-    return np.asarray(opacity.clip(0, 1))
+    return np.asarray(unseen.clip(0, 1))
 
 
 def segment_opacity(

@@ -7,7 +7,7 @@ import numpy as np
 from strandline.core.curves.camera import Camera
 from strandline.core.curves.colours import direction_colours
 from strandline.core.curves.contraction import Contraction, ContractionSettings
-from strandline.core.curves.importance import MEASURES, LineImportance
+from strandline.core.curves.importance import ENTROPIES, MEASURES, LineImportance
 from strandline.core.curves.index import METHODS, CurveIndex
 from strandline.core.curves.joining import Pieces, join_pieces
 from strandline.core.curves.occlusion import ambient_occlusion
@@ -15,6 +15,7 @@ from strandline.core.curves.opacity import Weights, view_opacity
 from strandline.core.curves.phantom import fibre_phantom
 from strandline.core.curves.selection import CurveQuery, approach_of
 from strandline.core.curves.shading import shading_vectors, unit_tangents
+from strandline.core.curves.strongest import StrongestLines
 from strandline.core.shapes.shape import Shape
 
 
@@ -31,5 +32,8 @@ def warm_up() -> None:
     ambient_occlusion(fibre_phantom(fibres=30)[0])
     for measure in MEASURES:
         importance = LineImportance(curves).measure(measure)
+    for measure in ENTROPIES:
+        LineImportance(curves).variety(measure)
+    StrongestLines(curves, importance).opacity(0.5)
     view_opacity(curves, importance, Camera.framing(curves.bounds), Weights())
     Contraction(curves, ContractionSettings(5.0, iterations=1)).at(1.0)

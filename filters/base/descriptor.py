@@ -12,6 +12,10 @@ from strandline import XML_FOLDER
 Elements = tuple[Any, ...]
 """A property's value in the form that ParaView sends it: a tuple, even for one number."""
 
+NOT_IN_STATE = -1
+"""The XML default of an enumeration that has `in_older_states`. ParaView replaces it by the first entry in a new
+filter, because it is not in the domain, but leaves it when it loads a state that lacks the property."""
+
 _KINDS: dict[str, type] = {"IntVectorProperty": int, "DoubleVectorProperty": float, "StringVectorProperty": str}
 
 
@@ -27,6 +31,7 @@ class Property:
     limits: tuple[float, float]
     is_boolean: bool
     extent_share: float  # the share of the input's longest side at which ParaView starts this length, or 0
+    in_older_states: int | None  # the entry of an enumeration that a state without this property stands for
 
     @property
     def command(self) -> str:
@@ -85,15 +90,19 @@ def elements_of(proxy: ElementTree.Element) -> list[ElementTree.Element]:
 
 def _property(element: ElementTree.Element) -> Property:
     scaling = element.find("BoundsDomain[@mode='scaled_extent']")
+    choices = {int(entry.attrib["value"]): entry.attrib["text"] for entry in element.iterfind("*/Entry")}
+    older_text = element.get("in_older_states")
+    numbers_by_text = {text: number for number, text in choices.items()}
     return Property(
         name=element.attrib["name"],
         label=element.get("label", element.attrib["name"]),
         element=element,
-        default=_default(element),
-        choices={int(entry.attrib["value"]): entry.attrib["text"] for entry in element.iterfind("*/Entry")},
+        default=_default(element) if older_text is None else (next(iter(choices)),),
+        choices=choices,
         limits=_limits(element),
         is_boolean=element.find("BooleanDomain") is not None,
         extent_share=0.0 if scaling is None else float(scaling.attrib["scale_factor"]),
+        in_older_states=None if older_text is None else numbers_by_text[older_text],
     )
 
 

@@ -8,6 +8,10 @@ The descriptor says which one it is, and no code but this module looks at them:
 - `unset_when="zero"` or `"negative"`: unset while every element is that.
 - `unset_with="Point2"`: two properties that are unset together while both are zero, and otherwise both count.
 - `default_only_for="Field=Lorenz"`: with any other choice of Field, a value that is still the default is unset.
+
+An enumeration that was added after a release can keep that release's behaviour for its states. With
+`default_values="-1" in_older_states="Text"`, a new filter starts at the first entry, with or without a proxy. One that
+is loaded from a state without the property is sent -1, which is stored as the entry "Text".
 """
 
 from __future__ import annotations
@@ -18,7 +22,7 @@ from typing import Any, NamedTuple
 
 from strandline.core.checks import check_choice
 from strandline.core.errors import InputError
-from strandline.filters.base.descriptor import Descriptor, Elements, Property
+from strandline.filters.base.descriptor import NOT_IN_STATE, Descriptor, Elements, Property
 
 Point = tuple[float, float, float]
 
@@ -44,6 +48,9 @@ class PropertyValues:
 
     def store(self, name: str, elements: Elements) -> bool:
         """Set a property, and return whether that changed it."""
+        older = self._properties[name].in_older_states
+        if older is not None and elements == (NOT_IN_STATE,):
+            elements = (older,)
         if elements == self.elements[name]:
             return False
         self.elements[name] = elements

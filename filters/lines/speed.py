@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
+
 import numpy as np
 from vtkmodules.vtkCommonCore import vtkDataArray
 
@@ -41,9 +43,13 @@ def speeds_of(lines: Lines, samples: np.ndarray | None = None) -> np.ndarray | N
 
 def speed_source(lines: Lines) -> str | None:
     """The name of the point array that holds the velocity, or else `TIMES`, or None. It is collective."""
+    return lines.cache.get_together(lines.team, ("speed source", speed_key(lines)), lambda: _choose(lines))
+
+
+def speed_key(lines: Lines) -> Hashable:
+    """A key that changes when the curves or their speeds do."""
     arrays = _candidates(lines)
-    key = "speed source", lines.key, tuple(arrays), stamp(*arrays.values())
-    return lines.cache.get_together(lines.team, key, lambda: _choose(lines, arrays))
+    return lines.key, tuple(arrays), stamp(*arrays.values())
 
 
 def _candidates(lines: Lines) -> dict[str, vtkDataArray]:
@@ -58,7 +64,8 @@ def _candidates(lines: Lines) -> dict[str, vtkDataArray]:
     return found
 
 
-def _choose(lines: Lines, arrays: dict[str, vtkDataArray]) -> str | None:
+def _choose(lines: Lines) -> str | None:
+    arrays = _candidates(lines)
     team = lines.team
     names = list(dict.fromkeys(name for own in team.share(list(arrays)) for name in own))
     if not names:

@@ -4,9 +4,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from strandline.core import LineImportance, limit_threads
-from strandline.core.curves.importance import MEASURES, scaled_to_unit
+from strandline.core.curves.importance import MEASURES
 from strandline.core.curves.resampling import resample
 from strandline.core.curves.saliency import point_saliency
+from strandline.core.curves.scaling import scaled_to_unit
 from support.brute_force import curve_distances
 from support.lines import curve_set, hidden_vortex, split, straight, walks, with_midpoints
 
