@@ -1,4 +1,4 @@
-"""Removes cells from a data set, with the points that only they use."""
+"""Removes cells from a data set, with the points that no other cell uses."""
 
 from __future__ import annotations
 

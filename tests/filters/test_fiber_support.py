@@ -97,6 +97,16 @@ def test_pieces_in_blocks_and_grids_share_their_curves_fate():
         assert block.GetPointData().GetTangents().GetName() == "LineShading" and (opacity_of(block) == 1).all()
 
 
+def test_a_block_whose_fibres_are_all_dropped_is_empty():
+    lone, bundles = polylines(fibres()[:6]), polylines(fibres()[6:])
+    append = vtkAppendFilter()
+    append.SetInputData(lone)
+    append.Update()
+    for block in (lone, append.GetOutput()):
+        result = run(FiberContraction, multiblock(block, bundles), MinimumSupport=0.5, **QUICK)
+        assert result.GetBlock(0).GetNumberOfPoints() == 0 and result.GetBlock(1).GetNumberOfCells() > 30
+
+
 def test_cells_that_are_not_lines_stay(log):
     source = polylines(fibres())
     source.SetVerts(vtk_cells([[3]]))
