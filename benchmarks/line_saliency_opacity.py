@@ -1,4 +1,4 @@
-"""Saliency against scipy's neighbour search alone, and a camera change against drawing the same lines."""
+"""Saliency against scipy's neighbour search alone, and a camera change or a drag against drawing the same lines."""
 
 from __future__ import annotations
 
@@ -11,7 +11,9 @@ from line_data import streamlines
 from paraview import simple
 from point_tree import PointTree
 
-from strandline.core import Camera, CurveSet, LineImportance, Weights, limit_threads, view_opacity
+from strandline.core import Camera, CurveSet, LineImportance, limit_threads
+from strandline.core.curves.opacity import Weights, clearing
+from strandline.core.curves.strongest import StrongestLines
 from strandline.core.indexing.runs import owners_of
 from strandline.filters.arrays import make_polylines
 
@@ -37,6 +39,10 @@ def rows(lines: CurveSet) -> Iterator[tuple[str, ...]]:
     )
     yield "the same on two threads", duration(two), "one thread", f"{one / two:.2f}x"
 
+    importance = saliency()
+    (ranking,) = race(on_threads(1, lambda: StrongestLines(lines, importance)), rounds=3)
+    yield "ranking the stretches", duration(ranking), f"saliency, {duration(one)}", f"{one / ranking:.1f}x"
+
     source = simple.PVTrivialProducer()
     source.GetClientSideObject().SetOutput(make_polylines(lines.points, lines.offsets))
     opacity = simple.LineSaliencyOpacity(Input=source, OpacityMode="View Dependent", CameraViewUp=[0, 0, 1])
@@ -56,6 +62,7 @@ def rows(lines: CurveSet) -> Iterator[tuple[str, ...]]:
     frozen = simple.PVTrivialProducer()
     frozen.GetClientSideObject().SetOutput(copy := opacity.GetClientSideObject().GetOutputDataObject(0).NewInstance())
     copy.DeepCopy(opacity.GetClientSideObject().GetOutputDataObject(0))
+    copy.GetPointData().SetActiveScalars("RGBA")
     simple.Show(frozen, view).MapScalars = 0
     one, two, theirs = race(on_threads(1, optimise), on_threads(2, optimise), draw)
     yield (
@@ -66,8 +73,26 @@ def rows(lines: CurveSet) -> Iterator[tuple[str, ...]]:
     )
     yield "the same on two threads", duration(two), "one thread", f"{one / two:.2f}x"
 
+    shares = cycle(np.linspace(0.02, 0.12, 7).tolist())
+
+    def drag() -> None:
+        opacity.VisibleShare = next(shares)
+        opacity.UpdatePipeline()
+
+    opacity.OpacityMode = "Strongest Lines"
+    one, theirs = race(on_threads(1, drag), draw)
+    yield (
+        "a change of Visible Share",
+        duration(one),
+        f"translucent rendering, {duration(theirs)}",
+        f"{theirs / one:.1f}x",
+    )
+
+    def from_scratch() -> None:
+        clearing(lines, StrongestLines(lines, saliency()).precedence(0.05), Camera.framing(lines.bounds), Weights())
+
     with limit_threads(1):
-        peak = peak_bytes(lambda: view_opacity(lines, saliency(), Camera.framing(lines.bounds), Weights())) / len(own)
+        peak = peak_bytes(from_scratch) / len(own)
     yield "peak memory", f"{peak:.0f} bytes a sample", "", ""
 
 

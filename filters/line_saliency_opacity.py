@@ -12,6 +12,7 @@ from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkPolyData
 from strandline.core.curves.camera import Camera
 from strandline.core.curves.colours import mapped_colours
 from strandline.core.curves.importance import ENTROPIES, LineImportance
+from strandline.core.curves.occlusion import ambient_occlusion
 from strandline.core.curves.opacity import Weights, clearing, importance_opacity, view_opacity
 from strandline.core.curves.scaling import scaled_to_unit
 from strandline.core.curves.strongest import StrongestLines
@@ -78,20 +79,23 @@ class LineSaliencyOpacity(Algorithm):
     settings: Settings
 
     def compute(self, source: vtkDataObject) -> vtkPolyData | None:
-        lines = read_lines(self, source, self.settings.JoinPieces)
+        settings = self.settings
+        lines = read_lines(self, source, settings.JoinPieces)
         if lines is None:
             return None
         # Joined lines need their arrays put in a new order, which is too slow to repeat at each step of a drag.
         key = "all curves", lines.key, source.GetMTime(), *(data_key(block.data) for block in lines.local.blocks)
         result = shallow_copy(self.cache.get(key, lines.polydata))
         importance = self._importance(lines, result)
-        opacity = self._opacity(lines, importance)
+        mode = settings.ViewStartsFrom if settings.OpacityMode == "View Dependent" else settings.OpacityMode
+        fade = self._from_strongest if mode == "Strongest Lines" else self._from_all
+        opacity, occlusion = fade(lines, importance)
         base = self._colours(lines, result, importance.values)
         add_arrays(result.GetPointData(), Importance=importance.values, Opacity=opacity)
         colours = new_colours(result)
         colours[:] = base
         colours[:, 3] = opacity * 255 + 0.5
-        add_look(result, lines, opacity)
+        add_look(result, lines, opacity, occlusion)
         return result
 
     def _importance(self, lines: Lines, result: vtkPolyData) -> _Values:
@@ -113,32 +117,44 @@ class LineSaliencyOpacity(Algorithm):
         key = "line importance", lines.key, settings.WindowLength, question
         return _Values(self._kept(key, lambda: measurer().measure(*question, stage)), key)
 
-    def _opacity(self, lines: Lines, importance: _Values) -> np.ndarray:
-        settings = self.settings
-        weights = Weights(settings.OcclusionWeight, settings.ClutterWeight, settings.Emphasis, settings.AdaptWeights)
-        if settings.OpacityMode == "Importance Only":
-            return importance_opacity(lines.curves, importance.values, weights, self.team)
-        if settings.OpacityMode == "Strongest Lines":
-            return self._strongest(lines, importance).opacity(settings.VisibleShare)
-        stage = self.progress.stage(0.9, 1.0, "Optimising opacity")
-        seen = self._camera(lines), weights, settings.Resolution, settings.Smoothing, stage, self.team
-        if settings.ViewStartsFrom == "All Lines":
-            return view_opacity(lines.curves, importance.values, *seen)
+    def _from_strongest(self, lines: Lines, importance: _Values) -> tuple[np.ndarray, np.ndarray]:
+        """The opacity and the occlusion of the strongest lines in their context."""
+        share = self.settings.VisibleShare
         strongest = self._strongest(lines, importance)
-        factors = clearing(lines.curves, strongest.precedence(settings.VisibleShare), *seen)
-        return np.asarray(strongest.opacity(settings.VisibleShare) * factors)
+        opacity = strongest.opacity(share)
+        if self.settings.OpacityMode == "View Dependent":
+            opacity *= self._for_view(clearing, lines, strongest.precedence(share))
+        return opacity, strongest.occlusion(share, self.team)
+
+    def _from_all(self, lines: Lines, importance: _Values) -> tuple[np.ndarray, np.ndarray]:
+        """The opacity and the occlusion of lines that fade point by point. The occlusion serves every camera."""
+
+        def for_any_view() -> np.ndarray:
+            return importance_opacity(lines.curves, importance.values, self._weights(), self.team)
+
+        key = "occlusion by importance", importance.key, self._weights()
+        occlusion = self._kept(key, lambda: ambient_occlusion(lines.curves, for_any_view(), self.team))
+        if self.settings.OpacityMode == "View Dependent":
+            return self._for_view(view_opacity, lines, importance.values), occlusion
+        return for_any_view(), occlusion
+
+    def _for_view(self, optimise: Callable[..., np.ndarray], lines: Lines, values: np.ndarray) -> np.ndarray:
+        stage = self.progress.stage(0.9, 1.0, "Optimising opacity")
+        raster = self.settings.Resolution, self.settings.Smoothing
+        return optimise(lines.curves, values, self._camera(lines), self._weights(), *raster, stage, self.team)
+
+    def _weights(self) -> Weights:
+        settings = self.settings
+        return Weights(settings.OcclusionWeight, settings.ClutterWeight, settings.Emphasis, settings.AdaptWeights)
 
     def _strongest(self, lines: Lines, importance: _Values) -> StrongestLines:
         speeds = speeds_of(lines)
-        is_saliency = self.settings.Importance == "Saliency"
+        goal = "Importance"
+        if self.settings.Importance == "Saliency":
+            goal = "Pathways" if speeds is None and self.settings.PreferPathways else "Jets"
         stage = self.progress.stage(0.8, 0.9, "Ranking lines")
-        if is_saliency and speeds is None and self.settings.PreferPathways:
-            key = "strongest pathways", lines.key
-            return self._kept(key, lambda: StrongestLines(lines.curves, progress=stage, team=self.team))
-        return self._kept(
-            ("strongest lines", importance.key, speed_key(lines)),
-            lambda: StrongestLines(lines.curves, importance.values, speeds, is_saliency, stage, self.team),
-        )
+        key = "strongest lines", importance.key, speed_key(lines), goal
+        return self._kept(key, lambda: StrongestLines(lines.curves, importance.values, speeds, goal, stage, self.team))
 
     def _kept(self, key: Hashable, build: Callable[[], Value]) -> Value:
         return self.cache.get_together(self.team, key, build)

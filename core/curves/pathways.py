@@ -15,10 +15,12 @@ _CELLS = 40
 """Neighbours are the fibres in the same cell of a grid with this many cells along the longest side."""
 _LONG, _LONG_SHARE = 0.6, 0.98
 """A fibre of this length is long, as is one that exceeds this share of them, counted by length. More is no gain."""
+_CROSSING, _VORTEX_GAIN = 0.6, 100.0
+"""Crossings give a long fibre a mean saliency below the first. A curve that is salient all along is a vortex."""
 
 
-def pathway_strengths(even: CurveSet) -> np.ndarray:
-    """Return (curves,) strengths that are not negative, for evenly sampled curves inside the unit cube."""
+def pathway_strengths(even: CurveSet, saliency: np.ndarray) -> np.ndarray:
+    """Return (curves,) strengths for evenly sampled curves in the unit cube, whose samples have this `saliency`."""
     sizes = np.diff(even.offsets)
     owners = owners_of(even.offsets)
     alongside, nearby = _neighbours(even)
@@ -30,7 +32,8 @@ def pathway_strengths(even: CurveSet) -> np.ndarray:
     support = np.exp(mean(np.log(alongside)))
     agreement = mean(alongside / nearby)
     long = min(_LONG, np.quantile(even.lengths[owners], _LONG_SHARE)) or 1.0
-    return np.asarray(np.minimum(even.lengths / long, 1) ** 4 * support**0.6 * agreement)
+    vortex = np.clip((mean(saliency) - _CROSSING) / (1 - _CROSSING), 0, 1) ** 2
+    return np.asarray(np.minimum(even.lengths / long, 1) ** 4 * support**0.6 * (agreement + _VORTEX_GAIN * vortex))
 
 
 def _neighbours(even: CurveSet) -> tuple[np.ndarray, np.ndarray]:

@@ -10,9 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from strandline.core.checks import check_choice
 from strandline.core.curves.along import at_samples, point_lengths, smoothed, step_lengths
 from strandline.core.curves.context import FAINTEST, context_opacity
 from strandline.core.curves.curve_set import CurveSet
+from strandline.core.curves.occlusion import ambient_occlusion
 from strandline.core.curves.pathways import pathway_strengths
 from strandline.core.curves.resampling import Resampled, resample
 from strandline.core.curves.sharing import extent_of
@@ -24,6 +26,8 @@ from strandline.core.kernels.jit import kernel
 from strandline.core.progress import SILENT, Progress
 from strandline.core.team import ALONE, Team
 from strandline.core.threads import run_chunks
+
+GOALS = ("Importance", "Jets", "Pathways")
 
 _STEP = 1 / 80
 """The sketch's step, unless that would make more samples than the curves have, and more than `_MOST_SAMPLES`."""
@@ -41,10 +45,12 @@ _LEAST_IMPORTANCE = 0.02
 _STALLED, _SLOW = 0.05, 0.4
 """Under the first share of the median speed, flow has no strength. Under the second, it has less in proportion."""
 _JET = 0.8
-"""The importance of a jet at four times the median speed. It grows with the logarithm, up to eight times."""
+"""The importance of a jet at four times the median speed. It starts at the median, and grows up to eight times."""
 _SHARPNESS = 1.6
 """Strength counts against crowding by this power. More gathers the lines in the features, less spreads them."""
 _LAST_PRECEDENCE = 0.1
+_SHADED_SHARES = (0.0, 0.05, 0.15, 0.4, 1.0)
+"""Ambient occlusion takes too long to follow a drag, so it is found at these shares and interpolated between them."""
 _BELOW_ONE = np.nextafter(np.float32(1), np.float32(0))
 
 
@@ -67,20 +73,22 @@ class _Verdict(NamedTuple):
 class StrongestLines:
     """Orders the length of a set of curves from the most to the least worth showing. Making one is collective.
 
-    importance: (n,) values from 0 to 1. With None, whole curves are ranked as pathways, by length and agreement.
-    speeds: (n,) values that are not negative, or None. With them and `importance`, stalled flow comes last.
-    jets: whether flow that is much faster than the rest counts as important too.
+    importance: (n,) values from 0 to 1.
+    speeds: (n,) values that are not negative, or None. With them, stalled flow comes last.
+    goal: one of `GOALS`. With "Jets", flow that is much faster than the rest is important too. With "Pathways", whole
+        curves are ranked by length and agreement, and importance counts only where it is high all along a curve.
     """
 
     def __init__(
         self,
         curves: CurveSet,
-        importance: np.ndarray | None = None,
+        importance: np.ndarray,
         speeds: np.ndarray | None = None,
-        jets: bool = True,
+        goal: str = "Importance",
         progress: Progress = SILENT,
         team: Team = ALONE,
     ) -> None:
+        check_choice("the goal", goal, GOALS)
         for name, values in (("importance", importance), ("speeds", speeds)):
             if values is not None and (values.shape != (len(curves.points),) or not _are_amounts(values)):
                 raise InputError(f"{name} must be one finite value for each point, and not negative.")
@@ -92,12 +100,10 @@ class StrongestLines:
         nearest = np.rint(even.places).astype(np.int64)  # each point's sample
         progress(0.2)
 
-        strengths = np.ones(len(even.curves.points), np.float32)
-        if importance is not None:
-            strengths = _strengths(curves, even, importance, speeds, jets, _SMOOTHING / step, team)
+        strengths = _strengths(curves, even, importance, speeds, goal == "Jets", _SMOOTHING / step, team)
         points = ((even.curves.points - extent.bounds[0]) / size).astype(np.float32)
         sketch = _Sketch(points, np.diff(even.curves.offsets), strengths)
-        verdict = _judged_together(sketch, step, importance is None, team)
+        verdict = _judged_together(sketch, step, goal == "Pathways", team)
         progress(0.8)
 
         steps = step_lengths(curves) / size
@@ -107,6 +113,7 @@ class StrongestLines:
         is_stalled = strengths[nearest] == 0
         steps[is_stalled | np.roll(is_stalled, 1)] = _FADE  # so that no stretch fades out into stalled flow
         self._steps = steps.astype(np.float32)
+        self._occlusions: dict[float, np.ndarray] = {}
 
     def opacity(self, share: float) -> np.ndarray:
         """Return (n,) float32 opacities, which are 1 along this `share` of the curves' length and faint elsewhere."""
@@ -120,6 +127,17 @@ class StrongestLines:
 
         run_chunks(fill, len(curves), curves.chunk_size(1 << 19))
         return opacity
+
+    def occlusion(self, share: float, team: Team = ALONE) -> np.ndarray:
+        """Return the (n,) float32 ambient occlusion that goes with `opacity(share)`. It is collective."""
+        occlusion = np.zeros(len(self._entries), np.float32)
+        for shaded, is_this in zip(_SHADED_SHARES, np.eye(len(_SHADED_SHARES)), strict=True):
+            weight = np.float32(np.interp(share, _SHADED_SHARES, is_this))
+            if weight > 0:
+                if shaded not in self._occlusions:
+                    self._occlusions[shaded] = ambient_occlusion(self._curves, self.opacity(shaded), team)
+                occlusion += weight * self._occlusions[shaded]
+        return occlusion
 
     def precedence(self, share: float) -> np.ndarray:
         """Return (n,) float32 values that fall from 1 on the first stretch that is shown, and are 0 on the context."""
@@ -190,7 +208,7 @@ def _judged_in_any_order(sketch: _Sketch, step: float, as_pathways: bool) -> _Ve
 def _judged(curves: CurveSet, strengths: np.ndarray, step: float, as_pathways: bool) -> _Verdict:
     if as_pathways:
         offsets = curves.offsets
-        scores = pathway_strengths(curves)
+        scores = pathway_strengths(curves, strengths)
     else:
         offsets = cut_into_stretches(curves.offsets, strengths, int(_SHORTEST / step) + 1, int(_LONGEST / step) + 1)
         sums = np.add.reduceat(strengths, offsets[:-1], dtype=np.float64)
@@ -207,7 +225,7 @@ def _judged(curves: CurveSet, strengths: np.ndarray, step: float, as_pathways: b
 
 def _without_dots(contexts: np.ndarray, nearest: np.ndarray, steps: np.ndarray) -> np.ndarray:
     """Thin the context where a line dithers round a sample, and would pile up to a dot. `steps` are in samples."""
-    passes = np.bincount(nearest, np.minimum(steps, 1), len(contexts))
+    passes = np.bincount(nearest, point_lengths(np.minimum(steps, 1)), len(contexts))
     return np.asarray(np.maximum(contexts / np.maximum(passes / 2, 1), FAINTEST))
 
 

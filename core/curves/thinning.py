@@ -20,10 +20,11 @@ _WEIGHTS = (1.5, 0.5, 0.15)
 """How much a line through a cell of each grid crowds it."""
 _SHIFT = 0.382
 """The grids start this share of a cell early, so that neither round coordinates nor the grids' own borders meet."""
-_FALL = 0.85
+_FALL = 0.92
 """Each sweep lowers the threshold by this factor."""
-_SWEEPS = 120
+_SWEEPS = 200
 """After so many sweeps, the rest are taken in order of strength."""
+_GOLDEN = (math.sqrt(5) - 1) / 2
 
 
 class _Crowd(NamedTuple):
@@ -42,7 +43,7 @@ def cells_of(points: np.ndarray, count: int) -> np.ndarray:
 
 
 def thinned_order(points: np.ndarray, offsets: np.ndarray, step: float, strengths: np.ndarray) -> np.ndarray:
-    """Return the ids of the stretches, in order. Ties go to the lowest id.
+    """Return the ids of the stretches, in order.
 
     points: (n, 3) samples in the unit cube, `step` apart. No stretch is empty.
     strengths: (stretches,) values that are not negative. Twice the strength makes up for twice the crowding.
@@ -52,7 +53,9 @@ def thinned_order(points: np.ndarray, offsets: np.ndarray, step: float, strength
     for grid, count in enumerate(_GRIDS):
         cells[:, grid] = firsts[grid] + cells_of(points, count)
     crowd = _Crowd(offsets, cells, np.array(_WEIGHTS) * _GRIDS * step, np.zeros(firsts[-1]))
-    waiting = np.argsort(-strengths, kind="stable")
+    # Stretches of about equal strength wait in a scattered order, or a sweep would fill one side of the cube first.
+    grades = np.rint(np.log(np.maximum(strengths, 1e-300)) / math.log(_FALL))
+    waiting = np.argsort(grades + np.arange(len(grades)) * _GOLDEN % 1, kind="stable")
     order = np.empty(len(strengths), np.int64)
     _take_in_turn(crowd, strengths, np.empty(len(strengths)), strengths.copy(), waiting, order)
     return order

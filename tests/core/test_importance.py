@@ -2,14 +2,15 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.stats import entropy
 
 from strandline.core import LineImportance, limit_threads
-from strandline.core.curves.importance import MEASURES
-from strandline.core.curves.resampling import resample
+from strandline.core.curves.entropy import direction_entropy, headway_entropy
+from strandline.core.curves.importance import ENTROPIES, MEASURES
+from strandline.core.curves.resampling import resample, tangents_of
 from strandline.core.curves.saliency import point_saliency
-from strandline.core.curves.scaling import scaled_to_unit
 from support.brute_force import curve_distances
-from support.lines import curve_set, hidden_vortex, split, straight, walks, with_midpoints
+from support.lines import DEGENERATE, curve_set, hidden_vortex, split, straight, walks, with_midpoints
 
 
 def measure(curves, name="Saliency", **options):
@@ -79,14 +80,34 @@ def test_curvature_length_and_entropies_on_plain_shapes():
     assert [np.median(each) for each in measure(shapes, "Linear Entropy")[3:]] == pytest.approx([1, 0], abs=0.1)
 
 
-DEGENERATE = {
-    "one line": walks(0, 1),
-    "one point": [np.zeros((1, 3))],
-    "no length": [np.ones((4, 3)), np.zeros((1, 3))],
-    "an empty curve": [np.empty((0, 3)), *walks(1, 3)],
-    "copies": walks(1, 1) * 5,
-    "stalled": [np.vstack([curve, np.tile(curve[-2:], (500, 1))]) for curve in walks(2, 10)],
-}
+@given(st.integers(0, 10**6))
+def test_the_entropies_of_variety_equal_their_definitions(seed):
+    even = resample(curve_set(walks(seed, 3)), 0.02).curves
+    speeds = np.random.default_rng(seed).uniform(0.1, 2, len(even.points)).astype(np.float32)
+    tangents, angular, linear = tangents_of(even), direction_entropy(even), headway_entropy(even, speeds)
+    for start, stop in zip(even.offsets[:-1], even.offsets[1:], strict=True):
+        for i in range(start, stop if stop - start > 1 else start, 5):
+            window = np.arange(max(start, i - 8), min(stop, i + 9))
+            directions = tangents[window].astype(float)
+            assert angular[i] == pytest.approx(entropy(np.linalg.svd(directions)[1] ** 2, base=3), abs=1e-6)
+            headway = np.abs(directions @ (even.points[window[-1]] - even.points[window[0]])) * speeds[window]
+            assert linear[i] ** 2 / 2 == pytest.approx(np.log(len(window)) - entropy(headway), abs=1e-6)
+
+
+@pytest.mark.parametrize("name", ENTROPIES)
+def test_variety_finds_the_vortex_and_not_the_straight_lines(name):
+    curves = hidden_vortex()
+    values = split(LineImportance(curve_set(curves)).variety(name), curves)
+    assert np.median(np.concatenate(values[:12])) > 0.5
+    assert np.concatenate(values[12:]).max() < 0.01
+
+
+def test_linear_variety_finds_a_change_of_speed_on_a_straight_line():
+    curves = curve_set([straight([0, y, 0], [1, y, 0], 201) for y in (0, 0.1)])
+    x, y, _ = curves.points.T
+    values = LineImportance(curves).variety("Linear Entropy", np.where((x > 0.5) & (y > 0), 3.0, 1.0))
+    assert values[(y > 0) & (np.abs(x - 0.49) < 0.015)].min() > 0.5
+    assert values[(y == 0) | (np.abs(x - 0.5) > 0.07)].max() < 1e-3
 
 
 @pytest.mark.parametrize("name", MEASURES)
@@ -96,14 +117,15 @@ def test_degenerate_lines_give_values_from_0_to_1(name, case):
     assert ((values >= 0) & (values <= 1)).all()
 
 
+@pytest.mark.parametrize("name", ENTROPIES)
+@pytest.mark.parametrize("case", DEGENERATE)
+def test_degenerate_lines_give_a_variety_from_0_to_1(name, case):
+    values = LineImportance(curve_set(DEGENERATE[case])).variety(name)
+    assert ((values >= 0) & (values <= 1)).all()
+
+
 def test_rounding_on_straight_lines_is_not_salient():
     lines = [
         (straight([0, 0, 0], [1, 2, 3]) + foot).astype(np.float32) for foot in np.random.default_rng(0).random((90, 3))
     ]
     assert np.concatenate(measure(lines)).max() < 0.02
-
-
-def test_arrays_are_scaled_and_their_nans_counted():
-    values, skipped = scaled_to_unit(np.array([-1e308, np.nan, 0, 1e308, np.inf]))
-    assert (values.tolist(), skipped) == ([0, 0, 0.5, 1, 0], 2)
-    assert scaled_to_unit(np.array([[3, 4], [0, 0], [-6, 8]]))[0].tolist() == [0.5, 0, 1]

@@ -77,7 +77,7 @@ def test_nearest_curves(one, many, source, case):
 
 
 @pytest.mark.parametrize("source", ["shared", "two", "phantom"])
-@pytest.mark.parametrize("case", ["source", "saliency", "curvature", "array", "contraction"])
+@pytest.mark.parametrize("case", ["source", "saliency", "strongest", "entropy", "curvature", "array", "contraction"])
 def test_saliency_and_contraction(one, many, source, case):
     assert_same_points(one, many, f"{source} {case}", 1e-4)
 

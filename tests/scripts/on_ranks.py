@@ -63,6 +63,8 @@ for name, source in (("shared", fibres()), ("two", fibres(2)), ("phantom", pv.Fi
         f"{name} region", pv.NearestCurvesWithCustomQuery(Input=source, Query=ball, Search="Within Radius", Radius=0)
     )
     keep_output(f"{name} saliency", pv.LineSaliencyOpacity(Input=source, OpacityMode="View Dependent"))
+    keep_output(f"{name} strongest", pv.LineSaliencyOpacity(Input=source, VisibleShare=0.3))
+    keep_output(f"{name} entropy", pv.LineSaliencyOpacity(Input=source, Importance="Angular Entropy"))
     keep_output(f"{name} curvature", pv.LineSaliencyOpacity(Input=source, Importance="Curvature"))
     keep_output(
         f"{name} array", pv.LineSaliencyOpacity(Input=first, Importance="Array", ImportanceArray=["CELLS", "Distance"])

@@ -75,3 +75,26 @@ def unpacked(vectors):
     lengths = np.linalg.norm(vectors.astype(float), axis=1)
     steps, rest = np.divmod((lengths - 1) * 1024, 1)
     return vectors / lengths[:, None], steps / 1023, (rest - 0.1) / 0.8
+
+
+def opaque_stretches(curves, opacity):
+    """The runs of two or more points of each curve that are opaque, as (m, 3) arrays."""
+    stretches = []
+    for curve, values in zip(curves, split(opacity, curves), strict=True):
+        edges = np.flatnonzero(np.diff(np.r_[0, values == 1, 0]))
+        stretches += [curve[start:stop] for start, stop in edges.reshape(-1, 2) if stop - start > 1]
+    return stretches
+
+
+def length_of(curve):
+    return np.linalg.norm(np.diff(curve, axis=0), axis=1).sum()
+
+
+DEGENERATE = {
+    "one line": walks(0, 1),
+    "one point": [np.zeros((1, 3))],
+    "no length": [np.ones((4, 3)), np.zeros((1, 3))],
+    "an empty curve": [np.empty((0, 3)), *walks(1, 3)],
+    "copies": walks(1, 1) * 5,
+    "stalled": [np.vstack([curve, np.tile(curve[-2:], (500, 1))]) for curve in walks(2, 10)],
+}
