@@ -67,6 +67,7 @@ class Algorithm(VTKPythonAlgorithmBase):
         super().__init__(nInputPorts=self.input_count, nOutputPorts=len(self.outputs), inputType="vtkDataObject")
         self._properties = PropertyValues(self.descriptor)
         self.team: Team = ALONE  # the ranks that share the current run
+        self.summary = ""  # the figure that the panel shows; `compute` sets it
         self._warnings: list[str] = []
         self._failed = False
         self.cache = cache = Cache()
@@ -118,6 +119,7 @@ class Algorithm(VTKPythonAlgorithmBase):
         """Check the properties and run `work`. A failure on any rank becomes one line, and the result None."""
         self.team = Ranks() if self.is_shared() else ALONE
         self._warnings = []
+        self.summary = ""
         result, error = self._attempt(work)
         self._failed = error is not None
         reports = [_Report(error, self._warnings)]
@@ -176,6 +178,9 @@ class Algorithm(VTKPythonAlgorithmBase):
             window.DisplayWarningText(self._line(warning))
 
     # What VTK and ParaView call
+
+    def GetSummary(self) -> str:
+        return self.summary
 
     def SetInputArrayToProcess(self, index: int, port: int, connection: int, association: int | str, name: str) -> None:
         if isinstance(association, str):

@@ -11,6 +11,7 @@ from strandline.core.flow.path_surface import PathSurface
 from strandline.core.flow.series import UnsteadyOptions
 from strandline.core.flow.stream_surface import Surface
 from strandline.filters.arrays import add_arrays
+from strandline.filters.flow.look import add_look, strokes_by_length
 from strandline.filters.flow.unsteady import UnsteadySettings, UnsteadySurfaceFilter
 
 
@@ -28,7 +29,7 @@ class FlowOrthogonalPathSurface(UnsteadySurfaceFilter):
         settings = self.settings
         return replace(super().options(), steps_in_memory=settings.TimeStepsInMemory, triangulate=settings.Triangulate)
 
-    def describe(self, surface: Surface, result: vtkPolyData) -> None:
+    def describe(self, surface: Surface, result: vtkPolyData, start_time: float, vectors: str) -> None:
         records = surface.records
         with np.errstate(divide="ignore", over="ignore"):
             speeds = 1 / records["slowness"]
@@ -39,3 +40,5 @@ class FlowOrthogonalPathSurface(UnsteadySurfaceFilter):
             PathSpeed=speeds,
             ReasonForTermination=records["state"].astype(np.uint8),
         )
+        add_look(result, records["time"] - start_time, strokes_by_length(result, records["arc"]))
+        result.GetPointData().SetActiveScalars("PathSpeed")

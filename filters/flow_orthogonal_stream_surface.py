@@ -19,6 +19,7 @@ from strandline.filters.data.attributes import POINTS
 from strandline.filters.data.blocks import leaves
 from strandline.filters.flow.analytic import VECTORS_NAME, FieldSettings, chosen_field, flow_image
 from strandline.filters.flow.input import FlowInput
+from strandline.filters.flow.look import add_look, colour_by_speed, strokes_by_length
 from strandline.filters.flow.output import surface_polydata
 from strandline.filters.flow.seeding import SeededFilter, SeededSettings, SeedSettings, widget_seed
 from strandline.filters.flow.surface_filter import MeshSettings, SurfaceFilter
@@ -129,7 +130,7 @@ def _grow(owner: SurfaceFilter, flow: FlowInput, seeds: list[Seed], settings: St
         triangulate=settings.Triangulate,
     )
     surface = stream_surface(flow.field, seeds, options, owner.progress.stage(0.3, 0.95, "Growing the surface"))
-    owner.warn_of_losses(surface, "Raise Maximum Number Of Points or Edge Length, or lower Maximum Streamline Length.")
+    owner.report_on(surface, "Raise Maximum Number Of Points or Edge Length, or lower Maximum Streamline Length.")
     result = surface_polydata(surface, flow, owner.cache)
     add_arrays(
         result.GetPointData(),
@@ -139,4 +140,6 @@ def _grow(owner: SurfaceFilter, flow: FlowInput, seeds: list[Seed], settings: St
         ReasonForTermination=surface.records["state"].astype(np.uint8),
     )
     add_arrays(result.GetFieldData(), MaximumStreamlineLength=np.array([surface.rules.length]))
+    add_look(result, surface.records["time"], strokes_by_length(result, surface.records["arc"]))
+    colour_by_speed(result, flow.choice.name)
     return result

@@ -96,6 +96,10 @@ class LineSaliencyOpacity(Algorithm):
         colours[:] = base
         colours[:, 3] = opacity * 255 + 0.5
         add_look(result, lines, opacity, occlusion)
+        starts = lines.curves.offsets[:-1][np.diff(lines.curves.offsets) > 0]
+        strong = np.count_nonzero(np.logical_or.reduceat(opacity >= 0.5, starts))
+        strong, total = self.team.total(np.array([strong, len(lines.curves)]))
+        self.summary = f"{strong:,} of {total:,} lines stand out"
         return result
 
     def _importance(self, lines: Lines, result: vtkPolyData) -> _Values:

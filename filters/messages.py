@@ -38,6 +38,19 @@ def collect_messages() -> Iterator[Messages]:
 
 
 @contextmanager
+def hold_messages() -> Iterator[Messages]:
+    """As `collect_messages`, but nothing is shown."""
+    usual, silent = vtkOutputWindow.GetInstance(), vtkOutputWindow()
+    silent.SetDisplayModeToNever()
+    vtkOutputWindow.SetInstance(silent)
+    try:
+        with collect_messages() as messages:
+            yield messages
+    finally:
+        vtkOutputWindow.SetInstance(usual)
+
+
+@contextmanager
 def raise_errors() -> Iterator[Messages]:
     """Raise `FilterError` at the end of the block if a filter reported an error inside it."""
     with collect_messages() as messages:

@@ -90,6 +90,8 @@ class CurveSearch(Algorithm):
         question = self.question(lines, self._along(lines, index, self.shape(lines, *query)))
         selected = self._combined(lines, self._select(lines, index, question))
 
+        picked, total = self.team.total(np.array([np.count_nonzero(selected), len(selected)]))
+        self.summary = f"{picked:,} of {total:,} curves"
         shown = None if settings.Keep == "All Curves" else np.flatnonzero(selected)
         result = lines.polydata(shown)
         ids = np.arange(len(selected)) if shown is None else shown

@@ -87,6 +87,7 @@ class SpanSpaceContour(Algorithm):
         has_new_data = bool(self._asked.keys() - earlier.keys())
         if any(self.team.share(has_new_data)):  # not at every move of the slider
             warn_of_skipped(self, skipped)
+        self.summary = f"{self.team.total(sum(result.GetNumberOfCells() for result in results)):,} cells"
         return with_blocks(source, results)
 
     def RequestUpdateExtent(self, request: vtkInformation, inputs: Any, outputs: Any) -> int:

@@ -7,42 +7,26 @@ from typing import Any
 from paraview import simple
 
 from strandline.core.errors import InputError
-from strandline.plugins.client.camera_links import install, link, unlink
+from strandline.plugins.client import hooks, saliency
 
-_PROPERTIES = (
-    "CameraPosition",
-    "CameraFocalPoint",
-    "CameraViewUp",
-    "CameraViewAngle",
-    "CameraParallelProjection",
-    "CameraParallelScale",
-)
-
-install()  # for a client whose filters run on a remote server, and so import nothing here
+hooks.install()  # for a client whose filters run on a remote server, and so import nothing here
 
 
 def take_view(opacity: Any = None, view: Any = None) -> None:
     """Optimise the filter for the view as it is now, and stop following it. Both default to the active ones."""
     opacity, view = _chosen(opacity, view)
-    stop_following(opacity)
-    view.SMProxy.SynchronizeCameraProperties()
-    for name in _PROPERTIES:
-        opacity.SMProxy.GetProperty(name).Copy(view.SMProxy.GetProperty(name))
-    opacity.OpacityMode = "View Dependent"
-    opacity.UpdateVTKObjects()
+    saliency.take_view(opacity.SMProxy, view.SMProxy)
 
 
 def follow_view(opacity: Any = None, view: Any = None) -> None:
     """Keep the filter optimised for the view as its camera moves. The link is saved in .pvsm states."""
     opacity, view = _chosen(opacity, view)
-    take_view(opacity, view)
-    for name in _PROPERTIES:
-        link(view.SMProxy, opacity.SMProxy, name)
+    saliency.follow_view(opacity.SMProxy, view.SMProxy)
 
 
 def stop_following(opacity: Any) -> None:
     """Leave the filter optimised for the last camera that it followed."""
-    unlink(opacity.SMProxy)
+    saliency.stop_following(opacity.SMProxy)
 
 
 def _chosen(opacity: Any, view: Any) -> tuple[Any, Any]:

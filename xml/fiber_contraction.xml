@@ -11,6 +11,15 @@
         <DataTypeDomain name="input_type"><DataType value="vtkDataSet"/></DataTypeDomain>
         <Documentation>A tractogram, or any other lines.</Documentation>
       </InputProperty>
+      <StringVectorProperty name="Summary" label="Summary" command="GetSummary" number_of_elements="1"
+                            information_only="1" panel_visibility="default">
+        <Documentation>How many fibres are kept.</Documentation>
+      </StringVectorProperty>
+      <IntVectorProperty name="Live" label="Live" number_of_elements="1" default_values="1">
+        <BooleanDomain name="bool"/>
+        <Hints><Follows properties="Scale MinimumSupport"/></Hints>
+        <Documentation>In the GUI, follow Scale and Minimum Support during a drag, with no Apply.</Documentation>
+      </IntVectorProperty>
       <DoubleVectorProperty name="ScaleRange" command="GetScaleRange" number_of_elements="2" default_values="-1 -1"
                             information_only="1" panel_visibility="never">
         <SimpleDoubleInformationHelper/>
@@ -104,8 +113,8 @@
       </PropertyGroup>
       <Hints>
         <ShowInMenu category="Strandline"/>
-        <Representation view="RenderView" port="0" type="StrandlineLinesRepresentation"/>
-        <RepresentationType view="RenderView" port="0" type="Strandline Lines"/>
+        <Representation view="RenderView" port="0" type="StrandlineShadedLinesRepresentation" line_width="2"/>
+        <RepresentationType view="RenderView" port="0" type="Shaded Lines"/>
       </Hints>
     </SourceProxy>
   </ProxyGroup>

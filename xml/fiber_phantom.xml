@@ -39,8 +39,8 @@
       </IntVectorProperty>
       <Hints>
         <ShowInMenu category="Strandline"/>
-        <Representation view="RenderView" port="0" type="StrandlineLinesRepresentation"/>
-        <RepresentationType view="RenderView" port="0" type="Strandline Lines"/>
+        <Representation view="RenderView" port="0" type="StrandlineShadedLinesRepresentation"/>
+        <RepresentationType view="RenderView" port="0" type="Shaded Lines"/>
       </Hints>
     </SourceProxy>
   </ProxyGroup>

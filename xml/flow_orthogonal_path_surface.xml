@@ -8,6 +8,15 @@
         <InputArrayDomain name="input_vectors" attribute_type="any" number_of_components="3" optional="1"/>
         <Documentation>A volume or a plane with a vector field that has time steps, on a mesh that stays put.</Documentation>
       </InputProperty>
+      <StringVectorProperty name="Summary" label="Summary" command="GetSummary" number_of_elements="1"
+                            information_only="1" panel_visibility="default">
+        <Documentation>The size of the surface.</Documentation>
+      </StringVectorProperty>
+      <IntVectorProperty name="Live" label="Live" number_of_elements="1" default_values="1">
+        <BooleanDomain name="bool"/>
+        <Hints><Follows properties="Point1 Point2 Center Normal Radius"/></Hints>
+        <Documentation>In the GUI, follow the seed during a drag, with no Apply.</Documentation>
+      </IntVectorProperty>
       <StringVectorProperty name="Vectors" label="Vectors" command="SetInputArrayToProcess"
                             number_of_elements="5" element_types="0 0 0 0 2">
         <ArrayListDomain name="array_list" attribute_type="Vectors" input_domain_name="input_vectors">
@@ -162,7 +171,12 @@
         <Property name="MaximumNumberOfPoints"/>
         <Property name="Triangulate"/>
       </PropertyGroup>
-      <Hints><ShowInMenu category="Strandline"/></Hints>
+      <Hints>
+        <ShowInMenu category="Strandline"/>
+        <Visibility replace_input="2"/>
+        <Representation view="RenderView" port="0" type="StrandlineFlowRepresentation"/>
+        <RepresentationType view="RenderView" port="0" type="Streamline Stripes"/>
+      </Hints>
     </SourceProxy>
   </ProxyGroup>
 </ServerManagerConfiguration>

@@ -13,6 +13,15 @@
         <InputArrayDomain name="input_vectors" attribute_type="any" number_of_components="3" optional="1"/>
         <Documentation>A volume or a plane with a vector field.</Documentation>
       </InputProperty>
+      <StringVectorProperty name="Summary" label="Summary" command="GetSummary" number_of_elements="1"
+                            information_only="1" panel_visibility="default">
+        <Documentation>The size of the surface.</Documentation>
+      </StringVectorProperty>
+      <IntVectorProperty name="Live" label="Live" number_of_elements="1" default_values="1">
+        <BooleanDomain name="bool"/>
+        <Hints><Follows properties="Point1 Point2 Center Normal Radius"/></Hints>
+        <Documentation>In the GUI, follow the seed during a drag, with no Apply.</Documentation>
+      </IntVectorProperty>
       <StringVectorProperty name="Vectors" label="Vectors" command="SetInputArrayToProcess"
                             number_of_elements="5" element_types="0 0 0 0 2">
         <ArrayListDomain name="array_list" attribute_type="Vectors" input_domain_name="input_vectors">
@@ -182,7 +191,12 @@
         <Property name="MaximumNumberOfPoints"/>
         <Property name="Triangulate"/>
       </PropertyGroup>
-      <Hints><ShowInMenu category="Strandline"/></Hints>
+      <Hints>
+        <ShowInMenu category="Strandline"/>
+        <Visibility replace_input="2"/>
+        <Representation view="RenderView" port="0" type="StrandlineFlowRepresentation"/>
+        <RepresentationType view="RenderView" port="0" type="Streamline Stripes"/>
+      </Hints>
     </SourceProxy>
     <SourceProxy name="FlowOrthogonalStreamSurfaceWithCustomSeed" label="Flow-Orthogonal Stream Surface With Custom Seed"
                  class="strandline.filters.flow_orthogonal_stream_surface.FlowOrthogonalStreamSurfaceWithCustomSeed"
@@ -202,6 +216,10 @@
         <DataTypeDomain name="input_type"><DataType value="vtkDataSet"/></DataTypeDomain>
         <Documentation>The curves to start from. Lines that meet end to end are joined.</Documentation>
       </InputProperty>
+      <StringVectorProperty name="Summary" label="Summary" command="GetSummary" number_of_elements="1"
+                            information_only="1" panel_visibility="default">
+        <Documentation>The size of the surface.</Documentation>
+      </StringVectorProperty>
       <StringVectorProperty name="Vectors" label="Vectors" command="SetInputArrayToProcess"
                             number_of_elements="5" element_types="0 0 0 0 2">
         <ArrayListDomain name="array_list" attribute_type="Vectors" input_domain_name="input_vectors">
@@ -285,7 +303,12 @@
         <Property name="MaximumNumberOfPoints"/>
         <Property name="Triangulate"/>
       </PropertyGroup>
-      <Hints><ShowInMenu category="Strandline"/></Hints>
+      <Hints>
+        <ShowInMenu category="Strandline"/>
+        <Visibility replace_input="2"/>
+        <Representation view="RenderView" port="0" type="StrandlineFlowRepresentation"/>
+        <RepresentationType view="RenderView" port="0" type="Streamline Stripes"/>
+      </Hints>
     </SourceProxy>
   </ProxyGroup>
   <ProxyGroup name="sources">
@@ -296,6 +319,15 @@
         Grows a stream surface in a well-known flow or in one that you type, with no input. The seed starts as that of
         the Lorenz manifold. Until you move it, every other field uses a seed of its own instead.
       </Documentation>
+      <StringVectorProperty name="Summary" label="Summary" command="GetSummary" number_of_elements="1"
+                            information_only="1" panel_visibility="default">
+        <Documentation>The size of the surface.</Documentation>
+      </StringVectorProperty>
+      <IntVectorProperty name="Live" label="Live" number_of_elements="1" default_values="1">
+        <BooleanDomain name="bool"/>
+        <Hints><Follows properties="Point1 Point2 Center Normal Radius"/></Hints>
+        <Documentation>In the GUI, follow the seed during a drag, with no Apply.</Documentation>
+      </IntVectorProperty>
       <IntVectorProperty name="Field" label="Field" command="SetField" number_of_elements="1" default_values="2">
         <EnumerationDomain name="enum">
           <Entry value="0" text="Tornado"/>
@@ -469,7 +501,12 @@
         <Property name="MaximumNumberOfPoints"/>
         <Property name="Triangulate"/>
       </PropertyGroup>
-      <Hints><ShowInMenu category="Strandline"/></Hints>
+      <Hints>
+        <ShowInMenu category="Strandline"/>
+        <Visibility replace_input="2"/>
+        <Representation view="RenderView" port="0" type="StrandlineFlowRepresentation"/>
+        <RepresentationType view="RenderView" port="0" type="Streamline Stripes"/>
+      </Hints>
     </SourceProxy>
   </ProxyGroup>
 </ServerManagerConfiguration>

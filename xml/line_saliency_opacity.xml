@@ -13,6 +13,15 @@
         <InputArrayDomain name="any_array" attribute_type="any-except-field" optional="1"/>
         <Documentation>Streamlines, fibres or any other lines.</Documentation>
       </InputProperty>
+      <StringVectorProperty name="Summary" label="Summary" command="GetSummary" number_of_elements="1"
+                            information_only="1" panel_visibility="default">
+        <Documentation>How many lines are at least partly opaque.</Documentation>
+      </StringVectorProperty>
+      <IntVectorProperty name="Live" label="Live" number_of_elements="1" default_values="1">
+        <BooleanDomain name="bool"/>
+        <Hints><Follows properties="VisibleShare Emphasis"/></Hints>
+        <Documentation>In the GUI, follow Visible Share and Emphasis during a drag, with no Apply.</Documentation>
+      </IntVectorProperty>
       <IntVectorProperty name="Importance" label="Importance" command="SetImportance"
                          number_of_elements="1" default_values="0">
         <EnumerationDomain name="enum">
@@ -242,6 +251,10 @@
           lines are smoothed five times as far.
         </Documentation>
       </DoubleVectorProperty>
+      <IntVectorProperty name="FollowView" label="Follow View" number_of_elements="1" default_values="0">
+        <BooleanDomain name="bool"/>
+        <Documentation>Switch to View Dependent, and keep its camera equal to that of the view.</Documentation>
+      </IntVectorProperty>
       <DoubleVectorProperty name="CameraPosition" label="Camera Position" command="SetCameraPosition"
                             number_of_elements="3" default_values="0 0 0"
                             unset_when="zero" unset_with="CameraFocalPoint">
@@ -359,7 +372,8 @@
         <Property name="Resolution"/>
         <Property name="Smoothing"/>
       </PropertyGroup>
-      <PropertyGroup label="Camera (Macros > Strandline Take View)">
+      <PropertyGroup label="Camera">
+        <Property name="FollowView"/>
         <Property name="CameraPosition"/>
         <Property name="CameraFocalPoint"/>
         <Property name="CameraViewUp"/>
@@ -375,8 +389,8 @@
       </PropertyGroup>
       <Hints>
         <ShowInMenu category="Strandline"/>
-        <Representation view="RenderView" port="0" type="StrandlineLinesRepresentation"/>
-        <RepresentationType view="RenderView" port="0" type="Strandline Lines"/>
+        <Representation view="RenderView" port="0" type="StrandlineShadedLinesRepresentation" line_width="2"/>
+        <RepresentationType view="RenderView" port="0" type="Shaded Lines"/>
       </Hints>
     </SourceProxy>
   </ProxyGroup>

@@ -6,6 +6,15 @@
         <DataTypeDomain name="input_type"><DataType value="vtkDataSet"/></DataTypeDomain>
         <Documentation>Streamlines, fibres or any other lines.</Documentation>
       </InputProperty>
+      <StringVectorProperty name="Summary" label="Summary" command="GetSummary" number_of_elements="1"
+                            information_only="1" panel_visibility="default">
+        <Documentation>How many curves are selected.</Documentation>
+      </StringVectorProperty>
+      <IntVectorProperty name="Live" label="Live" number_of_elements="1" default_values="1">
+        <BooleanDomain name="bool"/>
+        <Hints><Follows properties="QueryPoint Radius NumberOfCurves"/></Hints>
+        <Documentation>In the GUI, follow the query point, the radius and the number of curves during a drag, with no Apply.</Documentation>
+      </IntVectorProperty>
       <IntVectorProperty name="Search" label="Search" command="SetSearch"
                          number_of_elements="1" default_values="0">
         <EnumerationDomain name="enum">
@@ -201,8 +210,8 @@
       <OutputPort name="Selection" index="1"/>
       <Hints>
         <ShowInMenu category="Strandline"/>
-        <Representation view="RenderView" port="0" type="StrandlineLinesRepresentation"/>
-        <RepresentationType view="RenderView" port="0" type="Strandline Lines"/>
+        <Representation view="RenderView" port="0" type="StrandlineShadedLinesRepresentation" line_width="2"/>
+        <RepresentationType view="RenderView" port="0" type="Shaded Lines"/>
         <View type="None" port="1"/>
       </Hints>
     </SourceProxy>
@@ -249,8 +258,8 @@
       <OutputPort name="Selection" index="1"/>
       <Hints>
         <ShowInMenu category="Strandline"/>
-        <Representation view="RenderView" port="0" type="StrandlineLinesRepresentation"/>
-        <RepresentationType view="RenderView" port="0" type="Strandline Lines"/>
+        <Representation view="RenderView" port="0" type="StrandlineShadedLinesRepresentation" line_width="2"/>
+        <RepresentationType view="RenderView" port="0" type="Shaded Lines"/>
         <View type="None" port="1"/>
       </Hints>
     </SourceProxy>

@@ -12,6 +12,15 @@
         <InputArrayDomain name="input_array" attribute_type="any" number_of_components="1"/>
         <Documentation>A grid with a scalar array on its points or cells.</Documentation>
       </InputProperty>
+      <StringVectorProperty name="Summary" label="Summary" command="GetSummary" number_of_elements="1"
+                            information_only="1" panel_visibility="default">
+        <Documentation>The size of the surface.</Documentation>
+      </StringVectorProperty>
+      <IntVectorProperty name="Live" label="Live" number_of_elements="1" default_values="1">
+        <BooleanDomain name="bool"/>
+        <Hints><Follows properties="Isovalue"/></Hints>
+        <Documentation>In the GUI, follow the isovalue's slider during a drag, with no Apply.</Documentation>
+      </IntVectorProperty>
       <StringVectorProperty name="ContourBy" label="Contour By" command="SetInputArrayToProcess"
                             number_of_elements="5" element_types="0 0 0 0 2" animateable="0">
         <ArrayListDomain name="array_list" attribute_type="Scalars" input_domain_name="input_array">
@@ -26,7 +35,7 @@
                          number_of_elements="1" default_values="0">
         <BooleanDomain name="bool"/>
         <Documentation>
-          Set one isovalue with a slider, in place of the list. With Auto Apply on, the surface follows the slider.
+          Set one isovalue with a slider, in place of the list. A filter made from the menu starts with this on.
         </Documentation>
       </IntVectorProperty>
       <DoubleVectorProperty name="Isovalue" label="Isovalue" command="SetIsovalue"

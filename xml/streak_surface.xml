@@ -15,7 +15,12 @@
         <Property name="Refinement"/>
         <Property name="MaximumNumberOfPoints"/>
       </PropertyGroup>
-      <Hints><ShowInMenu category="Strandline"/></Hints>
+      <Hints>
+        <ShowInMenu category="Strandline"/>
+        <Visibility replace_input="2"/>
+        <Representation view="RenderView" port="0" type="StrandlineFlowRepresentation"/>
+        <RepresentationType view="RenderView" port="0" type="Streamline Stripes"/>
+      </Hints>
     </SourceProxy>
   </ProxyGroup>
 </ServerManagerConfiguration>

@@ -28,8 +28,8 @@
       <Hints>
         <ReaderFactory extensions="trk trk.gz tck trx TRK TRK.GZ TRK.gz TCK TRX Trk Tck Trx"
                        file_description="Tractogram Files"/>
-        <Representation view="RenderView" port="0" type="StrandlineLinesRepresentation"/>
-        <RepresentationType view="RenderView" port="0" type="Strandline Lines"/>
+        <Representation view="RenderView" port="0" type="StrandlineShadedLinesRepresentation"/>
+        <RepresentationType view="RenderView" port="0" type="Shaded Lines"/>
       </Hints>
     </SourceProxy>
   </ProxyGroup>

@@ -76,7 +76,7 @@ def proxies() -> dict[tuple[str, str], ElementTree.Element]:
     return {
         (group.attrib["name"], proxy.attrib["name"]): proxy
         for file in sorted(XML_FOLDER.glob("*.xml"))
-        for group in ElementTree.parse(file).getroot()
+        for group in ElementTree.parse(file).iterfind("ProxyGroup")
         for proxy in group
     }
 

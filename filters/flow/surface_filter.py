@@ -38,8 +38,9 @@ class SurfaceFilter(Algorithm):
             self.warn(f"skipped {flow.skipped:,} blocks that have no vectors named '{flow.choice.name}'.")
         return flow
 
-    def warn_of_losses(self, surface: Surface, cure: str) -> None:
-        """Say what the surface lacks. `cure` is for a budget that ran out."""
+    def report_on(self, surface: Surface, cure: str) -> None:
+        """Say how large the surface is, and what it lacks. `cure` is for a budget that ran out."""
+        self.summary = f"{len(surface.points):,} points, {len(surface.cells):,} cells"
         if surface.exhausted == "points":
             self.warn(f"the surface reached Maximum Number Of Points and {self.at_maximum_points}. {cure}")
         if surface.exhausted == "work":

@@ -42,8 +42,8 @@ class UnsteadySurfaceFilter(SeededFilter):
         settings = self.settings
         return UnsteadyOptions(settings.EdgeLength or 0.0, settings.Refinement, settings.MaximumNumberOfPoints)
 
-    def describe(self, surface: Surface, result: vtkPolyData) -> None:
-        """Add the arrays of this kind of surface."""
+    def describe(self, surface: Surface, result: vtkPolyData, start_time: float, vectors: str) -> None:
+        """Add the arrays of this kind of surface. `vectors` names the flow's array on it."""
         raise NotImplementedError
 
     def compute(self, source: vtkDataObject) -> vtkPolyData | None:
@@ -82,13 +82,13 @@ class UnsteadySurfaceFilter(SeededFilter):
 
     def _polydata(self, surface: Surface, growth: Growth) -> vtkPolyData:
         """The surface with the input's arrays at the time that was asked for."""
-        self.warn_of_losses(surface, "Raise Maximum Number Of Points, Edge Length or Start Time.")
+        self.report_on(surface, "Raise Maximum Number Of Points, Edge Length or Start Time.")
         before, after = growth.latest_steps
         result = surface_polydata(surface, after.flow, self.cache)
         if growth.time < after.time:
             weight = (after.time - growth.time) / (after.time - before.time)
             blend_arrays(result, surface_polydata(surface, before.flow, self.cache), weight)
-        self.describe(surface, result)
+        self.describe(surface, result, growth.start_time, after.flow.choice.name)
         return result
 
     # What VTK and ParaView call

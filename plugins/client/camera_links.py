@@ -36,11 +36,23 @@ def unlink(follower: Any) -> None:
     _drop_links(follower.GetSessionProxyManager(), lambda end: end is follower)
 
 
-def _drop_links(manager: Any, is_leaving: Callable[[Any], bool]) -> None:
-    for name in [manager.GetLinkName(i) for i in range(manager.GetNumberOfLinks())]:
+def is_linked(follower: Any) -> bool:
+    return bool(_links_with(follower.GetSessionProxyManager(), lambda end: end is follower))
+
+
+def _links_with(manager: Any, is_wanted: Callable[[Any], bool]) -> list[str]:
+    """The names of our links that have such an end."""
+    names = []
+    for name in map(manager.GetLinkName, range(manager.GetNumberOfLinks())):
         old = manager.GetRegisteredLink(name) if name.startswith(_PREFIX) else None
-        if old and any(is_leaving(old.GetLinkedProxy(i)) for i in range(old.GetNumberOfLinkedObjects())):
-            manager.UnRegisterLink(name)
+        if old and any(is_wanted(old.GetLinkedProxy(i)) for i in range(old.GetNumberOfLinkedObjects())):
+            names.append(name)
+    return names
+
+
+def _drop_links(manager: Any, is_leaving: Callable[[Any], bool]) -> None:
+    for name in _links_with(manager, is_leaving):
+        manager.UnRegisterLink(name)
 
 
 def _drop_links_of_deleted(managers: Any, _event: str) -> None:

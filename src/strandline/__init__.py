@@ -16,7 +16,7 @@ if not (PACKAGE_FOLDER / "core").is_dir():  # a checkout made without symbolic l
 
 XML_FOLDER = HOME_FOLDER / "xml"
 
-# A state can bring camera links along with our filters, and deleting either end then crashes pvpython. With bare XML
-# plugins, importing this package is the only code of ours that runs first. See "ParaView's traps" in the architecture.
+# With bare XML plugins, importing this package is the only code of ours that runs in ParaView's client.
+# See "ParaView's traps" in the architecture.
 if "paraview.servermanager" in sys.modules:
-    import_module("strandline.plugins.client.camera_links").install()
+    import_module("strandline.plugins.client.hooks").install()

@@ -1,0 +1,109 @@
+"""Watches ParaView's client for new filters and displays, and hands them to the other modules here.
+
+An observer that held its proxy would keep it, and its data, for ever. So observers get the proxy from the event, and
+what has to be remembered is an attribute on it, which VTK keeps for as long as the proxy lives.
+"""
+
+from __future__ import annotations
+
+import sys
+from functools import cache
+from typing import Any
+
+from paraview.modules.vtkRemotingServerManager import vtkSMProxyManager
+
+from strandline.plugins.client import camera_links, colouring, displays, live, older_states, saliency
+from strandline.plugins.client.proxies import Proxy, displays_in, put, registered
+
+
+@cache
+def install() -> None:
+    """Start to watch. Further calls do nothing."""
+    managers = vtkSMProxyManager.GetProxyManager()
+    camera_links.install()
+    managers.AddObserver("RegisterEvent", _watch_new_proxies)
+    _watch_new_proxies(managers, "")
+
+
+def _watch_new_proxies(managers: Any, _event: str) -> None:
+    """The event does not tell Python which proxy is new."""
+    manager = managers.GetActiveSessionProxyManager()
+    if manager is None:
+        return
+    is_by_hand = _is_called_by_gui()
+    if _is_new(manager):
+        manager.AddObserver("LoadStateEvent", _state_was_loaded)
+    for source in filter(_is_new, registered(manager, "sources")):
+        if source.GetProperty("Live"):
+            live.watch(source)
+        if source.GetProperty("Summary"):
+            source.AddObserver("UpdateDataEvent", _refresh_summary)
+        if source.GetXMLName() == saliency.NAME:
+            source.AddObserver("UpdateEvent", _saliency_was_set)
+        # Scripts that were written for Contour set the list of isovalues, so the descriptor's default is that.
+        if _is_first_seen(source) and is_by_hand and source.GetXMLName() == "SpanSpaceContour":
+            put(source, UseSlider=1)
+    for view in filter(_is_new, registered(manager, "views")):
+        if view.IsA("vtkSMRenderViewProxy"):
+            _take_in_displays(view, are_new=False)
+            view.GetProperty("Representations").AddObserver("ModifiedEvent", _displays_were_changed)
+
+
+def _is_new(watched: Any) -> bool:
+    is_new = not hasattr(watched, "strandline_is_watched")
+    watched.strandline_is_watched = True
+    return is_new
+
+
+def _is_first_seen(proxy: Proxy) -> bool:
+    """Whether a proxy has just been made. One that a state or Undo brings back keeps its settings."""
+    known = vars(proxy.GetSessionProxyManager()).setdefault("strandline_known", set())
+    is_known = proxy.GetGlobalID() in known
+    known.add(proxy.GetGlobalID())
+    return not is_known and not _is_loading(proxy)
+
+
+def _is_called_by_gui() -> bool:
+    """Whether the observer that asks was called with no script running."""
+    return sys._getframe(1).f_back is None
+
+
+def _is_loading(proxy: Proxy) -> bool:
+    return bool(proxy.GetSessionProxyManager().GetInLoadXMLState())
+
+
+def _refresh_summary(source: Proxy, _event: str) -> None:
+    source.UpdatePropertyInformation(source.GetProperty("Summary"))
+
+
+def _saliency_was_set(source: Proxy, _event: str) -> None:
+    if not _is_loading(source):
+        saliency.act_on_settings(source)
+
+
+def _displays_were_changed(shown: Any, _event: str) -> None:
+    view = shown.GetParent()
+    _take_in_displays(view, are_new=True, is_by_hand=_is_called_by_gui())
+
+
+def _take_in_displays(view: Proxy, are_new: bool, is_by_hand: bool = False) -> None:
+    for display in filter(_is_new, displays_in(view)):
+        if _is_first_seen(display) and are_new:
+            displays.set_defaults(display, view, is_by_hand)
+        colouring.remember(display)
+        display.AddObserver("UpdateEvent", _display_was_set)
+
+
+def _display_was_set(display: Proxy, _event: str) -> None:
+    if _is_loading(display):
+        colouring.remember(display)
+    else:
+        colouring.act_on_choice(display)
+
+
+def _state_was_loaded(manager: Any, _event: str) -> None:
+    for source in registered(manager, "sources"):
+        older_states.update_panel(source)
+    for view in registered(manager, "views"):
+        if view.IsA("vtkSMRenderViewProxy"):
+            _take_in_displays(view, are_new=False)
