@@ -49,7 +49,7 @@ _JET = 0.8
 _SHARPNESS = 1.6
 """Strength counts against crowding by this power. More gathers the lines in the features, less spreads them."""
 _LAST_PRECEDENCE = 0.1
-_SHADED_SHARES = (0.0, 0.05, 0.15, 0.4, 1.0)
+_SHADED_SHARES = (0.0, 0.05, 0.12, 0.25, 0.45, 0.65, 0.82, 1.0)
 """Ambient occlusion takes too long to follow a drag, so it is found at these shares and interpolated between them."""
 _BELOW_ONE = np.nextafter(np.float32(1), np.float32(0))
 
@@ -135,8 +135,9 @@ class StrongestLines:
             weight = np.float32(np.interp(share, _SHADED_SHARES, is_this))
             if weight > 0:
                 if shaded not in self._occlusions:
-                    self._occlusions[shaded] = ambient_occlusion(self._curves, self.opacity(shaded), team)
-                occlusion += weight * self._occlusions[shaded]
+                    exact = ambient_occlusion(self._curves, self.opacity(shaded), team)
+                    self._occlusions[shaded] = (exact * 255 + 0.5).astype(np.uint8)
+                occlusion += np.multiply(self._occlusions[shaded], weight / 255, dtype=np.float32)
         return occlusion
 
     def precedence(self, share: float) -> np.ndarray:
@@ -214,7 +215,7 @@ def _judged(curves: CurveSet, strengths: np.ndarray, step: float, as_pathways: b
         sums = np.add.reduceat(strengths, offsets[:-1], dtype=np.float64)
         scores = (sums / np.maximum(np.diff(offsets), _SHORTEST / step)) ** _SHARPNESS
     turns = np.empty(len(scores), np.int32)
-    turns[thinned_order(curves.points, offsets, step, scores)] = np.arange(len(scores))
+    turns[thinned_order(curves.points, offsets, step, scores, allow_bundles=as_pathways)] = np.arange(len(scores))
 
     owners = owners_of(offsets)
     middles = (offsets[:-1] + offsets[1:] - 1) / 2

@@ -18,6 +18,8 @@ _GRIDS = (80, 32, 10)
 """The cells along the unit cube's side."""
 _WEIGHTS = (1.5, 0.5, 0.15)
 """How much a line through a cell of each grid crowds it."""
+_BLOCK = 5.0
+"""At this crowding, lines begin to merge on the screen."""
 _SHIFT = 0.382
 """The grids start this share of a cell early, so that neither round coordinates nor the grids' own borders meet."""
 _FALL = 0.92
@@ -34,6 +36,7 @@ class _Crowd(NamedTuple):
     cells: np.ndarray  # (samples, grids) int32
     amounts: np.ndarray  # (grids,): what a sample adds to its cell
     taken: np.ndarray  # (cells,)
+    block: float  # the crowding that counts double
 
 
 def cells_of(points: np.ndarray, count: int) -> np.ndarray:
@@ -42,17 +45,21 @@ def cells_of(points: np.ndarray, count: int) -> np.ndarray:
     return np.asarray((x * (count + 1) + y) * (count + 1) + z)
 
 
-def thinned_order(points: np.ndarray, offsets: np.ndarray, step: float, strengths: np.ndarray) -> np.ndarray:
+def thinned_order(
+    points: np.ndarray, offsets: np.ndarray, step: float, strengths: np.ndarray, allow_bundles: bool
+) -> np.ndarray:
     """Return the ids of the stretches, in order.
 
     points: (n, 3) samples in the unit cube, `step` apart. No stretch is empty.
     strengths: (stretches,) values that are not negative. Twice the strength makes up for twice the crowding.
+    allow_bundles: whether that holds at any crowding. Otherwise crowding counts ever more as lines merge to a block.
     """
     firsts = np.cumsum([0, *((count + 1) ** 3 for count in _GRIDS)])
     cells = np.empty((len(points), len(_GRIDS)), np.int32)
     for grid, count in enumerate(_GRIDS):
         cells[:, grid] = firsts[grid] + cells_of(points, count)
-    crowd = _Crowd(offsets, cells, np.array(_WEIGHTS) * _GRIDS * step, np.zeros(firsts[-1]))
+    amounts = np.array(_WEIGHTS) * _GRIDS * step
+    crowd = _Crowd(offsets, cells, amounts, np.zeros(firsts[-1]), math.inf if allow_bundles else _BLOCK)
     # Stretches of about equal strength wait in a scattered order, or a sweep would fill one side of the cube first.
     grades = np.rint(np.log(np.maximum(strengths, 1e-300)) / math.log(_FALL))
     waiting = np.argsort(grades + np.arange(len(grades)) * _GOLDEN % 1, kind="stable")
@@ -102,7 +109,9 @@ def _take_in_turn(
         left = 0
         for stretch in waiting[: len(order) - done]:
             if priorities[stretch] > threshold:
-                priorities[stretch] = strengths[stretch] / (own[stretch] + _crowding(crowd, stretch))
+                crowding = _crowding(crowd, stretch)
+                crowding *= 1 + (crowding / crowd.block) ** 2
+                priorities[stretch] = strengths[stretch] / (own[stretch] + crowding)
             if priorities[stretch] > threshold:
                 _add(crowd, stretch, 1.0)
                 order[done] = stretch

@@ -145,7 +145,7 @@ def test_a_line_fades_only_from_where_it_hides_a_stronger_one():
     assert np.concatenate(beside).min() == 1
 
 
-@pytest.mark.parametrize("share", [0.05, 0.1, 0.25, 0.7, 1])
+@pytest.mark.parametrize("share", [0.18, 0.35, 0.55, 0.75, 1])
 def test_the_interpolated_occlusion_is_close_to_that_of_the_opacity(share):
     lines = rods(np.random.default_rng(0).random((6000, 2)))
     strongest = ranked(lines, "Jets")
