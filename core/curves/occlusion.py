@@ -18,7 +18,7 @@ from strandline.core.kernels.jit import kernel
 from strandline.core.team import ALONE, Team
 from strandline.core.threads import run_chunks
 
-DEEPEST = 0.8
+DEEPEST = 0.72
 """The occlusion of a sample that no light reaches. It is below 1, so that such a line keeps its colour."""
 
 _WIDTH = 1 / 400

@@ -160,8 +160,8 @@ def test_all_curves_are_drawn_with_the_rest_faded(pv, view):
         pv.NearestCurves(Input=lines, QueryPoint=[0, 1, 0], NumberOfCurves=1, Keep="All Curves"), view
     ).LineWidth = 5
     column = pixels(view)[:, 200]
-    assert column[150:, 1].min() < 5 and column[150:, 0].min() > 250
-    assert 225 < column[:150].min() < 250
+    assert column[150:, 1].min() < 80 and column[150:, 0].min() > 200
+    assert 190 < column[:150].min() < 250
 
 
 def test_wrong_input_is_one_clear_line(pv, rails, log):

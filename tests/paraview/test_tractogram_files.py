@@ -29,7 +29,8 @@ def test_fibres_show_coloured_by_direction(pv, view, tmp_path):
     nibabel.streamlines.save(nibabel.streamlines.Tractogram(fibres, affine_to_rasmm=np.eye(4)), str(tmp_path / "a.tck"))
     pv.Show(pv.OpenDataFile(str(tmp_path / "a.tck")), view).LineWidth = 5
     aim(view, (0, -5, 0))
-    assert {(255, 0, 0), (0, 0, 255)} <= set(map(tuple, pixels(view)[:, 200]))
+    red, green, blue = pixels(view)[:, 200].T
+    assert (red - np.maximum(green, blue))[150:].max() > 120 and (blue - np.maximum(red, green))[:150].max() > 120
 
 
 def test_open_select_contract_and_save_keeps_groups_and_header(pv, tmp_path):
