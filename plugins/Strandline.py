@@ -40,4 +40,5 @@ def _descriptors() -> dict[str, SimpleNamespace]:
 
 _import_suite()
 _find_packages()
+importlib.import_module("strandline.plugins.client.hooks").install()
 globals().update(_descriptors())

@@ -47,6 +47,14 @@ def _watch_new_proxies(managers: Any, _event: str) -> None:
         if view.IsA("vtkSMRenderViewProxy"):
             _take_in_displays(view, are_new=False)
             view.GetProperty("Representations").AddObserver("ModifiedEvent", _displays_were_changed)
+            view.GetProperty("HiddenRepresentations").AddObserver("ModifiedEvent", _watch_new_widgets)
+            _watch_new_widgets(view.GetProperty("HiddenRepresentations"), "")
+
+
+def _watch_new_widgets(hidden: Any, _event: str) -> None:
+    for widget in map(hidden.GetProxy, range(hidden.GetNumberOfProxies())):
+        if widget is not None and _is_new(widget):
+            live.watch_widget(widget)
 
 
 def _is_new(watched: Any) -> bool:

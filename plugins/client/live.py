@@ -3,8 +3,10 @@
 A panel writes a property's unchecked value at every move, and its real value only on Apply. Here a timer copies the
 one to the other. It fires when the GUI is idle, so moves that came during an update collapse into the latest.
 
-The panel tells Python nothing of a release, but ParaView's Auto Apply acts on just that. So Auto Apply is on, for
-the active filter, from the first move until the Apply that it brings. That Apply also closes the one undo step.
+A drag has to end in a real Apply, which greys the button, is traced, and closes the one undo step. Python cannot press
+it, and hears nothing of a slider's release, but ParaView's Auto Apply does both. So that is on, for the active filter,
+from a slider's first move until the Apply that it brings. A 3D widget would set it off at every move, and so turns it
+on only at its release.
 """
 
 from __future__ import annotations
@@ -48,6 +50,7 @@ class _Drag:
 
 
 _drags: list[_Drag] = []  # there is one at most
+_held_widgets: set[int] = set()
 
 
 def watch(source: Proxy) -> None:
@@ -58,6 +61,22 @@ def watch(source: Proxy) -> None:
             followed.AddObserver("UncheckedPropertyModifiedEvent", _on_move)
     source.AddObserver("UpdateEvent", _start_clock)
     source.AddObserver("UpdateDataEvent", _stop_clock)
+
+
+def watch_widget(widget: Proxy) -> None:
+    """Hear of a 3D widget's press and release before its panel does."""
+    widget.AddObserver("StartInteractionEvent", _on_press, 1.0)
+    widget.AddObserver("EndInteractionEvent", _on_release, 1.0)
+
+
+def _on_press(widget: Proxy, _event: str) -> None:
+    _held_widgets.add(widget.GetGlobalID())
+
+
+def _on_release(_widget: Proxy, _event: str) -> None:
+    _held_widgets.clear()
+    if _drags:
+        _apply_on_release()
 
 
 def _on_move(moved: Any, _event: str) -> None:
@@ -74,6 +93,8 @@ def _on_move(moved: Any, _event: str) -> None:
         _end_drag()
     if not _drags:
         _begin_drag(source)
+    if not _held_widgets:
+        _apply_on_release()
     drag = _drags[0]
     if drag.timer is None and not source.strandline_pace.is_slow:
         drag.timer = interactor, interactor.CreateOneShotTimer(1), interactor.AddObserver("TimerEvent", _on_timer)
@@ -83,6 +104,10 @@ def _begin_drag(source: Proxy) -> None:
     settings = vtkPVGeneralSettings.GetInstance()
     observer = _undo_builder().GetUndoStack().AddObserver(_UNDO_SET_WAS_PUSHED, lambda *_: _end_drag())
     _drags.append(_Drag(source, (settings.GetAutoApply(), settings.GetAutoApplyActiveOnly()), observer))
+
+
+def _apply_on_release() -> None:
+    settings = vtkPVGeneralSettings.GetInstance()
     if not settings.GetAutoApply():
         settings.SetAutoApplyActiveOnly(True)
         settings.SetAutoApply(True)

@@ -60,6 +60,8 @@ def expose_suite(paraview: ParaView) -> None:
         write_whole(stand_in, _STAND_IN.format(init=init))
     paraview.prepend_path("PYTHONPATH", stand_in.parent)
     paraview.prepend_path("PV_PLUGIN_PATH", XML_FOLDER)
+    if paraview.version >= (5, 12):  # on Python 3.11, older ones load no Python plugin
+        paraview.prepend_path("PV_PLUGIN_PATH", HOME_FOLDER / "plugins" / "startup")
     paraview.prepend_path("PV_MACRO_PATH", HOME_FOLDER / "plugins" / "macros")
     paraview.environment.setdefault("NUMBA_CACHE_DIR", str(paraview.private_folder / "kernels"))
 

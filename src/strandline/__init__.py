@@ -2,6 +2,7 @@
 
 import sys
 from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 
 __version__ = "0.1.0"
@@ -18,5 +19,6 @@ XML_FOLDER = HOME_FOLDER / "xml"
 
 # With bare XML plugins, importing this package is the only code of ours that runs in ParaView's client.
 # See "ParaView's traps" in the architecture.
-if "paraview.servermanager" in sys.modules:
+_is_embedded = type(sys.stdout).__name__.startswith("vtk")  # as in the GUI, which has imported nothing yet
+if "paraview.servermanager" in sys.modules or (_is_embedded and find_spec("paraview")):
     import_module("strandline.plugins.client.hooks").install()
