@@ -94,6 +94,8 @@ class FiberContraction(Algorithm):
     def _blocks(self, lines: Lines, fibres: _AtScale, opacity: np.ndarray) -> list[vtkDataSet]:
         """The input's blocks, moved, with their new arrays and without the fibres that are dropped."""
         is_dropped = fibres.support.percentiles < self.settings.MinimumSupport
+        kept, total = self.team.total(np.array([np.count_nonzero(~is_dropped), len(is_dropped)]))
+        self.summary = f"{kept:,} of {total:,} fibres"
         casts_shadow = np.repeat(~is_dropped, np.diff(lines.curves.offsets))
         occlusion = ambient_occlusion(fibres.moved, opacity * casts_shadow, self.team)
         vectors = lines.one_per_input_point(shading_vectors(fibres.tangents, opacity, occlusion))
