@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
-from strandline.filters.base.descriptor import Property, descriptor_of, proxies
+from strandline.filters.base.descriptor import Property, descriptor_of, elements_of, proxies
 
 _TABLE = re.compile(r"<!-- properties: (\w+)(?: beyond (\w+))? -->\n.*?<!-- end -->", re.DOTALL)
 
@@ -46,6 +46,11 @@ def _rows_of(name: str) -> list[Row]:
             meaning += " One of " + ", ".join(f'`"{text}"`' for text in each.choices.values()) + "."
         advanced = " (advanced)" if each.element.get("panel_visibility") == "advanced" else ""
         rows.append(Row(f"`{key}`{advanced}", _default(each), meaning))
+    for element in elements_of(proxy):
+        # The client acts on these tick boxes, so the filter has no setting for them.
+        if element.find("BooleanDomain") is not None and not element.get("command"):
+            default = "on" if element.get("default_values") == "1" else "off"
+            rows.append(Row(f"`{element.attrib['name']}`", default, _help(element)))
     return rows
 
 
