@@ -1,26 +1,34 @@
-"""Keeps the colours and the legend true when a user chooses an array or a representation."""
+"""Keeps the colours and the legend true when a user chooses an array or a representation, and when the data change."""
 
 from __future__ import annotations
 
-import colorsys
-import re
 from typing import Any, NamedTuple
 
 from paraview.modules.vtkRemotingServerManager import vtkSMPropertyHelper
 from paraview.modules.vtkRemotingViews import vtkSMTransferFunctionManager
-from vtkmodules.vtkCommonCore import VTK_DOUBLE, VTK_FLOAT, VTK_STRING
 
-from strandline.plugins.client.proxies import POINTS, Proxy, displays_in, input_of, put, render_views, text, upstream_of
+from strandline.plugins.client import colour_maps
+from strandline.plugins.client.proxies import (
+    POINTS,
+    Proxy,
+    displays_in,
+    input_of,
+    number,
+    put,
+    render_views,
+    text,
+    upstream_of,
+)
 from strandline.plugins.client.shading import FLOW_ARRAY, LINE_ARRAY, line_shader
 
 SHADED_LINES_DISPLAY = "StrandlineShadedLinesRepresentation"
 FLOW_DISPLAY = "StrandlineFlowRepresentation"
+STRIPED_TYPES = ("Streamline Stripes", "Time Lines")
+SORTED_OPACITY = 0.99
+"""It is under 1, so that ParaView sorts the layers. The shader then thins them."""
 
 _RGBA_DISPLAY = "StrandlineLinesRepresentation"
 _RGBA_TYPE = "Strandline Lines"
-_ID_NAME = re.compile(r"(^id|Id|ID|[_ ]id)s?$|(?i:cluster|bundle|label|index|tract)(e?s)?$")
-_MOST_ID_COLOURS = 256
-_GOLDEN_TURN = 0.381966  # hues this far apart stay well spread, however many there are
 _UNSTEADY = ("FlowOrthogonalPathSurface", "StreakSurface")
 
 
@@ -44,8 +52,38 @@ def act_on_choice(display: Proxy) -> None:
     remember(display)
     if display.GetXMLName() in (SHADED_LINES_DISPLAY, _RGBA_DISPLAY):
         _keep_rgba_with_its_type(display, before, now)
+    elif text(display, "SelectTangentArray") == LINE_ARRAY and (now.array == "RGBA") != (before.array == "RGBA"):
+        _map_and_shade(display, now.array != "RGBA")
+    elif now.representation != before.representation:
+        _keep_plain_surfaces_opaque(display, before.representation, now.representation)
     if now.array and now.table and (now.array, now.table) != (before.array, before.table):
         fit_colour_map(display)
+
+
+def act_on_data(display: Proxy) -> None:
+    """Colour a display that had nothing to show at first, and keep up with a surface that grows."""
+    source = input_of(display)
+    if source is None or not _is_shaded(display) or not source.GetDataInformation().GetNumberOfPoints():
+        return
+    if (wants_legend := vars(display).pop("strandline_awaits_data", None)) is not None:
+        _colour_late(display, source, wants_legend)
+    table = _table_of(display)
+    if table is not None and text(table, "AutomaticRescaleRangeMode") == colour_maps.EVERY_TIME_STEP:
+        _grow_range(display, table)
+
+
+def await_data(display: Proxy, wants_legend: bool) -> None:
+    """Have `act_on_data` choose the array that ParaView would have, had the display not been empty."""
+    display.strandline_awaits_data = wants_legend
+
+
+def hide_rgba_legends(view: Proxy) -> None:
+    """ParaView gives RGBA a legend even where it draws its values as colours. An older display keeps that."""
+    for display in displays_in(view):
+        if draws_rgba(display) and _is_shaded(display) and (table := _table_of(display)):
+            legend = table.FindScalarBarRepresentation(view)
+            if legend is not None and number(legend, "Visibility"):
+                put(legend, Visibility=0)
 
 
 def array_of(display: Proxy) -> str:
@@ -53,37 +91,56 @@ def array_of(display: Proxy) -> str:
     return _choice_of(display).array
 
 
+def active_scalars(source: Proxy) -> str:
+    """The array by which ParaView colours a source unasked."""
+    information = source.GetDataInformation()
+    for attributes in (information.GetPointDataInformation(), information.GetCellDataInformation()):
+        if scalars := attributes.GetAttributeInformation(0):
+            return str(scalars.GetName())
+    return ""
+
+
 def colour_by(display: Proxy, name: str) -> None:
-    """Choose a point array, or none, without a colour map. The legend of the last array goes if nothing needs it."""
-    vtkSMPropertyHelper(display, "ColorArrayName").SetInputArrayToProcess(POINTS, name)
-    display.UpdateVTKObjects()
-    _hide_unused_legend(display)
+    """Choose a point array, or none. The legend of the last array goes if nothing needs it."""
+    last_table = _table_of(display)
+    display.SetScalarColoring(name, POINTS)
+    for view in render_views(display):
+        if last_table is not None and display in displays_in(view):
+            vtkSMTransferFunctionManager().HideScalarBarIfNotNeeded(last_table, view)
+
+
+def draws_rgba(display: Proxy) -> bool:
+    """Whether a display shows the colours that a filter has made."""
+    if array_of(display) != "RGBA":
+        return False
+    return text(display, "Representation") == _RGBA_TYPE or not number(display, "MapScalars")
 
 
 def draw_rgba(display: Proxy) -> None:
-    """Show the colours that the filter has made."""
-    vtkSMPropertyHelper(display, "Representation").Set(_RGBA_TYPE)
+    """Show the colours that a filter has made."""
+    if display.GetXMLName() == SHADED_LINES_DISPLAY:
+        vtkSMPropertyHelper(display, "Representation").Set(_RGBA_TYPE)
+    else:
+        _map_and_shade(display, False)
     colour_by(display, "RGBA")
 
 
-def fit_colour_map(display: Proxy) -> None:
-    """Suit the colour map of a shaded display to its array, the first time that it is used."""
-    source, choice = input_of(display), _choice_of(display)
-    table = vtkSMPropertyHelper(display, "LookupTable").GetAsProxy()
-    if source is None or table is None or not _is_shaded(display) or hasattr(table, "strandline_is_fitted"):
+def fit_colour_map(display: Proxy, is_first: bool = False) -> None:
+    """Suit the colour map of a shaded display to its array. `is_first` says that no user has chosen that."""
+    table, array = _table_of(display), _array_information(display)
+    if table is None or array is None or not _is_shaded(display) or not colour_maps.is_fresh(table):
         return
-    array = source.GetDataInformation().GetArrayInformation(choice.array, choice.association)
-    if array is not None and _holds_ids(array):
-        table.strandline_is_fitted = True
-        _give_distinct_colours(table, *array.GetComponentRange(0))
-    elif unsteady := next((each for each in upstream_of(source) if each.GetXMLName() in _UNSTEADY), None):
-        table.strandline_is_fitted = True
-        _fit_animation(table, unsteady, choice.array)
+    if colour_maps.holds_ids(array):
+        colour_maps.give_distinct_colours(table, *array.GetComponentRange(0))
+    elif _unsteady_surface(display):
+        # A surface starts as its seed, so the range of the first frame suits no other.
+        put(table, AutomaticRescaleRangeMode=colour_maps.EVERY_TIME_STEP)
+    elif is_first and display.GetXMLName() == SHADED_LINES_DISPLAY and array.GetName() == "Speed":
+        colour_maps.spread_low_values(table)
 
 
 def _choice_of(display: Proxy) -> _Choice:
-    array = vtkSMPropertyHelper(display, "ColorArrayName")
-    table = vtkSMPropertyHelper(display, "LookupTable").GetAsProxy()
+    array, table = vtkSMPropertyHelper(display, "ColorArrayName"), _table_of(display)
     return _Choice(
         text(display, "Representation"),
         array.GetInputArrayAssociation(),
@@ -92,69 +149,90 @@ def _choice_of(display: Proxy) -> _Choice:
     )
 
 
+def _table_of(display: Proxy) -> Proxy | None:
+    tables = display.GetProperty("LookupTable")
+    return tables.GetProxy(0) if tables.GetNumberOfProxies() else None
+
+
+def _array_information(display: Proxy) -> Any:
+    source, choice = input_of(display), _choice_of(display)
+    if source is None or not choice.array:
+        return None
+    return source.GetDataInformation().GetArrayInformation(choice.array, choice.association)
+
+
 def _is_shaded(display: Proxy) -> bool:
     if display.GetXMLName() in (SHADED_LINES_DISPLAY, FLOW_DISPLAY):
         return True
     return text(display, "SelectTangentArray") in (LINE_ARRAY, FLOW_ARRAY)
 
 
+def _unsteady_surface(display: Proxy) -> Proxy | None:
+    return next((each for each in upstream_of(input_of(display)) if each.GetXMLName() in _UNSTEADY), None)
+
+
 def _keep_rgba_with_its_type(display: Proxy, before: _Choice, now: _Choice) -> None:
     """Strandline Lines draws an array's values as colours. That is right for RGBA, and for no other array."""
+    is_older = display.GetXMLName() == _RGBA_DISPLAY
     has_new_array = now.array != before.array
-    if now.representation != _RGBA_TYPE:
-        if now.array == "RGBA" and has_new_array and now.representation == "Shaded Lines":
-            put(display, Representation=_RGBA_TYPE)
-        elif now.array == "RGBA" and now.representation == "Shaded Lines":
-            colour_by(display, "")
-    elif before.representation != _RGBA_TYPE and not has_new_array:
+    if now.representation == _RGBA_TYPE and before.representation != _RGBA_TYPE and not has_new_array:
         colour_by(display, "RGBA")
-    elif has_new_array and now.array != "RGBA":
-        if display.GetXMLName() == SHADED_LINES_DISPLAY:
+    elif now.representation == _RGBA_TYPE and has_new_array and now.array != "RGBA":
+        if not is_older:
             put(display, Representation="Shaded Lines")
         elif now.array:
             put(display, SelectTangentArray=LINE_ARRAY, ShaderReplacements=line_shader(), UseShaderReplacements=1)
             put(display, Representation="Surface", SuppressLOD=1)
-    if array_of(display) == "RGBA" and text(display, "Representation") == _RGBA_TYPE:
-        _drop_colour_map(display)
+    elif now.array == "RGBA" and now.representation == ("Surface" if is_older else "Shaded Lines"):
+        if has_new_array and _is_shaded(display):
+            put(display, Representation=_RGBA_TYPE)
+        elif not is_older:
+            colour_by(display, "")
+    if is_older and _is_shaded(display):  # its two types share one shader
+        put(display, UseShaderReplacements=int(text(display, "Representation") != _RGBA_TYPE))
 
 
-def _drop_colour_map(display: Proxy) -> None:
-    """Without a colour map, ParaView has no legend to show."""
-    table = vtkSMPropertyHelper(display, "LookupTable").GetAsProxy()
-    display.GetProperty("LookupTable").RemoveAllProxies()
-    display.UpdateVTKObjects()
-    _hide_unused_legend(display, table)
+def _map_and_shade(display: Proxy, is_on: bool) -> None:
+    """RGBA holds colours and the opacity, so a stock display needs neither a colour map nor the shader for it."""
+    put(display, MapScalars=int(is_on), UseShaderReplacements=int(is_on))
 
 
-def _hide_unused_legend(display: Proxy, table: Proxy | None = None) -> None:
-    table = table or vtkSMPropertyHelper(display, "LookupTable").GetAsProxy()
-    for view in render_views(display):
-        if table is not None and display in displays_in(view):
-            vtkSMTransferFunctionManager().HideScalarBarIfNotNeeded(table, view)
-
-
-def _holds_ids(array: Any) -> bool:
-    is_whole = array.GetDataType() not in (VTK_FLOAT, VTK_DOUBLE, VTK_STRING)
-    return is_whole and array.GetNumberOfComponents() == 1 and bool(_ID_NAME.search(array.GetName()))
-
-
-def _give_distinct_colours(table: Proxy, low: float, high: float) -> None:
-    """One entry of the table for each id. Of very many ids, each run of neighbours shares one."""
-    count = int(min(high - low + 1, _MOST_ID_COLOURS))
-    if count < 2 or not table.GetProperty("NumberOfTableValues").IsValueDefault():
+def _keep_plain_surfaces_opaque(display: Proxy, before: str, now: str) -> None:
+    """Only stripes need their layers sorted, and Surface LIC draws nothing that is translucent."""
+    if display.GetXMLName() == FLOW_DISPLAY:
+        was_striped, is_striped = before in STRIPED_TYPES, now in STRIPED_TYPES
+    elif text(display, "SelectTangentArray") == FLOW_ARRAY:
+        was_striped, is_striped = before != "Surface LIC", now != "Surface LIC"
+    else:
         return
-    points = []
-    for entry in range(count):
-        colour = colorsys.hsv_to_rgb(entry * _GOLDEN_TURN % 1, (0.85, 0.55, 0.95)[entry % 3], (1.0, 0.8)[entry % 2])
-        points += [low + (high - low) * entry / (count - 1), *colour]
-    vtkSMPropertyHelper(table, "RGBPoints").Set(points, len(points))
-    put(table, ColorSpace="RGB", Discretize=1, NumberOfTableValues=count)
+    if number(display, "Opacity") == (SORTED_OPACITY if was_striped else 1):
+        put(display, Opacity=SORTED_OPACITY if is_striped else 1.0)
 
 
-def _fit_animation(table: Proxy, surface: Proxy, array: str) -> None:
-    """A surface starts as its seed, so the range of the first frame suits no other."""
-    put(table, AutomaticRescaleRangeMode="Grow and update every timestep")
-    series = surface.GetProperty("StartTimeRange")
-    if array in ("Time", "ReleaseTime") and series.GetElement(0) < series.GetElement(1):
-        start = max(series.GetElement(0), surface.GetProperty("StartTime").GetElement(0))
-        table.RescaleTransferFunction(start, series.GetElement(1), False)
+def _colour_late(display: Proxy, source: Proxy, wants_legend: bool) -> None:
+    name = active_scalars(source)
+    if array_of(display) or not name:
+        return
+    colour_by(display, name)
+    table, array = _table_of(display), _array_information(display)
+    if table is None or array is None:
+        return
+    if text(table, "AutomaticRescaleRangeMode") != "Never":
+        table.RescaleTransferFunction(*array.GetComponentRange(0), True)
+    for view in render_views(display):
+        if wants_legend and display in displays_in(view):
+            display.SetScalarBarVisibility(view, True)
+
+
+def _grow_range(display: Proxy, table: Proxy) -> None:
+    """ParaView grows a range one frame late. A time keeps its colour, since its whole range is known."""
+    surface, array = _unsteady_surface(display), _array_information(display)
+    if surface is None or array is None:
+        return
+    component = -1 if text(table, "VectorMode") == "Magnitude" else int(number(table, "VectorComponent"))
+    low, high = array.GetComponentFiniteRange(component if array.GetNumberOfComponents() > 1 else 0)
+    if array.GetName() in ("Time", "ReleaseTime"):
+        high = max(high, surface.GetProperty("StartTimeRange").GetElement(1))
+    first, last = colour_maps.range_of(table)
+    if low <= high and (low < first or high > last):
+        table.RescaleTransferFunction(low, high, True)

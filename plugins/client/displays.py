@@ -7,11 +7,11 @@ from itertools import takewhile
 from paraview.modules.vtkRemotingViews import vtkSMParaViewPipelineControllerWithRendering
 
 from strandline.plugins.client import colouring, saliency
+from strandline.plugins.client.colouring import SORTED_OPACITY, STRIPED_TYPES
 from strandline.plugins.client.proxies import Proxy, has_point_array, hint, input_of, number, put, text, upstream_of
 from strandline.plugins.client.shading import FLOW_ARRAY, LINE_ARRAY, line_shader, surface_shader
 
-_SHEET_OPACITY = 0.99  # under 1, so that ParaView sorts the layers; the shader then thins them
-_SHADED_TYPES = ("Shaded Lines", "Strandline Lines", "Streamline Stripes", "Time Lines")
+_SHADED_TYPES = ("Shaded Lines", "Strandline Lines", *STRIPED_TYPES)
 _THICKENERS = ("TubeFilter", "RibbonFilter")
 # What a user selects has to be seen, and Transform scales the vectors that hold the opacity.
 _OPAQUE_AFTER = ("ExtractSelection", "TransformFilter")
@@ -27,7 +27,7 @@ def set_defaults(display: Proxy, view: Proxy, is_by_hand: bool) -> None:
         if is_by_hand and source.GetXMLName() == saliency.NAME:
             saliency.start_from_view(source, view)
     elif display.GetXMLName() == colouring.FLOW_DISPLAY:
-        put(display, Opacity=_SHEET_OPACITY)
+        put(display, Opacity=SORTED_OPACITY)
         if is_by_hand and before is not None:
             _leave_outline(before)
     elif _is_ours(source):  # a script has asked for another kind of display
@@ -38,7 +38,9 @@ def set_defaults(display: Proxy, view: Proxy, is_by_hand: bool) -> None:
         _shade_lines(display, source, before)
     else:
         return
-    colouring.fit_colour_map(display)
+    if not source.GetDataInformation().GetNumberOfPoints():
+        colouring.await_data(display, wants_legend=is_by_hand)
+    colouring.fit_colour_map(display, is_first=True)
     if is_by_hand and before is not None and hint(source, "Visibility", "replace_input") == "2":
         _hide_if_shaded(before, view)
 
@@ -57,19 +59,10 @@ def _set_up_lines(display: Proxy, source: Proxy, before: Proxy | None) -> None:
         put(display, LineWidth=float(width))
     # ParaView passes on the input's colouring. That is welcome if the user chose it.
     array = colouring.array_of(display)
-    if before is not None and array and array != "Speed" and array in ("RGBA", _active_scalars(input_of(source))):
+    if before is not None and array not in ("", "Speed") and array in ("RGBA", colouring.active_scalars(input_of(before))):
         colouring.colour_by(display, "")
-    if source.GetXMLName() == saliency.NAME and text(source, "ColorMode") != "Direction":
+    if saliency.has_own_colours(source):
         colouring.draw_rgba(display)
-
-
-def _active_scalars(source: Proxy) -> str:
-    """The array by which ParaView colours a source unasked."""
-    information = source.GetDataInformation()
-    for attributes in (information.GetPointDataInformation(), information.GetCellDataInformation()):
-        if scalars := attributes.GetAttributeInformation(0):
-            return str(scalars.GetName())
-    return ""
 
 
 def _shade_lines(display: Proxy, source: Proxy, before: Proxy | None) -> None:
@@ -82,8 +75,18 @@ def _shade_lines(display: Proxy, source: Proxy, before: Proxy | None) -> None:
     put(display, SelectTangentArray=LINE_ARRAY, ShaderReplacements=shader, UseShaderReplacements=1, SuppressLOD=1)
     if before is not None and before.GetProperty("LineWidth"):
         put(display, LineWidth=number(before, "LineWidth"))
-    if colouring.array_of(display) == "RGBA":
+    if _wants_rgba(source, before) and has_point_array(source, "RGBA"):
+        colouring.draw_rgba(display)
+    elif colouring.array_of(display) == "RGBA":
         colouring.colour_by(display, "")
+
+
+def _wants_rgba(source: Proxy, before: Proxy | None) -> bool:
+    """Whether the lines that a stock filter takes are drawn in their own colours, or would be if they were shown."""
+    if before is not None:
+        return colouring.draws_rgba(before)
+    ours = next(filter(_is_ours, upstream_of(source)), None)
+    return ours is not None and saliency.has_own_colours(ours)
 
 
 def _keeps_all_lines(step: Proxy) -> bool:
@@ -98,14 +101,14 @@ def _keeps_all_lines(step: Proxy) -> bool:
 def _shade_surface(display: Proxy, before: Proxy | None) -> None:
     """Give a part of a flow surface the look of the whole, unless the user has made that plain."""
     kind = "Streamline Stripes" if before is None else text(before, "Representation")
-    if kind in ("Streamline Stripes", "Time Lines"):
+    if kind in STRIPED_TYPES:
         shader = surface_shader(time_lines=kind == "Time Lines")
     elif before is not None and number(before, "UseShaderReplacements"):
         shader = text(before, "ShaderReplacements")
     else:
         return
     put(display, SelectTangentArray=FLOW_ARRAY, ShaderReplacements=shader, UseShaderReplacements=1, SuppressLOD=1)
-    put(display, Opacity=_SHEET_OPACITY if before is None else number(before, "Opacity"))
+    put(display, Opacity=SORTED_OPACITY if before is None else number(before, "Opacity"))
 
 
 def _leave_outline(grid: Proxy) -> None:
@@ -118,5 +121,5 @@ def _leave_outline(grid: Proxy) -> None:
 def _hide_if_shaded(before: Proxy, view: Proxy) -> None:
     """Clip and its like hide their input only if that is a plain opaque Surface."""
     is_shaded = text(before, "Representation") in _SHADED_TYPES or text(before, "SelectTangentArray") == FLOW_ARRAY
-    if is_shaded and number(before, "Opacity") >= _SHEET_OPACITY:
+    if is_shaded and number(before, "Opacity") >= SORTED_OPACITY:
         vtkSMParaViewPipelineControllerWithRendering().Hide(input_of(before), 0, view)

@@ -12,8 +12,8 @@ from typing import Any
 
 from paraview.modules.vtkRemotingServerManager import vtkSMProxyManager
 
-from strandline.plugins.client import camera_links, colouring, displays, live, older_states, saliency
-from strandline.plugins.client.proxies import Proxy, displays_in, put, registered
+from strandline.plugins.client import camera_links, colouring, contour, displays, live, older_states, saliency
+from strandline.plugins.client.proxies import Proxy, displays_in, input_of, registered
 
 
 @cache
@@ -40,12 +40,13 @@ def _watch_new_proxies(managers: Any, _event: str) -> None:
             source.AddObserver("UpdateDataEvent", _refresh_summary)
         if source.GetXMLName() == saliency.NAME:
             source.AddObserver("UpdateEvent", _saliency_was_set)
-        # Scripts that were written for Contour set the list of isovalues, so the descriptor's default is that.
-        if _is_first_seen(source) and is_by_hand and source.GetXMLName() == "SpanSpaceContour":
-            put(source, UseSlider=1)
+        if _is_first_seen(source) and is_by_hand and source.GetXMLName() == contour.NAME:
+            contour.start_with_slider(source)
     for view in filter(_is_new, registered(manager, "views")):
         if view.IsA("vtkSMRenderViewProxy"):
+            live.watch_view(view)
             _take_in_displays(view, are_new=False)
+            view.AddObserver("StartEvent", lambda shown, _event: colouring.hide_rgba_legends(shown))
             view.GetProperty("Representations").AddObserver("ModifiedEvent", _displays_were_changed)
             view.GetProperty("HiddenRepresentations").AddObserver("ModifiedEvent", _watch_new_widgets)
             _watch_new_widgets(view.GetProperty("HiddenRepresentations"), "")
@@ -98,8 +99,11 @@ def _take_in_displays(view: Proxy, are_new: bool, is_by_hand: bool = False) -> N
     for display in filter(_is_new, displays_in(view)):
         if _is_first_seen(display) and are_new:
             displays.set_defaults(display, view, is_by_hand)
+            if is_by_hand and (source := input_of(display)) and source.GetXMLName() == contour.NAME:
+                contour.cover_slider_range(display, source)
         colouring.remember(display)
         display.AddObserver("UpdateEvent", _display_was_set)
+        display.AddObserver("UpdateDataEvent", lambda shown, _event: colouring.act_on_data(shown))
 
 
 def _display_was_set(display: Proxy, _event: str) -> None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
+from paraview.modules.vtkRemotingCore import vtkProcessModule
 from paraview.modules.vtkRemotingServerManager import vtkSMPropertyHelper, vtkSMProxyIterator
 
 Proxy = Any
@@ -87,6 +88,11 @@ def hint(owner: Any, tag: str, attribute: str) -> str:
     hints = owner.GetHints()
     element = hints.FindNestedElementByName(tag) if hints else None
     return str(element.GetAttributeOrEmpty(attribute)) if element else ""
+
+
+def is_one_of_many_clients() -> bool:
+    """Whether every rank runs this code, as under `pvbatch --symmetric`. Only the first then learns of all the data."""
+    return bool(vtkProcessModule.GetSymmetricMPIMode())
 
 
 def has_point_array(source: Proxy, name: str) -> bool:

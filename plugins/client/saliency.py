@@ -57,6 +57,11 @@ def act_on_settings(source: Proxy) -> None:
                 colouring.draw_rgba(display)
 
 
+def has_own_colours(source: Proxy) -> bool:
+    """Whether a source is this filter, with colours that only its RGBA shows."""
+    return bool(source.GetXMLName() == NAME and text(source, "ColorMode") != "Direction")
+
+
 def start_from_view(source: Proxy, view: Proxy) -> None:
     """Give View Dependent the view's camera if it has none."""
     ends = [source.GetProperty(name) for name in ("CameraPosition", "CameraFocalPoint")]

@@ -156,8 +156,6 @@ def test_translucent_lines_are_drawn_in_depth_order(pv, view, tubes):
     shown.ColorMode, shown.ColorMap = "Array", "Blue to Red"
     assert point_array(output(shown), "Opacity")[0] == pytest.approx(0.2)
     display = pv.Show(pv.Tube(Input=shown, Radius=0.02) if tubes == "Tube" else shown, view)
-    if tubes == "Tube":
-        display.MapScalars = 0
     display.LineWidth, display.RenderLinesAsTubes, display.Ambient, display.Diffuse = 9, tubes == "as tubes", 1, 0
     for side, colour in ((1, (187, 26, 46)), (-1, (52, 87, 196))):
         aim(view, (0, 5 * side, 0))

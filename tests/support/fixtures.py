@@ -62,6 +62,9 @@ def pv():
     from paraview import simple
     from vtkmodules.vtkCommonCore import vtkMath
 
+    from strandline.plugins.client import hooks
+
+    hooks.install()  # the package does so in pvpython, which it knows by an output stream that pytest replaces
     vtkMath.RandomSeed(1177)  # point clouds of seeds must not depend on the tests before
     yield simple
     simple.ResetSession()

@@ -8,7 +8,9 @@ strandVSOutput = vec4(1.0);
 lightVSOutput = vec2(1.0, 0.0);
 if (packedLength > 1e-9) {
   vec3 along = tangentMC / packedLength;
-  float code = clamp((packedLength - 1.0) * 1024.0, 0.1, 1023.9);
+  // Clip shortens a vector a little where it cuts a bend. One that has been scaled stands for a plain opaque line.
+  bool isPacked = packedLength > 0.8 && packedLength < 2.001;
+  float code = isPacked ? clamp((packedLength - 1.0) * 1024.0, 0.1, 1023.9) : 1023.1;
   float openness = $occlusion ? 1.0 - (fract(code) - 0.1) / 0.8 : 1.0;
   // Pure blue is too dark to see and pure green glares, so each axis gets a softer colour.
   vec3 axes = abs(along);
