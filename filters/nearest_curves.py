@@ -10,7 +10,6 @@ from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkPolyData, vtkSelecti
 
 from strandline.core.checks import as_finite_points
 from strandline.core.curves.cch_engine import CchSettings
-from strandline.core.curves.colours import direction_colours
 from strandline.core.curves.curve_set import CurveSet
 from strandline.core.curves.index import CurveIndex
 from strandline.core.curves.selection import CurveQuery, approach_of, combine, select_curves, team_ranks
@@ -161,8 +160,19 @@ class CurveSearch(Algorithm):
         else:
             picked = CurveSet(points_of(result), view(result.GetLines().GetOffsetsArray()))
             rest = None
-        _colour(result, lines, chosen, picked, rest)
-        add_pick_look(result, lines, chosen, picked, rest)
+        given = _colours_to_keep(result, lines)
+        colours = new_colours(result)
+        own = colours if rest is None else np.empty((len(picked.points), 4), np.uint8)  # of the picked curves
+        add_pick_look(result, lines, chosen, picked, rest, own if given is None else None)
+
+        samples = slice(None) if rest is None else take_runs(lines.curves.offsets, chosen)[0]
+        if given is not None:
+            own[:] = given[samples]
+            own[:, 3] = 255
+        if rest is not None:
+            faded = np.array([*_FADED, max(1, round(255 * rest))], np.uint8)
+            colours.view(np.uint32)[:] = faded.view(np.uint32)  # one word to a point is quicker than four bytes
+            colours[samples] = own
 
 
 class NearestCurves(CurveSearch):
@@ -188,18 +198,7 @@ class NearestCurvesWithCustomQuery(CurveSearch):
         )
 
 
-def _colour(result: vtkPolyData, lines: Lines, chosen: np.ndarray, picked: CurveSet, rest: float | None) -> None:
-    """Write `RGBA`. Picked curves keep the input's colours, unless those are an earlier choice's fading."""
+def _colours_to_keep(result: vtkPolyData, lines: Lines) -> np.ndarray | None:
+    """The input's `RGBA`, which picked curves keep unless it is an earlier choice's fading."""
     marks = lines.cell_data.GetArray("Selected")
-    given = given_colours(result) if marks is None or view(marks).all() else None
-    colours = new_colours(result)
-    samples: np.ndarray | slice = slice(None)
-    if rest is not None:
-        faded = np.array([*_FADED, max(1, round(255 * rest))], np.uint8)
-        colours.view(np.uint32)[:] = faded.view(np.uint32)  # one word to a point is quicker than four bytes
-        samples = take_runs(lines.curves.offsets, chosen)[0]
-    if given is None:
-        colours[samples] = direction_colours(picked)
-    else:
-        colours[samples] = given[samples]
-        colours[samples, 3] = 255
+    return given_colours(result) if marks is None or view(marks).all() else None

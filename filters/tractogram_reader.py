@@ -10,13 +10,12 @@ from vtkmodules.vtkCommonCore import vtkInformation
 from vtkmodules.vtkCommonDataModel import vtkMultiBlockDataSet, vtkPolyData
 from vtkmodules.vtkCommonExecutionModel import vtkAlgorithm
 
-from strandline.core.curves.colours import direction_colours
 from strandline.core.curves.curve_set import CurveSet
 from strandline.core.progress import Progress
 from strandline.core.tracts.files import read_tracts
 from strandline.core.tracts.tractogram import Subset
 from strandline.filters.algorithm import Algorithm
-from strandline.filters.arrays import add_arrays, make_polylines, to_vtk
+from strandline.filters.arrays import add_arrays, make_polylines, points_of, to_vtk
 from strandline.filters.lines.colours import new_colours
 from strandline.filters.lines.input import read_lines
 from strandline.filters.lines.look import SHADING, add_source_look
@@ -44,7 +43,7 @@ class TractogramReader(Algorithm):
             if lines is None:
                 return None
             result, fibres = lines.polydata(), lines.curves
-        add_source_look(result, fibres, self.team, self.settings.AmbientOcclusion)
+        add_source_look(result, fibres, self.team, self.settings.AmbientOcclusion, new_colours(result))
         return result
 
     def SetFileName(self, path: str) -> None:
@@ -74,6 +73,7 @@ class TractogramReader(Algorithm):
         if not filled.all():
             fibres.offsets = fibres.offsets[np.append(filled, True)]
         result = make_polylines(fibres.points, fibres.offsets)
+        fibres.points = points_of(result)  # the other copy can then go before the look is allocated
         for name, values in tracts.point_arrays.items():
             if name in ("RGBA", SHADING):  # those names are for the look
                 name += "_"
@@ -87,7 +87,6 @@ class TractogramReader(Algorithm):
         differ_from_cell_ids = self.team.size > 1 or (ids != np.arange(len(ids))).any()
         if differ_from_cell_ids and "CurveId" not in tracts.fibre_arrays:
             add_arrays(result.GetCellData(), CurveId=ids)
-        direction_colours(fibres, new_colours(result))
         attach_header(result, tracts.header)
         return result, fibres
 

@@ -15,8 +15,8 @@ import numpy as np
 from strandline.core.checks import kernel_array
 from strandline.core.curves.curve_set import CurveSet
 from strandline.core.errors import InputError
-from strandline.core.kernels.jit import kernel
-from strandline.core.kernels.vectors import Coordinates, dot, point_at, row, scaled, set_row, subtract, unit
+from strandline.core.kernels.jit import helper, kernel
+from strandline.core.kernels.vectors import Coordinates, dot, norm, point_at, row, scaled, set_row, subtract, unit
 from strandline.core.threads import run_chunks
 
 
@@ -56,10 +56,77 @@ def shading_vectors(
     return vectors
 
 
+def shade_opaque(
+    curves: CurveSet,
+    occlusion: np.ndarray | float,
+    vectors: np.ndarray,
+    colours: np.ndarray | None = None,
+    lengths: np.ndarray | None = None,
+) -> None:
+    """Fill the (n, 3) float32 `vectors` of opaque curves, in one pass over their points.
+
+    The same pass fills `colours` as `direction_colours` does, and `lengths` with `curves.lengths`, if they are given.
+    """
+    count = len(curves.points)
+    occlusions = np.asarray(occlusion, np.float32).reshape(-1)
+    if len(occlusions) not in (1, count) or vectors.shape != (count, 3):
+        raise InputError(f"occlusion must have one value, and vectors a row, for each of {count:,} points.")
+    if (colours is not None and colours.shape != (count, 4)) or (lengths is not None and len(lengths) != len(curves)):
+        raise InputError("colours must have a row for each point, and lengths a value for each curve.")
+    rgba = np.empty((0, 4), np.uint8) if colours is None else colours
+    sums = np.empty(0) if lengths is None else lengths
+
+    def fill(start: int, stop: int) -> None:
+        _shade(curves.coordinates, curves.offsets[start : stop + 1], occlusions, vectors, rgba, sums[start:stop])
+
+    run_chunks(fill, len(curves), curves.chunk_size(1 << 18))
+
+
 def opacity_in(lengths: np.ndarray) -> np.ndarray:
     """Return the float32 opacities that shading vectors of these (n,) lengths hold. A plain line is opaque."""
     steps = np.clip(np.floor((lengths - 1) * 1024), 0, 1023)
     return np.where(lengths > 0, steps / 1023, 1).astype(np.float32)
+
+
+@helper(inline=True)
+def _packed_length(opacity: float, occlusion: float) -> float:
+    return 1 + (np.rint(1023.0 * opacity) + 0.1 + 0.8 * occlusion) / 1024
+
+
+@kernel
+def _shade(
+    points: Coordinates,
+    offsets: np.ndarray,
+    occlusions: np.ndarray,
+    vectors: np.ndarray,
+    colours: np.ndarray,
+    lengths: np.ndarray,
+) -> None:
+    occlusion_step = 1 if len(occlusions) > 1 else 0
+    for curve in range(len(offsets) - 1):
+        first, last = offsets[curve], offsets[curve + 1] - 1
+        tangent = scaled((1.0, 1.0, 1.0), 3.0**-0.5)
+        colour = (0.6, 0.6, 0.6)
+        length = 0.0
+        before = here = point_at(points, first) if first <= last else tangent
+        for i in range(first, last + 1):
+            after = point_at(points, min(i + 1, last))
+            step = subtract(after, before)
+            if dot(step, step) > 0.0:
+                tangent = colour = unit(step)
+            at = np.uint64(i)
+            packed = _packed_length(1.0, occlusions[np.uint64(i * occlusion_step)])
+            for axis in range(3):
+                vectors[at, axis] = np.float32(tangent[axis]) * packed  # rounded as `unit_tangents` does
+            if len(colours):
+                for axis in range(3):
+                    colours[at, axis] = np.uint8(abs(colour[axis]) * 255.0 + 0.5)
+                colours[at, 3] = 255
+            if len(lengths):
+                length += norm(subtract(after, here))
+            before, here = here, after
+        if len(lengths):
+            lengths[curve] = length
 
 
 @kernel
@@ -71,8 +138,7 @@ def _pack(
     for i in range(start, stop):
         opacity = opacities[np.uint64(i * opacity_step)]
         occlusion = occlusions[np.uint64(i * occlusion_step)]
-        length = 1 + (np.rint(1023.0 * opacity) + 0.1 + 0.8 * occlusion) / 1024
-        set_row(vectors, i, scaled(row(tangents, i), length))
+        set_row(vectors, i, scaled(row(tangents, i), _packed_length(opacity, occlusion)))
 
 
 @kernel

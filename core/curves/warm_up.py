@@ -14,7 +14,7 @@ from strandline.core.curves.occlusion import ambient_occlusion
 from strandline.core.curves.opacity import Weights, view_opacity
 from strandline.core.curves.phantom import fibre_phantom
 from strandline.core.curves.selection import CurveQuery, approach_of
-from strandline.core.curves.shading import shading_vectors, unit_tangents
+from strandline.core.curves.shading import shade_opaque, shading_vectors, unit_tangents
 from strandline.core.curves.strongest import StrongestLines
 from strandline.core.shapes.shape import Shape
 
@@ -29,6 +29,7 @@ def warm_up() -> None:
     join_pieces(Pieces(curves.points, np.array([0, 1, 1, 2]), np.array([0, 2, 4]), np.zeros((2, 1)), np.zeros(2, bool)))
     direction_colours(curves)
     shading_vectors(unit_tangents(curves), 1.0, 0.0)
+    shade_opaque(curves, 0.0, unit_tangents(curves))
     ambient_occlusion(fibre_phantom(fibres=30)[0])
     for measure in MEASURES:
         importance = LineImportance(curves).measure(measure)

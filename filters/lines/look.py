@@ -5,18 +5,19 @@ from __future__ import annotations
 from collections.abc import Hashable
 
 import numpy as np
+from vtkmodules.vtkCommonCore import vtkDataArray
 from vtkmodules.vtkCommonDataModel import vtkDataSet, vtkDataSetAttributes
 
 from strandline.core.curves.curve_set import CurveSet
 from strandline.core.curves.occlusion import ambient_occlusion
-from strandline.core.curves.shading import opacity_in, shading_vectors, unit_tangents
+from strandline.core.curves.shading import opacity_in, shade_opaque, shading_vectors, unit_tangents
 from strandline.core.indexing.runs import take_runs
 from strandline.core.team import Team
 from strandline.filters.arrays import add_arrays, allocate, to_vtk, view
 from strandline.filters.data.keys import stamp
 from strandline.filters.lines.colours import colours_in
 from strandline.filters.lines.input import Lines
-from strandline.filters.lines.speed import speeds_of
+from strandline.filters.lines.speed import speed_source, speeds_of
 
 SHADING = "LineShading"
 LENGTH = "CurveLength"
@@ -40,30 +41,45 @@ def add_look(
     shading_vectors(tangents_of(lines), opacity, occlusion, vectors)
 
 
-def add_source_look(result: vtkDataSet, curves: CurveSet, team: Team, occluded: bool = True) -> None:
-    """Add the arrays to polydata that has one line for each of the fibres `curves`. It is collective."""
+def add_source_look(
+    result: vtkDataSet, curves: CurveSet, team: Team, occluded: bool = True, colours: np.ndarray | None = None
+) -> None:
+    """Add the arrays to polydata that has one line for each of the fibres `curves`. It is collective.
+
+    colours: an (n, 4) array to fill with direction colours on the way.
+    """
     occlusion = ambient_occlusion(curves, team=team) if occluded else 0.0
-    vectors = unit_tangents(curves, new_look(result, curves.lengths, None))
-    shading_vectors(vectors, 1.0, occlusion, vectors)
+    lengths = np.empty(len(curves))
+    array, vectors = allocate((len(curves.points), 3), np.float32, SHADING)
+    shade_opaque(curves, occlusion, vectors, colours, lengths)
+    _attach(result, array, lengths, None)
 
 
-def add_pick_look(result: vtkDataSet, lines: Lines, chosen: np.ndarray, picked: CurveSet, rest: float | None) -> None:
+def add_pick_look(
+    result: vtkDataSet,
+    lines: Lines,
+    chosen: np.ndarray,
+    picked: CurveSet,
+    rest: float | None,
+    colours: np.ndarray | None = None,
+) -> None:
     """Add the arrays for the opaque curves `picked`, whose ids are `chosen`. It is collective.
 
     rest: the opacity of the other curves if `result` has them, or None if it has only the chosen ones.
+    colours: an array to fill with the direction colours of `picked` on the way.
     """
     lengths = lines.curves.lengths
     picked.lengths = lengths[chosen]  # spares measuring them again
     onset = min(1.0, (lines.team.total(len(chosen)) - _SMALL_PICK) / (_LARGE_PICK - _SMALL_PICK))
     occlusion = onset * ambient_occlusion(picked, team=lines.team) if onset > 0 else 0.0
-    samples = take_runs(lines.curves.offsets, chosen)[0]
     if rest is None:
-        vectors = unit_tangents(picked, new_look(result, picked.lengths, speeds_of(lines, samples)))
-        shading_vectors(vectors, 1.0, occlusion, vectors)
+        speeds = speeds_of(lines, take_runs(lines.curves.offsets, chosen)[0]) if speed_source(lines) else None
+        shade_opaque(picked, occlusion, new_look(result, picked.lengths, speeds), colours)
         return
-    tangents = tangents_of(lines)
-    vectors = shading_vectors(tangents, rest, 0.0, new_look(result, lengths, speeds_of(lines)))
-    vectors[samples] = shading_vectors(tangents[samples], 1.0, occlusion)
+    opaque = np.empty((len(picked.points), 3), np.float32)
+    shade_opaque(picked, occlusion, opaque, colours)
+    vectors = shading_vectors(tangents_of(lines), rest, 0.0, new_look(result, lengths, speeds_of(lines)))
+    vectors[take_runs(lines.curves.offsets, chosen)[0]] = opaque
 
 
 def new_look(result: vtkDataSet, lengths: np.ndarray, speeds: np.ndarray | None) -> np.ndarray:
@@ -71,6 +87,12 @@ def new_look(result: vtkDataSet, lengths: np.ndarray, speeds: np.ndarray | None)
 
     ParaView colours a new output by its active scalars: the speed of streamlines, and nothing for fibres.
     """
+    array, vectors = allocate((result.GetNumberOfPoints(), 3), np.float32, SHADING)
+    _attach(result, array, lengths, speeds)
+    return vectors
+
+
+def _attach(result: vtkDataSet, shading: vtkDataArray, lengths: np.ndarray, speeds: np.ndarray | None) -> None:
     points, cells = result.GetPointData(), result.GetCellData()
     if cells.HasArray(LENGTH) and not has_added_length(result):
         add_arrays(result.GetFieldData(), **{_OWN_LENGTH: np.ones(1, np.uint8)})
@@ -85,10 +107,8 @@ def new_look(result: vtkDataSet, lengths: np.ndarray, speeds: np.ndarray | None)
         if points.GetArray(SPEED) is not None:  # the input's own may be text
             points.SetActiveScalars(SPEED)
 
-    array, vectors = allocate((result.GetNumberOfPoints(), 3), np.float32, SHADING)
-    points.AddArray(array)
+    points.AddArray(shading)
     points.SetActiveTangents(SHADING)
-    return vectors
 
 
 def has_added_length(data: vtkDataSet) -> bool:
