@@ -71,5 +71,5 @@ if __name__ == "__main__":
         ),
     )
     figure = plot(results)
-    if not SMOKE:
+    if IMAGES:
         figure.savefig(IMAGES / "cch_comparison.png", dpi=80)

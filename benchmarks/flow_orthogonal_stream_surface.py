@@ -165,7 +165,7 @@ def main() -> None:
     print_table(header, (row for rows in qualities for row in rows))
     print("\nRun with `seeds` for a thousand random seeds.")
     with TemporaryDirectory() as scratch:
-        plot_histograms(meshes, (Path(scratch) if SMOKE else IMAGES) / "flow_orthogonal_stream_surface_histograms.png")
+        plot_histograms(meshes, (IMAGES or Path(scratch)) / "flow_orthogonal_stream_surface_histograms.png")
 
 
 if __name__ == "__main__":

@@ -17,9 +17,10 @@ from strandline.core.threads import limit_threads
 
 ROOT = Path(__file__).resolve().parents[1]
 DATA = Path(os.environ.get("STRANDLINE_DATA") or ROOT.parent / "shared" / "data")
-IMAGES = ROOT / "docs" / "images"
 SMOKE = "smoke" in sys.argv[1:]
 """`NAME.py smoke` runs a small version, to check the script. Its figures mean nothing."""
+IMAGES = ROOT / "docs" / "images" if "draw" in sys.argv[1:] else None
+"""`NAME.py draw` also redraws the script's plot in the manual, if it has one."""
 
 
 def race(*contenders: Callable[[], object], rounds: int = 5) -> list[float]:
