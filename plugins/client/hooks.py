@@ -46,6 +46,7 @@ def _watch_new_proxies(managers: Any, _event: str) -> None:
         if view.IsA("vtkSMRenderViewProxy"):
             live.watch_view(view)
             _take_in_displays(view, are_new=False)
+            view.AddObserver("UpdateDataEvent", lambda shown, _event: colouring.act_on_data(shown))
             view.AddObserver("StartEvent", lambda shown, _event: colouring.hide_rgba_legends(shown))
             view.GetProperty("Representations").AddObserver("ModifiedEvent", _displays_were_changed)
             view.GetProperty("HiddenRepresentations").AddObserver("ModifiedEvent", _watch_new_widgets)
@@ -103,7 +104,6 @@ def _take_in_displays(view: Proxy, are_new: bool, is_by_hand: bool = False) -> N
                 contour.cover_slider_range(display, source)
         colouring.remember(display)
         display.AddObserver("UpdateEvent", _display_was_set)
-        display.AddObserver("UpdateDataEvent", lambda shown, _event: colouring.act_on_data(shown))
 
 
 def _display_was_set(display: Proxy, _event: str) -> None:

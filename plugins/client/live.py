@@ -18,6 +18,7 @@ from typing import Any
 
 from paraview.modules.vtkRemotingServerManager import vtkSMProxyManager
 from paraview.modules.vtkRemotingSettings import vtkPVGeneralSettings
+from paraview.modules.vtkRemotingViews import vtkSMTransferFunctionManager
 from vtkmodules.vtkCommonCore import vtkOutputWindow
 
 from strandline.filters.messages import Messages, hold_messages
@@ -60,7 +61,11 @@ def watch(source: Proxy) -> None:
         if followed := source.GetProperty(name):  # the forms of a filter share their Live
             followed.AddObserver("UncheckedPropertyModifiedEvent", _on_move)
     source.AddObserver("UpdateEvent", _start_clock)
-    source.AddObserver("UpdateDataEvent", _stop_clock)
+
+
+def watch_view(view: Proxy) -> None:
+    """An update is over, with all that lies downstream, when a view starts to draw."""
+    view.AddObserver("StartEvent", _stop_clock)
 
 
 def watch_widget(widget: Proxy) -> None:
@@ -116,6 +121,7 @@ def _apply_on_release() -> None:
 def _end_drag() -> None:
     drag = _drags.pop()
     _stop_timer(drag)
+    drag.source.strandline_pace.started = None
     _undo_builder().GetUndoStack().RemoveObserver(drag.undo_observer)
     settings = vtkPVGeneralSettings.GetInstance()
     settings.SetAutoApply(drag.auto_apply[0])
@@ -156,8 +162,12 @@ def _update(source: Proxy) -> None:
         for place, value in enumerate(values):
             each.SetElement(place, value)
     source.UpdateVTKObjects()
+    views = {view for view, _ in visible_displays(source, downstream=True)}
+    for view in views:
+        view.Update()
+    vtkSMTransferFunctionManager().ResetAllTransferFunctionRangesUsingCurrentData(source.GetSessionProxyManager())
     builder.End()
-    for view in {view for view, _ in visible_displays(source, downstream=True)}:
+    for view in views:
         view.StillRender()
 
 
@@ -168,9 +178,9 @@ def _start_clock(source: Proxy, _event: str) -> None:
         _drags[0].messages.warnings.clear()
 
 
-def _stop_clock(source: Proxy, _event: str) -> None:
-    pace = source.strandline_pace
-    if pace.started is not None:
+def _stop_clock(_view: Proxy, _event: str) -> None:
+    pace = _drags[0].source.strandline_pace if _drags else None
+    if pace is not None and pace.started is not None:
         pace.is_slow = time.monotonic() - pace.started > pace.limit
         pace.limit = SLOW_SECONDS
         pace.started = None

@@ -5,7 +5,7 @@ from xml.sax.saxutils import quoteattr
 
 import pytest
 
-from support.programs import FOLDER, SCRIPTS, execute
+from support.programs import FOLDER, SCRIPTS, VERSION, execute
 
 pytestmark = pytest.mark.slow
 
@@ -54,17 +54,48 @@ CASES = {
 }
 
 
+def play(events, script, folder):
+    """What the script has written down by the end of the events."""
+    rows = [f"<pqevent object={quoteattr(a)} command={quoteattr(b)} arguments={quoteattr(c)}/>" for a, b, c in events]
+    (folder / "events.xml").write_text("\n".join(["<pqevents>", *rows, "</pqevents>"]))
+    options = f"--script={SCRIPTS / script}", f"--test-script={folder / 'events.xml'}", "--exit"
+    execute(FOLDER / "paraview", "--dr", *options, cwd=folder, timeout=300)
+    return json.loads((folder / "results.json").read_text())
+
+
 def test_the_five_filters_from_the_menu(view, tmp_path):
     events = []
     for name, (source, widget, command, value, _) in CASES.items():
         events += [*menu("menuSources", "Alphabetical" if name == "SpanSpaceContour" else "Strandline", source), APPLY]
         events += [*menu("menuFilters", "Strandline", name), (f"{PROPERTIES}/{widget}", command, value), APPLY]
         events += [(f"{PANEL}/Delete", "activate", "")] * 2
-    rows = [f"<pqevent object={quoteattr(a)} command={quoteattr(b)} arguments={quoteattr(c)}/>" for a, b, c in events]
-    (tmp_path / "events.xml").write_text("\n".join(["<pqevents>", *rows, "</pqevents>"]))
-    options = f"--script={SCRIPTS / 'watch_gui.py'}", f"--test-script={tmp_path / 'events.xml'}", "--exit"
-    execute(FOLDER / "paraview", "--dr", *options, cwd=tmp_path, timeout=300)
-    results = json.loads((tmp_path / "results.json").read_text())
+    results = play(events, "watch_gui.py", tmp_path)
     assert [text for text in results.pop("messages") if not text.startswith(QT_WARNING)] == []
     for name, (*_, holds) in CASES.items():
         assert results[name]["cells"] > 0 and holds(results[name]), results[name]
+
+
+def test_what_each_apply_leaves_showing(view, tmp_path):
+    lines = [*menu("menuSources", "Strandline", "FiberPhantom"), APPLY]
+    lines += [*menu("menuFilters", "Strandline/Lines" if VERSION >= (6, 0) else "Strandline", "LineShading"), APPLY]
+    lines += [*menu("menuFilters", "Alphabetical", "Clip"), APPLY]
+    lines += [*menu("menuFilters", "Strandline", "LineSaliencyOpacity"), APPLY]
+    lines += [*menu("menuFilters", "Alphabetical", "Threshold"), APPLY]
+    flow = [*menu("menuSources", "Strandline", "AnalyticFlow"), APPLY]
+    flow += [(f"{WINDOW}/representationToolbar/displayRepresentation/comboBox", "activated", "Surface")]
+    flow += [*menu("menuFilters", "Strandline", "FlowOrthogonalStreamSurface"), APPLY]
+    flow += [*menu("menuFilters", "Alphabetical", "Clip"), APPLY]
+    last = play([*lines, *flow], "watch_views.py", tmp_path)[-1]
+    assert last["shown"] == {"Threshold1": "Surface", "AnalyticFlow1": "Outline", "Clip2": "Surface"}
+    assert last["legends"] == ["Speed"]
+
+
+def test_the_isosurface_follows_its_slider_with_no_apply(view, tmp_path):
+    events = [*menu("menuSources", "Alphabetical", "RTAnalyticSource"), APPLY]
+    events += [*menu("menuFilters", "Strandline", "SpanSpaceContour"), APPLY]
+    for place in ("20", "80"):
+        events += [(f"{PROPERTIES}/Isovalue/DoubleRangeWidget/Slider", "set_int", place), (WINDOW, "pause", "1500")]
+    frames = play(events, "watch_views.py", tmp_path)
+    low, high = 37.3531, 276.829  # of the wavelet
+    seen = dict.fromkeys(frame["ranges"]["SpanSpaceContour1"][0] for frame in frames if len(frame["shown"]) > 1)
+    assert list(seen) == pytest.approx([low + share * (high - low) for share in (0.5, 0.2, 0.8)], abs=0.01)
