@@ -62,8 +62,8 @@ def rows(lines: CurveSet) -> Iterator[tuple[str, ...]]:
     frozen = simple.PVTrivialProducer()
     frozen.GetClientSideObject().SetOutput(copy := opacity.GetClientSideObject().GetOutputDataObject(0).NewInstance())
     copy.DeepCopy(opacity.GetClientSideObject().GetOutputDataObject(0))
-    copy.GetPointData().SetActiveScalars("RGBA")
-    simple.Show(frozen, view).MapScalars = 0
+    display = simple.Show(frozen, view)
+    display.ColorArrayName, display.MapScalars, display.UseShaderReplacements = ["POINTS", "RGBA"], 0, 0
     one, two, theirs = race(on_threads(1, optimise), on_threads(2, optimise), draw)
     yield (
         "a camera change",

@@ -1,4 +1,4 @@
-"""Bundles drawn together, inside a faint copy of how they were."""
+"""The phantom's bundles, drawn together."""
 
 from __future__ import annotations
 
@@ -13,8 +13,7 @@ def build(view: Any) -> Any:
     fibres = simple.FiberPhantom()
     look_at(view, fibres, (0.35, -1, 0.25), zoom=1.35)
     contraction = simple.FiberContraction(Input=fibres, MaximumScale=5, Scale=3)
-    simple.Show(fibres, view).Opacity = 0.02
-    simple.Show(contraction, view).LineWidth = 1.5
+    simple.Show(contraction, view)
     return contraction
 
 

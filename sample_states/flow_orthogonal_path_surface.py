@@ -1,4 +1,4 @@
-"""The paths of a line of particles that a wandering vortex carries upward, coloured by time."""
+"""The paths of a line of particles that a wandering vortex carries upward."""
 
 from typing import Any
 
@@ -16,8 +16,7 @@ def build(view: Any) -> Any:
     scene.UpdateAnimationUsingDataTimeSteps()
     scene.AnimationTime = view.ViewTime = 8
     surface.UpdatePipeline(8)
-    display = simple.Show(surface, view, Representation="Surface With Edges", EdgeColor=[0.1, 0.1, 0.15], Ambient=0.25)
-    simple.ColorBy(display, ("POINTS", "Time"))
+    simple.Show(surface, view)
     look_at(view, surface, (-0.5, -1, 0.45), 1.15)
     return surface
 

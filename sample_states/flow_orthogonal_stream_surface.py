@@ -1,4 +1,4 @@
-"""A stream surface that winds up a tornado, with its mesh."""
+"""A stream surface that winds up a tornado."""
 
 from typing import Any
 
@@ -17,8 +17,7 @@ def build(view: Any) -> Any:
         EdgeLength=0.03,
         MaximumStreamlineLength=7,
     )
-    display = simple.Show(surface, view, Representation="Surface With Edges", EdgeColor=[0.1, 0.1, 0.15], Ambient=0.25)
-    simple.ColorBy(display, ("POINTS", "Velocity", "Magnitude"))
+    simple.Show(surface, view)
     look_at(view, surface, (-0.5, -1, 0.45), 1.15)
     return surface
 

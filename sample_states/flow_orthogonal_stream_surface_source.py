@@ -1,4 +1,4 @@
-"""The Lorenz manifold: all the points that flow into the origin, coloured by how far they have to go."""
+"""The Lorenz manifold: all the points that flow into the origin."""
 
 from typing import Any
 
@@ -10,8 +10,7 @@ from strandline.sample_states.scene import look_at, save_sample
 def build(view: Any) -> Any:
     manifold = simple.FlowOrthogonalStreamSurfaceSource(Field="Lorenz", SeedType="Circle")
     manifold.IntegrationDirection, manifold.MaximumStreamlineLength = "BACKWARD", 120
-    display = simple.Show(manifold, view, Ambient=0.2, Specular=0.3)
-    simple.ColorBy(display, ("POINTS", "ArcLength"))
+    simple.Show(manifold, view, Representation="Time Lines")  # its streamlines part too fast for stripes
     look_at(view, manifold, (-1, -0.9, 0.3), 1.25)
     return manifold
 

@@ -15,8 +15,7 @@ def build(view: Any) -> Any:
     surface = simple.FlowOrthogonalStreamSurfaceWithCustomSeed(
         Input=flow, Vectors=["POINTS", "Velocity"], SeedSource=outline, EdgeLength=0.1
     )
-    display = simple.Show(surface, view, Representation="Surface With Edges", EdgeColor=[0.1, 0.1, 0.15], Ambient=0.25)
-    simple.ColorBy(display, ("POINTS", "ArcLength"))
+    simple.Show(surface, view)
     look_at(view, surface, (1, -0.6, 0.4), 1.2)
     return surface
 

@@ -13,7 +13,7 @@ def build(view: Any) -> Any:
     lines = tornado_lines(1500)
     look_at(view, lines, (0.5, -1, 0.55), zoom=1.1)
     shaded = simple.LineShading(Input=lines)
-    simple.Show(shaded, view).LineWidth = 1.5
+    simple.Show(shaded, view)
     return shaded
 
 

@@ -13,8 +13,7 @@ def build(view: Any) -> Any:
     fibres = simple.FiberPhantom()
     look_at(view, fibres, (0.35, -1, 0.25), zoom=1.35)
     nearest = simple.NearestCurves(Input=fibres, QueryPoint=[-16, 18, 36], NumberOfCurves=40, Keep="All Curves")
-    nearest.FadedOpacity = 0.04
-    simple.Show(nearest, view).LineWidth = 1.5
+    simple.Show(nearest, view)
     simple.Show(simple.Sphere(Center=list(nearest.QueryPoint), Radius=1.5, ThetaResolution=24, PhiResolution=24), view)
     return nearest
 

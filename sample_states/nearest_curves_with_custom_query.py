@@ -18,7 +18,7 @@ def build(view: Any) -> Any:
     box = simple.Box(Center=centre, XLength=side, YLength=side, ZLength=side / 2)
     nearest = simple.NearestCurvesWithCustomQuery(Input=lines, Query=box, Search="Within Radius", Radius=0)
     nearest.Keep = "All Curves"
-    simple.Show(nearest, view).LineWidth = 1.5
+    simple.Show(nearest, view)
     simple.Show(box, view).Representation = "Outline"
     return nearest
 

@@ -1,4 +1,4 @@
-"""A sheet of dye that a wandering vortex rolls up, coloured by the time of its release."""
+"""A sheet of dye that a wandering vortex rolls up."""
 
 from typing import Any
 
@@ -16,8 +16,7 @@ def build(view: Any) -> Any:
     scene.UpdateAnimationUsingDataTimeSteps()
     scene.AnimationTime = view.ViewTime = 8
     surface.UpdatePipeline(8)
-    display = simple.Show(surface, view, Representation="Surface With Edges", EdgeColor=[0.1, 0.1, 0.15], Ambient=0.25)
-    simple.ColorBy(display, ("POINTS", "ReleaseTime"))
+    simple.Show(surface, view)
     look_at(view, surface, (-0.5, -1, 0.45), 1.15)
     return surface
 

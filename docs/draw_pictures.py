@@ -1,0 +1,349 @@
+"""Draws the pictures of lines and flow surfaces: ./strandline python docs/draw_pictures.py [NAME...]
+
+They show what Apply shows. Only the camera, the background and the legend are set, unless a picture is about a
+display's settings or a sample state has its own. The files are those of docs/test_data.md.
+"""
+
+from __future__ import annotations
+
+import importlib
+import io
+import os
+import sys
+import tempfile
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.font_manager import findfont
+from paraview import simple
+from PIL import Image, ImageDraw, ImageFont
+
+from strandline.filters.arrays import points_of
+from strandline.filters.data.blocks import leaves
+from strandline.sample_states.scene import new_view
+
+DOCS = Path(__file__).resolve().parent
+DATA = Path(os.environ.get("STRANDLINE_DATA") or DOCS.parents[1] / "shared" / "data")
+MOST_BYTES = 150_000
+SIDE, FRONT, ABOVE = (-1, 0, 0.05), (0, 1, 0), (0, 0, 1)
+
+Panel = tuple[str, Any]
+"""A caption and a view, which is drawn before the next panel is asked for."""
+Panels = Iterator[Panel]
+
+
+class Flow(NamedTuple):
+    file: str
+    vectors: str
+    direction: tuple[float, float, float]  # towards the camera
+    up: tuple[float, float, float] = (0, 0, 1)
+
+
+FLOWS = {
+    "Office": Flow("office.binary.vtk", "vectors", (0.5, -1, 0.55)),
+    "Spinning disk": Flow("disk_out_ref.ex2", "V", (1, 0.3, 0.35)),
+    "Blunt fin": Flow("bluntfin.vts", "Momentum", (-0.9, -1, 0.9)),
+    "Hot room": Flow("hot_room/case.foam", "U", (0.6, 0.45, 1), (0, 1, 0)),
+}
+SEEDS = {"Blunt fin": {"Point1": [-2, 0.02, 0.03], "Point2": [-2, 0.05, 1.5], "IntegrationDirection": "FORWARD"}}
+
+
+def field(name: str) -> Any:
+    """One of `FLOWS`, at its last time."""
+    flow = simple.OpenDataFile(str(DATA / "fields" / FLOWS[name].file))
+    if name == "Hot room":
+        flow = simple.ForceTime(Input=flow, ForcedTime=flow.TimestepValues[-1], IgnorePipelineTime=1)
+    flow.UpdatePipeline()
+    return flow
+
+
+def streamlines(name: str, count: int = 1500) -> Any:
+    """Lines all through one of `FLOWS`, or round the foot of the fin."""
+    flow = field(name)
+    bounds = flow.GetDataInformation().GetBounds()
+    size = max(high - low for low, high in zip(bounds[::2], bounds[1::2], strict=True))
+    tracer = simple.StreamTracer(Input=flow, SeedType="Point Cloud", Vectors=["POINTS", FLOWS[name].vectors])
+    seeds = tracer.SeedType
+    seeds.Center = [(low + high) / 2 for low, high in zip(bounds[::2], bounds[1::2], strict=True)]
+    seeds.Radius, seeds.NumberOfPoints, tracer.MaximumStreamlineLength = 0.55 * size, count, 2 * size
+    if name == "Blunt fin":
+        seeds.Center, seeds.Radius, seeds.NumberOfPoints, tracer.MaximumStreamlineLength = [0, 1, 0.8], 3, 3000, size
+    tracer.UpdatePipeline()
+    return tracer
+
+
+def fibres(file: str = "stroke.trk") -> Any:
+    source = simple.OpenDataFile(str(DATA / "tracts" / file))
+    source.UpdatePipeline()
+    return source
+
+
+def frame(view: Any, source: Any, direction: Sequence[float], up: Sequence[float] = (0, 0, 1)) -> None:
+    """Fill the view with all but the stray points of `source`, and leave room for a caption and a legend."""
+    blocks = leaves(source.GetClientSideObject().GetOutputDataObject(0))
+    points = np.concatenate([points_of(block.data) for block in blocks])
+    back = np.divide(direction, np.linalg.norm(direction))
+    right = np.cross(up, back) / np.linalg.norm(np.cross(up, back))
+    axes = np.array([right, np.cross(back, right), back])
+    seen = points[:: 1 + len(points) // 100_000] @ axes.T
+
+    # The nearest place from which no point lies beyond one of the picture's four sides.
+    slopes = np.tan(np.radians(view.CameraViewAngle / 2)) * np.array([0.8 * view.ViewSize[0] / view.ViewSize[1], 0.86])
+    high = np.quantile(seen[:, :2] + slopes * seen[:, 2:], 0.9995, axis=0)
+    low = np.quantile(seen[:, :2] - slopes * seen[:, 2:], 0.0005, axis=0)
+    depth, middle = ((high - low) / (2 * slopes)).max(), seen[:, 2].mean()
+    centre = (high + low) / 2 + slopes * (depth - middle) * (0.1, 0.03)
+    view.CameraPosition = (np.append(centre, depth) @ axes).tolist()
+    view.CameraFocalPoint = (np.append(centre, middle) @ axes).tolist()
+    view.CameraViewUp = axes[1].tolist()
+
+
+def shown(source: Any, direction: Sequence[float], framed: Any = None, up: Sequence[float] = (0, 0, 1)) -> Any:
+    """A new view on white that shows `source` and frames `framed`."""
+    view = new_view()
+    view.Background = [1, 1, 1]
+    source.UpdatePipeline()
+    simple.Show(source, view)
+    frame(view, framed or source, direction, up)
+    return view
+
+
+def shown_in_flow(source: Any, name: str) -> Any:
+    return shown(source, FLOWS[name].direction, up=FLOWS[name].up)
+
+
+def with_legend(view: Any) -> Any:
+    """Show the legend of each display that has a colour map."""
+    for display in view.Representations:
+        if getattr(display, "ColorArrayName", None) and display.ColorArrayName[1] and display.Visibility:
+            display.SetScalarBarVisibility(view, True)
+            bar = simple.GetScalarBar(display.LookupTable, view)
+            bar.TitleColor = bar.LabelColor = [0, 0, 0]
+            bar.TitleFontSize = bar.LabelFontSize = 22
+            bar.ScalarBarLength, bar.AddRangeLabels = 0.25, 0
+    return view
+
+
+def sample(name: str) -> Any:
+    """A sample state's scene on white, from the side that it chooses."""
+    view = new_view()
+    view.Background = [1, 1, 1]
+    source = importlib.import_module(f"strandline.sample_states.{name}").build(view)
+    frame(view, source, np.subtract(list(view.CameraPosition), list(view.CameraFocalPoint)).tolist())
+    return view
+
+
+def stream_surface(name: str) -> Any:
+    """The surface from one of `SEEDS`, or else from the seed that the filter chooses."""
+    return simple.FlowOrthogonalStreamSurface(
+        Input=field(name), Vectors=["POINTS", FLOWS[name].vectors], **SEEDS.get(name, {})
+    )
+
+
+def nearest_in_atlas() -> Any:
+    atlas = fibres("human_atlas.vtp")
+    pick = simple.NearestCurves(Input=atlas, QueryPoint=[-36, -30, 28], NumberOfCurves=400, Keep="All Curves")
+    return shown(pick, SIDE)
+
+
+def gallery() -> Panels:
+    yield "Nearest Curves", nearest_in_atlas()
+    yield "Line Saliency Opacity", shown_in_flow(simple.LineSaliencyOpacity(Input=streamlines("Hot room")), "Hot room")
+    simple.ResetSession()
+    yield "Fiber Contraction", shown(simple.FiberContraction(Input=fibres(), MaximumScale=5, Scale=5), SIDE)
+    yield "Span-Space Contour", sample("span_space_contour")
+    simple.ResetSession()
+    yield "Flow-Orthogonal Stream Surface", shown_in_flow(stream_surface("Spinning disk"), "Spinning disk")
+    simple.ResetSession()
+    yield "Streak Surface", sample("streak_surface")
+
+
+def nearest_curves() -> Panels:
+    yield "Near a point", nearest_in_atlas()
+    box = simple.Box(Center=[3.2, 0, 0], XLength=1.5, YLength=1.5, ZLength=1.5)
+    pick = simple.NearestCurvesWithCustomQuery(Input=streamlines("Spinning disk"), Query=box, Keep="All Curves")
+    pick.Search, pick.Radius = "Within Radius", 0
+    view = shown_in_flow(pick, "Spinning disk")
+    simple.Show(box, view, Representation="Outline", AmbientColor=[0, 0, 0], DiffuseColor=[0, 0, 0], LineWidth=3)
+    yield "Through a box", with_legend(view)
+
+
+def line_saliency_opacity() -> Panels:
+    for name in FLOWS:
+        yield name, with_legend(shown_in_flow(simple.LineSaliencyOpacity(Input=streamlines(name)), name))
+        simple.ResetSession()
+    yield "Atlas", shown(simple.LineSaliencyOpacity(Input=fibres("human_atlas.vtp")), SIDE)
+    yield "Brain", shown(simple.LineSaliencyOpacity(Input=fibres()), SIDE)
+
+
+def line_saliency_opacity_measures() -> Panels:
+    in_flow = simple.LineSaliencyOpacity(Input=streamlines("Hot room"))
+    in_brain = simple.LineSaliencyOpacity(Input=fibres("human_atlas.vtp"))
+    views = shown_in_flow(in_flow, "Hot room"), shown(in_brain, SIDE)
+    for measure in ("Saliency", "Curvature", "Linear Entropy", "Angular Entropy"):
+        in_flow.Importance = in_brain.Importance = measure
+        yield measure, views[0]
+        yield "", views[1]
+
+
+def line_shading() -> Panels:
+    shaded = simple.LineShading(Input=streamlines("Hot room", 4000))
+    view = shown_in_flow(shaded, "Hot room")
+    display = simple.GetRepresentation(shaded, view)
+    display.Representation = "Surface"
+    yield "Plain", view
+    display.Representation = "Shaded Lines"
+    yield "Line Shading", with_legend(view)
+
+    shaded = simple.LineShading(Input=fibres("human_atlas.vtp"))
+    view = shown(shaded, SIDE)
+    display = simple.GetRepresentation(shaded, view)
+    simple.ColorBy(display, ("CELLS", "cluster"))
+    display.Representation = "Surface"
+    yield "", view
+    display.Representation = "Shaded Lines"
+    yield "", view
+
+
+def fiber_contraction() -> Panels:
+    brain = fibres()
+    contracted = simple.FiberContraction(Input=brain, MaximumScale=5, Scale=0)
+    slab = simple.Clip(Input=contracted, ClipType="Box")
+    slab.ClipType.Position, slab.ClipType.Length = [-200, -25, -200], [400, 14, 400]
+    views = shown(contracted, SIDE), shown(slab, FRONT)
+    for contracted.Scale in (0, 1, 3, 5):
+        yield f"{contracted.Scale:g} mm", views[0]
+        yield "", views[1]
+
+
+def tractogram_files() -> Panels:
+    brain = fibres()
+    yield "", shown(brain, SIDE)
+    yield "", shown(brain, ABOVE, up=(0, 1, 0))
+
+
+def display_lines() -> Panels:
+    atlas = simple.LineShading(Input=fibres("human_atlas.vtp"))
+    view = shown(atlas, SIDE)
+    yield "Solid Color, white", view
+    display = simple.GetRepresentation(atlas, view)
+    simple.ColorBy(display, ("CELLS", "cluster"))
+    yield "cluster", view
+    simple.ColorBy(display, ("CELLS", "CurveLength"))
+    yield "CurveLength", with_legend(view)
+
+
+def display_surfaces() -> Panels:
+    surface = stream_surface("Hot room")
+    view = shown_in_flow(surface, "Hot room")
+    display = simple.GetRepresentation(surface, view)
+    yield "Streamline Stripes", view
+    display.Representation = "Time Lines"
+    yield "Time Lines", view
+    display.Representation, display.Opacity = "Surface", 1
+    yield "Surface, Opacity 1", with_legend(view)
+
+
+def stream_surfaces() -> Panels:
+    for name in FLOWS:
+        yield name, with_legend(shown_in_flow(stream_surface(name), name))
+        simple.ResetSession()
+
+
+def over_time(name: str) -> Panels:
+    view = with_legend(sample(name))
+    for time in (4, 6, 8):
+        simple.GetAnimationScene().AnimationTime = view.ViewTime = time
+        yield f"Time {time}", view
+
+
+def one_sample(name: str) -> Panels:
+    yield "", with_legend(sample(name))
+
+
+def flow_walkthrough() -> Panels:
+    flow = simple.AnalyticFlow(Field="Tornado")
+    flow.UpdatePipeline()
+    lines = simple.StreamTracer(Input=flow, SeedType="Point Cloud")
+    lines.SeedType.Radius, lines.SeedType.NumberOfPoints = 1.4, 1500
+    lines.UpdatePipeline()
+    steps = {
+        "3. Line Saliency Opacity": simple.LineSaliencyOpacity(Input=lines),
+        "4. Nearest Curves": simple.NearestCurves(Input=lines, QueryPoint=[0, 0, 0.5], NumberOfCurves=10),
+        "5. Stream surface": simple.FlowOrthogonalStreamSurface(Input=flow, Vectors=["POINTS", "Velocity"]),
+    }
+    for caption, step in steps.items():
+        yield caption, with_legend(shown(step, (1, 0.3, 0.3), lines))
+
+
+def tractogram_walkthrough() -> Panels:
+    brain = fibres()
+    region = simple.Sphere(Center=[0, -20, -25], Radius=14)
+    bundle = simple.NearestCurvesWithCustomQuery(Input=brain, Query=region, Search="Within Radius", Radius=0)
+    contracted = simple.FiberContraction(Input=bundle, MaximumScale=5, Scale=3)
+    for caption, step in {"1. Open": brain, "2. Pick a bundle": bundle, "3. Contract it": contracted}.items():
+        yield caption, shown(step, FRONT, brain)
+
+
+class Picture(NamedTuple):
+    panels: Callable[[], Panels]
+    columns: int
+    width: int = 1350
+    by_column: bool = False  # whether the panels come column by column
+
+
+TUBE, MANIFOLD = "flow_orthogonal_stream_surface_with_custom_seed", "flow_orthogonal_stream_surface_source"
+PICTURES = {
+    "gallery": Picture(gallery, 3, 1260),
+    "nearest_curves": Picture(nearest_curves, 2, 1200),
+    "line_saliency_opacity": Picture(line_saliency_opacity, 3),
+    "line_saliency_opacity_measures": Picture(line_saliency_opacity_measures, 4, 1400, by_column=True),
+    "line_shading": Picture(line_shading, 2, 1000),
+    "fiber_contraction": Picture(fiber_contraction, 4, 1320, by_column=True),
+    "fiber_phantom": Picture(lambda: one_sample("fiber_phantom"), 1, 600),
+    "tractogram_files": Picture(tractogram_files, 2, 1200),
+    "display_lines": Picture(display_lines, 3),
+    "display_surfaces": Picture(display_surfaces, 3),
+    "flow_orthogonal_stream_surface": Picture(stream_surfaces, 2, 1200),
+    TUBE: Picture(lambda: one_sample(TUBE), 1, 720),
+    MANIFOLD: Picture(lambda: one_sample(MANIFOLD), 1, 720),
+    "flow_orthogonal_path_surface": Picture(lambda: over_time("flow_orthogonal_path_surface"), 3, 1500),
+    "streak_surface": Picture(lambda: over_time("streak_surface"), 3, 1500),
+    "flow_walkthrough": Picture(flow_walkthrough, 3),
+    "tractogram_walkthrough": Picture(tractogram_walkthrough, 3),
+}
+
+
+def screenshot(caption: str, view: Any, width: int) -> Image.Image:
+    with tempfile.TemporaryDirectory() as folder:
+        simple.SaveScreenshot(f"{folder}/shot.png", view)
+        shot = Image.open(f"{folder}/shot.png").convert("RGB")
+    shot = shot.resize((width, width * shot.height // shot.width), Image.Resampling.LANCZOS)
+    font = ImageFont.truetype(findfont("DejaVu Sans"), 15)
+    ImageDraw.Draw(shot).text((8, 4), caption, "black", font, stroke_width=2, stroke_fill="white")
+    return shot
+
+
+def draw(name: str) -> None:
+    """Write one of `PICTURES`, in the best quality that fits into `MOST_BYTES`."""
+    panels, columns, width, by_column = PICTURES[name]
+    shots = [screenshot(caption, view, width // columns) for caption, view in panels()]
+    simple.ResetSession()
+    rows = len(shots) // columns
+    sheet = Image.new("RGB", (width, rows * shots[0].height))
+    for number, shot in enumerate(shots):
+        row, column = divmod(number, rows)[::-1] if by_column else divmod(number, columns)
+        sheet.paste(shot, (column * shot.width, row * shot.height))
+    for quality in range(90, 45, -3):
+        sheet.save(file := io.BytesIO(), "JPEG", quality=quality, optimize=True, progressive=True)
+        if file.tell() <= MOST_BYTES:
+            break
+    (DOCS / "images" / f"{name}.jpg").write_bytes(file.getvalue())
+    print(f"{name}: {file.tell() // 1000} kB at quality {quality}", flush=True)
+
+
+if __name__ == "__main__":
+    for each in sys.argv[1:] or PICTURES:
+        draw(each)
