@@ -60,21 +60,21 @@ def act_on_choice(display: Proxy) -> None:
         fit_colour_map(display)
 
 
-def act_on_data(display: Proxy) -> None:
-    """Colour a display that had nothing to show at first, and keep up with a surface that grows."""
-    source = input_of(display)
-    if source is None or not _is_shaded(display) or not source.GetDataInformation().GetNumberOfPoints():
-        return
-    if (wants_legend := vars(display).pop("strandline_awaits_data", None)) is not None:
-        _colour_late(display, source, wants_legend)
-    table = _table_of(display)
-    if table is not None and text(table, "AutomaticRescaleRangeMode") == colour_maps.EVERY_TIME_STEP:
-        _grow_range(display, table)
+def act_on_data(view: Proxy) -> None:
+    """Colour the displays that had nothing to show at first, and keep up with surfaces that grow."""
+    for display in displays_in(view):
+        if not _is_shaded(display) or not number(display, "Visibility"):
+            continue
+        if hasattr(display, "strandline_wants_legend"):
+            _colour_late(display, view)
+        table = _table_of(display)
+        if table is not None and text(table, "AutomaticRescaleRangeMode") == colour_maps.EVERY_TIME_STEP:
+            _grow_range(display, table)
 
 
 def await_data(display: Proxy, wants_legend: bool) -> None:
     """Have `act_on_data` choose the array that ParaView would have, had the display not been empty."""
-    display.strandline_awaits_data = wants_legend
+    display.strandline_wants_legend = wants_legend
 
 
 def hide_rgba_legends(view: Proxy) -> None:
@@ -209,19 +209,19 @@ def _keep_plain_surfaces_opaque(display: Proxy, before: str, now: str) -> None:
         put(display, Opacity=SORTED_OPACITY if is_striped else 1.0)
 
 
-def _colour_late(display: Proxy, source: Proxy, wants_legend: bool) -> None:
-    name = active_scalars(source)
+def _colour_late(display: Proxy, view: Proxy) -> None:
+    source = input_of(display)
+    if source is None or not source.GetDataInformation().GetNumberOfPoints():
+        return
+    wants_legend, name = vars(display).pop("strandline_wants_legend"), active_scalars(source)
     if array_of(display) or not name:
         return
     colour_by(display, name)
     table, array = _table_of(display), _array_information(display)
-    if table is None or array is None:
-        return
-    if text(table, "AutomaticRescaleRangeMode") != "Never":
+    if table is not None and array is not None and text(table, "AutomaticRescaleRangeMode") != "Never":
         table.RescaleTransferFunction(*array.GetComponentRange(0), True)
-    for view in render_views(display):
-        if wants_legend and display in displays_in(view):
-            display.SetScalarBarVisibility(view, True)
+    if wants_legend:
+        display.SetScalarBarVisibility(view, True)
 
 
 def _grow_range(display: Proxy, table: Proxy) -> None:

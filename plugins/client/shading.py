@@ -39,4 +39,5 @@ def _replacements(name: str, **switches: bool) -> str:
         code = "".join(f"\n{line.strip()}" for line in lines if line) + "\n"
         (tag,) = _TAG.findall(code)
         replacements.append({"type": kind, "original": tag, "replacement": code})
-    return json.dumps(replacements)
+    # A Python state would turn the usual escape for a line break into a continued line.
+    return json.dumps(replacements).replace(r"\n", r"\u000a")
