@@ -12,6 +12,7 @@ from typing import Any
 from uuid import uuid4
 
 from paraview.modules.vtkRemotingServerManager import vtkSMPropertyLink, vtkSMProxyManager
+from vtkmodules.vtkCommonCore import VTK_INT
 
 _PREFIX = "Strandline "
 
@@ -34,6 +35,38 @@ def link(view: Any, follower: Any, name: str) -> None:
 def unlink(follower: Any) -> None:
     """End all our links to a server-manager proxy."""
     _drop_links(follower.GetSessionProxyManager(), lambda end: end is follower)
+
+
+def watch_view(view: Any) -> None:
+    """Let the view's links rest while it turns.
+
+    A filter whose camera changes loses its geometry until the next update, and a view that is turning makes none.
+    """
+
+    def on_render(view: Any, _event: str, is_turning: int) -> None:
+        manager = view.GetSessionProxyManager()
+        links = [manager.GetRegisteredLink(name) for name in _links_with(manager, lambda end: end is view)]
+        rested = [each for each in links if not each.GetEnabled()]
+        for each in links:
+            each.SetEnabled(not is_turning)
+        if rested and not is_turning:
+            _catch_up(view, rested)
+
+    on_render.CallDataType = VTK_INT  # type: ignore[attr-defined]
+    view.AddObserver("StartEvent", on_render)
+
+
+def _catch_up(view: Any, links: list[Any]) -> None:
+    view.SynchronizeCameraProperties()
+    followers = set()
+    for each in links:
+        ends = map(each.GetLinkedProxy, range(each.GetNumberOfLinkedObjects()))
+        follower = next(end for end in ends if end is not view)
+        name = each.GetLinkedPropertyName(0)
+        follower.GetProperty(name).Copy(view.GetProperty(name))
+        followers.add(follower)
+    for follower in followers:
+        follower.UpdateVTKObjects()
 
 
 def is_linked(follower: Any) -> bool:

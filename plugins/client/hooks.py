@@ -12,7 +12,7 @@ from typing import Any
 
 from paraview.modules.vtkRemotingServerManager import vtkSMProxyManager
 
-from strandline.plugins.client import camera_links, colouring, contour, displays, live, older_states, saliency
+from strandline.plugins.client import camera_links, colouring, contour, delivery, displays, live, older_states, saliency
 from strandline.plugins.client.proxies import Proxy, displays_in, input_of, registered
 
 
@@ -45,8 +45,10 @@ def _watch_new_proxies(managers: Any, _event: str) -> None:
     for view in filter(_is_new, registered(manager, "views")):
         if view.IsA("vtkSMRenderViewProxy"):
             live.watch_view(view)
+            camera_links.watch_view(view)
             _take_in_displays(view, are_new=False)
             view.AddObserver("UpdateDataEvent", lambda shown, _event: colouring.act_on_data(shown))
+            delivery.watch(view)
             view.AddObserver("StartEvent", lambda shown, _event: colouring.hide_rgba_legends(shown))
             view.GetProperty("Representations").AddObserver("ModifiedEvent", _displays_were_changed)
             view.GetProperty("HiddenRepresentations").AddObserver("ModifiedEvent", _watch_new_widgets)
