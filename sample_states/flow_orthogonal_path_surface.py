@@ -4,7 +4,7 @@ from typing import Any
 
 from paraview import simple
 
-from strandline.sample_states.scene import look_at, save_sample
+from strandline.sample_states.scene import LIGHT_BACKGROUND, look_at, save_sample
 
 
 def build(view: Any) -> Any:
@@ -16,6 +16,7 @@ def build(view: Any) -> Any:
     scene.UpdateAnimationUsingDataTimeSteps()
     scene.AnimationTime = view.ViewTime = 8
     surface.UpdatePipeline(8)
+    view.Background = LIGHT_BACKGROUND
     simple.Show(surface, view)
     look_at(view, surface, (-0.5, -1, 0.45), 1.15)
     return surface

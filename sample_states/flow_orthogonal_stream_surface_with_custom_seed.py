@@ -4,7 +4,7 @@ from typing import Any
 
 from paraview import simple
 
-from strandline.sample_states.scene import look_at, save_sample
+from strandline.sample_states.scene import LIGHT_BACKGROUND, look_at, save_sample
 
 
 def build(view: Any) -> Any:
@@ -15,6 +15,7 @@ def build(view: Any) -> Any:
     surface = simple.FlowOrthogonalStreamSurfaceWithCustomSeed(
         Input=flow, Vectors=["POINTS", "Velocity"], SeedSource=outline, EdgeLength=0.1
     )
+    view.Background = LIGHT_BACKGROUND
     simple.Show(surface, view)
     look_at(view, surface, (1, -0.6, 0.4), 1.2)
     return surface

@@ -11,6 +11,7 @@ from paraview import simple
 from strandline.filters.messages import raise_errors
 
 BACKGROUND = [0.07, 0.08, 0.11]
+LIGHT_BACKGROUND = [1.0, 1.0, 1.0]  # translucent surfaces are dim on a dark one
 
 
 def new_view() -> Any:
