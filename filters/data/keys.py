@@ -6,6 +6,7 @@ Take the narrowest that covers what a value is made from. An index then outlasts
 from __future__ import annotations
 
 import hashlib
+import zlib
 from collections.abc import Callable, Hashable
 from typing import TypeAlias
 
@@ -23,13 +24,14 @@ from vtkmodules.vtkCommonDataModel import (
 )
 
 from strandline.filters.arrays import view
+from strandline.filters.base.cache import Cache
 from strandline.filters.data.cells import axis_coordinates, cell_arrays
 from strandline.filters.data.ghosts import ghost_arrays
 from strandline.filters.data.vtk_versions import cell_types
 
 Part: TypeAlias = vtkAbstractArray | vtkPoints | vtkCellArray | None
 ArrayKey = Callable[..., Hashable]
-"""`stamp` or `digest`."""
+"""`stamp`, `digest` or a `lasting_stamp`."""
 
 
 def stamp(*parts: Part) -> Hashable:
@@ -66,6 +68,24 @@ def digest(*parts: Part) -> Hashable:
         else:
             hashes.append(None)
     return tuple(hashes)
+
+
+def lasting_stamp(cache: Cache) -> ArrayKey:
+    """As `stamp`, but points count by their values, which are read once for each time stamp.
+
+    Clip and Threshold mark their input's points as modified whenever they run, and that must not cost an index.
+    """
+
+    def key_of(part: Part) -> Hashable:
+        if not isinstance(part, vtkPoints):
+            return stamp(part)
+        return cache.get(("checksum", stamp(part)), lambda: _checksum(view(part.GetData())))
+
+    return lambda *parts: tuple(map(key_of, parts))
+
+
+def _checksum(values: np.ndarray) -> Hashable:
+    return values.dtype.str, values.shape, zlib.crc32(np.ascontiguousarray(values).data)
 
 
 def points_key(data: vtkDataSet, array_key: ArrayKey = stamp) -> Hashable:

@@ -24,7 +24,7 @@ from strandline.filters.base.cache import Cache
 from strandline.filters.data.attributes import CELLS, POINTS, check_lengths, pass_field_data, take_attributes
 from strandline.filters.data.blocks import leaves
 from strandline.filters.data.copies import structure_of
-from strandline.filters.data.keys import data_key, geometry_key
+from strandline.filters.data.keys import data_key, geometry_key, lasting_stamp
 from strandline.filters.data.stacking import stacked_attributes
 from strandline.filters.lines.layout import Layout
 from strandline.filters.lines.pieces import pieces_key
@@ -53,7 +53,7 @@ class Lines:
     @cached_property
     def key(self) -> Hashable:
         """A key that changes when the curves do."""
-        return geometry_key(self.layout.geometry)
+        return geometry_key(self.layout.geometry, lasting_stamp(self.cache))
 
     @cached_property
     def point_data(self) -> vtkDataSetAttributes:
@@ -128,7 +128,7 @@ def read_lines(algorithm: Algorithm, source: vtkDataObject, join: bool) -> Lines
         local = cache.get_together(team, key, lambda: WholeCurves(given, team, join))
         global_ids = local.global_cell_ids
         numbering = hash(global_ids.tobytes())
-    layout_key = "line layout", join, numbering, *map(pieces_key, local.blocks)
+    layout_key = "line layout", join, numbering, *(pieces_key(block, lasting_stamp(cache)) for block in local.blocks)
     layout = cache.get(layout_key, lambda: Layout(local.blocks, join, global_ids))
 
     other_cells = sum(block.data.GetNumberOfCells() for block in given) - len(layout.piece_cells)
