@@ -8,10 +8,22 @@ from paraview.modules.vtkRemotingViews import vtkSMParaViewPipelineControllerWit
 
 from strandline.plugins.client import colouring, saliency
 from strandline.plugins.client.colouring import SORTED_OPACITY, STRIPED_TYPES
-from strandline.plugins.client.proxies import Proxy, has_point_array, hint, input_of, number, put, text, upstream_of
+from strandline.plugins.client.proxies import (
+    POINTS,
+    Proxy,
+    has_point_array,
+    hint,
+    input_of,
+    number,
+    put,
+    text,
+    upstream_of,
+)
 from strandline.plugins.client.shading import FLOW_ARRAY, LINE_ARRAY, line_shader, surface_shader
 
 _SHADED_TYPES = ("Shaded Lines", "Strandline Lines", *STRIPED_TYPES)
+_RENDER_SERVER = 4  # vtkPVSession's flag
+_HALF_OPAQUE = 1.5  # the length of such a line's shading vector
 _THICKENERS = ("TubeFilter", "RibbonFilter")
 # What a user selects has to be seen, and Transform scales the vectors that hold the opacity.
 _OPAQUE_AFTER = ("ExtractSelection", "TransformFilter")
@@ -38,6 +50,7 @@ def set_defaults(display: Proxy, view: Proxy, is_by_hand: bool) -> None:
         _shade_lines(display, source, before)
     else:
         return
+    _blend_across_ranks(display, source)
     if not source.GetDataInformation().GetNumberOfPoints():
         colouring.await_data(display, wants_legend=is_by_hand)
     colouring.fit_colour_map(display, is_first=True)
@@ -59,10 +72,22 @@ def _set_up_lines(display: Proxy, source: Proxy, before: Proxy | None) -> None:
         put(display, LineWidth=float(width))
     # ParaView passes on the input's colouring. That is welcome if the user chose it.
     array = colouring.array_of(display)
-    if before is not None and array not in ("", "Speed") and array in ("RGBA", colouring.active_scalars(input_of(before))):
+    if (
+        before is not None
+        and array not in ("", "Speed")
+        and array in ("RGBA", colouring.active_scalars(input_of(before)))
+    ):
         colouring.colour_by(display, "")
     if saliency.has_own_colours(source):
         colouring.draw_rgba(display)
+
+
+def _blend_across_ranks(display: Proxy, source: Proxy) -> None:
+    """Of an opaque display, ParaView keeps one rank's colour in each pixel, which loses the others' faint lines."""
+    vectors = source.GetDataInformation().GetArrayInformation(LINE_ARRAY, POINTS)
+    has_faint_lines = vectors is not None and vectors.GetComponentRange(-1)[0] < _HALF_OPAQUE
+    if has_faint_lines and display.GetSession().GetNumberOfProcesses(_RENDER_SERVER) > 1:
+        put(display, Opacity=SORTED_OPACITY)
 
 
 def _shade_lines(display: Proxy, source: Proxy, before: Proxy | None) -> None:

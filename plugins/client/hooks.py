@@ -106,6 +106,7 @@ def _take_in_displays(view: Proxy, are_new: bool, is_by_hand: bool = False) -> N
                 contour.cover_slider_range(display, source)
         colouring.remember(display)
         display.AddObserver("UpdateEvent", _display_was_set)
+        delivery.send_tangents(display)
 
 
 def _display_was_set(display: Proxy, _event: str) -> None:

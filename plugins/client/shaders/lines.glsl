@@ -1,5 +1,5 @@
 // Lit lines, from the array LineShading. core/curves/shading.py says what that holds.
-// strand is the direction's colour and the opacity; light is a factor on the colour, and white that is added to it.
+// strand is the direction's colour and the opacity; light is a factor on the colour, and the share of white that is mixed in.
 
 //@ vertex
 //VTK::Normal::Impl
@@ -49,4 +49,4 @@ opacity *= strandVSOutput.a;
 
 //@ fragment
 //VTK::Light::Impl
-gl_FragData[0].rgb = gl_FragData[0].rgb * lightVSOutput.x + lightVSOutput.y;
+gl_FragData[0].rgb = mix(gl_FragData[0].rgb * lightVSOutput.x, vec3(1.0), lightVSOutput.y);
