@@ -1,7 +1,7 @@
 """Mends the geometry that a remote server sends to the client to draw.
 
-It travels in VTK's legacy format, which drops the tangents but keeps texture coordinates. So a shader's array is sent as
-those too, and made the tangents again when it has arrived.
+It travels in VTK's legacy format, which drops the tangents but keeps texture coordinates. So a shader's array is sent
+as those too, and made the tangents again when it has arrived.
 """
 
 from __future__ import annotations

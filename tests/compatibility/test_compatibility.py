@@ -12,6 +12,7 @@ from compatibility import known_tracts
 from compatibility.names import FILE, TRACTOGRAMS, public_names
 from strandline.plugins.launcher.commands import main
 from support.manual import scripts_by_page
+from support.pictures import drawn, pixels
 from support.pipeline import cell_array, curves_of, output, point_array
 from support.states import contents, summary
 
@@ -64,6 +65,24 @@ def test_a_frozen_state_opens_whole_and_gives_its_result(pv, name, tmp_path):
     expected = open_frozen_state(pv, name, tmp_path)
     assert summary(pv) == pytest.approx(POINT_COUNTS[name], rel=0.15)
     assert differences(expected, contents(pv)) == []
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["line_saliency_opacity", "nearest_curves", "fiber_contraction"])
+def test_released_lines_are_drawn_as_a_stock_display_draws_their_rgba(pv, view, name, tmp_path):
+    pv.Delete(view)
+    open_frozen_state(pv, name, tmp_path)
+    (shown,) = pv.GetRenderViews()
+    shown.ViewSize = [400, 300]
+    shown.StillRender()
+    found = pixels(shown)
+    older = [each for each in shown.Representations if each.GetXMLName() == "StrandlineLinesRepresentation"]
+    assert older
+    for display in older:
+        assert (display.Representation, display.ColorArrayName[1]) == ("Strandline Lines", "RGBA")
+        display.Representation, display.MapScalars = "Surface", 0
+        assert not display.UseShaderReplacements
+    assert drawn(found).mean() > 0.01 and np.array_equal(found, pixels(shown))
 
 
 @pytest.mark.slow

@@ -11,6 +11,7 @@ from scipy.spatial import cKDTree
 from support.data import DATA, real
 from support.lines import unpacked
 from support.programs import FOLDER, SCRIPTS, execute, need
+from support.scenes import assert_alike
 
 pytestmark = [
     pytest.mark.slow,
@@ -155,6 +156,15 @@ def test_an_error_on_one_rank_is_one_line_and_hangs_nobody(one, many):
     assert len(many.table("afterwards", "cells")["CurveId"]) == 25
 
 
-def test_translucent_lines_are_drawn_on_two_ranks(view):
-    text = execute(need("mpirun"), "-np", 2, FOLDER / "pvbatch", "--dr", SCRIPTS / "draw_on_ranks.py", **OPEN_MPI)
-    assert int(text.split("DRAWN ")[1].split()[0]) > 1000
+def test_two_ranks_draw_what_one_does(view, tmp_path):
+    real("tracts/fornix.trk")
+    pictures = []
+    for count in (1, 2):
+        file = tmp_path / f"{count}.npz"
+        execute(
+            need("mpirun"), "-np", count, FOLDER / "pvbatch", "--dr", SCRIPTS / "draw_on_ranks.py", file, **OPEN_MPI
+        )
+        pictures.append(np.load(file))
+    for name, expected in pictures[0].items():
+        # Several ranks blend in true order, so faint lines veil the pick a little, and they trace in other steps.
+        assert_alike(pictures[1][name], expected, 0.25 if name in ("pick", "streamlines") else 0.12, name)

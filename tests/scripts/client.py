@@ -1,10 +1,15 @@
-"""Uses the suite on a server, from a client that has only the descriptors and the camera link: client.py PORT FILE"""
+"""Uses the suite on a server, from a client that runs no filter: client.py PORT FILE PICTURES"""
 
 import sys
+from pathlib import Path
 
+import numpy as np
 from paraview import simple
 
 from strandline.plugins.camera import follow_view
+
+sys.path.insert(0, str(Path(__file__).parents[1]))
+from support.scenes import picture_of, shaded_sources
 
 assert simple.Connect("127.0.0.1", int(sys.argv[1])).IsRemote()
 fibres, flow = simple.OpenDataFile(sys.argv[2]), simple.AnalyticFlow()
@@ -28,5 +33,11 @@ for position in ([300, 105, 80], [88, 400, 80]):
     opacity.UpdatePipeline()
     values = simple.servermanager.Fetch(opacity).GetPointData().GetArray("Opacity")
     print("OPACITY", sum(map(values.GetValue, range(values.GetNumberOfValues()))))
+
+pictures = {}
+for name, source in shaded_sources().items():
+    for place, threshold in (("client", 1e6), ("server", 0)):
+        pictures[f"{name} {place}"] = picture_of(source, threshold)
+np.savez(sys.argv[3], **pictures)
 print("NUMBA", "numba" in sys.modules)
 simple.Disconnect()

@@ -1,10 +1,11 @@
-"""Draws translucent lines under pvbatch, and counts the pixels that they reach."""
+"""Draws shaded lines and a flow surface under pvbatch: draw_on_ranks.py PICTURES"""
 
-from paraview import simple
-from vtkmodules.util.numpy_support import vtk_to_numpy
+import sys
+from pathlib import Path
 
-view = simple.CreateRenderView(ViewSize=[300, 300], OrientationAxesVisibility=0)
-simple.Show(simple.NearestCurves(Input=simple.FiberPhantom(FibersPerBundle=40), Keep="All Curves"), view)
-simple.Render(view)
-pixels = vtk_to_numpy(view.SMProxy.CaptureWindow(1).GetPointData().GetScalars())
-print("DRAWN", (pixels != pixels[0]).any(axis=1).sum())
+import numpy as np
+
+sys.path.insert(0, str(Path(__file__).parents[1]))
+from support.scenes import picture_of, shaded_sources
+
+np.savez(sys.argv[1], **{name: picture_of(source) for name, source in shaded_sources().items()})
