@@ -213,7 +213,8 @@ def _colour_late(display: Proxy, view: Proxy) -> None:
     source = input_of(display)
     if source is None or not source.GetDataInformation().GetNumberOfPoints():
         return
-    wants_legend, name = vars(display).pop("strandline_wants_legend"), active_scalars(source)
+    wants_legend, name = display.strandline_wants_legend, active_scalars(source)
+    del display.strandline_wants_legend
     if array_of(display) or not name:
         return
     colour_by(display, name)

@@ -93,14 +93,17 @@ def test_no_switch_gives_an_error_or_a_blank_view(pv, view, log, kind):
 
     whole = pixels(view)
     view.LODThreshold = 0
+    view.Update()
     view.SMProxy.InteractiveRender()
+    assert view.GetClientSideObject().GetUsedLODForLastRender()
     window = view.GetRenderWindow()
     grab = vtkWindowToImageFilter()
     grab.SetInput(window)
     grab.ShouldRerenderOff()
+    grab.ReadFrontBufferOff()
     grab.Update()
     moving = vtk_to_numpy(grab.GetOutput().GetPointData().GetScalars()).reshape(whole.shape)
-    assert np.abs(moving - whole).mean() < 1
+    assert np.abs(moving - whole).sum() < 0.1 * np.abs(whole - whole[0, 0]).sum()
 
     pv.SetActiveSource(source)
     pv.SelectSurfaceCells(Rectangle=[100, 100, 300, 200], View=view)

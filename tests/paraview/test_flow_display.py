@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from strandline.plugins.client.displays import set_defaults
 from strandline.plugins.scripts import write_representations
 from support.pictures import aim, colours_at, look_down, mapped, pixels, range_of
 from support.pipeline import output, point_array
@@ -59,6 +60,16 @@ def test_stripes_run_along_the_flow_and_time_lines_across(pv, view, kind, is_cli
         assert along > 5 and along > 3 * across
     else:
         assert along + across < 2
+
+
+def test_in_the_gui_an_opaque_grid_becomes_an_outline(pv, view):
+    surface = sheet(pv)
+    display = show(pv, view, surface)
+    alone = pixels(view)
+    grid = pv.Show(surface.Input, view, Representation="Surface")
+    assert not np.array_equal(pixels(view)[MIDDLE], alone[MIDDLE])
+    set_defaults(display.SMProxy, view.SMProxy, is_by_hand=True)
+    assert grid.Visibility and np.array_equal(pixels(view)[MIDDLE], alone[MIDDLE])
 
 
 def test_a_closed_seed_has_no_seam(pv, view):

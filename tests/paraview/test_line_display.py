@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import pdist
 
+from strandline.plugins.client.displays import set_defaults
 from support.lines import straight, unpacked
 from support.pictures import colours_at, drawn, legends, look_down, mapped, pixels, range_of
 from support.pipeline import attach, multiblock, output, point_array, points, polylines, producer
@@ -267,6 +268,23 @@ def test_a_pick_that_was_empty_at_first_shows(pv, view, flowing):
     assert_close(found[1:4], mapped(display.LookupTable, [11, 12, 13]) if flowing else ALONG_X)
 
 
+def test_in_the_gui_a_cut_hides_its_input_and_a_late_pick_gets_a_legend(pv, view):
+    def show_by_hand(source):
+        display = pv.Show(source, view)
+        set_defaults(display.SMProxy, view.SMProxy, is_by_hand=True)
+        return display
+
+    picked = pv.NearestCurves(Input=producer(rungs(True)), Search="Within Radius", QueryPoint=[5, 50, 0], Radius=1.2)
+    before = show_by_hand(picked)
+    picked.QueryPoint = [5, 2, 0]
+    pixels(view)
+    assert legends(view) == ["Speed"]
+    for name in ("Clip", "Threshold"):
+        before.Visibility = 1
+        show_by_hand(STOCK_FILTERS[name][0](pv, picked))
+        assert not before.Visibility
+
+
 @pytest.mark.parametrize("mode", ["Direction", "Solid"])
 def test_a_pick_after_saliency_is_opaque(pv, view, mode):
     salient = pv.LineSaliencyOpacity(Input=producer(rungs()), VisibleShare=0.12, ColorMode=mode)
@@ -317,7 +335,7 @@ def test_the_hooks_keep_nothing_alive_and_outlast_the_session(pv, view):
     clipped = clip(pv, lines)
     displays = [pv.Show(each, view) for each in (lines, clipped)]
     pixels(view)
-    for index, watched in enumerate([output(lines), *(each.SMProxy for each in (lines, clipped, *displays))]):
+    for index, watched in enumerate([output(clipped), *(each.SMProxy for each in (lines, clipped, *displays))]):
         watched.AddObserver("DeleteEvent", lambda *_, index=index: gone.append(index))
     pv.Delete(clipped)
     pv.Delete(lines)
