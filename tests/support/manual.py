@@ -1,9 +1,9 @@
 """The manual's pages, and the scripts on them."""
 
 import re
+from pathlib import Path
 
-from support.data import ROOT
-
+ROOT = Path(__file__).resolve().parents[2]  # not from `support.data`, which needs pytest: freeze.py runs without that
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 

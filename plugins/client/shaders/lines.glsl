@@ -49,4 +49,7 @@ opacity *= strandVSOutput.a;
 
 //@ fragment
 //VTK::Light::Impl
-gl_FragData[0].rgb = mix(gl_FragData[0].rgb * lightVSOutput.x, vec3(1.0), lightVSOutput.y);
+// The palest colours of a map are dimmed a little, or they would vanish on white.
+float paleness = min(gl_FragData[0].r, min(gl_FragData[0].g, gl_FragData[0].b));
+float dimming = 1.0 - 0.4 * clamp(paleness - 0.4, 0.0, 0.35);
+gl_FragData[0].rgb = mix(gl_FragData[0].rgb * (lightVSOutput.x * dimming), vec3(1.0), lightVSOutput.y);

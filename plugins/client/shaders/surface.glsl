@@ -33,6 +33,7 @@ if ($time_lines) {
   vec2 across = vec2(-strand.y, strand.x) / max(dot(strand.xy, strand.xy), 1e-12);
   float turn = length(vec2(dot(across, dFdx(strand.xy)), dot(across, dFdy(strand.xy))));
   stripe = nearestStripe(atan(strand.y, strand.x + 1e-20) / 6.2831853, turn / 6.2831853);
+  stripe.z *= smoothstep(2e-6, 8e-6, turn);  // where streamlines have parted further, rounding would draw specks
   // A streamline is a row of strokes that widen downstream. Neighbours start theirs at different places.
   float stroke = fract(strand.w + fract(stripe.x) * 2531.137);
   stripeWidth = 0.6 + 1.8 * stroke * stroke;
@@ -43,11 +44,12 @@ float cover = clamp(0.5 * stripeWidth + 0.5 - stripe.y, 0.0, min(1.0, stripeWidt
 //VTK::Light::Impl
 if (lightVSOutput.y > 0.5) {
   vec4 sheet = gl_FragData[0];
-  sheet.rgb = min(sheet.rgb * (gl_FrontFacing ? 1.25 : 0.85), 1.0);  // ParaView's lights leave a surface dim
+  // ParaView's lights leave a surface dim, so some of its colour is added unlit.
+  sheet.rgb = min(0.8 * sheet.rgb + 0.4 * diffuseColor, 1.0) * (gl_FrontFacing ? 1.0 : 0.74);
   // A stripe is dark, unless the surface is too dark for that to show.
   float brightness = dot(sheet.rgb, vec3(0.3, 0.55, 0.15));
   vec3 ink = mix(sheet.rgb + 0.3, sheet.rgb * 0.25, smoothstep(0.1, 0.16, brightness));
   float silhouette = 1.0 - min(abs(lightVSOutput.x), 1.0);
-  float sheetOpacity = opacity < 1.0 ? mix(0.55, 1.0, silhouette * silhouette) : 1.0;
+  float sheetOpacity = opacity < 1.0 ? mix(0.62, 1.0, silhouette * silhouette) : 1.0;
   gl_FragData[0] = vec4(mix(sheet.rgb, ink, 0.85 * cover), sheet.a * mix(sheetOpacity, 1.0, 0.8 * cover));
 }
