@@ -13,9 +13,7 @@ from vtkmodules.vtkCommonCore import VTK_DOUBLE, VTK_FLOAT, VTK_STRING
 
 from strandline.plugins.client.proxies import Proxy, is_one_of_many_clients, number, put
 
-EVERY_TIME_STEP = "Grow and update every timestep"
-
-_ID_NAME = re.compile(r"(^id|Id|ID|[_ ]id)s?$|(?i:cluster|bundle|label|index|tract)(e?s)?$")
+_ID_NAME = re.compile(r"(^id|Id|ID|[_ ]id)s?$|(?i:cluster|bundle|label|index|tract)(e?s|_?(?i:number|no))?$")
 _MOST_ID_COLOURS = 256
 _GOLDEN_TURN = 0.381966  # hues this far apart stay well spread, however many there are
 _FINE_TABLE = 1024

@@ -68,7 +68,7 @@ def act_on_data(view: Proxy) -> None:
         if hasattr(display, "strandline_wants_legend"):
             _colour_late(display, view)
         table = _table_of(display)
-        if table is not None and text(table, "AutomaticRescaleRangeMode") == colour_maps.EVERY_TIME_STEP:
+        if table is not None and text(table, "AutomaticRescaleRangeMode").startswith("Grow"):
             _grow_range(display, table)
 
 
@@ -132,9 +132,6 @@ def fit_colour_map(display: Proxy, is_first: bool = False) -> None:
         return
     if colour_maps.holds_ids(array):
         colour_maps.give_distinct_colours(table, *array.GetComponentRange(0))
-    elif _unsteady_surface(display):
-        # A surface starts as its seed, so the range of the first frame suits no other.
-        put(table, AutomaticRescaleRangeMode=colour_maps.EVERY_TIME_STEP)
     elif is_first and display.GetXMLName() == SHADED_LINES_DISPLAY and array.GetName() == "Speed":
         colour_maps.spread_low_values(table)
 
@@ -226,7 +223,10 @@ def _colour_late(display: Proxy, view: Proxy) -> None:
 
 
 def _grow_range(display: Proxy, table: Proxy) -> None:
-    """ParaView grows a range one frame late. A time keeps its colour, since its whole range is known."""
+    """A surface starts as its seed, so the range of its first frame suits no other. That of a time is known at once.
+
+    ParaView's own growing at each time step is a frame late, and labels the legend with every value of a small seed.
+    """
     surface, array = _unsteady_surface(display), _array_information(display)
     if surface is None or array is None:
         return

@@ -6,7 +6,7 @@ from itertools import takewhile
 
 from paraview.modules.vtkRemotingViews import vtkSMParaViewPipelineControllerWithRendering
 
-from strandline.plugins.client import colouring, saliency
+from strandline.plugins.client import colouring, saliency, tracing
 from strandline.plugins.client.colouring import SORTED_OPACITY, STRIPED_TYPES
 from strandline.plugins.client.proxies import (
     POINTS,
@@ -139,8 +139,10 @@ def _shade_surface(display: Proxy, before: Proxy | None) -> None:
 def _leave_outline(grid: Proxy) -> None:
     """An opaque grid would hide the surface in it, and ParaView would hide the grid."""
     if text(grid, "Representation") in ("Surface", "Surface With Edges") and number(grid, "Opacity") == 1:
+        finish_trace = tracing.trace_changes(grid)
         put(grid, Representation="Outline")
         colouring.colour_by(grid, "")
+        finish_trace()
 
 
 def _hide_if_shaded(before: Proxy, view: Proxy) -> None:
@@ -148,3 +150,4 @@ def _hide_if_shaded(before: Proxy, view: Proxy) -> None:
     is_shaded = text(before, "Representation") in _SHADED_TYPES or text(before, "SelectTangentArray") == FLOW_ARRAY
     if is_shaded and number(before, "Opacity") >= SORTED_OPACITY:
         vtkSMParaViewPipelineControllerWithRendering().Hide(input_of(before), 0, view)
+        tracing.trace_hiding(input_of(before), view)

@@ -15,6 +15,8 @@ from paraview.modules.vtkRemotingServerManager import vtkSMProxyManager
 from strandline.plugins.client import camera_links, colouring, contour, delivery, displays, live, older_states, saliency
 from strandline.plugins.client.proxies import Proxy, displays_in, input_of, registered
 
+_STARTS_IN_GUI = {contour.NAME: contour.start_with_slider, saliency.NAME: saliency.start_with_fitting_share}
+
 
 @cache
 def install() -> None:
@@ -40,8 +42,8 @@ def _watch_new_proxies(managers: Any, _event: str) -> None:
             source.AddObserver("UpdateDataEvent", _refresh_summary)
         if source.GetXMLName() == saliency.NAME:
             source.AddObserver("UpdateEvent", _saliency_was_set)
-        if _is_first_seen(source) and is_by_hand and source.GetXMLName() == contour.NAME:
-            contour.start_with_slider(source)
+        if _is_first_seen(source) and is_by_hand and (start := _STARTS_IN_GUI.get(source.GetXMLName())):
+            start(source)
     for view in filter(_is_new, registered(manager, "views")):
         if view.IsA("vtkSMRenderViewProxy"):
             live.watch_view(view)
@@ -119,6 +121,8 @@ def _display_was_set(display: Proxy, _event: str) -> None:
 def _state_was_loaded(manager: Any, _event: str) -> None:
     for source in registered(manager, "sources"):
         older_states.update_panel(source)
+        if source.GetXMLName() == saliency.NAME:
+            saliency.act_on_follow_view(source)
     for view in registered(manager, "views"):
         if view.IsA("vtkSMRenderViewProxy"):
             _take_in_displays(view, are_new=False)

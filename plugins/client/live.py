@@ -3,7 +3,7 @@
 A panel writes a property's unchecked value at every move, and its real value only on Apply. Here a timer copies the
 one to the other. It fires when the GUI is idle, so moves that came during an update collapse into the latest.
 
-A drag has to end in a real Apply, which greys the button, is traced, and closes the one undo step. Python cannot press
+A drag has to end in a real Apply, which greys the button and closes the one undo step. Python cannot press
 it, and hears nothing of a slider's release, but ParaView's Auto Apply does both. So that is on, for the active filter,
 from a slider's first move until the Apply that it brings. A 3D widget would set it off at every move, and so turns it
 on only at its release.
@@ -13,6 +13,7 @@ from __future__ import annotations
 
 import math
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -23,6 +24,7 @@ from vtkmodules.vtkCommonCore import vtkOutputWindow
 
 from strandline.filters.messages import Messages, hold_messages
 from strandline.plugins.client.proxies import Proxy, hint, visible_displays
+from strandline.plugins.client.tracing import trace_changes
 
 SLOW_SECONDS = 1.0
 """After an update that takes longer, the filter waits for the release, until an update is quicker again."""
@@ -45,6 +47,7 @@ class _Drag:
     source: Proxy
     auto_apply: tuple[bool, bool]  # the user's own settings
     undo_observer: int
+    finish_trace: Callable[[], None]  # the Apply finds the values set already, and so traces none
     timer: tuple[Any, int, int] | None = None  # the interactor, the timer's id and its observer's
     is_updating: bool = False
     messages: Messages = field(default_factory=Messages)  # of the latest update; those on the way are of no use
@@ -108,7 +111,8 @@ def _on_move(moved: Any, _event: str) -> None:
 def _begin_drag(source: Proxy) -> None:
     settings = vtkPVGeneralSettings.GetInstance()
     observer = _undo_builder().GetUndoStack().AddObserver(_UNDO_SET_WAS_PUSHED, lambda *_: _end_drag())
-    _drags.append(_Drag(source, (settings.GetAutoApply(), settings.GetAutoApplyActiveOnly()), observer))
+    auto_apply = settings.GetAutoApply(), settings.GetAutoApplyActiveOnly()
+    _drags.append(_Drag(source, auto_apply, observer, trace_changes(source)))
 
 
 def _apply_on_release() -> None:
@@ -122,6 +126,7 @@ def _end_drag() -> None:
     drag = _drags.pop()
     _stop_timer(drag)
     drag.source.strandline_pace.started = None
+    drag.finish_trace()
     _undo_builder().GetUndoStack().RemoveObserver(drag.undo_observer)
     settings = vtkPVGeneralSettings.GetInstance()
     settings.SetAutoApply(drag.auto_apply[0])

@@ -76,7 +76,7 @@ def test_a_closed_seed_has_no_seam(pv, view):
     """From the inside, a tube's streamlines are spokes. A seam would be a wider one, or a gap."""
     flow = pv.AnalyticFlow(Field="Formula", Formula="0, 0, 1", Resolution=4)
     tube = pv.FlowOrthogonalStreamSurface(Input=flow, SeedType="Circle", Center=[0, 0, 0], Normal=[0, 0, 1], Radius=1)
-    pv.ColorBy(display := pv.Show(tube, view, Opacity=1), None)
+    pv.ColorBy(display := pv.Show(tube, view, Opacity=1, Ambient=1, Diffuse=0), None)
     aim(view, (0, 0, 4), up=(0, 1, 0))
     striped = pixels(view)[..., 0]
     display.Representation = "Surface"
@@ -142,6 +142,7 @@ def test_the_colour_range_suits_every_frame_of_an_animation(pv, view, name, arra
     observer = view.SMProxy.AddObserver("EndEvent", note_frame)
     scene.Play()
     view.SMProxy.RemoveObserver(observer)
+    assert not display.LookupTable.Annotations
     least, greatest, low, high = np.array(frames).T
     assert len(frames) >= 6 and output(surface, time=4).GetNumberOfPolys()
     assert (low <= least + 1e-6).all() and (high >= greatest - 1e-6).all(), np.array(frames)

@@ -1,6 +1,7 @@
 """Drives the real GUI with recorded events: make a filter from the menu, change a property, Apply, check."""
 
 import json
+from itertools import groupby
 from xml.sax.saxutils import quoteattr
 
 import pytest
@@ -88,6 +89,23 @@ def test_what_each_apply_leaves_showing(view, tmp_path):
     last = play([*lines, *flow], "watch_views.py", tmp_path)[-1]
     assert last["shown"] == {"Threshold1": "Surface", "AnalyticFlow1": "Outline", "Clip2": "Surface"}
     assert last["legends"] == ["Speed"]
+    assert "Hide(lineShading1, " in last["trace"]
+    assert "'Outline'" in last["trace"]
+
+
+def test_follow_view_is_undone_and_redone(view, tmp_path):
+    events = [*menu("menuSources", "Strandline", "FiberPhantom"), APPLY]
+    events += [*menu("menuFilters", "Strandline", "LineSaliencyOpacity"), APPLY]
+    tick = f"{PROPERTIES}/FollowView/CheckBox"
+    undo, redo = ((f"{WINDOW}/MainControlsToolbar/action{name}", "activate", "") for name in ("Undo", "Redo"))
+    pause = WINDOW, "pause", "500"
+    events += [(tick, "set_boolean", "true"), APPLY, undo, pause, redo, pause]
+    events += [(tick, "set_boolean", "false"), APPLY, undo, pause]
+    frames = [frame["saliency"] for frame in play(events, "watch_views.py", tmp_path) if "saliency" in frame]
+    plain, following, fixed = ("Strongest Lines", 0), ("View Dependent", 1), ("View Dependent", 0)
+    steps = [step for step, _ in groupby((mode, follows) for mode, follows, _ in frames)]
+    assert steps == [plain, following, plain, following, fixed, following]
+    assert 0.1 < frames[0][2] < 0.3  # the phantom has few fibres, so more of them start opaque
 
 
 def test_the_isosurface_follows_its_slider_with_no_apply(view, tmp_path):
@@ -99,3 +117,4 @@ def test_the_isosurface_follows_its_slider_with_no_apply(view, tmp_path):
     low, high = 37.3531, 276.829  # of the wavelet
     seen = dict.fromkeys(frame["ranges"]["SpanSpaceContour1"][0] for frame in frames if len(frame["shown"]) > 1)
     assert list(seen) == pytest.approx([low + share * (high - low) for share in (0.5, 0.2, 0.8)], abs=0.01)
+    assert "spanSpaceContour1.Isovalue = 85.24" in frames[-1]["trace"]

@@ -9,7 +9,7 @@ from scipy.spatial.distance import pdist
 
 from strandline.plugins.client.displays import set_defaults
 from support.lines import straight, unpacked
-from support.pictures import colours_at, drawn, legends, look_down, mapped, pixels, range_of
+from support.pictures import aim, colours_at, drawn, legends, look_down, mapped, pixels, range_of
 from support.pipeline import attach, multiblock, output, point_array, points, polylines, producer
 from support.rungs import ALONG_X, RUNGS, assert_close, rung_colours, rungs, show
 
@@ -345,3 +345,21 @@ def test_the_hooks_keep_nothing_alive_and_outlast_the_session(pv, view):
     assert sorted(gone) == [0, 1, 2, 3, 4]
     pv.ResetSession()
     assert pv.Show(pick(pv, rungs()), pv.CreateRenderView()).LineWidth == 2
+
+
+def test_tubes_hide_no_opaque_line_among_faint_ones(pv, view):
+    display = pv.Show(pv.LineSaliencyOpacity(Input=pv.FiberPhantom(), VisibleShare=0.1), view, LineWidth=4)
+    aim(view, (0, -250, 0))
+    is_strong = np.ptp(pixels(view), axis=2) > 150
+    display.RenderLinesAsTubes = 1
+    assert is_strong.sum() > 1000
+    assert (pixels(view)[is_strong].min(axis=1) < 100).mean() > 0.9
+
+
+@pytest.mark.parametrize(("name", "are_ids"), [("ClusterNumber", True), ("label", True), ("NeighborCount", False)])
+def test_ids_are_known_by_their_names(pv, view, name, are_ids):
+    counted = pv.Calculator(Input=pv.FiberPhantom(FibersPerBundle=2), Function="coordsX", ResultArrayName=name)
+    counted.ResultArrayType = "Int"
+    display = pv.Show(pv.LineShading(Input=counted), view)
+    pv.ColorBy(display, ("POINTS", name))
+    assert (len(display.LookupTable.RGBPoints) > 4 * 50) == are_ids

@@ -3,10 +3,11 @@
 import json
 from pathlib import Path
 
-from paraview import simple
+from paraview import simple, smtrace
 
 view = simple.GetActiveView()
 frames = []
+smtrace.start_trace()
 
 
 def record(*_):
@@ -20,6 +21,9 @@ def record(*_):
     for each in view.Representations:
         if each.GetXMLName() == "ScalarBarWidgetRepresentation" and each.Visibility:
             frame["legends"].append(each.Title)
+    if opacity := simple.FindSource("LineSaliencyOpacity1"):
+        frame["saliency"] = [opacity.OpacityMode.GetData(), opacity.FollowView, opacity.VisibleShare]
+    frame["trace"] = smtrace.get_current_trace_output()
     frames.append(frame)
     Path("results.json").write_text(json.dumps(frames))
 

@@ -27,6 +27,7 @@ def picture_of(source, remote_threshold=0):
     """A source alone in a new view, as it is shown at first."""
     view = simple.CreateRenderView(ViewSize=[300, 300], OrientationAxesVisibility=0)
     view.RemoteRenderThreshold, view.UseFXAA = remote_threshold, 0
+    view.UseColorPaletteForBackground, view.Background = 0, [0.3, 0.3, 0.3]  # a loaded state changes the palette
     simple.Show(source, view)
     view.CameraPosition, view.CameraViewUp = [1, -2, 1], [0, 0, 1]
     view.ResetCamera()

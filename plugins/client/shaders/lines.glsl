@@ -28,6 +28,11 @@ if (packedLength > 1e-9) {
 }
 
 //@ fragment
+// For tubes, VTK takes the slope of the depth before it has set that.
+gl_FragDepth = 0.0;
+//VTK::UniformFlow::Impl
+
+//@ fragment
 gl_FragDepth = gl_FragCoord.z;
 //VTK::Depth::Impl
 
@@ -49,7 +54,4 @@ opacity *= strandVSOutput.a;
 
 //@ fragment
 //VTK::Light::Impl
-// The palest colours of a map are dimmed a little, or they would vanish on white.
-float paleness = min(gl_FragData[0].r, min(gl_FragData[0].g, gl_FragData[0].b));
-float dimming = 1.0 - 0.4 * clamp(paleness - 0.4, 0.0, 0.35);
-gl_FragData[0].rgb = mix(gl_FragData[0].rgb * (lightVSOutput.x * dimming), vec3(1.0), lightVSOutput.y);
+gl_FragData[0].rgb = mix(gl_FragData[0].rgb * lightVSOutput.x, vec3(1.0), lightVSOutput.y);
