@@ -43,7 +43,7 @@ def limit_threads(count: int) -> Iterator[None]:
 
 def run_tasks(work: Callable[[Task], Result], tasks: Sequence[Task], progress: Progress = SILENT) -> list[Result]:
     """`[work(task) for task in tasks]`, on threads. `work` must not call VTK or `progress`."""
-    threads = min(thread_count(), len(tasks))
+    threads = min(thread_count(), len(tasks)) if len(tasks) > 1 else 1
     # Work that divides again inside a worker stays on that worker.
     pool = ThreadPoolExecutor(threads, initializer=_limit.set, initargs=(1,)) if threads > 1 else None
     results = []

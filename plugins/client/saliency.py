@@ -16,7 +16,7 @@ from strandline.plugins.client.proxies import (
 
 NAME = "LineSaliencyOpacity"
 
-_USUAL_FIBRES = 40_000
+_USUAL_FIBRES = 20_000
 _USUAL_STREAMLINE_CELLS = 2_000  # Stream Tracer makes one for each way from a seed
 _CAMERA = (
     "CameraPosition",
