@@ -73,7 +73,7 @@ def act_on_follow_view(source: Proxy) -> None:
 
 
 def start_with_fitting_share(source: Proxy) -> None:
-    """The descriptor's Visible Share suits a whole brain, or a thousand streamlines. Fewer lines need more of theirs."""
+    """The descriptor's Visible Share suits a whole brain, or a thousand streamlines. Fewer lines need more."""
     lines = input_of(source)
     if lines is None or not lines.GetDataInformation().DataSetTypeIsA("vtkPolyData"):  # Clip makes a cell of each step
         return
