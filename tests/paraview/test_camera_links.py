@@ -8,6 +8,8 @@ import pytest
 from strandline.plugins.camera import follow_view, run_macro, stop_following, take_view
 from support.programs import SCRIPTS, pvpython
 
+pytestmark = pytest.mark.slow
+
 
 def following(pv, view, name="following"):
     opacity = pv.LineSaliencyOpacity(Input=pv.FiberPhantom(FibersPerBundle=2), registrationName=name)
@@ -46,7 +48,6 @@ def test_a_state_saved_after_deleting_opens_whole(pv, view, tmp_path):
     assert list(pv.FindSource("kept").CameraPosition) == [7, 8, 9]
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("end", ["filter", "view"])
 def test_deleting_what_a_state_has_linked(pv, view, tmp_path, end):
     state = tmp_path / "state.pvsm"

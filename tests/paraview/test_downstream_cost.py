@@ -6,6 +6,8 @@ from strandline.core.curves.contraction import Contraction
 from strandline.core.curves.importance import LineImportance
 from strandline.core.curves.index import CurveIndex
 
+pytestmark = pytest.mark.slow
+
 CASES = {
     "LineSaliencyOpacity": (LineImportance, {}, "VisibleShare", [0.1, 0.2, 0.3]),
     "NearestCurves": (CurveIndex, {"Keep": "All Curves"}, "NumberOfCurves", [5, 6, 7]),

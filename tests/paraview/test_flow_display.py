@@ -8,6 +8,8 @@ from strandline.plugins.scripts import write_representations
 from support.pictures import aim, colours_at, look_down, mapped, pixels, range_of
 from support.pipeline import output, point_array
 
+pytestmark = pytest.mark.slow
+
 MIDDLE = np.s_[90:210, 140:260]
 
 
@@ -112,7 +114,6 @@ def test_inner_layers_show_but_not_through_a_plain_surface(pv, view):
     assert share_that_shows() == 0
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "array"),
     [

@@ -13,6 +13,8 @@ from support.pictures import aim, colours_at, drawn, legends, look_down, mapped,
 from support.pipeline import attach, multiblock, output, point_array, points, polylines, producer
 from support.rungs import ALONG_X, RUNGS, assert_close, rung_colours, rungs, show
 
+pytestmark = pytest.mark.slow
+
 ARRAYS = {
     ("POINTS", "heat"): 100 + RUNGS**2,
     ("POINTS", "wind"): 5 * RUNGS,
@@ -207,7 +209,6 @@ STOCK_FILTERS = {  # each with whether it keeps the fading
 }
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "flowing"), [*((name, False) for name in STOCK_FILTERS), ("Clip", True), ("Calculator", True)]
 )
@@ -296,7 +297,6 @@ def test_a_pick_after_saliency_is_opaque(pv, view, mode):
     assert_close(rung_colours(view)[faint], ALONG_X)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("suffix", [".pvsm", ".py"])
 def test_a_state_opens_to_the_same_picture(pv, view, suffix, tmp_path):
     from paraview import smstate

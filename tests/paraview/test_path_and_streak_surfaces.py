@@ -8,6 +8,8 @@ from support.flow_cases import mesh_of
 from support.pipeline import output, point_array, points
 from support.surface_quality import defects_of, quality_of
 
+pytestmark = pytest.mark.slow
+
 both = pytest.mark.parametrize("name", ["FlowOrthogonalPathSurface", "StreakSurface"])
 SEED = {"Point1": [0.1, 0, 0.1], "Point2": [0.7, 0, 0.1]}
 
@@ -28,7 +30,6 @@ def distances(surface, places):
     return np.abs([measure.EvaluateFunction(place) for place in places])
 
 
-@pytest.mark.slow
 @both
 @pytest.mark.parametrize("case", ["vortex", "channel"])
 def test_particle_tracers_particles_lie_on_a_fair_mesh(pv, name, case):

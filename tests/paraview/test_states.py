@@ -11,6 +11,8 @@ from support.data import ROOT
 from support.pictures import pixels
 from support.states import property_values, summary
 
+pytestmark = pytest.mark.slow
+
 STATES = sorted((ROOT / "sample_states").glob("*.pvsm"))
 DERIVED_AT_ZERO = {"FiberContraction": ["MaximumScale"]}
 
@@ -23,7 +25,6 @@ def test_each_filter_has_a_small_self_contained_state_and_its_script():
     assert all(len(text) < 700_000 and 'name="FileName"' not in text for text in texts.values())
 
 
-@pytest.mark.slow
 @pytest.mark.once
 @pytest.mark.parametrize("state", STATES, ids=lambda state: state.stem)
 def test_a_sample_state_is_what_its_script_builds_and_shows_a_picture(pv, view, state):
@@ -54,7 +55,6 @@ def another_value(each, current=None):
     return numbers if len(numbers) > 1 else numbers[0]
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("name", FILTERS + SOURCES)
 def test_every_property_survives_a_state_and_a_trace_set_in_any_order(pv, name, tmp_path, log):
     from paraview import smstate
