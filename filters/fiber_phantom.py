@@ -7,7 +7,6 @@ from typing import Literal
 
 from vtkmodules.vtkCommonDataModel import vtkPolyData
 
-from strandline.core.curves.colours import direction_colours
 from strandline.core.curves.phantom import fibre_phantom
 from strandline.filters.algorithm import Algorithm
 from strandline.filters.arrays import add_arrays, make_polylines
@@ -39,6 +38,5 @@ class FiberPhantom(Algorithm):
         )
         result = make_polylines(fibres.points, fibres.offsets)
         add_arrays(result.GetCellData(), Bundle=bundles)
-        direction_colours(fibres, new_colours(result))
-        add_source_look(result, fibres, self.team)
+        add_source_look(result, fibres, self.team, colours=new_colours(result))
         return result

@@ -67,7 +67,7 @@ def act_on_data(view: Proxy) -> None:
             continue
         if hasattr(display, "strandline_wants_legend"):
             _colour_late(display, view)
-        table = _table_of(display)
+        table = table_of(display)
         if table is not None and text(table, "AutomaticRescaleRangeMode").startswith("Grow"):
             _grow_range(display, table)
 
@@ -80,7 +80,7 @@ def await_data(display: Proxy, wants_legend: bool) -> None:
 def hide_rgba_legends(view: Proxy) -> None:
     """ParaView gives RGBA a legend even where it draws its values as colours. An older display keeps that."""
     for display in displays_in(view):
-        if draws_rgba(display) and _is_shaded(display) and (table := _table_of(display)):
+        if draws_rgba(display) and _is_shaded(display) and (table := table_of(display)):
             legend = table.FindScalarBarRepresentation(view)
             if legend is not None and number(legend, "Visibility"):
                 put(legend, Visibility=0)
@@ -102,7 +102,7 @@ def active_scalars(source: Proxy) -> str:
 
 def colour_by(display: Proxy, name: str) -> None:
     """Choose a point array, or none. The legend of the last array goes if nothing needs it."""
-    last_table = _table_of(display)
+    last_table = table_of(display)
     display.SetScalarColoring(name, POINTS)
     for view in render_views(display):
         if last_table is not None and display in displays_in(view):
@@ -127,7 +127,7 @@ def draw_rgba(display: Proxy) -> None:
 
 def fit_colour_map(display: Proxy, is_first: bool = False) -> None:
     """Suit the colour map of a shaded display to its array. `is_first` says that no user has chosen that."""
-    table, array = _table_of(display), _array_information(display)
+    table, array = table_of(display), _array_information(display)
     if table is None or array is None or not _is_shaded(display) or not colour_maps.is_fresh(table):
         return
     if colour_maps.holds_ids(array):
@@ -137,7 +137,7 @@ def fit_colour_map(display: Proxy, is_first: bool = False) -> None:
 
 
 def _choice_of(display: Proxy) -> _Choice:
-    array, table = vtkSMPropertyHelper(display, "ColorArrayName"), _table_of(display)
+    array, table = vtkSMPropertyHelper(display, "ColorArrayName"), table_of(display)
     return _Choice(
         text(display, "Representation"),
         array.GetInputArrayAssociation(),
@@ -146,7 +146,8 @@ def _choice_of(display: Proxy) -> _Choice:
     )
 
 
-def _table_of(display: Proxy) -> Proxy | None:
+def table_of(display: Proxy) -> Proxy | None:
+    """A display's colour map, if it has one."""
     tables = display.GetProperty("LookupTable")
     return tables.GetProxy(0) if tables.GetNumberOfProxies() else None
 
@@ -215,7 +216,7 @@ def _colour_late(display: Proxy, view: Proxy) -> None:
     if array_of(display) or not name:
         return
     colour_by(display, name)
-    table, array = _table_of(display), _array_information(display)
+    table, array = table_of(display), _array_information(display)
     if table is not None and array is not None and text(table, "AutomaticRescaleRangeMode") != "Never":
         table.RescaleTransferFunction(*array.GetComponentRange(0), True)
     if wants_legend:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from paraview.modules.vtkRemotingServerManager import vtkSMPropertyHelper
 
-from strandline.plugins.client.proxies import Proxy, input_of, put
+from strandline.plugins.client.colouring import array_of, table_of
+from strandline.plugins.client.proxies import Proxy, input_of, put, text
 
 NAME = "SpanSpaceContour"
 
@@ -18,11 +19,11 @@ def cover_slider_range(display: Proxy, source: Proxy) -> None:
     """Stretch the colours over every isovalue. ParaView would give them only the range of the first."""
     chosen = vtkSMPropertyHelper(source, "ContourBy")
     name = chosen.GetInputArrayNameToProcess()
-    table = vtkSMPropertyHelper(display, "LookupTable").GetAsProxy()
+    table = table_of(display)
     grid = input_of(source)
-    if table is None or grid is None or name != vtkSMPropertyHelper(display, "ColorArrayName").GetAsString(4):
+    if table is None or grid is None or name != array_of(display):
         return
     array = grid.GetDataInformation().GetArrayInformation(name, chosen.GetInputArrayAssociation())
-    is_locked = vtkSMPropertyHelper(table, "AutomaticRescaleRangeMode").GetAsString() == "Never"
+    is_locked = text(table, "AutomaticRescaleRangeMode") == "Never"
     if array is not None and not is_locked:
         table.RescaleTransferFunction(*array.GetComponentFiniteRange(0), True)
