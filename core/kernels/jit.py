@@ -12,17 +12,14 @@ Cast only what cannot be negative, and cast last: numba's sum of a uint64 and a 
 
 from __future__ import annotations
 
-import os
 import sys
 import threading
 from collections.abc import Callable
 from functools import partial, wraps
-from pathlib import Path
 from typing import Any, TypeVar, cast, overload
 
-from strandline.cache_folder import cache_folder, is_writable
 from strandline.core.errors import InputError
-from strandline.core.kernels.sources import fingerprint
+from strandline.core.kernels.disk_cache import keep_on_disk
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -100,22 +97,7 @@ def _dispatcher(function: Callable[..., Any], options: dict[str, Any]) -> Callab
     while _waiting:
         step = _waiting.pop()
         step()
-
-    # numba notices a change only in a kernel's own file, and does not tell checked code from unchecked.
-    # A folder per version of everything that the kernel is made from closes both gaps.
-    checked = "-checked" if numba.config.BOUNDSCHECK else ""
-    version = fingerprint(Path(function.__code__.co_filename), function.__module__.rpartition(".")[0])
-    folder = kernel_folder() / f"{function.__module__}-{version}{checked}"
-    # numba has no option for one function's cache folder, but reads this setting when the function is decorated.
-    usual = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(folder)
-    try:
-        return cast(Callable[..., Any], numba.njit(cache=is_writable(folder), nogil=True, **options)(function))
-    finally:
-        numba.config.CACHE_DIR = usual
-
-
-def kernel_folder() -> Path:
-    """Return the folder in which compiled kernels are kept."""
-    chosen = os.environ.get("NUMBA_CACHE_DIR")
-    return Path(chosen) if chosen and is_writable(Path(chosen)) else cache_folder() / "kernels"
+    dispatcher = numba.njit(nogil=True, **options)(function)
+    if not numba.config.DISABLE_JIT:
+        keep_on_disk(dispatcher)
+    return cast(Callable[..., Any], dispatcher)

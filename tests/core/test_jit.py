@@ -1,4 +1,4 @@
-"""A kernel's cached machine code is never stale."""
+"""A kernel's cached machine code is never stale, and is rebuilt when it is damaged."""
 
 import importlib
 import sys
@@ -7,7 +7,7 @@ import numba
 import pytest
 
 from strandline import core
-from strandline.core.kernels import jit, sources
+from strandline.core.kernels import disk_cache, sources
 from strandline.core.kernels.jit import kernel
 
 HELPER = "from strandline.core.kernels.jit import helper\n\n@helper\ndef answer():\n    return {}\n"
@@ -35,7 +35,7 @@ def toy(tmp_path, monkeypatch):
     monkeypatch.setattr(sources, "HOME_FOLDER", tmp_path)
     monkeypatch.setattr(core, "__path__", [*core.__path__, str(folder.parent)])
     monkeypatch.setattr(sys, "dont_write_bytecode", True)
-    monkeypatch.setattr(jit, "kernel_folder", lambda: tmp_path / "kernels")
+    monkeypatch.setattr(disk_cache, "kernel_folder", lambda: tmp_path / "kernels")
     start_afresh()
     yield folder
     start_afresh()
@@ -80,7 +80,7 @@ def test_a_kernel_is_cached_until_its_helper_is_edited(toy):
         (toy / "helpers.py").write_text(HELPER.format(answer))
         start_afresh()
         assert importlib.import_module("strandline.core.toy.kernels").ask() == answer
-        compiled.append({file: file.stat().st_mtime_ns for file in jit.kernel_folder().rglob("*.nbc")})
+        compiled.append({file: file.stat().st_mtime_ns for file in disk_cache.kernel_folder().rglob("*.nbc")})
     assert compiled[0] == compiled[1]
     assert (len(compiled[1]), len(compiled[2])) == (1, 2)
     assert usual_folder == numba.config.CACHE_DIR
@@ -92,3 +92,40 @@ def test_a_kernel_takes_keywords():
         return first - second
 
     assert difference(second=1, first=3) == 2
+
+
+def ask_afresh():
+    start_afresh()
+    return importlib.import_module("strandline.core.toy.kernels").ask()
+
+
+@pytest.mark.parametrize("pattern", ["*.nbc", "*.nbi", "checksum"])
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda data: b"",
+        lambda data: data[: len(data) // 2],
+        lambda data: data.replace(b"\x67\x45\x23\x01", b"\0\0\0\0"),
+    ],
+    ids=["empty", "cut short", "another constant in the machine code"],
+)
+def test_a_damaged_kernel_is_rebuilt_and_saved_again(toy, pattern, damage):
+    (toy / "kernels.py").write_text(KERNEL)
+    (toy / "helpers.py").write_text(HELPER.format(0x01234567))
+    ask_afresh()
+    (file,) = disk_cache.kernel_folder().rglob(pattern)
+    file.write_bytes(damage(file.read_bytes()))
+    assert ask_afresh() == 0x01234567
+    (code,) = disk_cache.kernel_folder().rglob("*.nbc")
+    saved_at = code.stat().st_mtime_ns
+    assert ask_afresh() == 0x01234567
+    assert code.stat().st_mtime_ns == saved_at
+
+
+def test_two_signatures_share_no_file_that_two_ranks_could_race_for(toy):
+    @kernel
+    def doubled(value):
+        return 2 * value
+
+    assert (doubled(2), doubled(0.25)) == (4, 0.5)
+    assert len({file.parent for file in disk_cache.kernel_folder().rglob("*.nbi")}) == 2
