@@ -81,8 +81,8 @@ NUMBERS = {each.name: each.number for each in CELL_TYPES.values()}
 """VTK's number for each type, by name."""
 
 _UNKNOWN = CellType("", -1, -1, 0)
-_DIMENSIONS = np.array([CELL_TYPES.get(number, _UNKNOWN).dimension for number in range(256)])
-_FEWEST_POINTS = np.array([CELL_TYPES.get(number, _UNKNOWN).fewest_points for number in range(256)])
+_DIMENSIONS = np.array([CELL_TYPES.get(number, _UNKNOWN).dimension for number in range(256)], np.int64)
+_FEWEST_POINTS = np.array([CELL_TYPES.get(number, _UNKNOWN).fewest_points for number in range(256)], np.int64)
 
 
 def cell_dimensions(types: np.ndarray) -> np.ndarray:

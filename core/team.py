@@ -44,7 +44,7 @@ class Team:
     def quantiles(self, values: np.ndarray, shares: Sequence[float]) -> np.ndarray:
         """The values at these shares of all ranks' sorted values, which are not negative, rounded to float32."""
         own = np.sort(np.abs(values.astype(np.float32)))
-        places = (np.array(shares) * (self.total(len(own)) - 1)).astype(np.int64)
+        places = (np.array(shares, float) * (self.total(len(own)) - 1)).astype(np.int64)
         # Such floats are ordered as their bits are, so the answer is found bit by bit, from counts alone.
         bits = own.view(np.uint32)
         found = np.zeros(len(shares), np.uint32)
@@ -68,7 +68,7 @@ class Redistribution:
         self._team = team
         self._count = count
         self._sent = np.concatenate(sent)
-        self._cuts = np.cumsum(received_counts)[:-1]
+        self._cuts = np.cumsum(received_counts, dtype=np.int64)[:-1]
 
     def send_back(self, values: np.ndarray) -> np.ndarray:
         """Turn a value per received item into a value per original item, which is zero for one that was not sent."""

@@ -117,7 +117,7 @@ def make_polylines(points: np.ndarray, offsets: np.ndarray) -> vtkPolyData:
     connectivity, ids = allocate(len(points), np.int64)
     for start in range(0, len(ids), _IDS_AT_A_TIME):  # in cache-sized runs, without a second array of the full size
         stop = min(start + _IDS_AT_A_TIME, len(ids))
-        ids[start:stop] = np.arange(start, stop)
+        ids[start:stop] = np.arange(start, stop, dtype=np.int64)
     lines = vtkPolyData()
     lines.SetPoints(make_points(points))
     lines.SetLines(make_cells(offsets, connectivity))

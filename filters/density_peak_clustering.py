@@ -44,7 +44,7 @@ class DensityPeakClustering(Algorithm):
         own, places = own_part(self, source, cloud)
         result = with_results(source, own, "ClusterId", (), **{name: each[places] for name, each in columns.items()})
         if result is not None:
-            add_field_arrays(result, ClusterCenterIds=cloud.ids[centres], DensityRadius=np.array([peaks.radius]))
+            add_field_arrays(result, ClusterCenterIds=cloud.ids[centres], DensityRadius=np.array([peaks.radius], float))
         if self.team.rank > 0:
             return result, None
 

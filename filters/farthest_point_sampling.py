@@ -37,10 +37,10 @@ class FarthestPointSampling(Algorithm):
         chosen, spacing = farthest_point_sampling(cloud.points, settings.NumberOfSamples, start, self.progress)
         spacing[:1] = spacing[1] if len(spacing) > 1 else 0.0  # infinity would spoil the colour range
 
-        order = np.arange(len(chosen))
+        order = np.arange(len(chosen), dtype=np.int64)
         result = vtkPolyData()
         result.SetPoints(make_points(cloud.points[chosen]))
-        result.SetVerts(make_cells(np.arange(len(chosen) + 1), order))
+        result.SetVerts(make_cells(np.arange(len(chosen) + 1, dtype=np.int64), order))
         take_attributes(cloud.point_data(self.cache), result.GetPointData(), cloud.ids[chosen])
         result.GetPointData().RemoveArray(GHOSTS)
         add_arrays(result.GetPointData(), OriginalId=cloud.ids[chosen], Rank=order, Spacing=spacing)

@@ -94,7 +94,7 @@ class FiberContraction(Algorithm):
     def _blocks(self, lines: Lines, fibres: _AtScale, opacity: np.ndarray) -> list[vtkDataSet]:
         """The input's blocks, moved, with their new arrays and without the fibres that are dropped."""
         is_dropped = fibres.support.percentiles < self.settings.MinimumSupport
-        kept, total = self.team.total(np.array([np.count_nonzero(~is_dropped), len(is_dropped)]))
+        kept, total = self.team.total(np.array([np.count_nonzero(~is_dropped), len(is_dropped)], np.int64))
         self.summary = f"{kept:,} of {total:,} fibres"
         casts_shadow = np.repeat(~is_dropped, np.diff(lines.curves.offsets))
         occlusion = ambient_occlusion(fibres.moved, opacity * casts_shadow, self.team)
@@ -143,7 +143,7 @@ class FiberContraction(Algorithm):
         source = self.GetInputDataObject(0, 0)
         if source is None or not source.GetNumberOfElements(vtkDataObject.POINT):
             return 0.0
-        bounds = np.array([leaf.data.GetBounds() for leaf in leaves(source)])
+        bounds = np.array([leaf.data.GetBounds() for leaf in leaves(source)], float)
         return float((bounds[:, 1::2].max(axis=0) - bounds[:, ::2].min(axis=0)).max())
 
 

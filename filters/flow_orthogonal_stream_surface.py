@@ -139,7 +139,7 @@ def _grow(owner: SurfaceFilter, flow: FlowInput, seeds: list[Seed], settings: St
         SeedId=surface.records["seed_id"],
         ReasonForTermination=surface.records["state"].astype(np.uint8),
     )
-    add_arrays(result.GetFieldData(), MaximumStreamlineLength=np.array([surface.rules.length]))
+    add_arrays(result.GetFieldData(), MaximumStreamlineLength=np.array([surface.rules.length], float))
     add_look(result, surface.records["time"], strokes_by_length(result, surface.records["arc"]))
     colour_by_speed(result, flow.choice.name)
     return result

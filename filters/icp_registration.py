@@ -79,9 +79,9 @@ class ICPRegistration(Algorithm):
         add_field_arrays(
             result,
             Transform=fit.transform.ravel(),
-            RMSError=np.array([fit.rms_error]),
-            Iterations=np.array([fit.iterations]),
-            Converged=np.array([fit.converged]),
+            RMSError=np.array([fit.rms_error], float),
+            Iterations=np.array([fit.iterations], np.int64),
+            Converged=np.array([fit.converged], bool),
         )
         return result
 

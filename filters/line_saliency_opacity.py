@@ -98,7 +98,7 @@ class LineSaliencyOpacity(Algorithm):
         add_look(result, lines, opacity, occlusion)
         starts = lines.curves.offsets[:-1][np.diff(lines.curves.offsets) > 0]
         strong = np.count_nonzero(np.logical_or.reduceat(opacity >= 0.5, starts))
-        strong, total = self.team.total(np.array([strong, len(lines.curves)]))
+        strong, total = self.team.total(np.array([strong, len(lines.curves)], np.int64))
         self.summary = f"{strong:,} of {total:,} lines stand out"
         return result
 
@@ -177,7 +177,7 @@ class LineSaliencyOpacity(Algorithm):
         if settings.ColorMode == "Direction":
             return lines.direction_colours()
         if settings.ColorMode == "Solid":
-            return np.round(np.array([*settings.SolidColor, 1.0]) * 255)
+            return np.round(np.array([*settings.SolidColor, 1.0], float) * 255)
         if settings.ColorMode == "Importance":
             return mapped_colours(importance, settings.ColorMap)
         array = self._array(lines, result, settings.ColorArray, "Color Array", _WHOLE_RANGE)

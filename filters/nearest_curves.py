@@ -89,11 +89,11 @@ class CurveSearch(Algorithm):
         question = self.question(lines, self._along(lines, index, self.shape(lines, *query)))
         selected = self._combined(lines, self._select(lines, index, question))
 
-        picked, total = self.team.total(np.array([np.count_nonzero(selected), len(selected)]))
+        picked, total = self.team.total(np.array([np.count_nonzero(selected), len(selected)], np.int64))
         self.summary = f"{picked:,} of {total:,} curves"
         shown = None if settings.Keep == "All Curves" else np.flatnonzero(selected)
         result = lines.polydata(shown)
-        ids = np.arange(len(selected)) if shown is None else shown
+        ids = np.arange(len(selected), dtype=np.int64) if shown is None else shown
         approach = approach_of(index, question, ids, self.progress.stage(0.7, 1.0, "Measuring curves"))
         add_arrays(
             result.GetCellData(),

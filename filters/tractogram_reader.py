@@ -84,7 +84,7 @@ class TractogramReader(Algorithm):
             result.GetCellData().AddArray(to_vtk(values[filled], name))
         assert tracts.fibre_ids is not None
         ids = tracts.fibre_ids[filled]
-        differ_from_cell_ids = self.team.size > 1 or (ids != np.arange(len(ids))).any()
+        differ_from_cell_ids = self.team.size > 1 or (ids != np.arange(len(ids), dtype=np.int64)).any()
         if differ_from_cell_ids and "CurveId" not in tracts.fibre_arrays:
             add_arrays(result.GetCellData(), CurveId=ids)
         attach_header(result, tracts.header)

@@ -56,7 +56,8 @@ class TractogramWriter(Algorithm):
         point_arrays.pop(SHADING, None)
         if has_added_length(data):
             fibre_arrays.pop(LENGTH, None)
-        if "CurveId" in fibre_arrays and np.array_equal(fibre_arrays["CurveId"].ravel(), np.arange(len(offsets) - 1)):
+        indices = np.arange(len(offsets) - 1, dtype=np.int64)
+        if "CurveId" in fibre_arrays and np.array_equal(fibre_arrays["CurveId"].ravel(), indices):
             del fibre_arrays["CurveId"]
         tracts = Tractogram(points_of(data), offsets, point_arrays, fibre_arrays, header_of(source, data))
         lost = write_tracts(self.settings.FileName, tracts) + unsaved + more_unsaved

@@ -48,7 +48,7 @@ def sort_points_by_value(field: MeshField, cell_lists: Iterable[np.ndarray]) -> 
         order = values.argsort()
         points = points[order]
         values = values[order]
-        keys = np.cumsum(np.diff(values, prepend=values[0]) != 0)
+        keys = np.cumsum(np.diff(values, prepend=values[0]) != 0, dtype=np.int64)
     keys <<= 32
     keys |= points
     keys.sort()

@@ -66,7 +66,8 @@ class CellMesh:
         cells = np.asarray(cells)
         if cells.ndim != 2:
             raise InputError(f"cells must be an (n, corners) array, not {cells.shape}.")
-        return cls(points, np.arange(len(cells) + 1) * cells.shape[1], cells.ravel(), np.full(len(cells), cell_type))
+        offsets = np.arange(len(cells) + 1, dtype=np.int64) * cells.shape[1]
+        return cls(points, offsets, cells.ravel(), np.full(len(cells), cell_type, np.int64))
 
     def __len__(self) -> int:
         return len(self.types)

@@ -73,10 +73,10 @@ def contour_spectrum(field: MeshField, isovalues: ArrayLike, progress: Progress 
 
     parts = run_chunks(measure, len(cells), max(_CHUNK, 16 * count), progress)
     totals = sum(parts, np.zeros((_COUNT_ROWS + _SUM_ROWS, count + 1)))
-    begun, ended = np.cumsum(totals[:_COUNT_ROWS, :count], axis=1).astype(np.int64)
+    begun, ended = np.cumsum(totals[:_COUNT_ROWS, :count], axis=1, dtype=float).astype(np.int64)
     sums = totals[_COUNT_ROWS:]
-    below = sums[_BELOW] + np.cumsum(sums[_WHOLLY_BELOW])
-    above = sums[_ABOVE, :count] + np.cumsum(sums[_WHOLLY_ABOVE, :0:-1])[::-1]
+    below = sums[_BELOW] + np.cumsum(sums[_WHOLLY_BELOW], dtype=float)
+    above = sums[_ABOVE, :count] + np.cumsum(sums[_WHOLLY_ABOVE, :0:-1], dtype=float)[::-1]
     return Spectrum(begun - ended, ended, sums[_AREA, :count], below[:count], above)
 
 

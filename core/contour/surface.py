@@ -79,7 +79,7 @@ def join_surfaces(parts: Sequence[Isosurface]) -> Isosurface:
     """Join one or more surfaces of one mesh, end to end."""
     if len(parts) == 1:
         return parts[0]
-    firsts = np.cumsum([0, *(len(part.weights) for part in parts)]).tolist()
+    firsts = np.cumsum([0, *(len(part.weights) for part in parts)], dtype=np.int64).tolist()
     if max(firsts[-1], 3 * sum(len(part.cells) for part in parts)) >= 1 << 31:
         raise InputError("the surfaces have too many triangles to number. Use fewer isovalues.")
     return Isosurface(

@@ -22,4 +22,5 @@ def warm_up() -> None:
     for dtype in (np.float32, np.float64):
         point_normals(surface.interpolate(mesh.points.astype(dtype)), surface.triangles)
     contour_spectrum(field, [0.5])
-    SpanIndex(np.arange(70_000), np.arange(70_000))  # the top of a large tree has a kernel of its own
+    spans = np.arange(70_000, dtype=np.int64)
+    SpanIndex(spans, spans)  # the top of a large tree has a kernel of its own

@@ -9,7 +9,7 @@ def weld(fixed: np.ndarray, loose: np.ndarray, tolerance: float) -> np.ndarray:
     """New numbers for both lists of points, end to end: a `loose` point takes that of the first within `tolerance`."""
     from scipy.spatial import cKDTree
 
-    numbers = np.arange(len(fixed) + len(loose))
+    numbers = np.arange(len(fixed) + len(loose), dtype=np.int64)
     if len(loose):
         tree = cKDTree(loose, balanced_tree=False, compact_nodes=False)
         of_loose = numbers[len(fixed) :]

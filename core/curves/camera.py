@@ -39,7 +39,7 @@ class Camera(NamedTuple):
         """Return the (3, 3) unit vectors that point right, up and ahead, as rows."""
         ahead = np.subtract(self.focal_point, self.position, dtype=np.float64)
         up = np.array(self.view_up, np.float64)
-        is_finite = (np.abs(np.array([self.position, self.focal_point, self.view_up])) < 1e100).all()
+        is_finite = (np.abs(np.array([self.position, self.focal_point, self.view_up], float)) < 1e100).all()
         if not (is_finite and np.abs(ahead).max() > 1e-100):
             raise InputError("the camera's position and focal point must be finite and differ. Take the view's camera.")
         ahead /= np.linalg.norm(ahead)
@@ -47,7 +47,7 @@ class Camera(NamedTuple):
         if np.linalg.norm(right) <= 1e-9 * np.linalg.norm(up):  # as VTK does, choose another way up
             right = np.cross(ahead, np.eye(3)[np.argmin(np.abs(ahead))])
         right /= np.linalg.norm(right)
-        return np.array([right, np.cross(right, ahead), ahead])
+        return np.array([right, np.cross(right, ahead), ahead], float)
 
     def half_height(self) -> float:
         """Return half the view's height. For a perspective camera, that is measured at a depth of one."""

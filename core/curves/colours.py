@@ -35,9 +35,9 @@ def direction_colours(curves: CurveSet, colours: np.ndarray | None = None) -> np
 
 def mapped_colours(values: np.ndarray, colour_map: str) -> np.ndarray:
     """Look up (n,) values from 0 to 1 in one of `COLOUR_MAPS`, as opaque (n, 4) uint8 colours."""
-    stops = np.array([list(bytes.fromhex(stop + "ff")) for stop in COLOUR_MAPS[colour_map]])
+    stops = np.array([list(bytes.fromhex(stop + "ff")) for stop in COLOUR_MAPS[colour_map]], np.int64)
     places = np.linspace(0, 255, len(stops))
-    table = np.column_stack([np.interp(np.arange(256), places, channel) for channel in stops.T])
+    table = np.column_stack([np.interp(np.arange(256, dtype=np.int64), places, channel) for channel in stops.T])
     entries = (values * 255 + 0.5).astype(np.uint8)
     return table.round().astype(np.uint8).take(entries, axis=0)
 

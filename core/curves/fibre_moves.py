@@ -11,7 +11,7 @@ import numpy as np
 from strandline.core.kernels.jit import helper, kernel
 from strandline.core.kernels.vectors import add, add_scaled, dot, lerp, norm, row, set_row, subtract
 
-SMOOTHING = np.exp(-0.5 * (np.arange(-4, 5) / 2.0) ** 2)
+SMOOTHING = np.exp(-0.5 * (np.arange(-4, 5, dtype=np.int64) / 2.0) ** 2)
 """A Gaussian with a sigma of two samples."""
 MAX_STRETCH = 0.05
 """A fibre whose length has changed by more than this share is slid along its new path until it has not."""

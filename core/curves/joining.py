@@ -43,7 +43,7 @@ class Joined(NamedTuple):
 
 def unjoined(pieces: Pieces) -> Joined:
     """Make every piece a curve of its own."""
-    each = np.arange(len(pieces.offsets) - 1)
+    each = np.arange(len(pieces.offsets) - 1, dtype=np.int64)
     return Joined(pieces.connectivity, pieces.offsets, each, each, np.empty((0, 2), np.int64))
 
 

@@ -62,7 +62,7 @@ def grid_for(curves: CurveSet, fewest: float, team: Team) -> Grid | None:
     below = np.ceil((middle - np.maximum(lowest, low - size / 4)) / cell) + _MARGIN
     above = np.ceil((np.minimum(highest, high + size / 4) - middle) / cell) + _MARGIN
     x, y, z = (middle - (below + 0.5) * cell).tolist()
-    slices, rows, cells = (below + above + 1).astype(int).tolist()
+    slices, rows, cells = (below + above + 1).astype(np.int64).tolist()
     return Grid((x, y, z), 1 / cell, (slices, rows, cells), float(resolution))
 
 
@@ -98,7 +98,7 @@ def _probes(curves: CurveSet, stride: int) -> np.ndarray:
     sizes = np.diff(curves.offsets)
     places = offsets_of(np.where(sizes > 0, (sizes + stride - 2) // stride + 1, 0))
     owners = owners_of(places)
-    along = (np.arange(len(owners)) - places[owners]) * stride
+    along = (np.arange(len(owners), dtype=np.int64) - places[owners]) * stride
     return curves.points.take(curves.offsets[owners] + np.minimum(along, sizes[owners] - 1), axis=0)
 
 

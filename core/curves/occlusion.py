@@ -31,9 +31,12 @@ _FEWEST, _ENOUGH = 40.0, 120.0
 """Occlusion sets in as the total length grows from the first to the second of these multiples of the curves' size."""
 
 _FACES = np.concatenate([np.eye(3, dtype=np.int64), -np.eye(3, dtype=np.int64)])
-_CORNERS = np.array(list(product((-1, 1), repeat=3)))
+_CORNERS = np.array(list(product((-1, 1), repeat=3)), np.int64)
 _STEPS = np.concatenate(
-    [_FACES[:, None] * np.array([2, 4, 8, 16])[:, None], _CORNERS[:, None] * np.array([2, 3, 6, 12])[:, None]]
+    [
+        _FACES[:, None] * np.array([2, 4, 8, 16], np.int64)[:, None],
+        _CORNERS[:, None] * np.array([2, 3, 6, 12], np.int64)[:, None],
+    ]
 )
 """The (cones, levels, 3) cells at which the cones are read, from their apex."""
 _STEP_LENGTHS = (2.0, 3.0, 5.0, 8.0)

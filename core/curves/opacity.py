@@ -168,7 +168,7 @@ def segment_opacity(
 
 def _cut_into_bands(counts: np.ndarray, band_size: int) -> list[range]:
     """Group the rows, which have `counts` fragments each, into runs of about `band_size` fragments."""
-    band_of_row = np.cumsum(counts) // band_size
+    band_of_row = np.cumsum(counts, dtype=np.int64) // band_size
     starts = np.flatnonzero(np.diff(band_of_row, prepend=-1))
     stops = [*starts[1:], len(counts)]
     return [range(start, stop) for start, stop in zip(starts, stops, strict=True)]
@@ -201,7 +201,7 @@ class _BandSolver:
         received = team.exchange(drawn)
         fragments = merged(received)
         self._solve(fragments, bands[team.rank])
-        cuts = np.cumsum([len(part.keys) for part in received])[:-1]
+        cuts = np.cumsum([len(part.keys) for part in received], dtype=np.int64)[:-1]
         returned = team.exchange(np.split(fragments.importances, cuts))
         for part, alphas in zip(drawn, returned, strict=True):
             _keep_least(part._replace(importances=alphas), self.alphas)

@@ -65,12 +65,12 @@ def _bundle(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return the (n, 3) points of one bundle's fibres, end to end, and how many each fibre has."""
     # Each fibre stops a little short of the path's ends. t is how far along the path each point is.
-    ends = np.array([[-1], [1]]) * (1 - _MAX_SHORTFALL * random.random((2, fibres)))
+    ends = np.array([[-1], [1]], np.int64) * (1 - _MAX_SHORTFALL * random.random((2, fibres)))
     spans = ends[1] - ends[0]
     counts = np.ceil(spans / 2 * _LENGTH / step).astype(np.int64) + 1
     offsets = offsets_of(counts)
     own = owners_of(offsets)
-    t = ends[0, own] + spans[own] * (np.arange(offsets[-1]) - offsets[own]) / (counts[own] - 1)
+    t = ends[0, own] + spans[own] * (np.arange(offsets[-1], dtype=np.int64) - offsets[own]) / (counts[own] - 1)
 
     # Each fibre has its place in the bundle's round cross-section, and wanders about it.
     radius = np.sqrt(random.random(fibres))

@@ -40,7 +40,7 @@ class Resampled(NamedTuple):
 
     def carry_back(self, values: np.ndarray) -> np.ndarray:
         """Interpolate (samples,) or (samples, m) values at the original points, as float32."""
-        columns = kernel_array(values.reshape(len(values), int(np.prod(values.shape[1:]))), np.float32)
+        columns = kernel_array(values.reshape(len(values), int(np.prod(values.shape[1:], dtype=np.int64))), np.float32)
         result = np.empty((len(self.places), columns.shape[1]), np.float32)
         run_chunks(lambda a, b: _interpolate(columns, self.places[a:b], result[a:b]), len(result), 1 << 18)
         return result.reshape(len(result), *values.shape[1:])
@@ -72,7 +72,7 @@ def resample(curves: CurveSet, step: float) -> Resampled:
     run_chunks(walk, len(curves), curves.chunk_size(1 << 17))
     # Each curve's room is cut into two runs, of which only the first is filled.
     runs = np.column_stack([room[:-1], room[:-1] + counts]).ravel()
-    used, offsets = take_runs(runs, 2 * np.arange(len(curves)))
+    used, offsets = take_runs(runs, 2 * np.arange(len(curves), dtype=np.int64))
     places += np.repeat(offsets[:-1], np.diff(curves.offsets))
     return Resampled(CurveSet(samples.take(used, axis=0), offsets), step, places)
 

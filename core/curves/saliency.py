@@ -72,7 +72,7 @@ def point_saliency(
     _measure_bends(samples)
 
     def measure(start: int, stop: int) -> None:
-        owners = np.searchsorted(curves.offsets, np.arange(start, stop), side="right") - 1
+        owners = np.searchsorted(curves.offsets, np.arange(start, stop, dtype=np.int64), side="right") - 1
         hits = index.nearest_hits(curves.points[start:stop], k, owners)
         _compare(samples, start, owners, hits, printed, values)
 
@@ -86,7 +86,7 @@ def _with_halo(own: CurveSet, step: float, k: int, team: Team) -> CurveSet:
     """Return this rank's curves, followed by the other ranks' that can be among the k nearest to one of its samples."""
     index = CurveIndex(own.points, own.offsets)
     owners = owners_of(own.offsets)
-    is_probe = (np.arange(len(owners)) - own.offsets[owners]) % _STRIDE == 0
+    is_probe = (np.arange(len(owners), dtype=np.int64) - own.offsets[owners]) % _STRIDE == 0
     probes = own.points[is_probe]
     excluded = owners[is_probe]
 
@@ -97,7 +97,7 @@ def _with_halo(own: CurveSet, step: float, k: int, team: Team) -> CurveSet:
     # The k-th nearest among this rank's curves is at least as far as the k-th nearest among all. The margin allows
     # for the steps from a sample back to its probe, and from a segment to its samples.
     probe_reach = np.concatenate([np.empty(0), *run_chunks(kth_distances, len(probes), 1024)])
-    probe_of_sample = np.cumsum(is_probe) - 1
+    probe_of_sample = np.cumsum(is_probe, dtype=np.int64) - 1
     reach = probe_reach[probe_of_sample] + (_STRIDE + 1) * step
     masks = halo_masks(own.points, reach, extent_of(own, team).bounds, team)
     halo = send_curves(own, [np.unique(owners[mask]) for mask in masks], team)

@@ -71,7 +71,7 @@ def select_curves(
     found = ids >= 0
     if team.size > 1:
         if curve_ids is None:
-            curve_ids = np.arange(count)
+            curve_ids = np.arange(count, dtype=np.int64)
         global_ids = np.append(curve_ids, 0)[ids]  # the padding, -1, reads the appended entry
         found &= team_ranks([global_ids, distances], team) < query.k
     rows_needed = len(ids) if query.match_all else 1
@@ -172,7 +172,7 @@ class _Search:
             return self.index.nearest(query.shape.corners[:, 0], k, progress=overall)
         rows = [_needed(query)] if query.k_in_total else [[part] for part in _parts(query.shape)]
         check_result_count(len(rows) * k, "k")
-        ids = np.full((len(rows), k), -1)
+        ids = np.full((len(rows), k), -1, np.int64)
         distances = np.full((len(rows), k), np.inf)
         for done, shapes in enumerate(rows):
             self.progress = overall.stage(done / len(rows), (done + 1) / len(rows))

@@ -39,7 +39,7 @@ def extent_of(curves: CurveSet, team: Team = ALONE) -> Extent:
     own = Extent(curves.bounds, float(curves.lengths.sum()), len(curves.points), len(curves))
     parts = [part for part in team.share(own) if part.points]
     corners = np.concatenate([part.bounds for part in parts] or [curves.bounds])
-    bounds = np.array([corners.min(axis=0), corners.max(axis=0)])
+    bounds = np.array([corners.min(axis=0), corners.max(axis=0)], float)
     return Extent(
         bounds,
         sum(part.length for part in parts),
@@ -105,8 +105,8 @@ def halo_masks(points: np.ndarray, reach: np.ndarray | float, bounds: np.ndarray
     from scipy.ndimage import maximum_filter
 
     cell = float(np.ptp(bounds, axis=0).max()) / _HALO_CELLS or 1.0
-    shape = (np.ptp(bounds, axis=0) / cell).astype(int) + 1
-    indices = ((points - bounds[0]) / cell).astype(int)
+    shape = (np.ptp(bounds, axis=0) / cell).astype(np.int64) + 1
+    indices = ((points - bounds[0]) / cell).astype(np.int64)
     cells = np.ravel_multi_index(tuple(indices.T), shape, mode="clip")
     rings = np.zeros(shape, np.int16)  # how many layers of cells each one reaches, counting itself
     reach_in_cells = np.ceil(np.minimum(reach / cell + 1e-6, _HALO_CELLS + 1)).astype(np.int16)

@@ -23,7 +23,7 @@ def vector_lengths(vectors: np.ndarray) -> np.ndarray:
 def speeds_from_times(curves: CurveSet, times: np.ndarray) -> np.ndarray:
     """Return the (n,) float32 speeds of points that are passed at these (n,) `times`. Where time stands it is 0."""
     sizes = np.diff(curves.offsets)
-    own = np.arange(len(times))
+    own = np.arange(len(times), dtype=np.int64)
     before = np.maximum(own - 1, np.repeat(curves.offsets[:-1], sizes))
     after = np.minimum(own + 1, np.repeat(curves.offsets[1:] - 1, sizes))
     arcs = curves.arc_lengths()
@@ -40,7 +40,7 @@ def probe_segments(curves: CurveSet, team: Team) -> np.ndarray:
     counts = -(-segments // stride)
     places = offsets_of(counts)
     owners = owners_of(places)
-    along = np.arange(len(owners)) - places[owners]
+    along = np.arange(len(owners), dtype=np.int64) - places[owners]
     return np.asarray(curves.offsets[owners] + (2 * along + 1) * segments[owners] // (2 * counts[owners]))
 
 
@@ -55,7 +55,8 @@ def alignment(steps: np.ndarray, vectors: np.ndarray, team: Team) -> tuple[float
         lengths = np.linalg.norm(vectors, axis=1)
         is_aligned = np.abs(np.einsum("ij,ij->i", steps, vectors)) > _LEAST_COSINE * step_lengths * lengths
     is_scaled = is_aligned & (np.abs(lengths - 1) > 0.01)
-    aligned, total, scaled = team.total(np.array([step_lengths[is_aligned].sum(), step_lengths.sum(), is_scaled.sum()]))
+    sums = np.array([step_lengths[is_aligned].sum(), step_lengths.sum(), is_scaled.sum()], float)
+    aligned, total, scaled = team.total(sums)
     return (float(aligned / total) if total else 0.0), not scaled
 
 

@@ -182,7 +182,7 @@ def _judged_together(sketch: _Sketch, step: float, as_pathways: bool, team: Team
     if team.rank == 0:
         sketches = [part for part in parts if part is not None]
         whole = _Sketch(*map(np.concatenate, zip(*sketches, strict=True)))
-        cuts = np.cumsum([len(part.points) for part in sketches])[:-1]
+        cuts = np.cumsum([len(part.points) for part in sketches], dtype=np.int64)[:-1]
         columns = [np.split(column, cuts) for column in _judged_in_any_order(whole, step, as_pathways)]
         replies = [_Verdict(*reply) for reply in zip(*columns, strict=True)]
     verdict = team.exchange(replies)[0]
@@ -215,11 +215,13 @@ def _judged(curves: CurveSet, strengths: np.ndarray, step: float, as_pathways: b
         sums = np.add.reduceat(strengths, offsets[:-1], dtype=np.float64)
         scores = (sums / np.maximum(np.diff(offsets), _SHORTEST / step)) ** _SHARPNESS
     turns = np.empty(len(scores), np.int32)
-    turns[thinned_order(curves.points, offsets, step, scores, allow_bundles=as_pathways)] = np.arange(len(scores))
+    order = thinned_order(curves.points, offsets, step, scores, allow_bundles=as_pathways)
+    turns[order] = np.arange(len(scores), dtype=np.int32)
 
     owners = owners_of(offsets)
     middles = (offsets[:-1] + offsets[1:] - 1) / 2
-    spans = 2 * np.abs(np.arange(len(owners)) - middles[owners])  # the samples that are nearer to the middle
+    samples = np.arange(len(owners), dtype=np.int64)
+    spans = 2 * np.abs(samples - middles[owners])  # the samples that are nearer to the middle
     growths = np.where(spans * step > _CORE, spans / np.diff(offsets)[owners], 0)
     return _Verdict(turns[owners], growths, context_opacity(curves, step))
 
@@ -235,7 +237,7 @@ def _entries(turns: np.ndarray, growths: np.ndarray, lengths: np.ndarray, team: 
     count = max(team.share(int(turns.max(initial=0)))) + 1
     stretch_lengths = team.total(np.bincount(turns, lengths, count))
     shares = stretch_lengths / (stretch_lengths.sum() or 1.0)
-    starts = np.concatenate([[0.0], np.cumsum(shares)])
+    starts = np.concatenate([[0.0], np.cumsum(shares, dtype=float)])
     return np.asarray(np.minimum((starts[turns] + growths * shares[turns]).astype(np.float32), _BELOW_ONE))
 
 

@@ -53,5 +53,5 @@ class Support:
 
     def _weakest_within(self, costs: np.ndarray, budget: float) -> float:
         """Return the mean count at which the strongest fibres' costs exceed `budget`, or 0 if they never do."""
-        count = np.searchsorted(np.cumsum(costs[::-1]), budget, "right")
+        count = np.searchsorted(np.cumsum(costs[::-1], dtype=float), budget, "right")
         return float(self._sorted_means[-1 - count]) if count < len(costs) else 0.0

@@ -54,15 +54,15 @@ def thinned_order(
     strengths: (stretches,) values that are not negative. Twice the strength makes up for twice the crowding.
     allow_bundles: whether that holds at any crowding. Otherwise crowding counts ever more as lines merge to a block.
     """
-    firsts = np.cumsum([0, *((count + 1) ** 3 for count in _GRIDS)])
+    firsts = np.cumsum([0, *((count + 1) ** 3 for count in _GRIDS)], dtype=np.int64)
     cells = np.empty((len(points), len(_GRIDS)), np.int32)
     for grid, count in enumerate(_GRIDS):
         cells[:, grid] = firsts[grid] + cells_of(points, count)
-    amounts = np.array(_WEIGHTS) * _GRIDS * step
+    amounts = np.array(_WEIGHTS, float) * _GRIDS * step
     crowd = _Crowd(offsets, cells, amounts, np.zeros(firsts[-1]), math.inf if allow_bundles else _BLOCK)
     # Stretches of about equal strength wait in a scattered order, or a sweep would fill one side of the cube first.
     grades = np.rint(np.log(np.maximum(strengths, 1e-300)) / math.log(_FALL))
-    waiting = np.argsort(grades + np.arange(len(grades)) * _GOLDEN % 1, kind="stable")
+    waiting = np.argsort(grades + np.arange(len(grades), dtype=np.int64) * _GOLDEN % 1, kind="stable")
     order = np.empty(len(strengths), np.int64)
     _take_in_turn(crowd, strengths, np.empty(len(strengths)), strengths.copy(), waiting, order)
     return order

@@ -111,7 +111,7 @@ def structured_cells(counts: tuple[int, ...]) -> np.ndarray:
     cells = np.zeros(len(lowest), CELL)
     cells["corners"] = lowest[:, None] + np.array([0, i, i + j, j, k, k + i, k + i + j, k + j], np.int32)
     cells["shape"] = HEXAHEDRON
-    cells["source"] = np.arange(len(cells))
+    cells["source"] = np.arange(len(cells), dtype=np.int64)
     return cells
 
 

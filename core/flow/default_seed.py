@@ -71,14 +71,15 @@ def _candidates(field: VectorField) -> list[SuggestedSeed]:
     with np.errstate(invalid="ignore"):
         moving = np.flatnonzero(np.abs(vectors[:, 0]) + np.abs(vectors[:, 1]) + np.abs(vectors[:, 2]) > 0)
     # Multiples of the golden ratio spread evenly over 0 to 1, and do not fall into step with a grid's rows.
-    spread = np.arange(_SURVEYED_POINTS) * (np.sqrt(5.0) - 1.0) / 2.0 % 1.0
-    points = locator.points_at(moving[(spread[: len(moving)] * len(moving)).astype(int)])
+    spread = np.arange(_SURVEYED_POINTS, dtype=np.int64) * (np.sqrt(5.0) - 1.0) / 2.0 % 1.0
+    points = locator.points_at(moving[(spread[: len(moving)] * len(moving)).astype(np.int64)])
     speeds = np.nan_to_num(lengths(field.probe(points)[0]), posinf=0.0)
     if not speeds.any():
         raise InputError("the vectors are zero or NaN everywhere, so the fluid is still. Choose other Vectors.")
     noise = _noise_level(field, points, speeds)
-    shares = np.cumsum((speeds / speeds.max()) ** 2)
-    centres = points[np.unique(np.searchsorted(shares, (np.arange(_CENTRES) + 0.5) / _CENTRES * shares[-1]))]
+    shares = np.cumsum((speeds / speeds.max()) ** 2, dtype=float)
+    even_shares = (np.arange(_CENTRES, dtype=np.int64) + 0.5) / _CENTRES * shares[-1]
+    centres = points[np.unique(np.searchsorted(shares, even_shares))]
     flows = field.probe(centres)[0]
     flows /= lengths(flows)[:, None]
     step = _WIDEST * locator.diagonal / _WIDTH_STEPS
@@ -109,11 +110,11 @@ def _noise_level(field: VectorField, points: np.ndarray, speeds: np.ndarray) -> 
 
 def _reach(field: VectorField, centre: np.ndarray, flow: np.ndarray, step: np.ndarray) -> np.ndarray:
     """The last of some steps from `centre` at which the flow is still much like that at the centre."""
-    points = centre + np.arange(_WIDTH_STEPS + 1)[:, None] * step
+    points = centre + np.arange(_WIDTH_STEPS + 1, dtype=np.int64)[:, None] * step
     velocities = np.nan_to_num(field.probe(points)[0], posinf=0.0, neginf=0.0)
     speeds = lengths(velocities)
     alike = (velocities @ flow > _ALIKE_COSINE * speeds) & (speeds > _ALIKE_SPEED * speeds[0])
-    last_alike = np.cumprod(alike).sum() - 1
+    last_alike = np.cumprod(alike, dtype=np.int64).sum() - 1
     return centre + max(last_alike, _MIN_STEPS) * step
 
 

@@ -60,7 +60,7 @@ class Stencils(NamedTuple):
 
     def nearest_ids(self) -> np.ndarray:
         """The data point with the greatest weight, for values that cannot be blended."""
-        return self.point_ids[np.arange(len(self.host_cells)), self.weights.argmax(axis=1)]
+        return self.point_ids[np.arange(len(self.host_cells), dtype=np.int64), self.weights.argmax(axis=1)]
 
 
 class VectorField:
@@ -101,7 +101,7 @@ def stencils_at(locator: Locator, points: ArrayLike, hints: np.ndarray | None = 
     """Locate (n, 3) `points`. `hints` are (n,) host cells that this same locator gave for points nearby."""
     positions = as_points(points)
     count = len(positions)
-    host_cells = np.full(count, NOWHERE) if hints is None else np.array(hints, np.int64).reshape(count)
+    host_cells = np.full(count, NOWHERE, np.int64) if hints is None else np.array(hints, np.int64).reshape(count)
     if count and not -2 - len(locator.grid.lattices) < host_cells.min() <= host_cells.max() < len(locator.grid.cells):
         raise InputError("the hints are not hosts of this locator. Leave them out.")
     found = Stencils(host_cells, np.zeros(count, np.int64), np.zeros((count, 8), np.int64), np.zeros((count, 8)))

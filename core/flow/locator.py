@@ -144,7 +144,7 @@ class Locator:
         if any(block.hidden is not None for _, block in chosen):
             hidden = np.zeros(self.first_cells[-1], bool)
         for lattice, (number, block) in zip(lattices, chosen, strict=True):
-            counts = np.array(block.counts)
+            counts = np.array(block.counts, np.int64)
             axes = block.axes.copy()
             lattice["first_ticks"] = -1
             for axis, along in enumerate(block.ticks or ()):
@@ -179,7 +179,7 @@ def _build_tree(
     """The cells in the order of the leaves, and the boxes of a complete binary tree over them."""
     own = np.empty((len(cells), 6), np.float32)
     _bound_cells(points, cells, centre, zoom, slack, margin, own)
-    order = np.empty(0, int)
+    order = np.empty(0, np.int64)
     if len(cells):
         order = median_split_order(own[:, :3] + own[:, 3:], LEAF_SIZE)
     own = own.take(order, axis=0)

@@ -67,12 +67,12 @@ def unit_rows(vectors: np.ndarray) -> np.ndarray:
 
 def line_seed(start: ArrayLike, end: ArrayLike) -> Seed:
     """A straight seed from the (3,) point `start` to the (3,) point `end`."""
-    return Seed(as_finite_points(np.array([start, end]), "the seed"))
+    return Seed(as_finite_points(np.array([start, end], float), "the seed"))
 
 
 def circle_seed(centre: ArrayLike, normal: ArrayLike, radius: float) -> Seed:
     """A closed seed: the circle of `radius` round the (3,) point `centre`, perpendicular to the (3,) `normal`."""
-    middle, axis, _ = as_finite_points(np.array([centre, normal, [radius] * 3]), "the seed")
+    middle, axis, _ = as_finite_points(np.array([centre, normal, [radius] * 3], float), "the seed")
     axis = unit_rows(axis)
     if not axis.any():
         raise InputError("the circle's Normal is zero. Give it a direction.")
@@ -125,7 +125,7 @@ def _partner_ends(lines: list[np.ndarray]) -> dict[int, int]:
 
 def grown_seed(field: VectorField, centre: ArrayLike, radius: float) -> Seed:
     """A curve through `centre` that is orthogonal to the flow all along, and goes up to `radius` each way."""
-    middle = field.locator.onto_plane(as_finite_points(np.array([centre, [radius] * 3]), "the seed")[:1])
+    middle = field.locator.onto_plane(as_finite_points(np.array([centre, [radius] * 3], float), "the seed")[:1])
     velocity, host_cells = field.probe(middle)
     if not unit_rows(velocity).any():
         raise no_flow_error(field.locator, velocity, host_cells)
@@ -137,7 +137,7 @@ def grown_seed(field: VectorField, centre: ArrayLike, radius: float) -> Seed:
         headings = unit_rows(headings - flow * (headings * flow).sum(axis=1, keepdims=True))
         headings[~flow.any(axis=1)] = 0.0
         tips.append(tips[-1] + step * headings)
-    path = np.array(tips)
+    path = np.array(tips, float)
     return Seed(np.concatenate([path[:0:-1, 0], path[:, 1]]))
 
 
@@ -204,7 +204,7 @@ def _sample_near_data(locator: Locator, corners: np.ndarray, spacing: float, roo
     steps = np.diff(corners, axis=0)
     margin = spacing + 1e-3 * locator.diagonal
     with np.errstate(all="ignore"):
-        bounds = np.array([locator.low - margin - starts, locator.high + margin - starts]) / steps
+        bounds = np.array([locator.low - margin - starts, locator.high + margin - starts], float) / steps
     enter = np.fmax.reduce(bounds.min(axis=0), axis=1).clip(0.0, 1.0)
     leave = np.fmin.reduce(bounds.max(axis=0), axis=1).clip(enter, 1.0)
     sizes = lengths(steps)
@@ -215,12 +215,12 @@ def _sample_near_data(locator: Locator, corners: np.ndarray, spacing: float, roo
     # Each segment gives its start, and then samples from where it enters the box to where it leaves.
     offsets = offsets_of(counts.astype(np.int64) + 2)
     segment = owners_of(offsets)
-    place = np.arange(offsets[-1]) - offsets[segment] - 1
+    place = np.arange(offsets[-1], dtype=np.int64) - offsets[segment] - 1
     along = np.where(place < 0, 0.0, enter[segment] + (leave - enter)[segment] * place / np.maximum(counts, 1)[segment])
     keep = (place < 0) | ((along > 0.0) & (along < 1.0 - 1e-12))
     segment = segment[keep]
     along = along[keep]
-    distances = np.append(0.0, np.cumsum(sizes))
+    distances = np.append(0.0, np.cumsum(sizes, dtype=float))
     points = np.concatenate([starts[segment] + along[:, None] * steps[segment], corners[-1:]])
     return points, np.append((distances[segment] + along * sizes[segment]) / distances[-1], 1.0)
 

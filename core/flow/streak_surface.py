@@ -63,7 +63,9 @@ class StreakSurface(UnsteadySurface):
         with np.errstate(invalid="ignore"):
             defined = VectorField(field.locator, 0 * field.compiled.vectors + np.array(_ANY_WAY, np.float32))
         stretches = clip_finely(defined, self.seeds, options.edge_length)
-        distances = [np.append(0.0, np.cumsum(lengths(np.diff(each.points, axis=0)))) for each in stretches]
+        distances = [
+            np.append(0.0, np.cumsum(lengths(np.diff(each.points, axis=0)), dtype=float)) for each in stretches
+        ]
         edge_length = min(options.edge_length, field.locator.diagonal)
         if not edge_length:
             edge_length = natural_edge_length(field.locator, max(along[-1] for along in distances))
@@ -77,7 +79,7 @@ class StreakSurface(UnsteadySurface):
         ]
         if not rows:
             raise InputError("the seed is too short to sweep any area. Lengthen it, or lower Edge Length.")
-        firsts = np.cumsum([0, *(len(row) for row, _ in rows)])
+        firsts = np.cumsum([0, *(len(row) for row, _ in rows)], dtype=np.int64)
         self._row = join_records([row for row, _ in rows])
         self._links = np.concatenate([links + first for (_, links), first in zip(rows, firsts, strict=False)])
         self._state = StreakState(self.start, self._released(self.start), np.empty((0, 3), np.int32))
@@ -141,7 +143,8 @@ class StreakSurface(UnsteadySurface):
         rows = [self._released(each) for each in np.linspace(state.time, time, new_rows + 1)[1:-1]]
         count = len(state.particles) + len(rows) * width
         # Each link ab of a new row makes two triangles with the same link of the row before.
-        a, b = np.add.outer(np.arange(len(state.particles), count + 1, width), self._links).reshape(-1, 2).T
+        row_starts = np.arange(len(state.particles), count + 1, width, dtype=np.int64)
+        a, b = np.add.outer(row_starts, self._links).reshape(-1, 2).T
         strip = np.column_stack([a, b, b - width, a, b - width, a - width]).reshape(-1, 3).astype(np.int32)
         particles = join_records([state.particles, *rows, last])
         mesh = new_particle_mesh(particles, np.concatenate([state.triangles, strip]), count + 8 * width, state.twins)
@@ -161,7 +164,7 @@ class StreakSurface(UnsteadySurface):
             kept = _used(triangles, len(particles), count, width)
             twins = NO_TWINS
         new_ids = np.empty(len(particles), np.int32)
-        new_ids[kept] = np.arange(len(kept))
+        new_ids[kept] = np.arange(len(kept), dtype=np.int64)
         return StreakState(time, particles.take(kept), new_ids.take(triangles), exhausted, strain_rate, twins)
 
 
@@ -170,7 +173,7 @@ def _used(triangles: np.ndarray, count: int, row_start: int, width: int) -> np.n
     used = np.zeros(count, bool)
     used.put(triangles, True)
     used[row_start : row_start + width] = False
-    return np.append(np.flatnonzero(used), np.arange(row_start, row_start + width))
+    return np.append(np.flatnonzero(used), np.arange(row_start, row_start + width, dtype=np.int64))
 
 
 def _row_along(stretch: Stretch, distances: np.ndarray, edge_length: float) -> tuple[np.ndarray, np.ndarray]:
@@ -187,7 +190,7 @@ def _row_along(stretch: Stretch, distances: np.ndarray, edge_length: float) -> t
     row["size"] = min(edge_length, wanted[1])
     row["seed_id"] = stretch.seed_id
     row["pinned"] = True
-    return row, np.column_stack([np.arange(edges), np.arange(1, edges + 1) % len(row)])
+    return row, np.column_stack([np.arange(edges, dtype=np.int64), np.arange(1, edges + 1, dtype=np.int64) % len(row)])
 
 
 @kernel

@@ -19,7 +19,7 @@ def merged_ids(points: np.ndarray) -> np.ndarray:
     order = np.lexsort(points.T)
     ids = np.zeros(len(points), np.int64)
     is_new = (points[order[1:]] != points[order[:-1]]).any(axis=1)
-    ids[order[1:]] = np.cumsum(is_new)
+    ids[order[1:]] = np.cumsum(is_new, dtype=np.int64)
     return ids
 
 

@@ -14,7 +14,7 @@ def offsets_of(sizes: np.ndarray) -> np.ndarray:
 
 def owners_of(offsets: np.ndarray) -> np.ndarray:
     """Return the number of the run that each item is in."""
-    return np.repeat(np.arange(len(offsets) - 1), np.diff(offsets))
+    return np.repeat(np.arange(len(offsets) - 1, dtype=np.int64), np.diff(offsets))
 
 
 def take_runs(offsets: np.ndarray, runs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -22,7 +22,7 @@ def take_runs(offsets: np.ndarray, runs: np.ndarray) -> tuple[np.ndarray, np.nda
     sizes = offsets[runs + 1] - offsets[runs]
     taken = offsets_of(sizes)
     items = np.repeat(offsets[runs] - taken[:-1], sizes)
-    items += np.arange(taken[-1])
+    items += np.arange(taken[-1], dtype=np.int64)
     return items, taken
 
 

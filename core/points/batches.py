@@ -16,7 +16,7 @@ from strandline.core.threads import run_chunks, thread_count
 _SMALLEST_BATCH = 1 << 11
 _LARGEST_BATCH = 1 << 17
 _MAX_BITS = 6
-_SPREAD = np.array([int(f"{cell:b}", 8) for cell in range(1 << _MAX_BITS)])
+_SPREAD = np.array([int(f"{cell:b}", 8) for cell in range(1 << _MAX_BITS)], np.int64)
 """Each number with two zeros put between its bits: one axis of a Morton code."""
 
 

@@ -49,13 +49,13 @@ class DensityPeaks:
         self.radius = radius or _usual_radius(places)
         self.density = _density(places, self.radius, kernel, progress.stage(0.0, 0.6, "Measuring density"))
         self._by_density = order = np.argsort(-self.density, kind="stable")
-        self.parents = np.full(len(places), -1)
+        self.parents = np.full(len(places), -1, np.int64)
         self.delta = np.zeros(len(places))
         sorted_points = places[order]
         # In this order, the denser points of each are those that come before it.
         stage = progress.stage(0.6, 1.0, "Finding denser points")
         index = PointIndex(sorted_points, method)
-        denser, self.delta[order] = index.nearest(sorted_points, np.arange(len(order)), stage)
+        denser, self.delta[order] = index.nearest(sorted_points, np.arange(len(order), dtype=np.int64), stage)
         self.parents[order[1:]] = order[denser[1:]]
         if len(places):
             self.delta[order[0]] = np.linalg.norm(sorted_points - sorted_points[0], axis=1).max()
@@ -80,10 +80,10 @@ class DensityPeaks:
         A point's cluster is the place in `centres` of the first centre in its chain of parents.
         """
         roots = self.parents.copy()
-        labels = np.full(len(self.parents), -1)
+        labels = np.full(len(self.parents), -1, np.int64)
         roots[self._by_density[:1]] = self._by_density[:1]
         roots[centres] = centres
-        labels[centres] = np.arange(len(centres))
+        labels[centres] = np.arange(len(centres), dtype=np.int64)
         while True:  # each round doubles how far up its chain a point has got
             higher = roots[roots]
             if np.array_equal(higher, roots):

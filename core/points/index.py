@@ -78,7 +78,7 @@ class PointIndex:
         places = as_finite_points(queries, "queries")
         limits = self._limits(first, len(places))
         if len(self) == 0 or len(places) == 0:
-            return np.full(len(places), -1), np.full(len(places), np.inf)
+            return np.full(len(places), -1, np.int64), np.full(len(places), np.inf)
         order = self.order if limits.min() >= len(self) else "Given"
         table = None
         if self.method == "Query Table" or (self.method == "Automatic" and self._table_pays(order, places, limits)):
@@ -108,7 +108,7 @@ class PointIndex:
         if 0 in shape:
             return np.empty(shape, np.int64), np.empty(shape)
         tree = self.tree
-        found = Answers(np.empty(shape, np.int64), np.full(shape, NO_BOUND))
+        found = Answers(np.empty(shape, np.int64), np.full(shape, NO_BOUND, float))
         run_batches(lambda rows: search_several(tree, new_walk(tree), places, rows, found), places)
         return found.ids, np.sqrt(found.squared_distances)
 
@@ -117,11 +117,11 @@ class PointIndex:
         limits = as_integers(np.atleast_1d(len(self) if first is None else first), "first")
         if len(limits) not in (1, count) or (limits < 0).any():
             raise InputError(f"first must be one number or {count}, and not negative.")
-        return limits if len(limits) == count else np.full(count, limits[0])
+        return limits if len(limits) == count else np.full(count, limits[0], np.int64)
 
     def _table_pays(self, order: str, queries: np.ndarray, limits: np.ndarray) -> bool:
         """Judge by the work that the kd-tree does on a few of the queries, which grows with their distance."""
-        rows = np.arange(min(_PROBES, len(queries) // 16 + 1))
+        rows = np.arange(min(_PROBES, len(queries) // 16 + 1), dtype=np.int64)
         probes = np.random.default_rng(0).integers(len(queries), size=len(rows))
         visits = _search_tree(self.tree, queries[probes], limits[probes], rows, new_answers(len(rows)))
         saving = (visits / len(rows) - _TABLE_QUERY_COST) * len(queries) / thread_count()  # the build has one thread
@@ -134,7 +134,7 @@ class PointIndex:
         patient = self.method != "Automatic"
         if order == "Spatial Rounds":
             return build_table(self.points, spatial_rounds(self.tree.order), None, patient, progress)
-        ids = np.arange(len(self))
+        ids = np.arange(len(self), dtype=np.int64)
         sequence = ids if order == "Given" else farthest_point_sampling(self.points, len(self))[0]
         ordered = self.points[sequence]
         hints = PointIndex(ordered, "KD-Tree").nearest(ordered, first=ids)[0]

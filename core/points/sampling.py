@@ -43,7 +43,7 @@ def farthest_point_sampling(
         stop = min(done + _CHUNK, count)
         done = sample(tree, gaps, places, done, stop, found)
         if done < stop:  # only copies of the samples are left
-            unused = np.delete(np.arange(len(places)), found.ids[:done])
+            unused = np.delete(np.arange(len(places), dtype=np.int64), found.ids[:done])
             found.ids[done:] = unused[: count - done]
             break
     return found.ids, np.sqrt(found.squared_distances)

@@ -42,7 +42,8 @@ class Shape:
     def of_points(cls, points: ArrayLike) -> Shape:
         """Make a shape in which each of the (n, 3) `points` is a part."""
         places = as_finite_points(points)
-        return cls(np.repeat(places[:, None], 3, axis=1), np.full(len(places), POINT, np.uint8), np.arange(len(places)))
+        parts = np.arange(len(places), dtype=np.int64)
+        return cls(np.repeat(places[:, None], 3, axis=1), np.full(len(places), POINT, np.uint8), parts)
 
     @classmethod
     def of_curves(cls, points: ArrayLike, offsets: ArrayLike) -> Shape:
@@ -53,7 +54,7 @@ class Shape:
         places = as_finite_points(points)
         starts = as_offsets(offsets, len(places))
         owners = owners_of(starts)
-        samples = np.arange(len(places))
+        samples = np.arange(len(places), dtype=np.int64)
         ends = np.minimum(samples + 1, starts[owners + 1] - 1)
         keep = (ends > samples) | (samples == starts[owners])
         corners = places[np.column_stack([samples, ends, ends])[keep]]
@@ -78,7 +79,7 @@ class Shape:
     def union(cls, shapes: list[Shape]) -> Shape:
         """Make one shape that has all the parts of `shapes`, in their order."""
         shapes = [cls.of_points([]), *shapes]
-        firsts = offsets_of(np.array([shape.part_count for shape in shapes]))
+        firsts = offsets_of(np.array([shape.part_count for shape in shapes], np.int64))
         parts = [shape.parts + first for shape, first in zip(shapes, firsts, strict=False)]
         corners = [shape.corners for shape in shapes]
         kinds = [shape.kinds for shape in shapes]

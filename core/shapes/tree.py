@@ -32,7 +32,7 @@ class ShapeTree(NamedTuple):
 
 def build_shape_tree(corners: np.ndarray, corner_counts: np.ndarray, solids: np.ndarray) -> ShapeTree:
     """Build the tree of at least one primitive. The arguments are as in `ShapeTree`, in any order of primitives."""
-    order = np.arange(len(corners))
+    order = np.arange(len(corners), dtype=np.int64)
     if len(corners) > _LEAF:
         centres = corners.mean(axis=1)
         centres -= centres[0]

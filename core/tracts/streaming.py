@@ -42,7 +42,7 @@ def collect(fibres: Iterator[Any], subset: Subset, expected: int, progress: Prog
             sizes += [len(fibre[0]) for fibre in chosen]
         progress(min(1.0, seen / max(1, min(expected, wanted.stop))))
     columns = [np.concatenate(column, dtype=np.float32) for column in zip(*batches, strict=True)]
-    ids = wanted.start + wanted.step * np.arange(len(sizes))
+    ids = wanted.start + wanted.step * np.arange(len(sizes), dtype=np.int64)
     total = seen if seen < wanted.stop else None
     return Collected(columns, offsets_of(np.array(sizes, np.int64)), ids, total)
 

@@ -39,7 +39,7 @@ class Header:
         if header.voxel_to_rasmm is not None:
             # These raise if the values are not numbers of the right shape.
             np.array(header.voxel_to_rasmm, float).reshape(4, 4)
-            np.array(header.dimensions, int).reshape(3)
+            np.array(header.dimensions, np.int64).reshape(3)
         return header
 
     def grid(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -48,7 +48,7 @@ class Header:
         A header that has none makes up a grid of about 100 voxels a side round the (n, 3) `points`.
         """
         if self.voxel_to_rasmm is not None:
-            return np.array(self.voxel_to_rasmm, np.float32), np.array(self.dimensions)
+            return np.array(self.voxel_to_rasmm, np.float32), np.array(self.dimensions, np.int64)
         low = high = np.zeros(3)
         if len(points):
             low, high = points.min(axis=0), points.max(axis=0)
@@ -56,7 +56,7 @@ class Header:
         voxel = 2.0 ** math.ceil(math.log2(least_voxel)) if least_voxel else 1.0
         affine = np.diag([voxel, voxel, voxel, 1.0])
         affine[:3, 3] = np.floor(low / voxel) * voxel
-        return affine.astype(np.float32), np.ceil((high - affine[:3, 3]) / voxel).astype(int) + 1
+        return affine.astype(np.float32), np.ceil((high - affine[:3, 3]) / voxel).astype(np.int64) + 1
 
 
 @dataclass

@@ -137,7 +137,7 @@ def _take(trx: Any, subset: Subset) -> Tractogram:
     if offsets[0] != 0 or (np.diff(offsets) < 0).any():
         raise BadFile("its offsets do not rise from 0 to the number of points")
     wanted = subset.ids(count)
-    ids = np.arange(wanted.start, wanted.stop, wanted.step)
+    ids = np.arange(wanted.start, wanted.stop, wanted.step, dtype=np.int64)
     samples: slice | np.ndarray = slice(None)
     if len(ids) < count:
         samples, offsets = take_runs(offsets, ids)

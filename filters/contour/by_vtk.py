@@ -78,7 +78,7 @@ def mixed_polydata(request: Request, surfaces: list[Isosurface], other_cells: li
     for cells in whole.cells:
         used[cells] = True
     kept = np.flatnonzero(used)
-    new_ids = np.cumsum(used) - 1
+    new_ids = np.cumsum(used, dtype=np.int64) - 1
 
     result = vtkPolyData()
     fills: list[Fill] = []
@@ -140,8 +140,8 @@ def _contour_cells(request: Request, isovalue: float, cells: np.ndarray) -> tupl
     vertices = cells_of(contour.GetVerts(), len(points))[1].reshape(-1, 1)
     segments = cells_of(contour.GetLines(), len(points))[1].reshape(-1, 2)
     triangles = cells_of(contour.GetPolys(), len(points))[1].reshape(-1, 3)
-    places = view(contour.GetCellData().GetArray("place")) if contour.GetNumberOfCells() else np.empty(0, int)
-    places_by_kind = np.split(places, np.cumsum([len(vertices), len(segments)]))
+    places = view(contour.GetCellData().GetArray("place")) if contour.GetNumberOfCells() else np.empty(0, np.int64)
+    places_by_kind = np.split(places, np.cumsum([len(vertices), len(segments)], dtype=np.int64))
     if len(triangles):
         uphill = view(contour.GetPointData().GetArray("uphill"))
         triangles = _facing_down(points, triangles, uphill, places_by_kind[2])
@@ -158,7 +158,7 @@ def _grid_to_contour(
     Its point arrays are "height" above the isovalue, "uphill", and `arrays` under the names "0", "1" and so on. Its
     cell array "place" counts the cells.
     """
-    numbered = with_only(request.block, [to_vtk(np.arange(request.block.GetNumberOfPoints()), "point")])
+    numbered = with_only(request.block, [to_vtk(np.arange(request.block.GetNumberOfPoints(), dtype=np.int64), "point")])
     grid = extract_cells(numbered, cells)
     point_ids = view(grid.GetPointData().GetArray("point"))
     corners = points_of(grid).astype(float)
@@ -168,7 +168,7 @@ def _grid_to_contour(
     grid.GetCellData().RemoveArray(GHOSTS)
     # Where the height is zero on an edge, height times position interpolates to a vector along the edge, pointing up.
     add_arrays(grid.GetPointData(), height=height, uphill=height[:, None] * (corners - corners[0]))
-    add_arrays(grid.GetCellData(), place=np.arange(len(cells)))
+    add_arrays(grid.GetCellData(), place=np.arange(len(cells), dtype=np.int64))
     for number, array in enumerate(arrays):  # integers too, which are rounded afterwards
         grid.GetPointData().AddArray(to_vtk(view(array)[point_ids].astype(float), str(number)))
     return grid, point_ids
@@ -208,7 +208,7 @@ def _keeping(part: LevelSet, masks: list[np.ndarray]) -> LevelSet:
 def _stack(parts: list[LevelSet]) -> LevelSet:
     if len(parts) == 1:
         return parts[0]
-    firsts = np.cumsum([0, *(len(part.points) for part in parts)]).tolist()
+    firsts = np.cumsum([0, *(len(part.points) for part in parts)], dtype=np.int64).tolist()
     arrays = [blank_like(array, firsts[-1]) for array in parts[0].arrays]
     for part, first in zip(parts, firsts, strict=False):
         for whole, array in zip(arrays, part.arrays, strict=True):

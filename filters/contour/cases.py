@@ -17,11 +17,13 @@ _SPACING = 4
 def contour_triangles(shape: CellShape) -> dict[int, Triangles]:
     """Contour a row of reference cells, one in each case, and read off which edges each triangle joins."""
     size = len(shape.corners)
-    cases = np.arange(1 << size)
+    cases = np.arange(1 << size, dtype=np.int64)
     row = vtkUnstructuredGrid()
     row.SetPoints(make_points((shape.corners + cases[:, None, None] * [_SPACING, 0, 0]).reshape(-1, 3)))
-    row.SetCells(shape.cell_type, make_cells(np.arange(len(cases) + 1) * size, np.arange(len(cases) * size)))
-    is_high = (cases[:, None] >> np.arange(size)) & 1  # bit i of a case says whether corner i is above the isovalue
+    offsets = np.arange(len(cases) + 1, dtype=np.int64) * size
+    row.SetCells(shape.cell_type, make_cells(offsets, np.arange(offsets[-1], dtype=np.int64)))
+    # Bit i of a case says whether corner i is above the isovalue.
+    is_high = (cases[:, None] >> np.arange(size, dtype=np.int64)) & 1
     row.GetPointData().SetScalars(to_vtk(is_high.ravel().astype(float), "high"))
     contour = vtkContourFilter()
     contour.SetValue(0, 0.5)

@@ -45,7 +45,7 @@ def check_extent(data: vtkDataSet) -> None:
     """Refuse a structured grid that has fewer or more coordinates than its extent says."""
     if isinstance(data, vtkStructuredGrid):
         counts = [data.GetNumberOfPoints()]
-        expected = [int(np.prod(point_dimensions(data)))]
+        expected = [int(np.prod(point_dimensions(data), dtype=np.int64))]
     elif isinstance(data, vtkRectilinearGrid):
         counts = [0 if axis is None else axis.GetNumberOfTuples() for axis in axis_coordinates(data)]
         expected = list(point_dimensions(data))

@@ -22,7 +22,7 @@ def stacked_attributes(blocks: Sequence[vtkDataSet], association: int, cache: Ca
     counts = [block.GetNumberOfElements(association) for block in blocks]
     stamps = [stamp(*arrays_of(part)) for part in parts]
     key = "stacked arrays", association, *map(data_key, blocks), *stamps
-    return cache.get(key, lambda: _stack(parts, np.cumsum([0, *counts]).tolist()))
+    return cache.get(key, lambda: _stack(parts, np.cumsum([0, *counts], dtype=np.int64).tolist()))
 
 
 def _stack(parts: Sequence[vtkDataSetAttributes], starts: list[int]) -> vtkDataSetAttributes:

@@ -68,7 +68,7 @@ def _lattice_block(data: vtkDataSet, hidden_points: np.ndarray | None, hidden: n
     counts = point_dimensions(data)
     if hidden_points is not None:  # a cell is hidden if any of its corners is
         touched = hidden_points.reshape(counts[::-1])
-        for axis in np.flatnonzero(np.array(touched.shape) > 1):
+        for axis in np.flatnonzero(np.array(touched.shape, np.int64) > 1):
             touched = np.delete(touched, 0, axis) | np.delete(touched, -1, axis)
         hidden = touched.ravel() if hidden is None else hidden | touched.ravel()
     if isinstance(data, vtkRectilinearGrid):
@@ -101,8 +101,8 @@ def _unstructured_cells(grid: vtkUnstructuredGrid, planar: bool) -> tuple[np.nda
         others &= ~short_cells_of(grid)
     if not others.any():
         return cells, False
-    add_arrays(grid.GetPointData(), Id=np.arange(grid.GetNumberOfPoints()))
-    add_arrays(grid.GetCellData(), Id=np.arange(grid.GetNumberOfCells()))
+    add_arrays(grid.GetPointData(), Id=np.arange(grid.GetNumberOfPoints(), dtype=np.int64))
+    add_arrays(grid.GetCellData(), Id=np.arange(grid.GetNumberOfCells(), dtype=np.int64))
     pieces = run_stock(vtkDataSetTriangleFilter(), extract_cells(grid, np.flatnonzero(others)))
     if pieces.GetNumberOfCells() == 0:
         return cells, True

@@ -27,7 +27,7 @@ def surface_polydata(surface: Surface, flow: FlowInput, cache: Cache) -> vtkPoly
         point_data.SetActiveNormals("Normals")
     add_arrays(point_data, SeedParameter=surface.records["parameter"])
     pass_field_data(flow.source, result)
-    add_arrays(result.GetFieldData(), EdgeLength=np.array([surface.rules.edge_length]))
+    add_arrays(result.GetFieldData(), EdgeLength=np.array([surface.rules.edge_length], float))
     return result
 
 
@@ -48,7 +48,8 @@ def _mesh(surface: Surface) -> vtkPolyData:
     is_quad = is_corner[:, 3]
     mesh.SetPolys(make_cells(offsets_of(3 + is_quad), surface.cells[is_corner]))
     if len(surface.points) and not len(surface.cells):  # it has not left its seed yet
-        mesh.SetVerts(make_cells(np.arange(len(surface.points) + 1), np.arange(len(surface.points))))
+        offsets = np.arange(len(surface.points) + 1, dtype=np.int64)
+        mesh.SetVerts(make_cells(offsets, offsets[:-1]))
     return mesh
 
 

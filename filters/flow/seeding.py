@@ -115,6 +115,6 @@ def _facing(flow: FlowInput, centre: ArrayLike) -> np.ndarray:
     """The axis of a circle that has no Normal: that of planar data, or else the flow at its centre."""
     if flow.field.locator.normal is not None:
         return flow.field.locator.normal
-    vectors = flow.field.probe(np.array([centre]))[0]
+    vectors = flow.field.probe(np.array([centre], float))[0]
     velocity = np.nan_to_num(vectors[0], posinf=0.0, neginf=0.0)
-    return velocity if velocity.any() else np.array([0.0, 0.0, 1.0])
+    return velocity if velocity.any() else np.array([0.0, 0.0, 1.0], float)

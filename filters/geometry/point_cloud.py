@@ -63,7 +63,7 @@ def read_cloud(algorithm: Algorithm, source: vtkDataObject | None, role: str = "
         points = as_points(np.concatenate([np.empty((0, 3)), *map(points_of, blocks)]))
         finite = finite_rows(points)
         if finite is None:
-            return points, np.arange(len(points))
+            return points, np.arange(len(points), dtype=np.int64)
         return points[finite], np.flatnonzero(finite)
 
     points, ids = algorithm.cache.get(("points", key), read)
@@ -111,7 +111,7 @@ def with_results(
     extended = [shallow_copy(block) for block in cloud.blocks]
     for block, own in zip(extended, point_slices(extended), strict=True):
         for array in arrays:
-            part = array if len(extended) == 1 else take_array(array, np.arange(own.start, own.stop))
+            part = array if len(extended) == 1 else take_array(array, np.arange(own.start, own.stop, dtype=np.int64))
             block.GetPointData().AddArray(part)
         if active:
             block.GetPointData().SetActiveScalars(active)

@@ -37,7 +37,7 @@ def _polydata_without(data: vtkPolyData, dropped: np.ndarray) -> vtkPolyData:
     result = vtkPolyData()
     kept_points = np.flatnonzero(used)
     result.SetPoints(make_points(points_of(data).take(kept_points, axis=0)))
-    new_ids = np.cumsum(used) - 1
+    new_ids = np.cumsum(used, dtype=np.int64) - 1
     setters = result.SetVerts, result.SetLines, result.SetPolys, result.SetStrips
     for set_cells, (offsets, point_ids) in zip(setters, kinds, strict=True):
         set_cells(make_cells(offsets, new_ids[point_ids]))

@@ -132,7 +132,8 @@ def read_lines(algorithm: Algorithm, source: vtkDataObject, join: bool) -> Lines
     layout = cache.get(layout_key, lambda: Layout(local.blocks, join, global_ids))
 
     other_cells = sum(block.data.GetNumberOfCells() for block in given) - len(layout.piece_cells)
-    curves, other_cells, skipped = team.total(np.array([len(layout.curves), other_cells, layout.skipped_points]))
+    counts = np.array([len(layout.curves), other_cells, layout.skipped_points], np.int64)
+    curves, other_cells, skipped = team.total(counts)
     if curves == 0:
         raise InputError(
             "the input has no lines. Use it on streamlines or a tractogram, and apply Tube or Ribbon afterwards."

@@ -56,7 +56,7 @@ class Layout:
 
         # Where the input is one cell per curve already, its own arrays serve. Their stamps then key the index,
         # so a filter downstream of one that kept all curves finds the same index.
-        self.same_points = np.array_equal(self.point_ids, np.arange(len(pieces.points)))
+        self.same_points = np.array_equal(self.point_ids, np.arange(len(pieces.points), dtype=np.int64))
         self.same_cells = len(self.first_cells) == len(piece_cells) and not self.other_cells
         is_one_polydata = len(blocks) == 1 and isinstance(blocks[0].data, vtkPolyData)
         if self.same_points and self.same_cells and is_one_polydata:
@@ -71,7 +71,7 @@ class Layout:
             return values
         count = self._input_point_count
         uses = np.bincount(self.point_ids, minlength=count)
-        columns = values.reshape(len(values), int(np.prod(values.shape[1:]))).T
+        columns = values.reshape(len(values), int(np.prod(values.shape[1:], dtype=np.int64))).T
         sums = np.column_stack([np.bincount(self.point_ids, column, count) for column in columns])
         means = (sums / np.maximum(uses, 1)[:, None]).astype(values.dtype).reshape(count, *values.shape[1:])
         # A curve lists only one of the two points at a joint, which may be either. The other takes its value.
@@ -98,8 +98,8 @@ class Layout:
     @cached_property
     def _sample_of_point(self) -> np.ndarray:
         """For each input point, a sample that lies at it, or -1."""
-        samples = np.full(self._input_point_count, -1)
-        samples[self.point_ids] = np.arange(len(self.point_ids))
+        samples = np.full(self._input_point_count, -1, np.int64)
+        samples[self.point_ids] = np.arange(len(self.point_ids), dtype=np.int64)
         for point, partner in (self._joints.T, self._joints.T[::-1]):
             is_unlisted = samples[point] < 0
             samples[point[is_unlisted]] = samples[partner[is_unlisted]]

@@ -150,5 +150,5 @@ def _given_opacity(lines: Lines) -> np.ndarray | None:
     else:
         opacity = np.ones(len(lines.curves.points), np.float32)
     # Clip shortens the odd vector where it cuts a sharp bend, and that is no fading.
-    faint, count = lines.team.total(np.array([np.count_nonzero(opacity < 0.5), len(opacity)]))
+    faint, count = lines.team.total(np.array([np.count_nonzero(opacity < 0.5), len(opacity)], np.int64))
     return opacity if faint > 0.01 * count else None

@@ -75,7 +75,7 @@ def read_line_cells(blocks: list[Leaf]) -> LineCells:
         _end_to_end([part.connectivity for part in parts]),
         offsets_of(_end_to_end([part.sizes for part in parts])),
         labels,
-        _end_to_end([np.full(len(part.sizes), part.is_traced) for part in parts]),
+        _end_to_end([np.full(len(part.sizes), part.is_traced, bool) for part in parts]),
         times,
     )
     all_have_ids = all(part.guides.curve_ids is not None for part in parts if len(part.sizes))

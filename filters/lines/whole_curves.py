@@ -38,7 +38,7 @@ class WholeCurves:
         self._route: Redistribution | None = None
         self._cell_route: Redistribution | None = None
         self.blocks = given
-        self.global_cell_ids = self._first_cell + np.arange(self._cell_count)
+        self.global_cell_ids = self._first_cell + np.arange(self._cell_count, dtype=np.int64)
         has_seeds = any(block.data.GetCellData().HasArray("SeedIds") for block in given)
         if join and team.size > 1 and any(team.share(has_seeds)):
             self._exchange_by_seed(given)
@@ -73,7 +73,7 @@ class WholeCurves:
         for block in given:
             cells, offsets, connectivity = line_cells(block.data)
             seeds = guides_of(block.data).seed_ids
-            owners = np.full(len(cells), team.rank) if seeds is None else labels_at(seeds, cells) % team.size
+            owners = np.full(len(cells), team.rank, np.int64) if seeds is None else labels_at(seeds, cells) % team.size
             for rank in np.unique(owners).tolist():
                 chosen = np.flatnonzero(owners == rank)
                 places, chosen_offsets = take_runs(offsets, chosen)

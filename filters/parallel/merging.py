@@ -80,7 +80,7 @@ class _Tiling:
 
     def __init__(self, pieces: list[vtkDataSet]) -> None:
         self._pieces = pieces
-        extents = np.array([piece.GetExtent() for piece in pieces])
+        extents = np.array([piece.GetExtent() for piece in pieces], np.int64)
         low = extents[:, ::2].min(axis=0)
         high = extents[:, 1::2].max(axis=0)
         self.extent = np.column_stack([low, high]).ravel().tolist()
@@ -89,14 +89,14 @@ class _Tiling:
 
     def count(self, association: int) -> int:
         """The number of points or cells in the whole."""
-        return int(_shape(self._dimensions, association).prod())
+        return int(_shape(self._dimensions, association).prod(dtype=np.int64))
 
     def paste(self, parts: list[vtkDataArray], association: int) -> vtkDataArray:
         """A point or cell array of the whole, from that of each piece."""
         array = blank_like(parts[0], self.count(association))
         grid = view(array).reshape(*_shape(self._dimensions, association)[::-1], -1)  # x runs fastest
         for piece, start, part in zip(self._pieces, self._starts, parts, strict=True):
-            stop = start + _shape(np.array(point_dimensions(piece)), association)
+            stop = start + _shape(np.array(point_dimensions(piece), np.int64), association)
             window = grid[start[2] : stop[2], start[1] : stop[1], start[0] : stop[0]]
             window[...] = view(part).reshape(window.shape)
         return array

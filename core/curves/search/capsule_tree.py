@@ -104,7 +104,7 @@ def build_capsule_tree(curves: CurveSet, progress: Progress = SILENT) -> Capsule
     bulges = pieces.bulges[order]
     run_chunks(lambda start, stop: _fill_leaves(tree, bulges, start, stop), leaf_count, 2048, progress.stage(0.7, 1.0))
     for start, size in zip(tree.level_starts, level_sizes[:-1], strict=False):
-        children = np.arange(size)
+        children = np.arange(size, dtype=np.int64)
         level = boxes[start : start + size]
         corners = np.hstack([level[:, :3].min(axis=2), level[:, 3:].max(axis=2)])
         boxes[start + size + children // WIDTH, :, children % WIDTH] = corners

@@ -44,4 +44,6 @@ def typical_distances(curves: CurveSet, k: int) -> tuple[float, float]:
 
 def _spread(count: int) -> np.ndarray:
     """Pick up to `_SAMPLES` numbers below `count`: at random, since an even stride can fall in step with curves."""
-    return np.arange(count) if count <= _SAMPLES else np.random.default_rng(0).integers(count, size=_SAMPLES)
+    if count <= _SAMPLES:
+        return np.arange(count, dtype=np.int64)
+    return np.random.default_rng(0).integers(count, size=_SAMPLES)

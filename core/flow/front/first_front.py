@@ -46,7 +46,7 @@ def first_fronts(
     fronts = []
     first = 0
     for chain in chains:
-        chain["point"] = np.arange(first, first + len(chain))
+        chain["point"] = np.arange(first, first + len(chain), dtype=np.int64)
         own = points[first : first + len(chain)]
         for name in ("position", "parameter", "seed_id"):
             own[name] = chain[name]
@@ -68,10 +68,10 @@ def first_fronts(
 
 def _place_vertices(field: VectorField, stretch: Stretch, rules: SurfaceRules) -> np.ndarray:
     """Vertices along a stretch: at its ends and corners, and closer together where the flow or the seed turns."""
-    distances = np.append(0.0, np.cumsum(lengths(np.diff(stretch.points, axis=0))))
+    distances = np.append(0.0, np.cumsum(lengths(np.diff(stretch.points, axis=0)), dtype=float))
     sizes = _sizes_along(stretch, distances, rules)
     # Places along the stretch are measured in edges of the size that is wanted there.
-    edges = np.append(0.0, np.cumsum(np.diff(distances) * 2.0 / (sizes[1:] + sizes[:-1])))
+    edges = np.append(0.0, np.cumsum(np.diff(distances) * 2.0 / (sizes[1:] + sizes[:-1]), dtype=float))
     wanted = _vertex_places(stretch, edges)
 
     positions = np.column_stack([np.interp(wanted, edges, column) for column in stretch.points.T])

@@ -47,7 +47,7 @@ def new_particle_mesh(
 ) -> ParticleMesh:
     """A copy of a mesh, with room for `spare` more particles. `twins` are those of its first triangles, if known."""
     corners = np.empty(triangles.size + 6 * spare, np.int32)
-    counts = np.array([len(particles), triangles.size])
+    counts = np.array([len(particles), triangles.size], np.int64)
     fans = np.empty((4, MAX_NEIGHBOURS + 1), np.int32)
     mesh = ParticleMesh(np.empty(len(particles) + spare, PARTICLE), corners, np.empty_like(corners), counts, fans)
     mesh.particles[: len(particles)].view(np.uint8)[:] = particles.view(np.uint8)
@@ -84,7 +84,7 @@ def without_slivers(points: np.ndarray, cells: np.ndarray) -> np.ndarray:
     particles = np.zeros(len(ids), PARTICLE)
     particles["position"] = points["position"][ids]
     particles["pinned"] = pinned[ids]
-    mesh = new_particle_mesh(particles, (np.cumsum(near) - 1)[triangles], 0)
+    mesh = new_particle_mesh(particles, (np.cumsum(near, dtype=np.int64) - 1)[triangles], 0)
     for _ in range(_PASSES):
         improve(mesh)
     return np.concatenate([cells.compress(~chosen, axis=0), as_cells(ids[triangles_of(mesh)])])

@@ -111,7 +111,7 @@ def lattice_of(field: AnalyticField, resolution: int) -> Lattice:
     solid = sizes > 0
     # A long box gets more points along its length, up to four times as many.
     step = max(np.exp(np.log(sizes[solid]).mean()), sizes.max() / 4) / (resolution - 1)
-    cells = np.where(solid, np.maximum(np.floor(sizes / step + 1e-6), 1), 0).astype(int)
+    cells = np.where(solid, np.maximum(np.floor(sizes / step + 1e-6), 1), 0).astype(np.int64)
     work = field.terms * math.prod((cells + 1).tolist())
     if work > MAX_WORK:
         raise InputError(
@@ -124,7 +124,7 @@ def lattice_of(field: AnalyticField, resolution: int) -> Lattice:
 
 def sample_on_lattice(field: AnalyticField, lattice: Lattice, time: float, progress: Progress = SILENT) -> np.ndarray:
     """The (points, 3) float32 velocities, with x running fastest."""
-    x, y, z = (start + step * np.arange(count) for start, step, count in zip(*lattice, strict=True))
+    x, y, z = (start + step * np.arange(count, dtype=np.int64) for start, step, count in zip(*lattice, strict=True))
     velocities = np.empty((len(z), len(y), len(x), 3), np.float32)
     for layer, height in enumerate(z):
         with np.errstate(over="ignore"):

@@ -26,7 +26,7 @@ CELL = np.dtype(
     ],
     align=True,
 )
-FACES = np.array([[0, 3, 4, 7], [1, 2, 5, 6], [0, 1, 4, 5], [2, 3, 6, 7], [0, 1, 2, 3], [4, 5, 6, 7]])
+FACES = np.array([[0, 3, 4, 7], [1, 2, 5, 6], [0, 1, 4, 5], [2, 3, 6, 7], [0, 1, 2, 3], [4, 5, 6, 7]], np.int64)
 """The corners at r = 0, r = 1, s = 0, s = 1, t = 0 and t = 1. The second is also the slanted face of a simplex."""
 
 _NEWTON_STEPS = 12

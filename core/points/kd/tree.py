@@ -47,7 +47,7 @@ def item_tree(centres: np.ndarray, items: np.ndarray, corner_count: int) -> KdTr
     sizes = [-(-len(items) // WIDTH)]  # the number of leaves, then of the nodes in each level
     while len(sizes) == 1 or sizes[-1] > 1:
         sizes.append(-(-sizes[-1] // WIDTH))
-    starts = offsets_of(np.array(sizes[1:]))
+    starts = offsets_of(np.array(sizes[1:], np.int64))
     nodes = aligned_rows(starts[-1], NODE_ROWS)
     leaves = aligned_rows(sizes[0], items.shape[1] + 1)
     nodes[:] = np.inf

@@ -21,7 +21,7 @@ MAX_POINTS = 20_000_000
 MAX_NEIGHBOURS = 64
 """On average. Surfaces and volumes need about 15; points on a few curves need a share of all the others."""
 
-_GHOSTS = GHOST_DISTANCE * np.array([[1.0, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1]])
+_GHOSTS = GHOST_DISTANCE * np.array([[1, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1]], float)
 _TETS_PER_POINT = 24
 _SPARE = 1 << 16
 _MAX_RIM = 2048
@@ -77,7 +77,7 @@ def insert_in_order(
         np.zeros(capacity, np.int32),
         np.zeros(count + 4, np.int32),
         np.empty(capacity, np.int32),
-        np.array([1, 0, 0]),
+        np.array([1, 0, 0], np.int64),
     )
     mesh.tets[0] = *range(count, count + 4), -1, -1, -1, -1
     cavity = _Cavity(

@@ -15,7 +15,7 @@ from strandline.core.kernels.jit import helper
 from strandline.core.kernels.vectors import Vector, cross, dot, subtract
 
 SMALLEST = 2.0**-150
-FACES = np.array([[1, 3, 2], [0, 2, 3], [0, 3, 1], [0, 1, 2]])
+FACES = np.array([[1, 3, 2], [0, 2, 3], [0, 3, 1], [0, 1, 2]], np.int64)
 """The face opposite each corner of a tetrahedron, ordered so that the corner is on its positive side."""
 
 # Squares of twice the relative error bounds, with the determinants' terms bounded by the lengths of their rows.

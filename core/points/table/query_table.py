@@ -54,7 +54,7 @@ def build_table(
     if arrivals is None:
         return None
     ids = order.astype(np.int64)
-    copies = np.flatnonzero(arrivals.originals != np.arange(len(points)))
+    copies = np.flatnonzero(arrivals.originals != np.arange(len(points), dtype=np.int64))
     np.minimum.at(ids, arrivals.originals[copies], ids[copies])
     starts = offsets_of(np.bincount(arrivals.neighbours, minlength=len(points)))
     entries = np.empty(len(arrivals.neighbours), np.int32)
@@ -70,7 +70,7 @@ def spatial_rounds(order: np.ndarray) -> np.ndarray:
     coins = np.random.default_rng(0)
     rounds = []
     while len(order) > 1:
-        pairs = np.arange(0, len(order) - 1, 2)
+        pairs = np.arange(0, len(order) - 1, 2, dtype=np.int64)
         winners = pairs + coins.integers(2, size=len(pairs))
         rounds.append(np.concatenate([order[winners ^ 1], order[2 * len(pairs) :]]))
         order = order[winners]
