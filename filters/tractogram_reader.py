@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from vtkmodules.vtkCommonCore import vtkInformation
@@ -11,15 +11,15 @@ from vtkmodules.vtkCommonDataModel import vtkMultiBlockDataSet, vtkPolyData
 from vtkmodules.vtkCommonExecutionModel import vtkAlgorithm
 
 from strandline.core.curves.curve_set import CurveSet
-from strandline.core.progress import Progress
-from strandline.core.tracts.files import read_tracts
-from strandline.core.tracts.tractogram import Subset
+from strandline.core.tracts.files import count_fibres, read_contents
+from strandline.core.tracts.tractogram import Subset, Tractogram
 from strandline.filters.algorithm import Algorithm
 from strandline.filters.arrays import add_arrays, make_polylines, points_of, to_vtk
 from strandline.filters.lines.colours import new_colours
 from strandline.filters.lines.input import read_lines
 from strandline.filters.lines.look import SHADING, add_source_look
 from strandline.filters.lines.tract_header import attach_header
+from strandline.filters.lines.tract_ids import number_fibres
 
 
 @dataclass(frozen=True)
@@ -30,16 +30,30 @@ class Settings:
     AmbientOcclusion: bool
 
 
+class _File(NamedTuple):
+    """What this rank has loaded of one file."""
+
+    data: vtkPolyData
+    fibres: CurveSet  # the curves of its cells
+    ids: np.ndarray  # their indices among all fibres of all files
+
+
 class TractogramReader(Algorithm):
     settings: Settings
     input_count = 0
 
     def compute(self) -> vtkPolyData | None:
-        paths = self.settings.FileName
-        if len(paths) == 1:
-            result, fibres = self._read(paths[0], self.progress.stage(0.0, 1.0, "Reading fibres"))
+        files = self._read_all(self.settings.FileName)
+        if files:
+            number_fibres(self, [file.data for file in files], [file.ids for file in files])
+        if len(files) == 1:
+            result, fibres = files[0].data, files[0].fibres
         else:
-            lines = read_lines(self, self._read_all(paths), join=False)
+            blocks = vtkMultiBlockDataSet()
+            for number, file in enumerate(files):
+                add_arrays(file.data.GetCellData(), FileIndex=np.full(len(file.ids), number, np.int32))
+                blocks.SetBlock(number, file.data)
+            lines = read_lines(self, blocks, join=False)
             if lines is None:
                 return None
             result, fibres = lines.polydata(), lines.curves
@@ -49,29 +63,29 @@ class TractogramReader(Algorithm):
     def SetFileName(self, path: str) -> None:
         self.store("FileName", (path,))
 
-    def _read_all(self, paths: tuple[str, ...]) -> vtkMultiBlockDataSet:
-        files = vtkMultiBlockDataSet()
-        for number, path in enumerate(paths):
-            progress = self.progress.stage(number / len(paths), (number + 1) / len(paths), "Reading fibres")
-            fibres, _ = self._read(path, progress)
-            add_arrays(fibres.GetCellData(), FileIndex=np.full(fibres.GetNumberOfCells(), number, np.int32))
-            files.SetBlock(number, fibres)
-        return files
-
-    def _read(self, path: str, progress: Progress) -> tuple[vtkPolyData, CurveSet]:
-        """A file's fibres, as polydata and as the curves of its cells."""
+    def _read_all(self, paths: tuple[str, ...]) -> list[_File]:
         settings = self.settings
         subset = Subset(settings.Stride, settings.MaximumNumberOfFibers or 0, self.team.rank, self.team.size)
-        tracts = read_tracts(path, subset, progress)
-        for warning in tracts.warnings:
-            self.warn(f"{path}: {warning}.")
+        files = []
+        first_id = 0
+        for number, path in enumerate(paths):
+            progress = self.progress.stage(number / len(paths), (number + 1) / len(paths), "Reading fibres")
+            tracts, total = read_contents(path, subset, progress)
+            files.append(self._converted(path, tracts, first_id))
+            if number + 1 < len(paths):
+                first_id += count_fibres(path, progress) if total is None else total
+        return files
 
+    def _converted(self, path: str, tracts: Tractogram, first_id: int) -> _File:
         fibres = CurveSet(tracts.points, tracts.offsets)
         filled = np.diff(fibres.offsets) > 0
-        if fibres.skipped:
-            self.warn(f"{path}: skipped {fibres.skipped:,} points that are not finite.")
-        if not filled.all():
-            fibres.offsets = fibres.offsets[np.append(filled, True)]
+        for warning in tracts.warnings:
+            self.warn(f"{path}: {warning}.")
+        if skipped := self.team.total(fibres.skipped):
+            self.warn(f"{path}: skipped {skipped:,} points that are not finite.")
+        if empty := self.team.total(np.count_nonzero(np.diff(tracts.offsets) == 0)):
+            self.warn(f"{path}: skipped {empty:,} fibres without points.")
+        fibres.offsets = fibres.offsets[np.append(filled, True)]
         result = make_polylines(fibres.points, fibres.offsets)
         fibres.points = points_of(result)  # the other copy can then go before the look is allocated
         for name, values in tracts.point_arrays.items():
@@ -82,13 +96,9 @@ class TractogramReader(Algorithm):
             result.GetPointData().AddArray(to_vtk(values, name))
         for name, values in tracts.fibre_arrays.items():
             result.GetCellData().AddArray(to_vtk(values[filled], name))
-        assert tracts.fibre_ids is not None
-        ids = tracts.fibre_ids[filled]
-        differ_from_cell_ids = self.team.size > 1 or (ids != np.arange(len(ids), dtype=np.int64)).any()
-        if differ_from_cell_ids and "CurveId" not in tracts.fibre_arrays:
-            add_arrays(result.GetCellData(), CurveId=ids)
         attach_header(result, tracts.header)
-        return result, fibres
+        assert tracts.fibre_ids is not None
+        return _File(result, fibres, first_id + tracts.fibre_ids[filled])
 
     def RequestInformation(self, request: vtkInformation, inputs: Any, outputs: Any) -> int:
         outputs.GetInformationObject(0).Set(vtkAlgorithm.CAN_HANDLE_PIECE_REQUEST(), 1)

@@ -28,6 +28,7 @@
       <Hints>
         <ReaderFactory extensions="trk trk.gz tck trx TRK TRK.GZ TRK.gz TCK TRX Trk Tck Trx"
                        file_description="Tractogram Files"/>
+        <ReaderFactory extensions="trx TRX Trx" is_directory="1" file_description="TRX Folders"/>
         <Representation view="RenderView" port="0" type="StrandlineShadedLinesRepresentation"/>
         <RepresentationType view="RenderView" port="0" type="Shaded Lines"/>
       </Hints>

@@ -23,6 +23,18 @@
           of it as one curve. Fibres that merely touch stay apart.
         </Documentation>
       </IntVectorProperty>
+      <IntVectorProperty name="InputSpace" label="Input Space" command="SetInputSpace"
+                         number_of_elements="1" default_values="0">
+        <EnumerationDomain name="enum">
+          <Entry value="0" text="Automatic"/>
+          <Entry value="1" text="RAS"/>
+          <Entry value="2" text="LPS"/>
+        </EnumerationDomain>
+        <Documentation>
+          The space that the lines are in. Those in LPS are turned into the RAS of tractogram files. Automatic follows
+          what 3D Slicer declares in its files, and otherwise takes RAS.
+        </Documentation>
+      </IntVectorProperty>
       <Hints>
         <Property name="Input" show="0"/>
         <Property name="FileName" show="0"/>

@@ -1,1 +1,1 @@
-"""Tractogram files, over nibabel and trx-python. Points are in RAS+ world millimetres."""
+"""Tractogram files. Points are in RAS+ world millimetres."""

@@ -2,23 +2,24 @@
 
 from __future__ import annotations
 
+import errno
 import os
-import shutil
-import tempfile
-import warnings
+import sys
 from dataclasses import replace
 
 import numpy as np
 
 from strandline.core.checks import as_offsets, as_points, finite_rows
-from strandline.core.errors import Aborted, InputError
+from strandline.core.errors import InputError
 from strandline.core.progress import SILENT, Progress
-from strandline.core.tracts import tck, trk, trx
-from strandline.core.tracts.tractogram import BadFile, Subset, Tractogram
+from strandline.core.tracts import tck, trk, trk_header, trx
+from strandline.core.tracts.replacing import replacing
+from strandline.core.tracts.tractogram import BadFile, Contents, Subset, Tractogram, header_fault
 
 EXTENSIONS = (".trk", ".trk.gz", ".tck", ".trx")
-_SIGNS = {".trk": trk.MAGIC, ".tck": tck.MAGIC, ".trx": trx.MAGIC}
+_SIGNS = {".trk": trk_header.MAGIC, ".tck": tck.MAGIC, ".trx": trx.MAGIC}
 _READERS = {".trk": trk.read_trk, ".tck": tck.read_tck, ".trx": trx.read_trx}
+_WRITERS = {".trk": trk.write_trk, ".trk.gz": trk.write_trk_gz, ".tck": tck.write_tck, ".trx": trx.write_trx}
 _ALL = Subset()
 _LARGEST_COORDINATE = 1e38  # about the limit of float32
 
@@ -28,61 +29,93 @@ def read_tracts(path: str | os.PathLike[str], subset: Subset = _ALL, progress: P
 
     The result has (n, 3) points in RAS+ millimetres, and (fibres + 1,) offsets.
     """
-    path = os.fspath(path)
-    kind = _extension(path).removesuffix(".gz")
-    subset.ids()  # refuses a wrong subset here, where the file is not blamed for it
+    return _without_empty_fibres(read_contents(os.fspath(path), subset, progress).tracts)
+
+
+def read_contents(path: str, subset: Subset, progress: Progress) -> Contents:
+    """`read_tracts` with the fibres that have no points. Only what a reader finds wrong is blamed on the file."""
+    is_folder = os.path.isfile(os.path.join(path, "header.json"))
+    kind = ".trx" if is_folder else _extension(path).removesuffix(".gz")
     try:
-        _check_kind(path, kind)
-        with warnings.catch_warnings(), np.errstate(all="ignore"):
-            warnings.simplefilter("ignore")  # nibabel's notes on the defaults that it assumes
-            tracts = _READERS[kind](path, subset, progress)
-    except (Aborted, MemoryError):
-        raise
+        if not is_folder:
+            _check_kind(path, kind)
+        with np.errstate(all="ignore"):
+            return _READERS[kind](path, subset, progress)
     except ImportError as error:
         raise InputError(_missing_package(error)) from None
-    except Exception as error:  # the libraries raise all sorts on damaged files
-        if _is_missing_private_name(error):
-            raise
+    except (BadFile, OSError) as error:
         raise InputError(f"cannot read {path}: {_cause(error)}.") from None
-    return _without_empty_fibres(tracts)
 
 
-def write_tracts(path: str | os.PathLike[str], tracts: Tractogram) -> list[str]:
+def count_fibres(path: str, progress: Progress) -> int:
+    """How many fibres a file holds, whatever its header says."""
+    return read_contents(path, Subset(stride=sys.maxsize), progress).total or 0
+
+
+def write_tracts(path: str | os.PathLike[str], tracts: Tractogram, progress: Progress = SILENT) -> list[str]:
     """Write a `Tractogram` with (n, 3) points, in the format that the path's extension names.
 
     The whole file is written, or the old one stays as it was. Returns a list of what the format cannot hold.
     """
     path = os.fspath(path)
-    kind = _extension(path)
-    points = as_points(tracts.points, keep_single=True)
-    tracts = _without_empty_fibres(replace(tracts, points=points, offsets=as_offsets(tracts.offsets, len(points))))
-    if finite_rows(points) is not None or (points.size and np.abs(points).max() > _LARGEST_COORDINATE):
-        raise InputError(f"cannot write {path}: some points are not finite in float32.")
-    target = os.path.realpath(path)
+    write = _WRITERS[_extension(path)]
     try:
-        if os.path.exists(target) and not (os.path.isfile(target) and os.access(target, os.W_OK)):
-            raise BadFile("it is read-only, or not a file")
-        with tempfile.TemporaryDirectory(prefix=".strandline-", dir=os.path.dirname(target)) as folder:
-            draft = os.path.join(folder, "draft")
-            if kind.startswith(".trk"):
-                lost = trk.write_trk(draft, tracts, compress=kind == ".trk.gz")
-            elif kind == ".tck":
-                lost = tck.write_tck(draft, tracts)
-            else:
-                lost = trx.write_trx(draft, tracts)
-            with open(draft, "rb+") as file:
-                os.fsync(file.fileno())
-            if os.path.exists(target):
-                shutil.copymode(target, draft)
-            os.replace(draft, target)
+        tracts = _without_empty_fibres(_checked(tracts))
+    except InputError as error:
+        raise InputError(f"cannot write {path}: {error}") from None
+    try:
+        with replacing(path) as file, np.errstate(all="ignore"):
+            lost = write(file, tracts, progress)
+            progress(1.0)  # the last chance to abort
     except ImportError as error:
         raise InputError(_missing_package(error)) from None
-    except Exception as error:
+    except BadFile as error:
         raise InputError(f"cannot write {path}: {_cause(error)}. Any earlier file is untouched.") from None
+    except OSError as error:
+        cure = "Free some space, or choose" if error.errno in (errno.ENOSPC, errno.EDQUOT) else "Choose"
+        raise InputError(
+            f"cannot write {path}: {_cause(error)}. {cure} another place. Any earlier file is untouched."
+        ) from None
     return lost
 
 
+def _checked(tracts: Tractogram) -> Tractogram:
+    """`tracts` with arrays of the shapes and types that the writers rely on."""
+    if not isinstance(tracts, Tractogram):
+        raise InputError(f"the fibres are a {type(tracts).__name__}. Pass a Tractogram.")
+    points = as_points(tracts.points, keep_single=True)
+    offsets = as_offsets(tracts.offsets, len(points))
+    if finite_rows(points) is not None or (points.size and max(points.max(), -points.min()) > _LARGEST_COORDINATE):
+        raise InputError("some points are not finite in float32.")
+    if fault := header_fault(tracts.header):
+        raise InputError(f"{fault}. Correct the header, or leave it out.")
+    point_arrays = _checked_arrays(tracts.point_arrays, len(points), "point")
+    fibre_arrays = _checked_arrays(tracts.fibre_arrays, len(offsets) - 1, "fibre")
+    return Tractogram(points, offsets, point_arrays, fibre_arrays, tracts.header)
+
+
+def _checked_arrays(arrays: dict[str, np.ndarray], count: int, kind: str) -> dict[str, np.ndarray]:
+    if not isinstance(arrays, dict) or not all(isinstance(name, str) and name for name in arrays):
+        raise InputError(f"the {kind} arrays must be a dictionary whose keys are names.")
+    checked = {}
+    for name, given in arrays.items():
+        try:
+            values = np.asarray(given)
+        except ValueError:
+            raise InputError(f"the rows of the {kind} array {name!r} differ in length.") from None
+        is_numbers = values.dtype.kind in "biuf" and values.itemsize <= 8
+        if not is_numbers or values.ndim not in (1, 2) or len(values) != count or 0 in values.shape[1:]:
+            raise InputError(
+                f"the {kind} array {name!r} is {values.shape} of {values.dtype}. "
+                f"Give it a row of numbers for each of the {count:,} {kind}s."
+            )
+        checked[name] = values[:, None] if values.ndim == 1 else values
+    return checked
+
+
 def _extension(path: str) -> str:
+    if "\0" in path:
+        raise InputError(f"the name {path!r} has a zero byte. Choose another.")
     for extension in EXTENSIONS:
         if path.lower().endswith(extension):
             return extension
@@ -91,7 +124,7 @@ def _extension(path: str) -> str:
 
 def _check_kind(path: str, kind: str) -> None:
     if os.path.exists(path) and not os.path.isfile(path):
-        raise BadFile("it is not a regular file")
+        raise BadFile("it is not a regular file, nor a TRX folder with a header.json")
     with open(path, "rb") as file:
         start = file.read(64)
     if not start:
@@ -103,22 +136,14 @@ def _check_kind(path: str, kind: str) -> None:
             raise BadFile(f"it is a {other} file with the wrong extension; rename it")
 
 
-def _is_missing_private_name(error: Exception) -> bool:
-    """Whether a library has dropped a private name that the readers use. That is never the fault of the file."""
-    return isinstance(error, AttributeError) and (error.name or "").startswith("_")
-
-
 def _cause(error: Exception) -> str:
     if isinstance(error, OSError) and error.strerror:
         return error.strerror.lower()
-    text = " ".join(str(error).split())[:200].rstrip(".")
-    if isinstance(error, BadFile):
-        return text
-    return f"it is truncated or damaged ({text or type(error).__name__})"
+    return " ".join(str(error).split())[:300].rstrip(".")
 
 
 def _missing_package(error: ImportError) -> str:
-    return f"{error}. Start ParaView with the `strandline` command, or install nibabel and trx-python for its Python."
+    return f"{error}. Start ParaView with the `strandline` command, or install nibabel for its Python."
 
 
 def _without_empty_fibres(tracts: Tractogram) -> Tractogram:

@@ -1,10 +1,10 @@
-"""Collects fibres from nibabel's one-at-a-time readers, holding only those that are wanted."""
+"""Goes through a file's fibres a block at a time, so that only the wanted ones are held, and Abort can land."""
 
 from __future__ import annotations
 
+import io
 from collections.abc import Iterator
-from itertools import islice
-from typing import Any, NamedTuple
+from itertools import pairwise
 
 import numpy as np
 
@@ -12,43 +12,57 @@ from strandline.core.indexing.runs import offsets_of
 from strandline.core.progress import Progress
 from strandline.core.tracts.tractogram import Subset
 
-_BATCH = 4096
+BLOCK_BYTES = 1 << 22
+_BATCH = 1 << 17  # the points that are written at a time
 
 
-class Collected(NamedTuple):
-    columns: list[np.ndarray]  # each of a fibre's arrays, end to end; empty if there is no fibre
-    offsets: np.ndarray
-    ids: np.ndarray
-    seen: int | None  # how many fibres the file has, if it was read to its end
+class Picker:
+    """Counts the fibres of a file as they pass, and says which of them a `Subset` wants."""
+
+    def __init__(self, subset: Subset) -> None:
+        self._wanted = subset.ids()
+        self._sizes = [np.empty(0, np.int64)]
+        self.seen = 0
+
+    @property
+    def still_to_see(self) -> int:
+        """How many more fibres can matter."""
+        return max(0, self._wanted.stop - self.seen)
+
+    def pick(self, sizes: np.ndarray) -> slice:
+        """Take the numbers of points of the next fibres, and return which of those fibres are wanted."""
+        first = self._wanted.start - self.seen
+        if first < 0:
+            first %= self._wanted.step
+        chosen = slice(first, self.still_to_see, self._wanted.step)
+        self._sizes.append(sizes[chosen])
+        self.seen += len(sizes)
+        return chosen
+
+    def offsets(self) -> np.ndarray:
+        """The offsets of the wanted fibres so far, end to end."""
+        return offsets_of(np.concatenate(self._sizes))
+
+    def ids(self) -> np.ndarray:
+        """The indices in the file of the wanted fibres so far."""
+        return ids_in(self._wanted[: sum(map(len, self._sizes))])
 
 
-def collect(fibres: Iterator[Any], subset: Subset, expected: int, progress: Progress) -> Collected:
-    """Gather the fibres of `subset`. `fibres` yields tuples of arrays, the first of which holds the points."""
-    wanted = subset.ids()
-    batches: list[list[np.ndarray]] = []
-    sizes: list[int] = []
-    seen = 0
-    while seen < wanted.stop:
-        batch = list(islice(fibres, min(_BATCH, wanted.stop - seen)))
-        if not batch:
-            break
-        first_wanted = wanted.start - seen
-        if first_wanted < 0:
-            first_wanted %= wanted.step
-        chosen = batch[first_wanted :: wanted.step]
-        seen += len(batch)
-        if chosen:
-            batches.append([_joined(arrays) for arrays in zip(*chosen, strict=True)])
-            sizes += [len(fibre[0]) for fibre in chosen]
-        progress(min(1.0, seen / max(1, min(expected, wanted.stop))))
-    columns = [np.concatenate(column, dtype=np.float32) for column in zip(*batches, strict=True)]
-    ids = wanted.start + wanted.step * np.arange(len(sizes), dtype=np.int64)
-    total = seen if seen < wanted.stop else None
-    return Collected(columns, offsets_of(np.array(sizes, np.int64)), ids, total)
+def ids_in(ids: range) -> np.ndarray:
+    """A range as an array. Its step may be too large for an integer array if it has only one item."""
+    return ids.start + np.arange(len(ids), dtype=np.int64) * (ids.step if len(ids) > 1 else 1)
 
 
-def _joined(arrays: tuple[np.ndarray, ...]) -> np.ndarray:
-    # Most files have no arrays beside the points, and joining a million empty ones is not free.
-    if arrays[0].shape[-1] == 0:
-        return arrays[0]
-    return np.concatenate(arrays)
+def extended(rest: np.ndarray, file: io.BufferedIOBase) -> np.ndarray:
+    """The bytes `rest` and the file's next block, which grows with them so that a huge fibre takes few rounds."""
+    block = np.empty(len(rest) + max(BLOCK_BYTES, len(rest)), np.uint8)
+    block[: len(rest)] = rest
+    return block[: len(rest) + file.readinto(block[len(rest) :].data)]
+
+
+def batches(offsets: np.ndarray, progress: Progress) -> Iterator[tuple[slice, slice]]:
+    """Slices of the fibres, and of their points, to write at a time."""
+    cuts = np.searchsorted(offsets, np.arange(0, offsets[-1], _BATCH, dtype=np.int64))
+    for first, stop in pairwise(np.unique(np.append(cuts, len(offsets) - 1)).tolist()):
+        progress(offsets[first] / offsets[-1])
+        yield slice(first, stop), slice(offsets[first], offsets[stop])

@@ -6,13 +6,20 @@ import json
 import math
 import sys
 from dataclasses import asdict, dataclass, field
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from strandline.core.errors import InputError
 
+MAX_EXPANSION = 1040
+"""Deflate cannot shrink anything by more than this."""
+
 _DEFAULT_VOXELS = 128  # the most along the longest side of a grid that is made up
+_SMALLEST_VOXEL = 2.0**-120  # near the least of float32
+_POINTS_AT_A_TIME = 1 << 17
+_GRID_TOLERANCE = 1e-3  # of a voxel, for points that were rounded on the grid's face
 
 
 @dataclass
@@ -36,10 +43,8 @@ class Header:
         """Read a header from JSON text. Raises ValueError or TypeError if it is not what `to_json` writes."""
         known = json.loads(text)
         header = cls(**{name: known[name] for name in cls.__dataclass_fields__ if name in known})
-        if header.voxel_to_rasmm is not None:
-            # These raise if the values are not numbers of the right shape.
-            np.array(header.voxel_to_rasmm, float).reshape(4, 4)
-            np.array(header.dimensions, np.int64).reshape(3)
+        if fault := header_fault(header):
+            raise ValueError(fault)
         return header
 
     def grid(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -48,12 +53,16 @@ class Header:
         A header that has none makes up a grid of about 100 voxels a side round the (n, 3) `points`.
         """
         if self.voxel_to_rasmm is not None:
-            return np.array(self.voxel_to_rasmm, np.float32), np.array(self.dimensions, np.int64)
+            matrix = np.array(self.voxel_to_rasmm, np.float32).reshape(4, 4)
+            return matrix, np.array(self.dimensions, np.float64).astype(np.int64).reshape(3)
         low = high = np.zeros(3)
         if len(points):
-            low, high = points.min(axis=0), points.max(axis=0)
-        least_voxel = float((high.astype(float) - low).max()) / _DEFAULT_VOXELS
-        voxel = 2.0 ** math.ceil(math.log2(least_voxel)) if least_voxel else 1.0
+            low = np.array([column.min() for column in points.T], np.float64)
+            high = np.array([column.max() for column in points.T], np.float64)
+        least_voxel = float((high - low).max()) / _DEFAULT_VOXELS or 1.0
+        # The grid's corner is a whole number of voxels from the origin, and float32 must hold it exactly.
+        least_voxel = max(least_voxel, float(np.abs(low).max()) / 2**23, _SMALLEST_VOXEL)
+        voxel = 2.0 ** math.ceil(math.log2(least_voxel))
         affine = np.diag([voxel, voxel, voxel, 1.0])
         affine[:3, 3] = np.floor(low / voxel) * voxel
         return affine.astype(np.float32), np.ceil((high - affine[:3, 3]) / voxel).astype(np.int64) + 1
@@ -81,14 +90,17 @@ class Tractogram:
     warnings: list[str] = field(default_factory=list)
 
     def sequence(self, values: np.ndarray) -> Any:
-        """Wrap (n, components) values, a row for each point, as a nibabel `ArraySequence` of fibres, without a copy."""
+        """Copy (n, components) values, a row for each point, into a nibabel `ArraySequence` of fibres."""
         from nibabel.streamlines import ArraySequence
 
-        sequence = ArraySequence()
-        sequence._data = values
-        sequence._offsets = self.offsets[:-1]
-        sequence._lengths = np.diff(self.offsets)
-        return sequence
+        return ArraySequence([values[start:stop] for start, stop in pairwise(self.offsets)])
+
+
+class Contents(NamedTuple):
+    """What was read from a file."""
+
+    tracts: Tractogram
+    total: int | None  # how many fibres the file holds, unless reading stopped before its end
 
 
 class Subset(NamedTuple):
@@ -114,7 +126,7 @@ class Subset(NamedTuple):
 
 
 class BadFile(Exception):
-    """Why a file cannot be read, in words that follow its name."""
+    """Why a file cannot be read or written, in words that follow its name."""
 
 
 def tidy_names(arrays: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
@@ -126,3 +138,68 @@ def tidy_names(arrays: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
             name += "_"
         tidy[name] = values
     return tidy
+
+
+def is_placing(matrix: np.ndarray) -> bool:
+    """Whether a (4, 4) matrix gives each voxel a place of its own, in the float32 that files hold it in."""
+    with np.errstate(over="ignore"):
+        single = matrix.astype(np.float32)
+    return bool(np.isfinite(single).all() and np.linalg.matrix_rank(single[:3, :3].astype(np.float64)) == 3)
+
+
+def is_voxel_order(order: object) -> bool:
+    """Whether this names a direction along each of the three axes, as "LPS" does."""
+    if not isinstance(order, str) or len(order) != 3:
+        return False
+    return all(set(order.upper()) & set(axis) for axis in ("LR", "PA", "IS"))
+
+
+def header_fault(header: Header) -> str | None:
+    """Why a header cannot be written, if it cannot."""
+    if not isinstance(header, Header):
+        return f"the header is a {type(header).__name__}"
+    if header.voxel_to_rasmm is not None:
+        matrix = _numbers(header.voxel_to_rasmm, (4, 4))
+        if matrix is None or not is_placing(matrix):
+            return "the voxel-to-world matrix is not an invertible one of 4 x 4 numbers"
+        dimensions = _numbers(header.dimensions, (3,))
+        if dimensions is None or np.abs(dimensions).max() > 2**31:
+            return "the dimensions are not three integers"
+    if header.voxel_sizes is not None:
+        sizes = _numbers(header.voxel_sizes, (3,))
+        if sizes is None or not sizes.all():
+            return "the voxel sizes are not three lengths"
+    if header.voxel_order and not is_voxel_order(header.voxel_order):
+        return "the voxel order is not three letters such as LPS"
+    try:
+        texts = [*header.groups, *header.group_data, *header.tck_fields, *header.tck_fields.values()]
+        for data in header.group_data.values():
+            texts += data
+            for kind, row in data.values():
+                np.array(row, kind).reshape(len(row))
+    except (ValueError, TypeError, AttributeError, OverflowError):
+        return "the groups, their data or the TCK fields have the wrong form"
+    return None if all(isinstance(text, str) for text in texts) else "a name or a TCK field is not text"
+
+
+def _numbers(values: Any, shape: tuple[int, ...]) -> np.ndarray | None:
+    """`values` as an array, if they are finite numbers of this shape."""
+    try:
+        array = np.array(values, np.float64).reshape(shape)
+    except (ValueError, TypeError, OverflowError):
+        return None
+    return array if np.isfinite(array).all() else None
+
+
+def count_outside_grid(tracts: Tractogram) -> int:
+    """How many points lie outside the voxels of the header's grid. Without one there are none."""
+    if tracts.header.voxel_to_rasmm is None:
+        return 0
+    matrix, dimensions = tracts.header.grid(tracts.points)
+    to_voxels = np.linalg.inv(matrix[:3, :3].astype(np.float64))
+    middle = matrix[:3, 3] + matrix[:3, :3] @ ((dimensions - 1) / 2)
+    outside = 0
+    for first in range(0, len(tracts.points), _POINTS_AT_A_TIME):
+        from_middle = to_voxels @ (tracts.points[first : first + _POINTS_AT_A_TIME] - middle).T
+        outside += int((np.abs(from_middle) > dimensions[:, None] / 2 + _GRID_TOLERANCE).any(axis=0).sum())
+    return outside

@@ -1,186 +1,208 @@
-"""TrackVis files, plain or gzipped."""
+"""TrackVis files, plain or gzipped. A fibre is a count, that many points with their scalars, and its properties."""
 
 from __future__ import annotations
 
 import gzip
 import io
 import os
-import struct
+import zlib
+from collections.abc import Callable
 from typing import IO, Any
 
 import numpy as np
 
+from strandline.core.kernels.jit import kernel
 from strandline.core.progress import Progress
-from strandline.core.tracts.streaming import collect
-from strandline.core.tracts.tractogram import BadFile, Header, Subset, Tractogram, tidy_names
+from strandline.core.tracts import trk_header
+from strandline.core.tracts.precision import lost_array_precision, lost_point_precision
+from strandline.core.tracts.streaming import Picker, batches, extended
+from strandline.core.tracts.tractogram import MAX_EXPANSION, BadFile, Contents, Subset, Tractogram
+from strandline.core.tracts.trk_header import HEADER_BYTES, MAX_ARRAYS, NAME_BYTES
 
-MAGIC = b"TRACK"
-_HEADER_BYTES = 1000
 _MAX_FIBRE_BYTES = 1 << 28
-_MAX_EXPANSION = 1040
-"""Deflate cannot shrink anything by more than this."""
-_MAX_ARRAYS = 10
 _MAX_COMPONENTS = 1000
-_NAME_BYTES = 20
 _GZIP_MAGIC = b"\x1f\x8b"
-_BUFFER_BYTES = 1 << 20
-_CHUNK = 1 << 16
 
 
-class _Bounded(io.RawIOBase):
-    """nibabel asks for as many bytes as a fibre claims to have. This refuses an absurd claim first."""
-
-    def __init__(self, file: IO[bytes], limit: int) -> None:
-        self._file = file
-        self._limit = min(limit, _MAX_FIBRE_BYTES)
-
-    def read(self, size: int = -1) -> bytes:
-        if not 0 <= size <= self._limit:
-            raise BadFile(f"a fibre claims {size:,} bytes, which cannot be right, so the file is damaged")
-        return self._file.read(size)
-
-    def seek(self, offset: int, whence: int = 0) -> int:
-        # nibabel's only other seek is a relative one after its last fibre, when nothing more is to be read.
-        if whence != os.SEEK_SET:
-            return self.tell()
-        return self._file.seek(offset, whence)
-
-    def tell(self) -> int:
-        return self._file.tell()
-
-
-def read_trk(path: str, subset: Subset, progress: Progress) -> Tractogram:
+def read_trk(path: str, subset: Subset, progress: Progress) -> Contents:
     """Read the fibres of `subset` with their arrays, and move the points from voxel space to RAS+ millimetres."""
-    from nibabel.affines import apply_affine
-    from nibabel.streamlines.trk import TrkFile, get_affine_trackvis_to_rasmm
-
+    size = os.path.getsize(path)
     with open(path, "rb") as raw:
-        is_gzip = raw.read(len(_GZIP_MAGIC)) == _GZIP_MAGIC
-    max_bytes = os.path.getsize(path)
-    if is_gzip:
-        max_bytes *= _MAX_EXPANSION
-    with _open(path, is_gzip) as file:
-        start = file.read(_HEADER_BYTES)
-        if not start.startswith(MAGIC):
-            raise BadFile("it is not a TrackVis file")
-        if len(start) < _HEADER_BYTES:
-            raise BadFile("its header is cut short")
-        fields = TrkFile._read_header(io.BytesIO(start))
-        claimed = _check_header(fields, max_bytes)
-        affine = get_affine_trackvis_to_rasmm(fields)
-        fields["nb_streamlines"] = 0  # read to the end, and compare afterwards
+
+        def report() -> None:
+            progress(raw.tell() / size)
+
+        if not raw.peek().startswith(_GZIP_MAGIC):
+            return _read(raw, size, subset, report)
         try:
-            found = collect(TrkFile._read(_Bounded(file, max_bytes), fields), subset, claimed, progress)
-        except (TypeError, struct.error):
-            raise BadFile("it ends in the middle of a fibre, so it is truncated") from None
-    if claimed and found.seen not in (None, claimed):
-        raise BadFile(f"its header says {claimed:,} fibres and it holds {found.seen:,}, so it is truncated or damaged")
-
-    points, scalars, properties = found.columns or [np.empty((0, 3), np.float32)] * 3
-    for first in range(0, len(points), _CHUNK):
-        part = slice(first, first + _CHUNK)
-        points[part] = apply_affine(affine, points[part])
-    header = Header(
-        fields["voxel_to_rasmm"].tolist(),
-        fields["dimensions"].tolist(),
-        fields["voxel_sizes"].tolist(),
-        fields["voxel_order"].decode("latin1").upper(),
-    )
-    scalars = scalars.reshape(len(points), fields["nb_scalars_per_point"])
-    properties = properties.reshape(len(found.ids), fields["nb_properties_per_streamline"])
-    point_arrays = _named(scalars, fields["scalar_name"], "scalars")
-    fibre_arrays = _named(properties, fields["property_name"], "properties")
-    return Tractogram(points, found.offsets, point_arrays, fibre_arrays, header, found.ids)
+            with gzip.GzipFile(fileobj=raw) as file:
+                return _read(file, size * MAX_EXPANSION, subset, report)
+        except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+            raise BadFile(f"it is truncated or damaged ({error})") from None
 
 
-def _open(path: str, is_gzip: bool) -> IO[bytes]:
-    if is_gzip:
-        return io.BufferedReader(gzip.open(path), _BUFFER_BYTES)
-    return open(path, "rb", _BUFFER_BYTES)
-
-
-def _check_header(fields: dict[str, Any], max_bytes: int) -> int:
-    """Refuse a header that cannot be right, and return the number of fibres that it claims."""
-    claimed = int(fields["nb_streamlines"])
-    if not 0 <= 4 * claimed <= max_bytes - _HEADER_BYTES:
+def _read(file: io.BufferedIOBase, max_bytes: int, subset: Subset, report: Callable[[], None]) -> Contents:
+    fields = trk_header.parse_fields(file.read(HEADER_BYTES))
+    claimed = int(fields["count"])
+    if not 0 <= 4 * claimed <= max_bytes - HEADER_BYTES:
         raise BadFile(f"its header claims {claimed:,} fibres, which a file of this size cannot hold")
-    for name in ("nb_scalars_per_point", "nb_properties_per_streamline"):
-        fields[name] = int(fields[name])
-        if fields[name] < 0:
-            raise BadFile("its header claims a negative number of arrays")
-    if not (np.isfinite(fields["voxel_sizes"]) & (fields["voxel_sizes"] != 0)).all():
-        raise BadFile(f"its voxel sizes are {fields['voxel_sizes'].tolist()}, so its points cannot be placed")
-    return claimed
+    header, warnings = trk_header.grid_of(fields)
+    picker = Picker(subset)
+    to_world = trk_header.stored_to_world(header)
+    points, scalars, properties = _read_fibres(file, fields, to_world, picker, max_bytes, report)
+    count = picker.seen if picker.still_to_see else None
+    if claimed and count not in (None, claimed):
+        raise BadFile(f"its header says {claimed:,} fibres and it holds {count:,}, so it is truncated or damaged")
+    point_arrays = trk_header.named_columns(scalars, fields["scalar_names"], "scalars")
+    fibre_arrays = trk_header.named_columns(properties, fields["property_names"], "properties")
+    tracts = Tractogram(points, picker.offsets(), point_arrays, fibre_arrays, header, picker.ids(), warnings)
+    return Contents(tracts, count)
 
 
-def _named(columns: np.ndarray, names: np.ndarray, rest: str) -> dict[str, np.ndarray]:
-    """Cut `columns` into arrays by the header's `names`. Columns that are left over get the name `rest`."""
-    from nibabel.streamlines.trk import HeaderError, decode_value_from_name
+def _read_fibres(
+    file: io.BufferedIOBase,
+    fields: Any,
+    to_world: np.ndarray,
+    picker: Picker,
+    max_bytes: int,
+    report: Callable[[], None],
+) -> list[np.ndarray]:
+    """The points, the scalars and the properties of the wanted fibres."""
+    row = 3 + int(fields["scalar_count"])
+    tail = int(fields["property_count"])
+    parts = [_new_columns(0, 0, row, tail)]
+    rest = np.empty(0, np.uint8)
+    while picker.still_to_see:
+        report()
+        block = extended(rest, file)
+        if len(block) == len(rest):
+            if len(rest):
+                raise BadFile("it ends in the middle of a fibre, so it is truncated")
+            break
+        words = block[: len(block) - len(block) % 4].view(fields.dtype["count"])
+        words = words.astype(np.int32, copy=False)
+        starts = np.empty(min(len(words), picker.still_to_see), np.int64)
+        found, used = _find_fibres(words, row, tail, starts)
+        starts = starts[:found]
+        sizes = words[starts].astype(np.int64)
+        chosen = picker.pick(sizes)
+        columns = _new_columns(int(sizes[chosen].sum()), len(sizes[chosen]), row, tail)
+        _copy_fibres(words.view(np.float32), starts[chosen].copy(), sizes[chosen].copy(), to_world, *columns)
+        parts.append(columns)
+        rest = block[4 * used :]
+        if picker.still_to_see and used < len(words):
+            needed = 4 * row * int(words[used])
+            if not 0 <= needed <= min(max_bytes, _MAX_FIBRE_BYTES):
+                raise BadFile(f"a fibre claims {needed:,} bytes, which cannot be right, so it is truncated or damaged")
+    return [np.concatenate(column) for column in zip(*parts, strict=True)]
 
-    arrays = {}
-    used = 0
-    for encoded in names:
-        try:
-            name, width = decode_value_from_name(encoded)
-        except (HeaderError, ValueError):  # C programs leave rubbish after the end of a name
-            name = encoded.split(b"\0")[0].decode("latin1")
-            width = 1
-        if 0 < width <= columns.shape[1] - used:
-            while name in arrays:
-                name += "_"
-            arrays[name] = columns[:, used : used + width]
-            used = used + width
-    if used < columns.shape[1]:
-        arrays[rest] = columns[:, used:]
-    return tidy_names(arrays)
+
+def _new_columns(points: int, fibres: int, row: int, tail: int) -> list[np.ndarray]:
+    return [np.empty(shape, np.float32) for shape in ((points, 3), (points, row - 3), (fibres, tail))]
 
 
-def write_trk(path: str, tracts: Tractogram, compress: bool = False) -> list[str]:
+@kernel
+def _find_fibres(words: np.ndarray, row: int, tail: int, starts: np.ndarray) -> tuple[int, int]:
+    """Fill `starts` with the places of the whole fibres in `words`. Returns their number, and where they end."""
+    found = 0
+    place = 0
+    while found < len(starts) and place < len(words) and words[place] >= 0:
+        end = place + 1 + words[place] * row + tail
+        if end > len(words):
+            break
+        starts[found] = place
+        found += 1
+        place = end
+    return found, place
+
+
+@kernel
+def _copy_fibres(
+    values: np.ndarray,
+    starts: np.ndarray,
+    sizes: np.ndarray,
+    to_world: np.ndarray,
+    points: np.ndarray,
+    scalars: np.ndarray,
+    properties: np.ndarray,
+) -> None:
+    point = 0
+    for fibre in range(len(starts)):
+        place = starts[fibre] + 1
+        for _ in range(sizes[fibre]):
+            x, y, z = values[place], values[place + 1], values[place + 2]
+            for axis in range(3):
+                turned = to_world[axis, 0] * x + to_world[axis, 1] * y + to_world[axis, 2] * z
+                points[point, axis] = turned + to_world[axis, 3]
+            for column in range(scalars.shape[1]):
+                scalars[point, column] = values[place + 3 + column]
+            place += 3 + scalars.shape[1]
+            point += 1
+        for column in range(properties.shape[1]):
+            properties[fibre, column] = values[place + column]
+
+
+def write_trk_gz(file: IO[bytes], tracts: Tractogram, progress: Progress) -> list[str]:
+    """`write_trk`, through gzip."""
+    with gzip.GzipFile("", "wb", compresslevel=6, fileobj=file, mtime=0) as packed:
+        return write_trk(packed, tracts, progress)
+
+
+def write_trk(file: IO[bytes] | gzip.GzipFile, tracts: Tractogram, progress: Progress) -> list[str]:
     """Write a TrackVis file, and return what the format could not hold."""
-    from nibabel import streamlines
-    from nibabel.affines import voxel_sizes
-    from nibabel.orientations import aff2axcodes
+    scalars, lost = _storable(tracts.point_arrays)
+    properties, also_lost = _storable(tracts.fibre_arrays)
+    fields = trk_header.new_fields(tracts, scalars, properties)
+    file.write(fields.tobytes())
+    to_world = trk_header.stored_to_world(trk_header.grid_of(fields)[0])
+    turn, shift = to_world[:3, :3].T, to_world[:3, 3]
+    turn_back = np.linalg.inv(turn)
+    moved = 0.0
+    for fibres, samples in batches(tracts.offsets, progress):
+        points = tracts.points[samples]
+        stored = ((points - shift) @ turn_back).astype(np.float32)
+        if not np.isfinite(stored).all():
+            raise BadFile("some points are too far from the reference grid for float32. Save them as .trx")
+        read_back = (stored @ turn + shift).astype(np.float32)
+        moved = max(moved, float(np.abs(read_back - points).max()))
+        sizes = np.diff(tracts.offsets[fibres.start : fibres.stop + 1])
+        rows = np.hstack([stored, *(values[samples] for values in scalars.values())])
+        tails = np.hstack([np.empty((len(sizes), 0), np.float32), *(values[fibres] for values in properties.values())])
+        file.write(_records(sizes, rows, tails).data)
+    lost += also_lost + [f"the data of group {group}" for group in tracts.header.group_data]
+    return lost + lost_point_precision(tracts, moved)
 
-    affine, dimensions = tracts.header.grid(tracts.points)
-    fields = {
-        "voxel_to_rasmm": affine,
-        "dimensions": np.clip(dimensions, -32768, 32767),
-        "voxel_sizes": tracts.header.voxel_sizes or voxel_sizes(affine),
-        "voxel_order": tracts.header.voxel_order or "".join(aff2axcodes(affine)),
-    }
-    point_arrays, lost = _storable(tracts.point_arrays)
-    fibre_arrays, also_lost = _storable(tracts.fibre_arrays)
-    per_point = {name: tracts.sequence(values) for name, values in point_arrays.items()}
-    whole = streamlines.Tractogram(tracts.sequence(tracts.points), fibre_arrays, per_point, np.eye(4))
-    trk_file = streamlines.TrkFile(whole, fields)
-    if compress:
-        with io.BytesIO() as plain:  # the header is written last, which gzip cannot do
-            trk_file.save(plain)
-            with open(path, "wb") as file:
-                file.write(gzip.compress(plain.getvalue(), compresslevel=6, mtime=0))
-    else:
-        with open(path, "wb") as file:
-            trk_file.save(file)
-    return lost + also_lost + [f"the data of group {group}" for group in tracts.header.group_data]
+
+def _records(sizes: np.ndarray, rows: np.ndarray, tails: np.ndarray) -> np.ndarray:
+    """The words of fibres with these numbers of points, given a row for each point and a tail for each fibre."""
+    lengths = 1 + sizes * rows.shape[1] + tails.shape[1]
+    ends = np.cumsum(lengths, dtype=np.int64)
+    starts = ends - lengths
+    in_tails = ends[:, None] + np.arange(-tails.shape[1], 0, dtype=np.int64)
+    in_rows = np.ones(ends[-1], bool)
+    in_rows[starts] = False
+    in_rows[in_tails] = False
+    words = np.empty(ends[-1], "<f4")
+    words.view("<i4")[starts] = sizes
+    words[in_rows] = rows.ravel()
+    words[in_tails] = tails
+    return words
 
 
 def _storable(arrays: dict[str, np.ndarray]) -> tuple[dict[str, np.ndarray], list[str]]:
-    """The arrays that the format can hold, as float32, and the names of the others with the reason."""
+    """The arrays that the format can hold, as float32, and what is lost with the reason."""
     kept: dict[str, np.ndarray] = {}
     lost = []
     for name, values in arrays.items():
-        width = values.shape[1]
-        with np.errstate(over="ignore"):
-            single = values.astype(np.float32)
-        name_bytes = len(name)
-        if width > 1:  # the count is stored after the name and a zero byte
-            name_bytes += 1 + len(str(width))
-        if name_bytes > _NAME_BYTES or max(map(ord, name)) > 255:
-            lost.append(f"{name} (a name and its component count have up to {_NAME_BYTES} Latin letters)")
-        elif len(kept) == _MAX_ARRAYS or width > _MAX_COMPONENTS:
-            lost.append(f"{name} (it holds {_MAX_ARRAYS} arrays of each kind)")
-        elif values.dtype.kind != "f" and (single != values).any():
+        single = values.astype(np.float32, copy=False)
+        if trk_header.encoded_name(name, values.shape[1]) is None:
+            lost.append(f"{name} (a name and its component count have up to {NAME_BYTES} Latin letters)")
+        elif len(kept) == MAX_ARRAYS or values.shape[1] > _MAX_COMPONENTS:
+            lost.append(f"{name} (it holds {MAX_ARRAYS} arrays of each kind)")
+        elif values.dtype.kind != "f" and (single.astype(values.dtype) != values).any():
             lost.append(f"{name} (its integers do not fit float32)")
         else:
             kept[name] = single
-    return kept, lost
+            lost += lost_array_precision(name, values, single) if values.dtype.kind == "f" else []
+    # TrackVis gives each name one column, and nibabel one array. With the wide arrays last, both name the rest rightly.
+    return dict(sorted(kept.items(), key=lambda item: item[1].shape[1] > 1)), lost

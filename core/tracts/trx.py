@@ -1,203 +1,221 @@
-"""TRX archives. trx-python maps them into memory; this checks them first, and repairs the older layout."""
+"""TRX files: header.json, and a file for each array, whose name gives its number of components and its type."""
 
 from __future__ import annotations
 
 import json
-import os
 import re
-import shutil
-import tempfile
 import zipfile
-from pathlib import Path
-from typing import Any
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 
 from strandline.core.indexing.runs import take_runs
-from strandline.core.progress import Progress
-from strandline.core.tracts.tractogram import BadFile, Header, Subset, Tractogram, tidy_names
+from strandline.core.progress import SILENT, Progress
+from strandline.core.tracts import streaming
+from strandline.core.tracts.tractogram import BadFile, Contents, Header, Subset, Tractogram, header_fault, tidy_names
+from strandline.core.tracts.trx_members import Member, members_of
 
 MAGIC = b"PK"
 MAX_GROUP_BYTES = 2_000_000_000
 """Each group becomes an array with a byte per fibre."""
 
 _MEMBER = re.compile(
-    r"(?P<folder>dpv/|dps/|groups/|dpg/[^/\\.:]+/|)(?P<name>[^/\\.:]+)(\.(?P<width>\d{1,6}))?"
+    r"(?P<folder>dpv/|dps/|groups/|dpg/[^/\\.:]+/|)(?P<name>[^/\\.:]+)(\.(?P<width>[1-9][0-9]{0,5}))?"
     r"\.(?P<type>u?int(8|16|32|64)|float(16|32|64)|bit|bool)"
 )
 _MAX_HEADER_BYTES = 1 << 24
-_MAX_EXPANSION = 1040  # deflate cannot shrink anything by more than this
 _MAX_NAME_BYTES = 200
-_MAX_DISK_SHARE = 0.9  # of the free space in the temporary folder
 
 
-def read_trx(path: str, subset: Subset, progress: Progress) -> Tractogram:
+class _Array(NamedTuple):
+    """A member, and what its name says."""
+
+    kind: str  # its folder, or "positions" or "offsets"
+    name: str
+    dtype: np.dtype
+    width: int
+    member: Member
+
+    def rows(self, ids: np.ndarray | None = None, check: bool = True, progress: Progress = SILENT) -> np.ndarray:
+        values = self.member.rows(self.dtype, self.width, ids, check, progress)
+        return values.astype(self.dtype.newbyteorder("="), copy=False)
+
+
+def read_trx(path: str, subset: Subset, progress: Progress) -> Contents:
     """Read the fibres of `subset` with their arrays. Each group becomes a fibre array of 0 and 1."""
-    from trx import trx_file_memmap
-
-    with zipfile.ZipFile(path) as archive, tempfile.TemporaryDirectory(prefix="strandline-") as folder:
-        fields = _header_of(archive)
-        members, is_old = _checked_members(archive, fields, os.path.getsize(path))
-        left_out = [each.filename for each in archive.infolist() if each not in members and _is_data(each)]
-        # trx-python maps a plain archive in place, and for writing. Any other gets a temporary copy.
-        is_plain = all(each.compress_type == zipfile.ZIP_STORED and not each.extra for each in archive.infolist())
-        if is_old or left_out or not is_plain or not os.access(path, os.W_OK):
-            _unpack(archive, members, fields, is_old, Path(folder), progress.stage(0.0, 0.5))
-            path = folder
-        trx = trx_file_memmap.load(path, check_dpg=False)
-        try:
-            tracts = _take(trx, subset)
-        finally:
-            trx.close()
+    with members_of(path) as members:
+        fields = _fields_of(members)
+        count = fields["NB_STREAMLINES"]
+        arrays, left_out = _checked_arrays(members, fields["NB_VERTICES"], count)
+        tracts = _take(arrays, fields["NB_VERTICES"], count, subset, progress)
+        _add_groups(tracts, arrays, count)
+    grid = Header(fields["VOXEL_TO_RASMM"], fields["DIMENSIONS"])
+    if fault := header_fault(grid):
+        tracts.warnings.append(f"left out its reference grid, which the points do not depend on: {fault}")
+    elif grid.voxel_to_rasmm is not None:
+        matrix, dimensions = grid.grid(tracts.points)
+        tracts.header.voxel_to_rasmm, tracts.header.dimensions = matrix.tolist(), dimensions.tolist()
     if left_out:
-        tracts.warnings.append(
-            f"left out what TRX cannot name (a dot in a name, or no type): {', '.join(left_out[:5])}"
-        )
-    return tracts
+        names = ", ".join(left_out[:5])
+        tracts.warnings.append(f"left out what TRX cannot name (a dot in a name, or no type): {names}")
+    return Contents(tracts, count)
 
 
-def _is_data(member: zipfile.ZipInfo) -> bool:
-    name = member.filename
-    return not (member.is_dir() or name.endswith((".json", ".DS_Store")) or name.startswith("__MACOSX/"))
-
-
-def _header_of(archive: zipfile.ZipFile) -> dict[str, Any]:
-    if "header.json" not in archive.namelist():
-        raise BadFile("it is a zip archive without header.json at its top, so it is not a TRX file")
-    with archive.open("header.json") as file:
-        fields = json.loads(file.read(_MAX_HEADER_BYTES))
+def _fields_of(members: list[Member]) -> dict[str, Any]:
+    member = next((each for each in members if each.name == "header.json"), None)
+    if member is None:
+        raise BadFile("it has no header.json at its top, so it is not a TRX file")
+    if member.size > _MAX_HEADER_BYTES:
+        raise BadFile(f"its header.json has {member.size:,} bytes, which cannot be right")
+    text = member.rows(np.dtype(np.uint8), 1).tobytes()
+    try:
+        fields = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise BadFile(f"its header.json is damaged ({error})") from None
     for key in ("NB_VERTICES", "NB_STREAMLINES", "VOXEL_TO_RASMM", "DIMENSIONS"):
         if not isinstance(fields, dict) or key not in fields:
             raise BadFile(f"its header.json lacks {key}")
-        if key.startswith("NB_") and (not isinstance(fields[key], int) or fields[key] < 0):
-            raise BadFile(f"its header.json gives {key} as {fields[key]!r}")
+        if key.startswith("NB_") and (type(fields[key]) is not int or fields[key] < 0):
+            raise BadFile(f"its header.json gives {key} as {fields[key]!r:.40}")
     return dict(fields)
 
 
-def _checked_members(archive: zipfile.ZipFile, fields: dict[str, Any], size: int) -> tuple[list[zipfile.ZipInfo], bool]:
-    """The arrays, each of the size that the header implies; and whether the offsets lack their closing entry."""
-    points = fields["NB_VERTICES"]
-    fibres = fields["NB_STREAMLINES"]
-    members = []
-    present = set()
-    is_old = False
-    for member in archive.infolist():
-        match = _MEMBER.fullmatch(member.filename)
-        if match is None or not _is_data(member):
+def _checked_arrays(members: list[Member], points: int, fibres: int) -> tuple[list[_Array], list[str]]:
+    """The arrays, each of the size that the header implies, and the names of other members that may hold data."""
+    arrays = []
+    left_out = []
+    for member in members:
+        if member.name.endswith((".json", ".DS_Store")) or member.name.startswith("__MACOSX/"):
             continue
-        expansion = 1 if member.compress_type == zipfile.ZIP_STORED else _MAX_EXPANSION
-        if member.file_size > expansion * min(member.compress_size, size):
-            raise BadFile(f"{member.filename} claims {member.file_size:,} bytes, which this archive cannot hold")
-        row = int(match["width"] or 1) * np.dtype(match["type"].replace("bit", "bool")).itemsize
-        kind = match["folder"] or match["name"]
-        rows = {"positions": points, "dpv/": points, "offsets": fibres + 1, "dps/": fibres}.get(kind)
-        if kind == "offsets" and member.file_size == fibres * row:
-            is_old = True
-            rows = fibres
-        if rows is not None and member.file_size != rows * row:
-            raise BadFile(
-                f"{member.filename} has {member.file_size:,} bytes, where the header's {fibres:,} fibres "
-                f"and {points:,} points need {rows * row:,}"
-            )
-        if rows is not None or match["folder"]:
-            members.append(member)
-            present.add(kind)
-    if (points or fibres) and not {"positions", "offsets"} <= present:
-        raise BadFile("it lacks its positions or its offsets")
-    return members, is_old
+        match = _MEMBER.fullmatch(member.name)
+        if match is None or not (match["folder"] or match["name"] in ("positions", "offsets")):
+            left_out.append(member.name)
+            continue
+        dtype = np.dtype(match["type"].replace("bit", "bool")).newbyteorder("<")
+        array = _Array(match["folder"] or match["name"], match["name"], dtype, int(match["width"] or 1), member)
+        _check_size(array, points, fibres)
+        arrays.append(array)
+    kinds = [array.kind for array in arrays]
+    if (points or fibres) and not kinds.count("positions") == kinds.count("offsets") == 1:
+        raise BadFile("it lacks its positions or its offsets, or has them twice")
+    return arrays, left_out
 
 
-def _unpack(
-    archive: zipfile.ZipFile,
-    members: list[zipfile.ZipInfo],
-    fields: dict[str, Any],
-    is_old: bool,
-    folder: Path,
-    progress: Progress,
-) -> None:
-    needed = sum(member.file_size for member in members)
-    if needed > _MAX_DISK_SHARE * shutil.disk_usage(folder).free:
-        raise BadFile(f"unpacking it takes {needed / 1e6:,.0f} MB, more than the temporary folder has free")
-    (folder / "header.json").write_text(json.dumps(fields))
-    for done, member in enumerate(members):
-        progress(done / len(members))
-        target = archive.extract(member, folder)
-        if is_old and member.filename.startswith("offsets."):
-            dtype = np.dtype(target.rpartition(".")[2]).newbyteorder("<")
-            closing_offset = np.array(fields["NB_VERTICES"], dtype)
-            with open(target, "ab") as file:
-                file.write(closing_offset.tobytes())
+def _check_size(array: _Array, points: int, fibres: int) -> None:
+    name, size = array.member.name, array.member.size
+    if array.kind == "positions" and array.width != 3 and points:
+        raise BadFile(f"{name} does not have three components")
+    if array.kind == "offsets" and (array.width != 1 or array.dtype.kind not in "iu"):
+        raise BadFile(f"{name} is not a list of integers")
+    row = array.width * array.dtype.itemsize
+    rows = {"positions": points, "dpv/": points, "offsets": fibres + 1, "dps/": fibres}.get(array.kind, size // row)
+    lacks_closing_offset = array.kind == "offsets" and size == fibres * row  # as in older files
+    if size != rows * row and not lacks_closing_offset:
+        raise BadFile(
+            f"{name} has {size:,} bytes, where the header's {fibres:,} fibres and {points:,} points need {rows * row:,}"
+        )
 
 
-def _take(trx: Any, subset: Subset) -> Tractogram:
-    """Copy the wanted fibres out of the memory maps."""
-    total = len(trx.streamlines._data)
-    count = len(trx.streamlines._offsets)
-    offsets = np.append(np.asarray(trx.streamlines._offsets).astype(np.int64), total)
-    if offsets[0] != 0 or (np.diff(offsets) < 0).any():
+def _take(arrays: list[_Array], total: int, count: int, subset: Subset, progress: Progress) -> Tractogram:
+    """The wanted fibres, with their point and fibre arrays."""
+    offsets = next((each.rows().ravel() for each in arrays if each.kind == "offsets"), np.empty(0)).astype(np.int64)
+    if len(offsets) == count:
+        offsets = np.append(offsets, total)
+    if offsets[0] != 0 or offsets[-1] != total or (offsets[1:] < offsets[:-1]).any():
         raise BadFile("its offsets do not rise from 0 to the number of points")
-    wanted = subset.ids(count)
-    ids = np.arange(wanted.start, wanted.stop, wanted.step, dtype=np.int64)
-    samples: slice | np.ndarray = slice(None)
+    ids = streaming.ids_in(subset.ids(count))
+    samples = None
     if len(ids) < count:
         samples, offsets = take_runs(offsets, ids)
+    # Where the pieces together are the whole file, the first of them reads it all for the checksums.
+    check = subset.piece == 0 and len(subset._replace(pieces=1).ids(count)) == count
 
-    def copy(values: np.ndarray, rows: slice | np.ndarray) -> np.ndarray:
-        if values.dtype == np.float16:
-            return np.array(values[rows], np.float32)
-        return np.array(values[rows], values.dtype.newbyteorder("="))
+    found: dict[str, dict[str, np.ndarray]] = {"positions": {}, "dpv/": {}, "dps/": {}}
+    wanted = [array for array in arrays if array.kind in found]
+    for number, array in enumerate(wanted):
+        stage = progress.stage(number / len(wanted), (number + 1) / len(wanted))
+        values = array.rows(ids if array.kind == "dps/" else samples, check, stage)
+        name = array.name
+        while name in found[array.kind]:
+            name += "_"
+        found[array.kind][name] = values.astype(np.float32) if values.dtype == np.float16 else values
+    points = found["positions"].get("positions", np.empty(0, np.float32)).reshape(-1, 3)
+    return Tractogram(points, offsets, tidy_names(found["dpv/"]), tidy_names(found["dps/"]), fibre_ids=ids)
 
-    if len(trx.groups) * len(ids) > MAX_GROUP_BYTES:
-        raise BadFile(f"its {len(trx.groups):,} groups of {len(ids):,} fibres are too many to hold; load fewer fibres")
-    fibre_arrays = tidy_names({name: copy(values, ids) for name, values in trx.data_per_streamline.items()})
-    header = Header(trx.header["VOXEL_TO_RASMM"].tolist(), trx.header["DIMENSIONS"].tolist())
-    for group, members in trx.groups.items():
+
+def _add_groups(tracts: Tractogram, arrays: list[_Array], count: int) -> None:
+    groups = [array for array in arrays if array.kind == "groups/"]
+    chosen = len(tracts.offsets) - 1
+    if len(groups) * chosen > MAX_GROUP_BYTES:
+        raise BadFile(f"its {len(groups):,} groups of {chosen:,} fibres are too many to hold; load fewer fibres")
+    by_folder: dict[str, list[_Array]] = {}
+    for array in arrays:
+        by_folder.setdefault(array.kind, []).append(array)
+    for group in groups:
+        members = group.rows().ravel()
         if len(members) and (members.dtype.kind not in "iu" or members.min() < 0 or members.max() >= count):
-            raise BadFile(f"its group {group} lists a fibre that does not exist")
+            raise BadFile(f"its group {group.name} lists a fibre that does not exist")
         marks = np.zeros((count, 1), np.uint8)
-        marks[members] = 1
-        name = f"group {group}" if group in fibre_arrays else group
-        fibre_arrays[name] = marks[ids]
-        header.groups.append(name)
-        data = trx.data_per_group.get(group)
-        if data:
-            header.group_data[name] = {key: (row.dtype.name, row.ravel().tolist()) for key, row in data.items()}
-    point_arrays = tidy_names({name: copy(values._data, samples) for name, values in trx.data_per_vertex.items()})
-    points = copy(trx.streamlines._data, samples).reshape(-1, 3)
-    return Tractogram(points, offsets, point_arrays, fibre_arrays, header, ids)
+        marks[members.astype(np.int64)] = 1
+        name = "".join(letter if letter.isprintable() else "_" for letter in group.name)
+        while name in tracts.fibre_arrays:
+            name = f"group {name}"
+        tracts.fibre_arrays[name] = marks[tracts.fibre_ids]
+        tracts.header.groups.append(name)
+        if data := by_folder.get(f"dpg/{group.name}/"):
+            rows = {each.name: (each.dtype.name, each.rows().ravel().tolist()) for each in data}
+            tracts.header.group_data[name] = rows
 
 
-def write_trx(path: str, tracts: Tractogram) -> list[str]:
-    """Write a TRX file, and return what it could not hold. Arrays go in as they are, and trx-python packs them."""
-    from trx.trx_file_memmap import zip_from_folder
-
-    affine, dimensions = tracts.header.grid(tracts.points)
+def write_trx(file: IO[bytes], tracts: Tractogram, progress: Progress) -> list[str]:
+    """Write a TRX archive, and return what it could not hold. Arrays go in as they are."""
+    matrix, dimensions = tracts.header.grid(tracts.points)
     fields = {
-        "VOXEL_TO_RASMM": affine.tolist(),
+        "VOXEL_TO_RASMM": matrix.tolist(),
         "DIMENSIONS": np.clip(dimensions, 0, 65535).tolist(),
         "NB_VERTICES": len(tracts.points),
         "NB_STREAMLINES": len(tracts.offsets) - 1,
     }
+    members = {"header.json": np.frombuffer(json.dumps(fields).encode(), np.uint8)}
+    lost = []
+    for folder, name, values in _arrays_to_save(tracts):
+        width = f".{values.shape[1]}" if values.ndim > 1 and values.shape[1] > 1 else ""
+        member = f"{folder}{name}{width}.{values.dtype.name}"
+        match = _MEMBER.fullmatch(member)
+        if match and match["name"] == name and member.isprintable() and len(name.encode()) <= _MAX_NAME_BYTES:
+            members[member] = values
+        else:
+            lost.append(f"{name} (names have up to {_MAX_NAME_BYTES} letters, without dots, colons or slashes)")
+    total = sum(values.nbytes for values in members.values())
+    done = 0
+    with zipfile.ZipFile(file, "w") as archive:
+        for member, values in members.items():
+            _write_member(archive, member, values, progress.stage(done / total, (done + values.nbytes) / total))
+            done += values.nbytes
+    return lost
+
+
+def _arrays_to_save(tracts: Tractogram) -> list[tuple[str, str, np.ndarray]]:
+    """The folder, name and values of each array."""
     arrays = [("", "positions", tracts.points), ("", "offsets", tracts.offsets.astype(np.uint64))]
     arrays += [("dpv/", name, values) for name, values in tracts.point_arrays.items()]
     for name, values in tracts.fibre_arrays.items():
-        if name in tracts.header.groups:
-            arrays.append(("groups/", name, np.flatnonzero(values[:, 0]).astype(np.uint32)))
+        # A filter may have put other values under a group's name.
+        if name in tracts.header.groups and values.shape[1] == 1 and ((values == 0) | (values == 1)).all():
+            arrays.append(("groups/", name, np.flatnonzero(values).astype(np.uint32)))
             for key, (kind, row) in tracts.header.group_data.get(name, {}).items():
                 arrays.append((f"dpg/{name}/", key, np.array([row], kind)))
         else:
             arrays.append(("dps/", name, values))
-    lost = []
-    with tempfile.TemporaryDirectory(prefix=".strandline-", dir=os.path.dirname(path)) as folder:
-        Path(folder, "header.json").write_text(json.dumps(fields))
-        for place, name, values in arrays:
-            width = f".{values.shape[1]}" if values.ndim > 1 and values.shape[1] > 1 else ""
-            member = f"{place}{name}{width}.{values.dtype.name}"
-            match = _MEMBER.fullmatch(member)
-            if match is None or match["name"] != name or len(name.encode()) > _MAX_NAME_BYTES:
-                lost.append(f"{name} (names cannot have dots, colons or slashes)")
-                continue
-            Path(folder, place).mkdir(parents=True, exist_ok=True)
-            values.astype(values.dtype.newbyteorder("<"), copy=False).tofile(Path(folder, member))
-        zip_from_folder(folder, path)
-    return lost
+    return arrays
+
+
+def _write_member(archive: zipfile.ZipFile, name: str, values: np.ndarray, progress: Progress) -> None:
+    entry = zipfile.ZipInfo(name)
+    entry.file_size = values.nbytes  # by which zipfile knows whether it needs zip64
+    entry.external_attr = 0o644 << 16
+    step = max(1, streaming.BLOCK_BYTES // max(1, values[:1].nbytes))
+    with archive.open(entry, "w") as member:
+        for first in range(0, len(values), step):
+            progress(first / len(values))
+            member.write(values[first : first + step].astype(values.dtype.newbyteorder("<"), copy=False).tobytes())

@@ -9,6 +9,8 @@ from strandline.core.errors import InputError
 from strandline.core.tracts.tractogram import Header
 
 HEADER_ARRAY = "TractHeader"
+ORDER_ARRAY = "StrandlineFileOrder"
+"""The cell array by which ranks put fibres back in their order, where a file's own `CurveId` does not give it."""
 
 
 def attach_header(data: vtkDataObject, header: Header) -> None:
@@ -19,8 +21,8 @@ def attach_header(data: vtkDataObject, header: Header) -> None:
         data.GetFieldData().AddArray(array)
 
 
-def header_of(*owners: vtkDataObject) -> Header:
-    """The header of the first of `owners` that has one, or else an empty one."""
+def header_of(*owners: vtkDataObject) -> Header | None:
+    """The header of the first of `owners` that has one."""
     for owner in owners:
         array = owner.GetFieldData().GetAbstractArray(HEADER_ARRAY)
         if isinstance(array, vtkStringArray) and array.GetNumberOfValues():
@@ -28,4 +30,4 @@ def header_of(*owners: vtkDataObject) -> Header:
                 return Header.from_json(array.GetValue(0))
             except (ValueError, TypeError, RecursionError):
                 raise InputError(f"the field array {HEADER_ARRAY} is damaged. Remove it with Pass Arrays.") from None
-    return Header()
+    return None

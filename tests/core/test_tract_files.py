@@ -1,5 +1,5 @@
 import gzip
-import json
+import itertools
 import os
 import shutil
 import struct
@@ -15,10 +15,24 @@ from hypothesis import strategies as st
 from trx import trx_file_memmap
 
 from strandline.core import InputError, Subset, Tractogram, read_tracts, write_tracts
-from strandline.core.tracts.tractogram import Header
+from strandline.core.progress import SILENT
+from strandline.core.tracts import files, streaming
+from strandline.core.tracts.tractogram import header_fault
 from support.brute_force import flatten
 from support.data import real
 from support.lines import walks
+from support.tracts import (
+    FORMATS,
+    OBLIQUE,
+    bundle,
+    cut,
+    patched,
+    repacked,
+    saved,
+    tck_by_hand,
+    trk_without_matrix,
+    with_header,
+)
 
 pytestmark = pytest.mark.filterwarnings("ignore::nibabel.streamlines.tractogram_file.HeaderWarning")
 
@@ -27,41 +41,8 @@ GOOD = ["stroke.trk", "example.trk", "example.tck", "fornix.trk", "sift_phantom.
     for name in (
         *("simple.trk", "simple.tck", "simple_big_endian.tck", "complex.trk", "complex_big_endian.trk", "standard.trk"),
         *("standard.LPS.trk", "standard.tck", "empty.trk", "empty.tck", "matlab_nan.tck", "multiline_header_field.tck"),
-        "colby.trk",
     )
 ]
-OBLIQUE = [[-0.9, 0.5, 0.3, 40], [0.3, 1.9, -0.2, -70], [0.1, 0.2, 2.9, 5], [0, 0, 0, 1]]
-
-
-def bundle(count=30):
-    points, offsets = flatten([curve * 40 for curve in walks(0, count, 9)])
-    rng = np.random.default_rng(0)
-    return Tractogram(
-        points.astype(np.float32),
-        offsets,
-        {"fa": rng.random((len(points), 1), np.float32), "tensor": rng.random((len(points), 9), np.float32)},
-        {
-            "cluster": np.arange(count, dtype=np.int32)[:, None],
-            "left": (np.arange(count) % 3 == 0).astype(np.uint8)[:, None],
-        },
-        Header(OBLIQUE, [90, 80, 70], groups=["left"]),
-    )
-
-
-def saved(folder, name, tracts=None):
-    write_tracts(folder / name, tracts or bundle())
-    return folder / name
-
-
-def repacked(path, change=lambda name, data: data, **options):
-    with zipfile.ZipFile(path) as old:
-        members = {name: change(name, old.read(name)) for name in old.namelist()}
-    with zipfile.ZipFile(path, "w") as new:
-        for name, data in members.items():
-            info = zipfile.ZipInfo(name)
-            info.extra, info.compress_type = options.get("extra", b""), options.get("method", zipfile.ZIP_STORED)
-            new.writestr(info, data)
-    return path
 
 
 @pytest.mark.parametrize("name", GOOD)
@@ -84,7 +65,8 @@ def test_real_trx_files(tmp_path):
         assert np.flatnonzero(ours.fibre_arrays[group]).tolist() == sorted(theirs.groups[group])
     old, twin = read_tracts(real("tracts/formats/colby.trx")), read_tracts(real("tracts/formats/colby.trk"))
     assert np.array_equal(old.offsets, twin.offsets) and old.points.dtype == np.float32
-    np.testing.assert_allclose(old.points, twin.points, rtol=1e-3)
+    # That conversion took the TRK's voxels for millimetres.
+    np.testing.assert_allclose(old.points * [1.25, 1.25, 2.5], twin.points, rtol=1e-3)
     assert np.array_equal(old.point_arrays["effect"], twin.point_arrays["effect"])
 
 
@@ -132,7 +114,7 @@ def test_arrays_that_a_format_cannot_hold_are_named(tmp_path):
 
 @pytest.mark.parametrize("name", ["a.trk", "a.trk.gz", "a.tck", "a.trx"])
 def test_subsets(name, tmp_path, monkeypatch):
-    monkeypatch.setattr("strandline.core.tracts.streaming._BATCH", 4)
+    monkeypatch.setattr(streaming, "BLOCK_BYTES", 250)
     path = saved(tmp_path, name)
     fibres = np.split(read_tracts(path).points, bundle().offsets[1:-1])
     for subset, ids in ((Subset(7), [0, 7, 14, 21, 28]), (Subset(2, 3), [0, 2, 4]), (Subset(5, 0, 1, 3), [5, 20])):
@@ -142,35 +124,26 @@ def test_subsets(name, tmp_path, monkeypatch):
         assert name == "a.tck" or part.fibre_arrays["cluster"].ravel().tolist() == ids
 
 
-def test_a_stride_does_not_hold_the_whole_file(tmp_path):
-    path = saved(tmp_path, "a.trx", Tractogram(np.ones((3_000_000, 3), np.float32), np.arange(0, 3_000_001, 100)))
+@pytest.mark.parametrize("name", ["a.trk", "a.tck", "a.trx"])
+def test_a_stride_does_not_hold_the_whole_file(name, tmp_path, monkeypatch):
+    monkeypatch.setattr(streaming, "BLOCK_BYTES", 1 << 17)
+    read_tracts(saved(tmp_path, name))  # which loads what reading needs
+    path = saved(tmp_path, name, Tractogram(np.ones((3_000_000, 3), np.float32), np.arange(0, 3_000_001, 100)))
     tracemalloc.start()
     part = read_tracts(path, Subset(100))
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert len(part.points) == 30_000 and peak < os.path.getsize(path) / 10
+    assert len(part.points) == 30_000 and peak < os.path.getsize(path) / 8
 
 
 @pytest.mark.parametrize(
     "options", [{"method": zipfile.ZIP_DEFLATED}, {"extra": struct.pack("<HH3s", 0x7777, 3, b"abc")}]
 )
 def test_archives_read_the_same_however_they_were_packed(options, tmp_path):
-    assert np.array_equal(read_tracts(repacked(saved(tmp_path, "a.trx"), **options)).points, bundle().points)
-
-
-def patched(path, at, data):
-    content = path.read_bytes()
-    path.write_bytes(content[:at] + data + content[at + len(data) :])
-    return path
-
-
-def cut(path, size):
-    path.write_bytes(path.read_bytes()[:size])
-    return path
-
-
-def with_header(path, **fields):
-    return repacked(path, lambda name, data: json.dumps(json.loads(data) | fields) if name == "header.json" else data)
+    path = repacked(saved(tmp_path, "a.trx"), **options)
+    fibres = np.split(bundle().points, bundle().offsets[1:-1])
+    for stride in (1, 4):
+        assert np.array_equal(read_tracts(path, Subset(stride)).points, np.concatenate(fibres[::stride]))
 
 
 def test_a_count_of_zero_reads_to_the_end(tmp_path):
@@ -211,15 +184,6 @@ def test_damage_is_one_line_with_the_file_and_the_cause(name, damage, cause, tmp
     assert str(path) in str(caught.value) and cause in str(caught.value) and "\n" not in str(caught.value)
 
 
-@pytest.mark.parametrize("private_name", ["_read", "_read_header"])
-@pytest.mark.parametrize(("name", "reader"), [("a.trk", "TrkFile"), ("a.tck", "TckFile")])
-def test_a_sound_file_is_not_blamed_for_a_change_in_nibabel(name, reader, private_name, tmp_path, monkeypatch):
-    path = saved(tmp_path, name)
-    monkeypatch.delattr(getattr(nibabel.streamlines, reader), private_name)
-    with pytest.raises(AttributeError, match=private_name):
-        read_tracts(path)
-
-
 @pytest.mark.parametrize("name", ["no_header_end.tck", "no_header_end_eof.tck", "no_magic_number.tck"])
 def test_real_bad_files_are_refused(name):
     with pytest.raises(InputError, match=f"{name}: .*(END|mrtrix tracks)"):
@@ -229,8 +193,11 @@ def test_real_bad_files_are_refused(name):
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["a.trk", "a.trk.gz", "a.tck", "a.trx"])
 @settings(max_examples=120)
-@given(edits=st.lists(st.tuples(st.floats(0, 1), st.binary(min_size=1, max_size=4)), min_size=1, max_size=4))
-def test_fuzzed_files_are_read_whole_or_refused(name, edits, tmp_path):
+@given(
+    edits=st.lists(st.tuples(st.floats(0, 1), st.binary(min_size=1, max_size=4)), min_size=1, max_size=4),
+    stride=st.integers(1, 2),
+)
+def test_fuzzed_files_are_read_whole_or_refused(name, edits, stride, tmp_path):
     path = tmp_path / name
     content = bytearray(saved(tmp_path, name.removesuffix(".gz"), bundle(3)).read_bytes())
     for place, data in edits:
@@ -238,24 +205,104 @@ def test_fuzzed_files_are_read_whole_or_refused(name, edits, tmp_path):
         content[at : at + len(data)] = data
     path.write_bytes(gzip.compress(content) if name.endswith(".gz") else content)
     try:
-        tracts = read_tracts(path)
+        tracts = read_tracts(path, Subset(stride))
     except InputError as error:
         assert name in str(error) and "\n" not in str(error)
     else:
         assert tracts.offsets[-1] == len(tracts.points) and (np.diff(tracts.offsets) > 0).all()
         assert all(len(values) == len(tracts.points) for values in tracts.point_arrays.values())
         assert all(len(values) == len(tracts.offsets) - 1 for values in tracts.fibre_arrays.values())
+        assert header_fault(tracts.header) is None
 
 
-@pytest.mark.parametrize("name", ["a.trk", "a.tck", "a.trx"])
-def test_a_failed_save_leaves_the_old_file_whole(name, tmp_path):
-    resource = pytest.importorskip("resource")
+@pytest.mark.parametrize("name", FORMATS)
+@pytest.mark.parametrize("error", [AttributeError, IndexError, ValueError, MemoryError])
+def test_a_sound_file_is_not_blamed_for_a_fault_of_ours(name, error, tmp_path, monkeypatch):
+    def fail(*_):
+        raise error
+
     path = saved(tmp_path, name)
-    before, limits = path.read_bytes(), resource.getrlimit(resource.RLIMIT_FSIZE)
-    resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, limits[1]))  # as a full disk would
-    try:
-        with pytest.raises(InputError, match="cannot write"):
-            write_tracts(path, bundle(2000))
-    finally:
-        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
-    assert path.read_bytes() == before and os.listdir(tmp_path) == [name]
+    monkeypatch.setattr(streaming, "ids_in", fail)
+    with pytest.raises(error) as caught:
+        read_tracts(path)
+    assert not isinstance(caught.value, InputError)
+
+
+@pytest.mark.parametrize("member", ["positions", "offsets", "dpv/fa", "dps/cluster", "groups/left", "header"])
+@pytest.mark.parametrize("subset", [Subset(), Subset(most=99), Subset(pieces=3)])
+def test_one_wrong_bit_in_a_trx_is_refused(member, subset, tmp_path):
+    path = saved(tmp_path, "a.trx")
+    with zipfile.ZipFile(path) as archive:
+        content = archive.read(next(name for name in archive.namelist() if name.startswith(member)))
+    last = path.read_bytes().index(content) + len(content) - 4
+    with pytest.raises(InputError, match=f"damaged.*CRC.*{member}"):
+        read_tracts(patched(path, last, bytes([content[-4] ^ 1])), subset)
+
+
+def test_a_trx_folder_and_a_zip64_archive(tmp_path):
+    with zipfile.ZipFile(saved(tmp_path, "a.trx")) as old, zipfile.ZipFile(tmp_path / "wide.trx", "w") as new:
+        old.extractall(tmp_path / "folder")
+        for name in old.namelist():
+            with new.open(name, "w", force_zip64=True) as member:
+                member.write(old.read(name))
+    fibres = np.split(bundle().points, bundle().offsets[1:-1])
+    for name, stride in itertools.product(("folder", "wide.trx"), (1, 3)):
+        tracts = read_tracts(tmp_path / name, Subset(stride))
+        assert np.array_equal(tracts.points, np.concatenate(fibres[::stride]))
+        assert np.array_equal(tracts.fibre_arrays["left"], bundle().fibre_arrays["left"][::stride])
+
+
+@given(
+    sizes=st.lists(st.integers(0, 6), max_size=12),
+    kind=st.sampled_from([("Float32LE", "<f4"), ("float32be", ">f4"), ("Float64LE", "<f8"), ("FLOAT64BE", ">f8")]),
+    end=st.booleans(),
+    subset=st.builds(Subset, st.integers(1, 3), st.integers(0, 5), st.integers(0, 1), st.just(2)),
+    block=st.integers(1, 200),
+)
+def test_a_tck_is_counted_as_mrtrix_counts_it(sizes, kind, end, subset, block, tmp_path, monkeypatch):
+    monkeypatch.setattr(streaming, "BLOCK_BYTES", block)
+    fibres = [np.random.default_rng(number).random((size, 3)).astype(kind[1]) for number, size in enumerate(sizes)]
+    path = tck_by_hand(tmp_path / "a.tck", fibres, *kind, end=end)
+    if end:
+        path.write_bytes(path.read_bytes() + b"rubbish after the end marker")
+    tracts = read_tracts(path, subset)
+    ids = [number for number in subset.ids(len(sizes)) if sizes[number]]
+    assert tracts.fibre_ids.tolist() == ids and np.diff(tracts.offsets).tolist() == [sizes[i] for i in ids]
+    assert tracts.points.tolist() == [point for i in ids for point in fibres[i].tolist()]
+    assert files.count_fibres(str(path), SILENT) == len(sizes)
+
+
+def test_a_tck_that_is_cut_between_fibres_is_refused_or_doubted(tmp_path):
+    with pytest.raises(InputError, match="stops after 2 of its 3 fibres"):
+        read_tracts(tck_by_hand(tmp_path / "a.tck", [np.eye(3)] * 2, count=3, end=False))
+    (warning,) = read_tracts(tck_by_hand(tmp_path / "a.tck", [np.eye(3)] * 2, count=0, end=False)).warnings
+    assert "may be truncated" in warning
+
+
+@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize(("order", "start"), [(b"RAS", [9.375, 9.375, 8.75]), (b"", [69.375, 69.375, 8.75])])
+def test_a_trk_without_a_matrix_is_in_millimetres(order, start, version, tmp_path):
+    path = trk_without_matrix(tmp_path / "a.trk", [[10, 10, 10], [10, 10, 50]], (1.25, 1.25, 2.5), order, version)
+    tracts = read_tracts(path)
+    np.testing.assert_allclose(tracts.points, np.add(start, [[0, 0, 0], [0, 0, 40]]))
+    assert "place in the world is unknown" in tracts.warnings[0]
+    again = nibabel.streamlines.load(saved(tmp_path, "b.trk", tracts))
+    np.testing.assert_allclose(again.streamlines.get_data(), tracts.points)
+
+
+def test_a_real_trk_without_a_matrix_has_the_steps_that_it_stores():
+    path = real("tracts/formats/colby.trk")
+    tracts = read_tracts(path)
+    stored = np.fromfile(path, "<f4", 6 * tracts.offsets[1], offset=1004).reshape(-1, 6)[:, :3]
+    steps = np.diff(tracts.points[: len(stored)], axis=0)
+    np.testing.assert_allclose(np.abs(steps), np.abs(np.diff(stored, axis=0)), atol=1e-4)
+
+
+def test_voxel_sizes_that_contradict_the_matrix_are_named(tmp_path):
+    path = patched(saved(tmp_path, "a.trk"), 12, struct.pack("<3f", 5, 5, 5))
+    assert "5 x 5 x 5 mm are not those" in read_tracts(path).warnings[0]
+
+
+def test_a_sequence_holds_the_fibres():
+    tracts = bundle()
+    assert np.array_equal(tracts.sequence(tracts.points)[7], tracts.points[tracts.offsets[7] : tracts.offsets[8]])

@@ -1,5 +1,7 @@
 import gzip
+import os
 import shutil
+import zipfile
 from pathlib import Path
 
 import nibabel
@@ -12,6 +14,9 @@ from support.data import real
 from support.lines import unpacked
 from support.pictures import aim, pixels
 from support.pipeline import cell_array, output, point_array, points
+from support.tracts import bundle, saved, tck_by_hand
+
+FORMATS = ["a.trk", "a.tck", "a.trx"]
 
 
 @pytest.mark.parametrize("name", ["sujet é 1.trk", "A.TRK", "a.trk.gz", "A.TRK.GZ", "a.b.tck", "A.TCK"])
@@ -45,8 +50,9 @@ def test_open_select_contract_and_save_keeps_groups_and_header(pv, tmp_path):
     assert set(after.data_per_vertex) == {"Displacement", "NeighborCount", "Opacity"}
 
 
-def test_a_trk_is_saved_as_it_was_read(pv, tmp_path):
+def test_a_trk_is_saved_as_it_was_read(pv, tmp_path, log):
     pv.SaveData(str(tmp_path / "a.trk"), pv.OpenDataFile(real("tracts/stroke.trk")))
+    assert "31 of the 237,468 points" in log.warning()  # which lie outside the original's grid too
     before, after = (nibabel.streamlines.load(path) for path in (real("tracts/stroke.trk"), str(tmp_path / "a.trk")))
     np.testing.assert_allclose(after.streamlines.get_data(), before.streamlines.get_data(), atol=1e-4)
     for field in (
@@ -109,9 +115,9 @@ def test_the_reader_shades_unless_told_not_to(pv):
 
 @pytest.mark.parametrize("name", ["a.tck", "a.trx"])
 def test_the_arrays_for_drawing_are_neither_saved_nor_missed(pv, name, tmp_path):
-    pv.SaveData(str(tmp_path / name), pv.OpenDataFile(real("tracts/fornix.trk")))
-    saved = read_tracts(tmp_path / name)
-    assert saved.point_arrays == {} == saved.fibre_arrays and len(saved.offsets) == 301
+    pv.SaveData(str(tmp_path / name), pv.OpenDataFile(real("tracts/formats/standard.trk")))
+    again = read_tracts(tmp_path / name)
+    assert again.point_arrays == {} == again.fibre_arrays and len(again.offsets) == 121
 
 
 @pytest.mark.parametrize("filtered", [False, True])
@@ -121,8 +127,87 @@ def test_a_files_own_arrays_with_the_suites_names_survive(pv, filtered, tmp_path
     write_tracts(tmp_path / "in.trx", Tractogram(np.eye(4, 3), np.array([0, 2, 4]), at_points, at_fibres))
     source = pv.OpenDataFile(str(tmp_path / "in.trx"))
     pv.SaveData(str(tmp_path / "out.trx"), pv.NearestCurves(Input=source) if filtered else source)
-    saved = read_tracts(tmp_path / "out.trx")
-    assert [saved.point_arrays[name].ravel().tolist() for name in ("Speed", "Occlusion", "LineShading_")] == [
+    again = read_tracts(tmp_path / "out.trx")
+    assert [again.point_arrays[name].ravel().tolist() for name in ("Speed", "Occlusion", "LineShading_")] == [
         [5] * 4
     ] * 3
-    assert [saved.fibre_arrays[name].ravel().tolist() for name in at_fibres] == [[7] * 2] * 2
+    assert [again.fibre_arrays[name].ravel().tolist() for name in at_fibres] == [[7] * 2] * 2
+
+
+def test_a_trx_folder_opens(pv, tmp_path):
+    with zipfile.ZipFile(saved(tmp_path, "a.trx")) as archive:
+        archive.extractall(tmp_path / "folder.trx")
+    assert np.array_equal(points(output(pv.OpenDataFile(str(tmp_path / "folder.trx")))), bundle().points)
+
+
+@pytest.mark.parametrize(("stride", "most", "ids"), [(1, 0, [0, 2, 3, 4, 5, 6]), (2, 0, [0, 2, 3, 5]), (1, 1, [0, 3])])
+def test_ids_count_on_over_files_and_empty_fibres(pv, stride, most, ids, tmp_path, log):
+    first = tck_by_hand(tmp_path / "a.tck", [np.eye(3), [], np.eye(3)], count=0)
+    reader = pv.TractogramReader(FileName=[str(first), str(saved(tmp_path, "b.trk", bundle(4)))])
+    reader.Stride, reader.MaximumNumberOfFibers = stride, most
+    assert cell_array(output(reader), "CurveId").tolist() == ids
+    assert ["skipped 1 fibres without points" in text for text in log.warnings()] == [True] * (len(ids) == 6)
+
+
+@pytest.mark.parametrize(("second", "ids"), [([5, 6], [9, 7, 5, 6]), ([7, 8], [0, 1, 2, 3]), (None, [0, 1, 2, 3])])
+def test_the_files_own_ids_stay_only_if_they_are_unique(pv, second, ids, tmp_path, log):
+    paths = [str(tmp_path / name) for name in ("a.trx", "b.trk")]
+    for path, own in zip(paths, ([9, 7], second), strict=True):
+        write_tracts(path, Tractogram(np.eye(4, 3), [0, 2, 4], fibre_arrays={"CurveId": own} if own else {}))
+    fibres = output(pv.TractogramReader(FileName=paths))
+    assert cell_array(fibres, "CurveId").tolist() == ids
+    if ids[0] == 0:
+        assert "CurveId_" in log.warning() and cell_array(fibres, "CurveId_")[:2].tolist() == [9, 7]
+
+
+@pytest.mark.parametrize("name", ["moved.trk", "moved.trx"])
+def test_points_outside_the_grid_are_named_and_both_cures_work(pv, name, tmp_path, log):
+    moved = pv.Transform(Input=pv.OpenDataFile(real("tracts/formats/standard.trk")))
+    moved.Transform.Translate = [-50, 0, 0]
+    pv.SaveData(str(tmp_path / name), moved)
+    assert "360 of the 360 points" in log.warning()
+    pv.SaveData(str(tmp_path / "moved.tck"), moved)
+    bare = pv.PassArrays(Input=moved)
+    bare.FieldDataArrays = []
+    pv.SaveData(str(tmp_path / name), bare)
+    again = read_tracts(tmp_path / name)
+    voxels = nibabel.affines.apply_affine(np.linalg.inv(again.header.voxel_to_rasmm), again.points) + 0.5
+    assert ((voxels > 0) & (voxels < again.header.dimensions)).all()
+    np.testing.assert_allclose(again.points, points(output(moved)), atol=1e-5)
+
+
+def test_a_grid_that_is_made_up_for_a_subjects_fibres_is_named(pv, tmp_path, log):
+    pv.SaveData(str(tmp_path / "a.trk"), pv.OpenDataFile(real("tracts/example.tck")))
+    assert "is made up" in log.warning()
+
+
+@pytest.mark.parametrize("name", FORMATS)
+def test_an_array_named_in_latin_1_is_saved(pv, name, tmp_path, log):
+    legacy = (
+        b"# vtk DataFile Version 3.0\nold\nASCII\nDATASET POLYDATA\nPOINTS 2 float\n0 0 0 1 1 1\nLINES 1 3\n2 0 1\n"
+    )
+    (tmp_path / "a.vtk").write_bytes(legacy + b"POINT_DATA 2\nFIELD f 1\nTemp\xe9rature 1 2 float\n4 5\n")
+    pv.SaveData(str(tmp_path / name), pv.OpenDataFile(str(tmp_path / "a.vtk")))
+    if name == "a.tck":
+        assert "Température" in log.warning()
+    else:
+        assert read_tracts(tmp_path / name).point_arrays["Température"].ravel().tolist() == [4, 5]
+
+
+@pytest.mark.parametrize("name", FORMATS)
+def test_abort_keeps_the_old_file_and_spares_the_next_save(pv, name, tmp_path, log):
+    (tmp_path / name).write_text("old")
+    writer = pv.CreateWriter(str(tmp_path / name), pv.OpenDataFile(real("tracts/formats/standard.trk")))
+    algorithm = writer.GetClientSideObject()
+
+    def abort_while_saving(*_):
+        if algorithm.GetProgressText() == "Saving fibres":
+            algorithm.RemoveObserver(observer)
+            algorithm.SetAbortExecute(1)
+
+    observer = algorithm.AddObserver("ProgressEvent", abort_while_saving)
+    writer.UpdatePipeline()
+    assert "aborted" in log.warning()
+    assert (tmp_path / name).read_text() == "old" and os.listdir(tmp_path) == [name]
+    writer.UpdatePipeline()
+    assert len(read_tracts(tmp_path / name).points) == 360

@@ -18,6 +18,14 @@ PYTHON = os.environ.get("STRANDLINE_PYTHON") or shutil.which("python3")
 VERSION = servermanager.vtkSMProxyManager.GetVersionMajor(), servermanager.vtkSMProxyManager.GetVersionMinor()
 SCRIPTS = ROOT / "tests" / "scripts"
 NOISE = re.compile(r"ERR\||WARN\||Traceback|internal error|Segmentation")
+OPEN_MPI = {
+    "OMPI_ALLOW_RUN_AS_ROOT": 1,
+    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": 1,
+    "OMPI_MCA_rmaps_base_oversubscribe": 1,
+    "OMPI_MCA_mpi_yield_when_idle": 1,
+    "OMPI_MCA_btl": "self,vader",
+    "OMPI_MCA_oob_tcp_if_include": "lo",
+}
 
 
 def environment(**changes):

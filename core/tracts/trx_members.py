@@ -1,0 +1,123 @@
+"""The files inside a TRX, which is a zip archive or a folder. Nothing is unpacked to disk."""
+
+from __future__ import annotations
+
+import errno
+import os
+import struct
+import zipfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import IO, NamedTuple
+
+import numpy as np
+
+from strandline.core.progress import SILENT, Progress
+from strandline.core.tracts import streaming
+from strandline.core.tracts.tractogram import MAX_EXPANSION, BadFile
+
+_LOCAL_HEADER = struct.Struct("<26xHH")  # it ends with the lengths of the name and the extra field, which follow it
+_ENCRYPTED = 1
+
+
+class Member(NamedTuple):
+    """One file of a TRX."""
+
+    name: str
+    size: int
+    open: Callable[[], IO[bytes]]
+    place: Callable[[], tuple[str, int]] | None  # gives the file and the offset of its bytes, if they lie there plain
+
+    def rows(
+        self,
+        dtype: np.dtype,
+        width: int,
+        ids: np.ndarray | None = None,
+        check: bool = True,
+        progress: Progress = SILENT,
+    ) -> np.ndarray:
+        """The (rows, width) values, or those in the ascending rows `ids`.
+
+        Unless `check` is set, a plain member is only mapped. That spares reading the other rows, and its checksum.
+        """
+        row_bytes = width * dtype.itemsize
+        count = self.size // row_bytes
+        if ids is not None and len(ids) and not check and self.place is not None:
+            path, offset = self.place()
+            return np.asarray(np.memmap(path, dtype, "r", offset, (count, width))).take(ids, axis=0)
+        result = np.empty((count if ids is None else len(ids), width), dtype)
+        step = max(1, streaming.BLOCK_BYTES // row_bytes)
+        with self.open() as file:
+            for first in range(0, count, step):
+                progress(first / count)
+                size = min(step, count - first) * row_bytes
+                with _blamed_on_archive():
+                    content = file.read(size)
+                if len(content) < size:
+                    raise BadFile(f"{self.name} is cut short, so it is truncated or damaged")
+                block = np.frombuffer(content, dtype).reshape(-1, width)
+                if ids is None:
+                    result[first : first + step] = block
+                else:
+                    low, high = np.searchsorted(ids, [first, first + step])
+                    result[low:high] = block.take(ids[low:high] - first, axis=0)
+        return result
+
+
+@contextmanager
+def members_of(path: str) -> Iterator[list[Member]]:
+    """The members of the archive or folder at `path`, which can be read inside the block."""
+    if os.path.isdir(path):
+        files = [file for pattern in ("*", "*/*", "*/*/*") for file in sorted(Path(path).glob(pattern))]
+        yield [_in_folder(file, Path(path)) for file in files if file.is_file()]
+        return
+    with _blamed_on_archive():
+        archive = zipfile.ZipFile(path)
+    with archive:
+        entries = [entry for entry in archive.infolist() if not entry.filename.endswith("/")]
+        yield [_in_archive(entry, archive, path) for entry in entries]
+
+
+def _in_folder(file: Path, folder: Path) -> Member:
+    name = file.relative_to(folder).as_posix()
+    return Member(name, file.stat().st_size, lambda: file.open("rb"), lambda: (str(file), 0))
+
+
+def _in_archive(entry: zipfile.ZipInfo, archive: zipfile.ZipFile, path: str) -> Member:
+    if entry.flag_bits & _ENCRYPTED:
+        raise BadFile("it is encrypted. Unzip it into a folder whose name ends in .trx, and open that")
+    is_plain = entry.compress_type == zipfile.ZIP_STORED
+    if entry.file_size > (1 if is_plain else MAX_EXPANSION) * min(entry.compress_size, os.path.getsize(path)):
+        raise BadFile(f"{entry.filename} claims {entry.file_size:,} bytes, which this archive cannot hold")
+    place = partial(_place_of, entry, archive, path) if is_plain else None
+    return Member(entry.filename, entry.file_size, partial(_opened, entry, archive), place)
+
+
+def _opened(entry: zipfile.ZipInfo, archive: zipfile.ZipFile) -> IO[bytes]:
+    with _blamed_on_archive():
+        return archive.open(entry)
+
+
+def _place_of(entry: zipfile.ZipInfo, archive: zipfile.ZipFile, path: str) -> tuple[str, int]:
+    _opened(entry, archive).close()  # which checks the local header
+    with open(path, "rb") as file:
+        file.seek(entry.header_offset)
+        start = entry.header_offset + _LOCAL_HEADER.size + sum(_LOCAL_HEADER.unpack(file.read(_LOCAL_HEADER.size)))
+    if start + entry.file_size > os.path.getsize(path):
+        raise BadFile(f"{entry.filename} is cut short, so it is truncated or damaged")
+    return path, start
+
+
+@contextmanager
+def _blamed_on_archive() -> Iterator[None]:
+    """For single calls of `zipfile`, which raises all sorts on damage. A failure of the system is let through."""
+    try:
+        yield
+    except MemoryError:
+        raise
+    except Exception as error:
+        if isinstance(error, OSError) and error.errno not in (None, errno.EINVAL):  # that is a seek to a damaged offset
+            raise
+        raise BadFile(f"it is truncated or damaged ({str(error)[:200] or type(error).__name__})") from None
