@@ -5,7 +5,7 @@
   strandline python [SCRIPT ...]  pvpython with the suite loaded
   strandline batch SCRIPT ...     pvbatch; also under mpirun
   strandline server ...           pvserver; also under mpirun
-  strandline doctor               say what is used, and what is wrong
+  strandline doctor               say what is used, try a filter, and say what is wrong
 
 --paraview DIR, or STRANDLINE_PARAVIEW, names the folder that holds pvpython.
 Other options go to ParaView. The first run installs what is missing and compiles the kernels.

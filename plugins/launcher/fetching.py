@@ -15,7 +15,7 @@ from strandline.plugins.launcher.packages import NEEDS, install
 # These come with ParaView, so that they fit its numpy. pip adds the rest, as it does for any ParaView.
 _COMPILED = [need for need in NEEDS if need.module in ("numba", "scipy")]
 # ParaView's package allows any numpy, but its Python Calculator and Find Data need `in1d`, which 2.4 removed.
-_WANTED = ["paraview >=5.11", "numpy <2.4", *(f"{need.package} >={need.oldest}" for need in _COMPILED)]
+_WANTED = ["paraview >=5.11", "python >=3.10", "numpy <2.4", *(f"{need.package} {need.bounds}" for need in _COMPILED)]
 
 
 def fetched_folder() -> Path | None:
@@ -26,7 +26,7 @@ def fetched_folder() -> Path | None:
 
 def fetch_paraview() -> Path:
     prefix = cache_folder() / "conda-paraview"
-    say(f"found no ParaView 5.11 or newer, so fetching conda-forge's into {prefix} (a few GB)")
+    say(f"found no ParaView that will do, so fetching conda-forge's into {prefix} (a few GB)")
     tools = cache_folder() / "rattler-{}.{}".format(*sys.version_info)
     if not tools.is_dir():
         install(tools, ["py-rattler"])

@@ -5,31 +5,39 @@ from __future__ import annotations
 import importlib.util
 import os
 import re
+import secrets
 import shutil
 import subprocess
 import sys
-import tempfile
 import time
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from strandline.plugins.launcher.installation import ParaView, SetupError, digest, last_line, say
+from strandline.plugins.launcher.platforms import wheel_platforms
 
 
 class Need(NamedTuple):
     module: str
     package: str
     oldest: str
+    below: str = ""  # the first version that is too new, if any is
+
+    @property
+    def bounds(self) -> str:
+        return f">={self.oldest},<{self.below}" if self.below else f">={self.oldest}"
 
     def is_met_by(self, version: str | None) -> bool:
-        return version is not None and _numbers(version) >= _numbers(self.oldest)
+        if version is None or _numbers(version) < _numbers(self.oldest):
+            return False
+        return not self.below or _numbers(version) < _numbers(self.below)
 
 
 def needs_of(requirements: Iterable[str]) -> tuple[Need, ...]:
-    """Read requirements of the form "numba>=0.59"."""
-    pairs = [requirement.split(">=") for requirement in requirements]
-    return tuple(Need(package.removesuffix("-python"), package, oldest) for package, oldest in pairs)
+    """Read requirements of the form "scipy>=1.10" or "numba>=0.61,<0.69"."""
+    parts = [re.split(">=|,<", requirement) for requirement in requirements]
+    return tuple(Need(package.removesuffix("-python"), package, *versions) for package, *versions in parts)
 
 
 NEEDS = needs_of(Path(__file__).with_name("requirements.txt").read_text(encoding="utf-8").split())
@@ -55,7 +63,8 @@ def package_folder(paraview: ParaView, needs: Sequence[Need]) -> Path | None:
         return None
     python = "{}.{}".format(*paraview.facts["python"])
     kind = "packages" if set(needs) <= set(NEEDS) else "extras"
-    return paraview.private_folder / f"{kind}-{python}-numpy-{paraview.facts['packages']['numpy']}-{digest(lacking)}"
+    contents = digest(lacking, paraview.facts["system"]["machine"])
+    return paraview.private_folder / f"{kind}-{python}-numpy-{paraview.facts['packages']['numpy']}-{contents}"
 
 
 def provide(paraview: ParaView, needs: Sequence[Need]) -> None:
@@ -66,25 +75,32 @@ def provide(paraview: ParaView, needs: Sequence[Need]) -> None:
     if not folder.is_dir():
         lacking = missing(paraview, needs)
         say(f"installing {', '.join(need.package for need in lacking)} for {paraview.title}")
-        requirements = [f"{need.package}>={need.oldest}" for need in lacking]
+        requirements = [need.package + need.bounds for need in lacking]
         python = tuple(paraview.facts["python"][:2])
         requirements += [name for version, names in _BACKPORTS.items() if python < version for name in names]
         own_numpy = None if any(need.module == "numpy" for need in lacking) else paraview.facts["packages"]["numpy"]
-        install(folder, requirements, python_version="{}.{}".format(*python), own_numpy=own_numpy)
+        install(folder, requirements, "{}.{}".format(*python), own_numpy, wheel_platforms(paraview.facts["system"]))
     paraview.prepend_path("PYTHONPATH", folder)
 
 
-def install(folder: Path, requirements: list[str], python_version: str = "", own_numpy: str | None = None) -> None:
-    """Install wheels into `folder`, which appears only once it is whole."""
+def install(
+    folder: Path,
+    requirements: list[str],
+    python_version: str = "",
+    own_numpy: str | None = None,
+    platforms: Sequence[str] = (),
+) -> None:
+    """Install wheels into `folder`, which appears only once it is whole. By default they are for this Python."""
     folder.parent.mkdir(parents=True, exist_ok=True)
     for abandoned in folder.parent.glob("unfinished-*"):
         if time.time() - abandoned.stat().st_mtime > _A_DAY:
             shutil.rmtree(abandoned, ignore_errors=True)
-    draft = Path(tempfile.mkdtemp(prefix="unfinished-", dir=folder.parent))
+    draft = folder.with_name(f"unfinished-{secrets.token_hex(4)}")  # on Windows, tempfile never takes no for an answer
+    draft.mkdir()
     try:
         wheels = draft / "wheels"
         unpacked = draft / "packages"
-        target = ["--only-binary=:all:"]
+        target = ["--only-binary=:all:", *(f"--platform={tag}" for tag in platforms)]
         if python_version:
             target += ["--python-version", python_version]
         if own_numpy:  # so that pip picks versions that fit it

@@ -14,11 +14,14 @@ from strandline import HOME_FOLDER, PACKAGE_FOLDER, XML_FOLDER
 from strandline.cache_folder import cache_folder
 from strandline.plugins.launcher.fetching import fetch_paraview, fetched_folder
 from strandline.plugins.launcher.finding import chosen_folder, installed_folders
-from strandline.plugins.launcher.installation import ParaView, SetupError, digest, last_line, say, write_whole
+from strandline.plugins.launcher.installation import SCRIPTS, ParaView, SetupError, digest, last_line, say, write_whole
 from strandline.plugins.launcher.locking import one_at_a_time
-from strandline.plugins.launcher.packages import NEEDS, Need, provide
+from strandline.plugins.launcher.packages import NEEDS, Need, missing, package_folder, provide
+from strandline.plugins.launcher.platforms import library_folders, processor
 
 OLDEST_PARAVIEW = (5, 11)
+OLDEST_PYTHON = (3, 10)
+_NUMBA_SETTINGS = ("NUMBA_CACHE_DIR", "NUMBA_BOUNDSCHECK", "NUMBA_CPU_NAME", "NUMBA_CPU_FEATURES", "NUMBA_ENABLE_AVX")
 
 # The folder that holds the package may be a whole site-packages, whose numpy or vtk would break ParaView.
 # This module, alone in a folder, stands in for the package and exposes nothing else.
@@ -42,7 +45,7 @@ def set_up(choice: str | None, extras: Sequence[Need] = ()) -> ParaView:
 
 
 def find_paraview(choice: str | None, needs: Sequence[Need] = NEEDS) -> ParaView | None:
-    """The chosen ParaView, or else the first that is new enough."""
+    """The chosen ParaView, or else the first that is new enough, and whose Python is."""
     if choice := choice or os.environ.get("STRANDLINE_PARAVIEW"):
         return _inspect(chosen_folder(choice), needs)
     for folder in filter(None, [*installed_folders(), fetched_folder()]):
@@ -67,8 +70,10 @@ def expose_suite(paraview: ParaView) -> None:
 
 
 def kernel_marks(paraview: ParaView) -> dict[str, Path]:
-    """For each package of kernels, the file whose presence says that this version of it is compiled."""
-    settings = [paraview.environment.get(name) for name in ("NUMBA_CACHE_DIR", "NUMBA_BOUNDSCHECK")]
+    """For each package of kernels, the file whose presence says that this version is compiled for this processor."""
+    settings = [paraview.environment.get(name) for name in _NUMBA_SETTINGS]
+    own = [paraview.facts["packages"][need.module] for need in NEEDS if need not in missing(paraview, NEEDS)]
+    libraries = own, package_folder(paraview, NEEDS)
     core = HOME_FOLDER / "core"
     packages = sorted(file.parent.name for file in core.glob("*/warm_up.py"))
     marks = {}
@@ -77,7 +82,7 @@ def kernel_marks(paraview: ParaView) -> dict[str, Path]:
         others = set(packages) - {name}
         files = [file for file in sorted(core.rglob("*.py")) if file.relative_to(core).parts[0] not in others]
         sources = [(str(file), file.stat().st_mtime_ns) for file in files]
-        version = digest(sources, settings, [paraview.facts["packages"][need.module] for need in NEEDS])
+        version = digest(sources, settings, libraries, processor())
         marks[name] = paraview.private_folder / "kernels" / f"{name}-{version}.compiled"
     return marks
 
@@ -109,7 +114,10 @@ def _inspect(folder: Path, needs: Sequence[Need]) -> ParaView:
     """The ParaView in `folder`, with its facts. Asking for them takes seconds, so they are kept in a file."""
     modules = [need.module for need in needs]
     paraview = ParaView(folder, _clean_environment())
-    memo = paraview.private_folder / f"facts-{digest(paraview.environment.get('PYTHONPATH'), modules)}.json"
+    if libraries := library_folders(folder):
+        paraview.prepend_path("PATH", *libraries)
+    question = digest((SCRIPTS / "probe.py").read_bytes(), modules, paraview.environment.get("PYTHONPATH"), processor())
+    memo = paraview.private_folder / f"facts-{question}.json"
     try:
         paraview.facts = json.loads(memo.read_text())
         current = all(os.stat(path).st_mtime_ns == changed for path, changed in paraview.facts["folders"].items())
@@ -120,6 +128,11 @@ def _inspect(folder: Path, needs: Sequence[Need]) -> ParaView:
         write_whole(memo, json.dumps(paraview.facts))
     if paraview.version < OLDEST_PARAVIEW:
         raise SetupError(f"{paraview.title} is too old. Strandline needs 5.11 or newer.")
+    if tuple(paraview.facts["python"]) < OLDEST_PYTHON:
+        python = "{}.{}".format(*paraview.facts["python"])
+        raise SetupError(
+            f"{paraview.title} has Python {python}, and Strandline needs 3.10 or newer. Choose another ParaView."
+        )
     return paraview
 
 

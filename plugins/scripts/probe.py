@@ -6,8 +6,25 @@ import importlib
 import importlib.util
 import json
 import os
+import platform
+import subprocess
 import sys
+import sysconfig
 from typing import Any
+
+
+def system() -> dict[str, str]:
+    """What decides the wheels that this Python can load."""
+    library, library_version = platform.libc_ver()
+    macos = ""
+    if sys.platform == "darwin":  # a Python built for an older macOS is told 10.16 by any newer one, but this is not
+        macos = subprocess.run(["/usr/bin/sw_vers", "-productVersion"], capture_output=True, text=True).stdout.strip()
+    return {
+        "platform": sysconfig.get_platform(),
+        "machine": platform.machine(),
+        "macos": macos,
+        "glibc": library_version if library == "glibc" else "",
+    }
 
 
 def facts(modules: list[str]) -> dict[str, Any]:
@@ -28,6 +45,7 @@ def facts(modules: list[str]) -> dict[str, Any]:
         "paraview": [manager.GetVersionMajor(), manager.GetVersionMinor(), manager.GetVersionPatch()],
         "python": sys.version_info[:3],
         "executable": sys.executable,
+        "system": system(),
         "packages": versions,
         "places": places,
         "folders": {folder: os.stat(folder).st_mtime_ns for folder in folders},

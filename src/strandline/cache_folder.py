@@ -24,9 +24,12 @@ def cache_folder() -> Path:
 
 def is_writable(folder: Path) -> bool:
     """Make `folder` if it is missing, and say whether files can be made in it."""
+    # Not with `tempfile`, which on Windows tries for ever in a folder that it may not write to.
+    trial = folder / f".trial-{os.urandom(4).hex()}"
     try:
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
+        trial.touch(exist_ok=False)
+        trial.unlink()
     except OSError:
         return False
     return True

@@ -1,14 +1,16 @@
 import os
 import shutil
 import sys
+import tempfile
 from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
 
 import pytest
 
-from strandline.plugins.launcher import finding, packages
+from strandline.cache_folder import is_writable
+from strandline.plugins.launcher import finding, packages, platforms, setup
 from strandline.plugins.launcher.commands import take_paraview_option
-from strandline.plugins.launcher.installation import SetupError
+from strandline.plugins.launcher.installation import ParaView, SetupError
 from strandline.plugins.launcher.locking import one_at_a_time
 from support.data import ROOT
 from support.programs import FOLDER, PYTHON, VERSION, execute
@@ -69,6 +71,89 @@ def test_doctor_names_what_it_uses():
     assert (
         str(FOLDER) in text and "{}.{}.{}".format(*sys.version_info) in text and "numba" in text and "compiled;" in text
     )
+    assert "Nearest Points gave the right answer" in text
+
+
+@pytest.mark.once
+def test_doctor_fails_when_a_filter_does(tmp_path):
+    """numba imports and has the right version, but LLVM cannot compile for this processor."""
+    text = launch("doctor", status=1, NUMBA_CPU_NAME="i386", NUMBA_CPU_FEATURES="", NUMBA_CACHE_DIR=tmp_path)
+    assert "Nearest Points failed (" in text
+
+
+@pytest.mark.once
+def test_a_paraview_with_an_old_python_is_passed_over(tmp_path):
+    """The real pvpython stands in, with its answer about its Python changed."""
+    (tmp_path / "pvpython").write_text(
+        f"""#!/bin/sh\n"{FOLDER}/pvpython" "$@" | sed 's/"python": \\[3, [0-9]*/"python": [3, 9/'\n"""
+    )
+    (tmp_path / "pvpython").chmod(0o755)
+    path = os.pathsep.join([str(tmp_path), str(FOLDER), os.environ["PATH"]])
+    text = launch("doctor", PATH=path, STRANDLINE_PARAVIEW=None)
+    assert f"in {tmp_path} has Python 3.9" in text and "passing over" in text and f"in {FOLDER}" in text
+    assert "needs 3.10 or newer" in launch("--paraview", tmp_path, "doctor", status=1)
+
+
+@pytest.mark.parametrize(
+    ("version", "fits"), [("0.60.0", 0), ("0.61.0", 1), ("0.68.12", 1), ("0.69.0rc1", 0), ("1.0", 0)]
+)
+def test_numba_is_bounded_on_both_sides(version, fits):
+    (need,) = packages.needs_of(["numba>=0.61,<0.69"])
+    assert need.is_met_by(version) == fits and need.package + need.bounds == "numba>=0.61,<0.69"
+
+
+@pytest.mark.once
+def test_a_numba_outside_the_bounds_gives_way(tmp_path):
+    (tmp_path / "own" / "numba").mkdir(parents=True)
+    (tmp_path / "own" / "numba" / "__init__.py").write_text("__version__ = '99.0'")
+    (tmp_path / "script.py").write_text("import numba\nprint('VERSION', numba.__version__)")
+    text = launch("python", tmp_path / "script.py", PYTHONPATH=tmp_path / "own")
+    version = text.partition("VERSION ")[2].split()[0]
+    assert next(need for need in packages.NEEDS if need.module == "numba").is_met_by(version)
+
+
+@pytest.mark.once
+@pytest.mark.parametrize(
+    ("system", "tag"),
+    [
+        ({"platform": "macosx-10.9-universal2", "machine": "arm64", "macos": "14.5", "glibc": ""}, "arm64"),
+        ({"platform": "macosx-10.9-x86_64", "machine": "x86_64", "macos": "14.5", "glibc": ""}, "macosx_10_9_x86_64"),
+        ({"platform": "win-amd64", "machine": "ARM64", "macos": "", "glibc": ""}, "win_amd64"),
+        ({"platform": "linux-aarch64", "machine": "aarch64", "macos": "", "glibc": "2.28"}, "aarch64"),
+    ],
+)
+def test_wheels_are_for_paraviews_processor(system, tag, tmp_path, monkeypatch):
+    monkeypatch.setattr(packages, "_pip", lambda: [PYTHON, "-m", "pip"])
+    monkeypatch.delenv("PYTHONPATH", raising=False)
+    packages.install(tmp_path / "packages", ["markupsafe"], "3.11", platforms=platforms.wheel_platforms(system))
+    (wheel,) = (tmp_path / "packages").glob("*.dist-info/WHEEL")
+    assert tag in wheel.read_text()
+
+
+def test_a_conda_paraview_on_windows_gets_its_libraries_on_the_path(tmp_path):
+    assert platforms.library_folders(tmp_path / "Library/bin", "win32") == []
+    (tmp_path / "conda-meta").mkdir()
+    assert {tmp_path, tmp_path / "Library/bin"} <= set(platforms.library_folders(tmp_path / "Library/bin", "win32"))
+    assert platforms.library_folders(tmp_path / "bin", "linux") == []
+
+
+def test_kernels_are_compiled_again_for_another_processor(monkeypatch):
+    def marks(cpuinfo):
+        monkeypatch.setattr(setup, "processor", lambda: platforms.processor_in(cpuinfo))
+        versions = {need.module: need.oldest for need in packages.NEEDS}
+        return set(setup.kernel_marks(ParaView(FOLDER, {}, {"packages": versions})).values())
+
+    node = "processor\t: 0\nmodel\t\t: 85\ncpu MHz\t\t: 2000.1\nflags\t\t: sse2 avx2\n"
+    assert marks(node) == marks(node + node.replace("2000.1", "3100.0"))
+    assert not marks(node) & marks(node.replace("avx2", "avx2 avx512f"))
+
+
+def test_a_folder_is_tried_once_and_without_tempfile(tmp_path, monkeypatch):
+    monkeypatch.setattr(tempfile, "_get_candidate_names", None)  # on Windows, it tries for ever without permission
+    monkeypatch.setattr(tempfile, "TemporaryFile", None)
+    (tmp_path / "file").touch()
+    assert is_writable(tmp_path / "new") and not list((tmp_path / "new").iterdir())
+    assert not is_writable(tmp_path / "file" / "new")
 
 
 @pytest.mark.parametrize(
