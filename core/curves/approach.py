@@ -24,11 +24,11 @@ from strandline.core.kernels.vectors import (
 )
 from strandline.core.progress import SILENT, Progress
 from strandline.core.shapes.primitives import lesser
+from strandline.core.shapes.rays import Ray, Walls, is_enclosed, new_ray
 from strandline.core.shapes.shape import Shape
 from strandline.core.shapes.tree import (
     STACK_SIZE,
     ShapeTree,
-    is_enclosed,
     segment_to_primitive,
     segment_to_shape,
     squared_box_distance,
@@ -51,6 +51,13 @@ class Approach(NamedTuple):
     arcs: np.ndarray  # how far along the curve that point is
 
 
+class _Scratch(NamedTuple):
+    """One thread's room to work."""
+
+    ray: Ray  # its stack serves the searches for distance too
+    pending: np.ndarray  # rows of t, signed distance and nearest primitive
+
+
 def measure_approach(
     curves: CurveSet, ids: np.ndarray, shape: Shape, part: str, limit: float = np.inf, progress: Progress = SILENT
 ) -> Approach:
@@ -61,13 +68,14 @@ def measure_approach(
     """
     ids = kernel_array(ids, np.int64)
     result = Approach(np.full(len(ids), np.inf), np.full((len(ids), 3), np.nan), np.full(len(ids), np.nan))
+    walls = shape.interior().walls
     tree = shape.tree
     mode = CURVE_PARTS.index(part)
 
     def measure(start: int, stop: int) -> None:
-        scratch = np.empty(STACK_SIZE, np.int64), np.empty((STACK_SIZE, 3))
+        scratch = _Scratch(new_ray(walls), np.empty((STACK_SIZE, 3)))
         rows = Approach(*(column[start:stop] for column in result))
-        _measure(curves.coordinates, curves.offsets, ids[start:stop], tree, mode, float(limit), scratch, rows)
+        _measure(curves.coordinates, curves.offsets, ids[start:stop], tree, walls, mode, float(limit), scratch, rows)
 
     run_chunks(measure, len(ids), curves.chunk_size(1 << 16), progress)
     return result
@@ -79,23 +87,24 @@ def _measure(
     offsets: np.ndarray,
     ids: np.ndarray,
     tree: ShapeTree,
+    walls: Walls,
     mode: int,
     limit: float,
-    scratch: tuple[np.ndarray, np.ndarray],
+    scratch: _Scratch,
     result: Approach,
 ) -> None:
-    stack = scratch[0]
+    ray = scratch.ray
     for i, curve in enumerate(ids):
         first, last = offsets[curve], offsets[curve + 1] - 1
         if last < first:
             continue
         if mode == _ANYWHERE:
-            distance, segment, t = _nearest(points, first, last, tree, squared_limit(limit), stack)
+            distance, segment, t = _nearest(points, first, last, tree, walls, squared_limit(limit), ray)
         elif mode == _ENTIRE_CURVE:
-            distance, segment, t = _farthest(points, first, last, tree, limit, scratch)
+            distance, segment, t = _farthest(points, first, last, tree, walls, limit, scratch)
         else:
-            head = max(_signed_distance(tree, point_at(points, first), stack)[0], 0.0)
-            tail = max(_signed_distance(tree, point_at(points, last), stack)[0], 0.0)
+            head = max(_signed_distance(tree, walls, point_at(points, first), ray)[0], 0.0)
+            tail = max(_signed_distance(tree, walls, point_at(points, last), ray)[0], 0.0)
             use_tail = tail < head if mode == _EITHER_END else tail > head
             distance = tail if use_tail else head
             segment = last if use_tail else first
@@ -112,10 +121,14 @@ def _measure(
 
 @helper
 def _nearest(
-    points: Coordinates, first: int, last: int, tree: ShapeTree, limit: float, stack: np.ndarray
+    points: Coordinates, first: int, last: int, tree: ShapeTree, walls: Walls, limit: float, ray: Ray
 ) -> tuple[float, int, float]:
     """Return a curve's least distance, the segment that has it, and where on that segment. `limit` is squared."""
-    if is_enclosed(tree, point_at(points, first), stack):  # otherwise the curve can get in only through a wall
+    start = point_at(points, first)
+    clearance = 0.0
+    if walls.has_seams and squared_box_distance(tree, 1, start, start) == 0.0:
+        clearance = math.sqrt(segment_to_shape(tree, start, start, np.inf, ray.stack)[0])
+    if len(walls.signs) and is_enclosed(walls, start, clearance, ray):  # otherwise it can get in only through a wall
         return 0.0, first, 0.0
     best = np.inf, first, 0.0
     # A few segments first: with a good bound, most of the others are turned away at the root.
@@ -125,7 +138,7 @@ def _nearest(
             bound = min(best[0], limit)
             gap = squared_box_distance(tree, 1, lowest(a, b), highest(a, b))
             if gap * (1.0 - 1e-12) <= bound + tree.tolerance**2:
-                squared_distance, t, primitive = segment_to_shape(tree, a, b, bound, stack)
+                squared_distance, t, primitive = segment_to_shape(tree, a, b, bound, ray.stack)
                 if primitive >= 0:
                     best = lesser(best, (squared_distance, segment, t))
             if best[0] == 0.0 and segment >= best[1]:
@@ -134,25 +147,25 @@ def _nearest(
 
 
 @helper
-def _signed_distance(tree: ShapeTree, p: Vector, stack: np.ndarray) -> tuple[float, int]:
+def _signed_distance(tree: ShapeTree, walls: Walls, p: Vector, ray: Ray) -> tuple[float, int]:
     """Return the distance from `p` to the shape, which is negative inside a solid, and the nearest primitive."""
-    squared_distance, _, primitive = segment_to_shape(tree, p, p, np.inf, stack)
+    squared_distance, _, primitive = segment_to_shape(tree, p, p, np.inf, ray.stack)
     distance = math.sqrt(squared_distance)
-    if is_enclosed(tree, p, stack):
+    if len(walls.signs) and is_enclosed(walls, p, distance, ray):
         distance = -distance
     return distance, primitive
 
 
 @helper
 def _farthest(
-    points: Coordinates, first: int, last: int, tree: ShapeTree, limit: float, scratch: tuple[np.ndarray, np.ndarray]
+    points: Coordinates, first: int, last: int, tree: ShapeTree, walls: Walls, limit: float, scratch: _Scratch
 ) -> tuple[float, int, float]:
     """Return a curve's greatest distance, the segment that has it, and where on that segment.
 
     It can lie between two vertices, so segments are halved while they might hide it.
     """
-    stack, pending = scratch  # pending rows: t, signed distance, nearest primitive
-    distance, primitive = _signed_distance(tree, point_at(points, first), stack)
+    ray, pending = scratch
+    distance, primitive = _signed_distance(tree, walls, point_at(points, first), ray)
     best = max(distance, 0.0), first, 0.0
     for segment in range(first, last):
         a, b = point_at(points, segment), point_at(points, segment + 1)
@@ -163,7 +176,7 @@ def _farthest(
         t = 1.0  # the next place to measure, or -1 to go on with the last pending one
         while True:
             if t >= 0.0:
-                signed, nearest = _signed_distance(tree, lerp(a, b, t), stack)
+                signed, nearest = _signed_distance(tree, walls, lerp(a, b, t), ray)
                 if signed > best[0]:
                     best = signed, segment, t
                 set_row(pending, waiting, (t, signed, float(nearest)))

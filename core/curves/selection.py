@@ -60,6 +60,8 @@ def select_curves(
     count = len(index.curves)
     if query.shape.part_count == 0:
         return np.zeros(count, bool)
+    query.shape.interior(progress.stage(0.0, 0.2))
+    progress = progress.stage(0.2, 1.0)
     restricted = eligible is not None
     if eligible is None:
         eligible = np.diff(index.curves.offsets) > 0
@@ -119,14 +121,13 @@ def _needed(query: CurveQuery) -> list[Shape]:
 
 
 def _parts(shape: Shape) -> list[Shape]:
-    if shape.part_count > MAX_PARTS:
+    count = int(shape.interior().regions.max(initial=-1)) + 1
+    if count > MAX_PARTS:
         raise InputError(
-            f"the query has {shape.part_count:,} separate parts, and at most {MAX_PARTS:,} can be matched one by one. "
+            f"the query has {count:,} separate parts, and at most {MAX_PARTS:,} can be matched one by one. "
             "Use a smaller query, or match any of them within a radius."
         )
-    if shape.part_count == 1:
-        return [shape]
-    return [shape.part(number) for number in range(shape.part_count)]
+    return [shape] if count == 1 else shape.regions
 
 
 @dataclass

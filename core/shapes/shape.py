@@ -2,28 +2,44 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from strandline.core.checks import as_finite_points, as_offsets
-from strandline.core.indexing.labels import connected_labels, merged_ids, renumbered
+from strandline.core.errors import InputError
+from strandline.core.indexing.labels import connected_labels, renumbered
 from strandline.core.indexing.runs import offsets_of, owners_of
+from strandline.core.progress import SILENT, Progress
+from strandline.core.shapes.rays import Walls, no_walls
+from strandline.core.shapes.shells import closed_faces, faces_of
+from strandline.core.shapes.solids import solids_of
 from strandline.core.shapes.tree import ShapeTree, build_shape_tree
+from strandline.core.shapes.welding import touching_labels, weld
 
 POINT = 1
 SEGMENT = 2
 TRIANGLE = 3
 WALL = 4
-"""Kinds of primitive. A wall is a triangle of a closed surface: what its part encloses belongs to the shape."""
+"""Kinds of primitive. A wall is a triangle of a closed surface or a volume's boundary, which has an inside."""
 
 _MAX_COVER_POINTS = 64
 _MAX_COVER_BALLS = 32
 """This is a power of two, so that the balls are those of one level of the tree."""
-_SEAM_SHARE = 2.0**-40
-"""Corners are rounded to this share of the longest side to tell whether they touch."""
+
+
+class Interior(NamedTuple):
+    """What a shape encloses, and what is left of its primitives without the faces that are buried in that."""
+
+    walls: Walls
+    corners: np.ndarray  # (k, 3, 3)
+    corner_counts: np.ndarray  # (k,) uint8
+    regions: np.ndarray  # (parts,): equal for a solid and its cavities, and for solids that meet face to face
+    buried_regions: np.ndarray  # those that have a buried face
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,12 +47,14 @@ class Shape:
     """A set of m points, segments and triangles, in separate parts, to measure distances from.
 
     Make one with `of_points`, `of_curves`, `of_triangles` or `union`. `corners` is (m, 3, 3), and `kinds` and `parts`
-    are (m,).
+    are (m,), and so is `pieces` if there are volumes.
     """
 
     corners: np.ndarray  # (m, 3, 3) float64; a point or a segment repeats its last corner
     kinds: np.ndarray  # (m,) uint8
     parts: np.ndarray  # (m,) int64, counting up from 0 without gaps
+    pieces: np.ndarray | None = None  # (m,) int64: the piece of a volume that a wall bounds, or -1
+    _interior: list[Interior] = field(default_factory=list, init=False, repr=False)  # empty until it is asked for
 
     @classmethod
     def of_points(cls, points: ArrayLike) -> Shape:
@@ -62,18 +80,31 @@ class Shape:
 
     @classmethod
     def of_triangles(cls, corners: np.ndarray, solids: np.ndarray | None = None) -> Shape:
-        """Make a shape from (m, 3, 3) corners. Triangles that touch form a part, which is a solid if it is closed.
+        """Make a shape from (m, 3, 3) corners. Triangles that touch form a part, and closed surfaces are solids.
 
-        `solids` gives the parts instead, as (m,) labels, for the boundaries of volumes.
+        For the boundaries of volumes, `solids` has (m,) labels. The triangles with one label enclose a piece of a
+        volume, cavities and all, whichever way they face.
         """
         corners = as_finite_points(corners.reshape(-1, 3), "corners").reshape(-1, 3, 3)
+        if not len(corners):
+            return cls.of_points([])
+        points, triangles, _ = weld(corners)
+        parts = touching_labels(triangles, len(points))[triangles[:, 0]]
         if solids is None:
-            parts, closed = _connected_parts(corners)
+            faces = faces_of(triangles, len(points))
+            closed = np.append(closed_faces(faces), False)[faces.of_triangles]
+            closed |= (faces.of_triangles < 0) & np.isin(parts, parts[closed])  # they have no area, and so no hole
+            pieces = None
         else:
-            parts = renumbered(solids)
+            if np.shape(solids) != (len(corners),):
+                raise InputError(f"there are {len(corners):,} triangles. Give one label in solids for each.")
             closed = np.ones(len(corners), bool)
+            pieces = renumbered(solids)
+            parts = connected_labels(parts, len(points) + pieces, len(points) + len(pieces))[parts]
+        parts = renumbered(parts)
         order = np.argsort(parts, kind="stable")
-        return cls(corners[order], np.where(closed, WALL, TRIANGLE).astype(np.uint8)[order], parts[order])
+        kinds = np.where(closed, WALL, TRIANGLE).astype(np.uint8)
+        return cls(corners[order], kinds[order], parts[order], None if pieces is None else pieces[order])
 
     @classmethod
     def union(cls, shapes: list[Shape]) -> Shape:
@@ -83,7 +114,14 @@ class Shape:
         parts = [shape.parts + first for shape, first in zip(shapes, firsts, strict=False)]
         corners = [shape.corners for shape in shapes]
         kinds = [shape.kinds for shape in shapes]
-        return cls(np.concatenate(corners), np.concatenate(kinds), np.concatenate(parts))
+        pieces = []
+        first_piece = 0
+        for shape in shapes:
+            own = shape._piece_labels()
+            pieces.append(np.where(own < 0, own, own + first_piece))
+            first_piece += own.max(initial=-1) + 1
+        labels = np.concatenate(pieces) if first_piece else None
+        return cls(np.concatenate(corners), np.concatenate(kinds), np.concatenate(parts), labels)
 
     @property
     def part_count(self) -> int:
@@ -98,37 +136,76 @@ class Shape:
     def part(self, number: int) -> Shape:
         """Return the part with this number, counted from 0, as a shape of its own."""
         start, stop = np.searchsorted(self.parts, [number, number + 1])
-        return Shape(self.corners[start:stop], self.kinds[start:stop], self.parts[start:stop] - number)
+        return self._take(slice(start, stop))
+
+    @cached_property
+    def regions(self) -> list[Shape]:
+        """The parts as shapes, but a solid in one with its cavities and with the solids that it shares a seam with."""
+        whole = self.interior()
+        labels = whole.regions[self.parts]
+        order = np.argsort(labels, kind="stable")
+        regions = [self._take(order[start:stop]) for start, stop in pairwise(offsets_of(np.bincount(labels)))]
+        none = np.empty(0, np.int64)
+        for number in np.setdiff1d(whole.walls.regions, whole.buried_regions).tolist():
+            own = regions[number]  # nothing has to be worked out anew for it
+            walls = whole.walls._replace(region=number, has_seams=False)
+            counts = np.minimum(own.kinds, TRIANGLE)
+            own._interior.append(Interior(walls, own.corners, counts, np.zeros(own.part_count, np.int64), none))
+        return regions
+
+    def interior(self, progress: Progress = SILENT) -> Interior:
+        """Return what the shape encloses, which is worked out on first use."""
+        if not self._interior:
+            self._interior.append(self._find_interior(progress))
+        return self._interior[0]
+
+    def outline(self, progress: Progress = SILENT) -> np.ndarray:
+        """Return the (k, 3, 3) corners of all primitives, but of volumes only the boundary of their union."""
+        is_volume = self._piece_labels() >= 0
+        if not is_volume.any():
+            return self.corners
+        if is_volume.all():
+            return self.interior(progress).corners
+        volumes = self._take(np.flatnonzero(is_volume))
+        return np.concatenate([self.corners[~is_volume], volumes.interior(progress).corners])
 
     @cached_property
     def tree(self) -> ShapeTree:
-        """The tree of boxes that kernels search, built on first use. The shape must not be empty."""
-        corner_counts = np.minimum(self.kinds, TRIANGLE)
-        solids = np.where(self.kinds == WALL, self.parts, -1)
-        return build_shape_tree(self.corners, corner_counts, solids)
+        """The tree of boxes over what is not buried, built on first use. The shape must not be empty."""
+        interior = self.interior()
+        return build_shape_tree(interior.corners, interior.corner_counts)
 
     def cover(self) -> tuple[np.ndarray, float]:
         """Return the (c, 3) centres and the one radius of a few balls that hold the whole shape, solids included."""
         if self.is_points and len(self.kinds) <= _MAX_COVER_POINTS:
             return self.corners[:, 0], 0.0
-        count = 1 if self.tree.has_solids else min(_MAX_COVER_BALLS, len(self.tree.boxes) // 2)
+        count = 1 if (self.kinds == WALL).any() else min(_MAX_COVER_BALLS, len(self.tree.boxes) // 2)
         boxes = self.tree.boxes[count : 2 * count]
         boxes = boxes[boxes[:, 0, 0] <= boxes[:, 1, 0]]
         radius = np.linalg.norm(boxes[:, 1] - boxes[:, 0], axis=1).max() / 2
         return boxes.mean(axis=1), float(radius * (1 + 1e-9) + 4 * self.tree.tolerance)
 
+    def _piece_labels(self) -> np.ndarray:
+        return np.full(len(self.kinds), -1, np.int64) if self.pieces is None else self.pieces
 
-def _connected_parts(corners: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Return each triangle's connected part, and whether that is closed: no edge is used an odd number of times."""
-    # Sources repeat points along their seams, sometimes off by a rounding.
-    flat = corners.reshape(-1, 3)
-    size = np.ptp(flat, axis=0).max() if len(flat) else 0.0
-    step = size * _SEAM_SHARE or 1.0
-    ids = merged_ids(np.round(flat / step))
-    following = np.roll(ids.reshape(-1, 3), 1, axis=1).ravel()
-    labels = connected_labels(ids, following, len(flat))
-    edge_keys = np.minimum(ids, following) * len(flat) + np.maximum(ids, following)
-    edges, uses = np.unique(edge_keys[ids != following], return_counts=True)
-    on_open_edges = edges[uses % 2 == 1] // max(1, len(flat))
-    parts = labels[ids[::3]]
-    return renumbered(parts), ~np.isin(parts, labels[on_open_edges])
+    def _take(self, rows: slice | np.ndarray) -> Shape:
+        """The primitives in these rising rows, as a shape."""
+        pieces = None if self.pieces is None else self.pieces[rows]
+        return Shape(self.corners[rows], self.kinds[rows], renumbered(self.parts[rows]), pieces)
+
+    def _find_interior(self, progress: Progress) -> Interior:
+        if not (self.kinds == WALL).any():
+            regions = np.arange(self.part_count, dtype=np.int64)
+            return Interior(no_walls(), self.corners, self.kinds, regions, regions[:0])
+        is_face = self.kinds >= TRIANGLE
+        solids = solids_of(self.corners[is_face], self._piece_labels()[is_face], progress)
+        parts = self.parts[is_face]
+        first, second = parts[solids.links].T
+        regions = connected_labels(first, second, self.part_count)
+        return Interior(
+            solids.walls._replace(regions=regions[parts[solids.of_shells]]),
+            np.concatenate([self.corners[~is_face], solids.boundary]),
+            np.append(self.kinds[~is_face], np.full(len(solids.boundary), TRIANGLE, np.uint8)),
+            regions,
+            np.unique(regions[parts[solids.buried]]),
+        )

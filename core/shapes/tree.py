@@ -1,4 +1,4 @@
-"""A binary tree of boxes over a shape's primitives: how near a segment comes to them, and what they enclose."""
+"""A binary tree of boxes over a shape's primitives, and how near a segment comes to them."""
 
 from __future__ import annotations
 
@@ -8,15 +8,12 @@ import numpy as np
 
 from strandline.core.indexing.box_tree import box_tree
 from strandline.core.indexing.median_split import median_split_order
-from strandline.core.kernels.hashing import hash_of
 from strandline.core.kernels.jit import helper
 from strandline.core.kernels.vectors import Vector, highest, lowest, project_on_segment, row
-from strandline.core.shapes.primitives import line_crossing, segment_to_segment, segment_to_triangle
+from strandline.core.shapes.primitives import segment_to_segment, segment_to_triangle
 
-_LEAF = 2
+LEAF_SIZE = 2
 STACK_SIZE = 64
-_RAY = (0.5377261948301, 0.6931471805599, 0.4799831704127)
-"""No mesh lines up with this, so a ray does not graze its edges."""
 
 
 class ShapeTree(NamedTuple):
@@ -25,23 +22,26 @@ class ShapeTree(NamedTuple):
     boxes: np.ndarray  # (nodes, 2, 3); spare ones are empty
     corners: np.ndarray  # (m, 3, 3), in leaf order
     corner_counts: np.ndarray  # (m,) uint8: 1, 2 or 3
-    solids: np.ndarray  # (m,) int64: the solid that a triangle bounds, or -1
-    has_solids: bool
     tolerance: float  # a gap this small is rounding: it counts as touching
 
 
-def build_shape_tree(corners: np.ndarray, corner_counts: np.ndarray, solids: np.ndarray) -> ShapeTree:
+def leaf_order(corners: np.ndarray) -> np.ndarray:
+    """The order in which the leaves of a tree hold (m, 3, 3) primitives."""
+    if len(corners) <= LEAF_SIZE:
+        return np.arange(len(corners), dtype=np.int64)
+    centres = corners.mean(axis=1)
+    centres -= centres[0]
+    return median_split_order(centres / (np.abs(centres).max() or 1.0), LEAF_SIZE).astype(np.int64, copy=False)
+
+
+def build_shape_tree(corners: np.ndarray, corner_counts: np.ndarray) -> ShapeTree:
     """Build the tree of at least one primitive. The arguments are as in `ShapeTree`, in any order of primitives."""
-    order = np.arange(len(corners), dtype=np.int64)
-    if len(corners) > _LEAF:
-        centres = corners.mean(axis=1)
-        centres -= centres[0]
-        order = median_split_order(centres / (np.abs(centres).max() or 1.0), _LEAF)
+    order = leaf_order(corners)
     corners = corners[order]
     points = corners.reshape(-1, 3)
-    boxes = box_tree(points, points, 3 * _LEAF)
+    boxes = box_tree(points, points, 3 * LEAF_SIZE)
     tolerance = 1e-14 * float(np.abs(boxes[1]).max()) if corner_counts.max() > 1 else 0.0
-    return ShapeTree(boxes, corners, corner_counts[order], solids[order], bool(solids.max() >= 0), tolerance)
+    return ShapeTree(boxes, corners, corner_counts[order], tolerance)
 
 
 @helper(inline=True)
@@ -55,9 +55,10 @@ def squared_box_distance(tree: ShapeTree, node: int, low: Vector, high: Vector) 
 
 
 @helper(inline=True)
-def _primitives(tree: ShapeTree, leaf: int) -> range:
-    start = (leaf - len(tree.boxes) // 2) * _LEAF
-    return range(start, min(start + _LEAF, len(tree.corners)))
+def leaf_primitives(boxes: np.ndarray, count: int, leaf: int) -> range:
+    """Return the places of a leaf's primitives, in a tree with these boxes over `count` of them."""
+    start = (leaf - len(boxes) // 2) * LEAF_SIZE
+    return range(start, min(start + LEAF_SIZE, count))
 
 
 @helper
@@ -94,7 +95,7 @@ def segment_to_shape(
         if squared_box_distance(tree, node, low, high) * (1.0 - 1e-12) > best[0] + tree.tolerance**2:
             continue
         if 2 * node >= len(tree.boxes):
-            for primitive in _primitives(tree, node):
+            for primitive in leaf_primitives(tree.boxes, len(tree.corners), node):
                 found = segment_to_primitive(tree, p, q, primitive)
                 if found < best:
                     best = found
@@ -107,35 +108,3 @@ def segment_to_shape(
             stack[depth + 1] = 2 * node + right_first
             depth += 2
     return best[0], best[1], nearest
-
-
-@helper
-def is_enclosed(tree: ShapeTree, p: Vector, stack: np.ndarray) -> bool:
-    """Say whether a ray from `p` crosses the walls of some solid an odd number of times."""
-    if not tree.has_solids or squared_box_distance(tree, 1, p, p) > 0.0:
-        return False
-    odd = np.uint64(0)  # each crossing toggles its solid's hash, so solids may overlap
-    stack[0] = 1
-    depth = 1
-    while depth:
-        depth -= 1
-        node = stack[depth]
-        enter = 0.0
-        leave = np.inf
-        for axis in range(3):
-            enter = max(enter, (tree.boxes[node, 0, axis] - p[axis]) / _RAY[axis])
-            leave = min(leave, (tree.boxes[node, 1, axis] - p[axis]) / _RAY[axis])
-        if enter > leave:
-            continue
-        if 2 * node < len(tree.boxes):
-            stack[depth] = 2 * node
-            stack[depth + 1] = 2 * node + 1
-            depth += 2
-            continue
-        for primitive in _primitives(tree, node):
-            if tree.solids[primitive] < 0:
-                continue
-            corners = tree.corners[primitive]
-            if line_crossing(p, _RAY, row(corners, 0), row(corners, 1), row(corners, 2)) > 0:
-                odd ^= hash_of(tree.solids[primitive])
-    return bool(odd != 0)
