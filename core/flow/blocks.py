@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,9 @@ from strandline.core.cell_types import NUMBERS
 from strandline.core.checks import check_point_ids
 from strandline.core.errors import InputError
 from strandline.core.flow.sampling.cells import CELL, HEXAHEDRON, TETRAHEDRON, WEDGE
+from strandline.core.rounding import rounding_of
+
+_SURVEYED_POINTS = 2048
 
 SOLID_TYPES = {
     NUMBERS["TETRA"]: (TETRAHEDRON, (0, 1, 2, 2, 3, 3, 3, 3)),
@@ -113,6 +117,20 @@ def structured_cells(counts: tuple[int, ...]) -> np.ndarray:
     cells["shape"] = HEXAHEDRON
     cells["source"] = np.arange(len(cells), dtype=np.int64)
     return cells
+
+
+def coordinate_rounding(blocks: Sequence[Block]) -> np.ndarray:
+    """The (3,) error along each axis that the points of the coarsest block may have, judged from some of them."""
+    samples = []
+    for block in blocks:
+        if isinstance(block, LatticeBlock) and block.ticks is None:
+            samples.append(block.origin[None])  # its other points are computed
+        else:
+            step = block.point_count // _SURVEYED_POINTS + 1
+            some = block.points_at(np.arange(0, block.point_count, step, dtype=np.int64))
+            samples.append(some[np.isfinite(some).all(axis=1)])
+    labels = np.repeat(np.arange(len(samples), dtype=np.int64), [len(each) for each in samples])
+    return rounding_of(np.concatenate(samples), labels)
 
 
 def check_block(block: Block) -> None:

@@ -10,6 +10,7 @@ from strandline.core.errors import InputError
 from strandline.core.flow.field import VectorField
 from strandline.core.flow.seeds import across_flow, lengths, line_seed, unit_rows
 from strandline.core.flow.stream_surface import Surface, SurfaceOptions, stream_surface
+from strandline.core.progress import SILENT, Progress
 from strandline.core.threads import run_tasks
 
 _SURVEYED_POINTS = 4096
@@ -57,10 +58,11 @@ class SuggestedSeed(NamedTuple):
         return 0.5 * float(lengths(self.end - self.start))
 
 
-def suggest_seed(field: VectorField) -> SuggestedSeed:
+def suggest_seed(field: VectorField, progress: Progress = SILENT) -> SuggestedSeed:
     """A seed in fast, coherent flow whose surface is large and curved. The same field always gives the same seed."""
+    progress(0.0)
     candidates = _candidates(field)
-    scores = run_tasks(lambda candidate: _try_seed(field, candidate), candidates)
+    scores = run_tasks(lambda candidate: _try_seed(field, candidate), candidates, progress)
     return candidates[int(np.argmax(scores))]
 
 
@@ -75,7 +77,10 @@ def _candidates(field: VectorField) -> list[SuggestedSeed]:
     points = locator.points_at(moving[(spread[: len(moving)] * len(moving)).astype(np.int64)])
     speeds = np.nan_to_num(lengths(field.probe(points)[0]), posinf=0.0)
     if not speeds.any():
-        raise InputError("the vectors are zero or NaN everywhere, so the fluid is still. Choose other Vectors.")
+        raise InputError(
+            "the vectors are zero or NaN everywhere, so the fluid is still. "
+            "Choose other Vectors, or start at a time when the fluid moves."
+        )
     noise = _noise_level(field, points, speeds)
     shares = np.cumsum((speeds / speeds.max()) ** 2, dtype=float)
     even_shares = (np.arange(_CENTRES, dtype=np.int64) + 0.5) / _CENTRES * shares[-1]

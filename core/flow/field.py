@@ -19,15 +19,16 @@ from strandline.core.threads import run_chunks
 _CHUNK = 1 << 16
 _LARGEST_COMPONENT = 1e150  # larger ones have no say in the choice of a unit
 _TOP_EXPONENT = 60  # the largest component is stored near 2 to this power, which leaves float32 room on both sides
+_LEAST_EXPONENT = -1022  # of a float64 that has all its digits
 
-STEP = np.dtype([("time", np.float64), ("first_row", np.int64)])
+STEP = np.dtype([("time", np.float64), ("first_row", np.int64), ("unit", np.float64)])
 
 
 class Field(NamedTuple):
     """A steady or changing vector field, in the flat form that kernels sample."""
 
     grid: Grid
-    vectors: np.ndarray  # float32 (points, 3), in multiples of `unit`
+    vectors: np.ndarray  # float32 (points, 3), in multiples of `unit` times that of their step
     unit: float
     steps: np.ndarray  # STEP: the times in memory, rising, and where their vectors start; empty for a steady field
 
@@ -81,8 +82,8 @@ class VectorField:
                 magnitudes = np.abs(values)
                 largest = magnitudes.max(initial=0.0, where=magnitudes < _LARGEST_COMPONENT)
                 _, exponent = math.frexp(largest)
-                unit = math.ldexp(1.0, exponent - _TOP_EXPONENT)
-                values = (values / max(unit, 1e-300)).astype(np.float32)
+                unit = math.ldexp(1.0, max(exponent - _TOP_EXPONENT, _LEAST_EXPONENT))
+                values = (values / unit).astype(np.float32)
         self.locator = locator
         self.compiled = Field(locator.grid, values, unit, np.empty(0, STEP))
 
@@ -125,6 +126,7 @@ def velocity_at(field: Field, place: Place, time: float) -> Vector:
     for corner in range(8):
         total = add_scaled(total, row(field.vectors, early.first_row + ids[corner]), weights[corner])
         later = add_scaled(later, row(field.vectors, late.first_row + ids[corner]), weights[corner])
+    total, later = scaled(total, early.unit), scaled(later, late.unit)
     return lerp(total, later, (time - early.time) / (late.time - early.time))
 
 

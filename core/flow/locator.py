@@ -8,7 +8,7 @@ import numpy as np
 
 from strandline.core.checks import finite_rows
 from strandline.core.errors import InputError
-from strandline.core.flow.blocks import Block, CellBlock, LatticeBlock, check_block
+from strandline.core.flow.blocks import Block, CellBlock, LatticeBlock, check_block, coordinate_rounding
 from strandline.core.flow.sampling.cells import CELL, FACES
 from strandline.core.flow.sampling.locate import LATTICE, LEAF_SIZE, NOWHERE, Grid
 from strandline.core.indexing.box_tree import box_tree
@@ -23,6 +23,8 @@ MAX_ITEMS = 2**31 // 8
 """Point ids and face numbers are 32-bit."""
 _SLACK, _CRACK_SLACK = 1e-3, 0.05  # in cell widths: the gap that is bridged between sound cells, and between cut ones
 _FLATNESS = 1e-5  # of the diagonal
+_ROUGHEST = 0.02  # of the diagonal: however coarse the coordinates are, a surface that strays further is curved
+_SURVEYED = 2048  # the cells that tell how wide a typical one is
 _PLANAR_MARGIN, _SOLID_MARGIN = 4 * _FLATNESS, 2e-7  # of the diagonal: pads a box for flatness, or float32 rounding
 
 
@@ -42,10 +44,11 @@ class Locator:
         self.first_points = offsets_of(np.array([block.point_count for block in blocks], np.int64))
         self.first_cells = offsets_of(np.array([block.cell_count for block in blocks], np.int64))
         points, cells = self._gather_cells()
-        # Without their cells, which the grid now holds, the blocks still tell where a point is.
+        # The blocks still tell where a point is. They keep nothing of the caller's, whose arrays may change.
         for number, block in enumerate(blocks):
             if isinstance(block, CellBlock):
-                self.blocks[number] = block._replace(cells=cells[:0].copy())
+                own = points[self.first_points[number] : self.first_points[number + 1]]
+                self.blocks[number] = block._replace(points=own, cells=cells[:0].copy())
 
         outline = self._outline(points, cells)
         self.low = outline.min(axis=0)
@@ -53,17 +56,19 @@ class Locator:
         self.diagonal = float(np.linalg.norm(self.high - self.low))
         if not 1e-60 < self.diagonal < 1e60:
             raise InputError(f"the data is {self.diagonal:g} units across. Rescale it with the Transform filter.")
+        self._rounding = coordinate_rounding(self.blocks)
         self.normal: np.ndarray | None = None
         self.plane_point: np.ndarray = outline[0]
+        margin = _SOLID_MARGIN
         if planar:
-            self.normal, self.plane_point = self._plane(outline)
+            self.normal, self.plane_point, roughness = self._plane(outline)
+            margin = max(_PLANAR_MARGIN, 2 * roughness)
         progress(0.2)
 
         centre = _vector((self.low + self.high) / 2)
         zoom = 1.0 / self.diagonal
         is_cracked = any(isinstance(block, CellBlock) and block.cracked for block in blocks)
-        slack = _CRACK_SLACK if is_cracked else _SLACK
-        margin = _PLANAR_MARGIN if planar else _SOLID_MARGIN
+        slack = _CRACK_SLACK if is_cracked else min(max(_SLACK, self._rounding_in_cells(points, cells)), _CRACK_SLACK)
         cells, boxes = _build_tree(points, cells, centre, zoom, slack, margin)
         progress(0.7)
         _find_neighbours(cells, planar)
@@ -124,16 +129,29 @@ class Locator:
             raise InputError("every cell of the input is blanked or not finite. Use a volume or a plane with cells.")
         return np.concatenate(parts)
 
-    def _plane(self, outline: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The normal of the plane that holds the `outline`, and a point in it."""
-        middle = outline.mean(axis=0)
-        offsets = (outline - middle) / self.diagonal
+    def _plane(self, outline: np.ndarray) -> tuple[np.ndarray, np.ndarray, float]:
+        """The normal of the plane that holds the `outline`, a point in it, and how far that strays, in diagonals."""
         if (self.high == self.low).any():
-            return np.eye(3)[np.argmax(self.high == self.low)], outline[0]
+            return np.eye(3)[np.argmax(self.high == self.low)], outline[0], 0.0
+        middle = outline.mean(axis=0)
+        middle += (outline - middle).mean(axis=0)  # what a long sum of large numbers has lost
+        offsets = (outline - middle) / self.diagonal
         normal = np.linalg.eigh(offsets.T @ offsets)[1][:, 0]
-        if np.abs(offsets @ normal).max() > _FLATNESS:
+        roughness = float(np.abs(offsets @ normal).max())
+        if roughness > min(_FLATNESS + 2 * np.abs(normal) @ self._rounding / self.diagonal, _ROUGHEST):
             raise InputError("the input is a curved surface. Use the volume that it came from, or a flat slice of it.")
-        return normal, middle
+        return normal, middle, roughness
+
+    def _rounding_in_cells(self, points: np.ndarray, cells: np.ndarray) -> float:
+        """The width of the crack that rounding can leave between two pieces, as a share of a typical cell's."""
+        corners = cells["corners"][:: len(cells) // _SURVEYED + 1]
+        widths = [np.linalg.norm(points[corners[:, 1]] - points[corners[:, 0]], axis=1)]
+        for block in self.blocks:
+            if isinstance(block, LatticeBlock):
+                for axis, ticks in zip(block.axes.T, block.axis_ticks(), strict=True):
+                    widths.append(np.abs(np.diff(ticks)) * np.linalg.norm(axis))
+        typical = float(np.median(np.concatenate(widths)))
+        return 2 * float(self._rounding.max()) / typical if typical > 0 else 0.0
 
     def _gather_lattices(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The LATTICE records of the image and rectilinear blocks, their ticks, and the mask of blanked cells."""
@@ -157,7 +175,7 @@ class Locator:
             crossed = np.cross(axes.T[[1, 2, 0]], axes.T[[2, 0, 1]])
             volume = crossed[0] @ axes[:, 0]
             if not volume:
-                raise InputError("an image has a spacing of zero. Correct it with the Transform filter or in the file.")
+                raise InputError("an image has a spacing of zero. Correct the spacing in the file.")
             lattice["to_x"], lattice["to_y"], lattice["to_z"] = crossed / volume
             lattice["origin"] = block.origin
             lattice["counts"] = counts

@@ -28,13 +28,13 @@ class PathSurface(UnsteadySurface):
         return self.options.steps_in_memory
 
     def _begin(self) -> None:
-        field = self.window.frozen(self.start + _JUST_AFTER * (self.window.times[-1] - self.start))
+        field = self.window.frozen(_JUST_AFTER * self.window.times[-1])
         options = self.options
         steady = SurfaceOptions(
             "FORWARD", field.locator.diagonal, options.edge_length, options.refinement, options.most_points
         )
         fronts, points, rules, self._parallel_share = start_fronts(field, self.seeds, steady)
-        fronts["time"] = points["time"] = self.start
+        fronts["time"] = points["time"] = 0.0
         self._rules = rules._replace(length=math.inf)
         self._seed = points
         self._grown = Marched(points, np.empty((0, 4), np.int32), "", fronts)
@@ -46,7 +46,7 @@ class PathSurface(UnsteadySurface):
 
     def _finish(self, time: float, progress: Progress) -> Surface:
         marched = self._grown
-        if time > self.start:
+        if time > 0.0:
             marched = self._marched(time, math.inf, progress)
         marched = marched._replace(cells=without_slivers(marched.points, marched.cells))
         surface = surface_or_seed(marched, self._seed, self._rules, self.options.triangulate)

@@ -14,6 +14,7 @@ from strandline.core.flow.field import VectorField
 from strandline.core.flow.locator import Locator
 from strandline.core.flow.sampling.locate import NOWHERE
 from strandline.core.indexing.runs import offsets_of, owners_of
+from strandline.core.rounding import rounding_of
 
 _CIRCLE_POINTS = 720
 _GROWTH_STEPS = 24
@@ -21,6 +22,7 @@ _BISECTIONS = 6
 _MAX_SAMPLES = 4_000_000
 _STRAIGHT = 1e-5  # the sine of a turn that is too slight to give a streamline a binormal
 _NO_END = -1
+_WIDEST_GAP = 0.25  # of the segments beside it: however coarse the coordinates are, a wider gap is real
 
 # The columns of a table of samples
 _POINT = slice(0, 3)
@@ -83,8 +85,9 @@ def circle_seed(centre: ArrayLike, normal: ArrayLike, radius: float) -> Seed:
 
 def chain_seeds(points: np.ndarray, offsets: np.ndarray) -> list[Seed]:
     """Seeds from polylines. Wherever exactly two of their ends coincide, they are joined, or closed into a ring."""
-    polylines = np.split(as_finite_points(points, "the seed"), offsets[1:-1])
+    polylines = np.split(as_finite_points(points, "the seed").copy(), offsets[1:-1])
     lines = [line for line in polylines if (line != line[:1]).any()]
+    _close_gaps(lines)
     # Line i has the ends 2i and 2i + 1. Open chains are walked first, from a loose end; what is left are rings.
     partners = _partner_ends(lines)
     loose_ends = [end for end in range(2 * len(lines)) if end not in partners]
@@ -107,6 +110,24 @@ def chain_seeds(points: np.ndarray, offsets: np.ndarray) -> list[Seed]:
         if parts:
             seeds.append(Seed(np.concatenate(parts), closed=end == start))
     return seeds
+
+
+def _close_gaps(lines: list[np.ndarray]) -> None:
+    """Move each end of a line onto an earlier end from which it differs only by rounding."""
+    from scipy.spatial import KDTree
+
+    if not lines:
+        return
+    points = np.concatenate(lines)
+    labels = owners_of(offsets_of(np.array([len(line) for line in lines], np.int64)))
+    reach = 2 * rounding_of(points, labels) + 1e-12 * np.ptp(points, axis=0).max()
+    ends = np.concatenate([line[[0, -1]] for line in lines])
+    sizes = np.repeat([lengths(np.diff(line, axis=0)).max() for line in lines], 2)
+    places = (ends - ends[0]) / reach
+    near = KDTree(places).query(places, 4, p=np.inf, distance_upper_bound=1.0)[1].min(axis=1)
+    gaps = lengths(ends - ends[near])
+    for end in np.flatnonzero((gaps > 0) & (gaps < _WIDEST_GAP * np.minimum(sizes, sizes[near]))):
+        lines[end // 2][-(end % 2)] = ends[near[end]]
 
 
 def _partner_ends(lines: list[np.ndarray]) -> dict[int, int]:
@@ -193,8 +214,13 @@ def no_flow_error(locator: Locator, velocities: np.ndarray, host_cells: np.ndarr
     if len(inside) and not np.isfinite(inside).all(axis=1).any():
         return InputError("the seed lies where the vectors are NaN. Move it to where they are defined.")
     if len(inside) and not unit_rows(inside).any():
-        return InputError("the seed lies in still fluid, where the vectors are zero. Move it into the flow.")
-    low, high = (", ".join(f"{value:.4g}" for value in corner) for corner in (locator.low, locator.high))
+        return InputError(
+            "the seed lies in still fluid, where the vectors are zero. "
+            "Move it into the flow, or start at a time when the fluid moves."
+        )
+    offset = np.abs([locator.low, locator.high]).max() / locator.diagonal
+    digits = 4 + int(np.log10(max(offset, 1.0)))  # enough to tell the two corners apart
+    low, high = (", ".join(f"{value:.{digits}g}" for value in corner) for corner in (locator.low, locator.high))
     return InputError(f"the seed lies outside the data. Move it into the cells, between ({low}) and ({high}).")
 
 

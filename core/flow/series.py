@@ -12,9 +12,13 @@ from strandline.core.errors import InputError
 from strandline.core.flow.field import STEP, Field, VectorField
 from strandline.core.flow.front.march import Marched
 from strandline.core.flow.front.model import SurfaceRules
+from strandline.core.flow.same_mesh import blanked_points, is_same_mesh
 from strandline.core.flow.seeds import Seed
 from strandline.core.flow.stream_surface import Surface, SurfaceOptions, surface_of
 from strandline.core.progress import SILENT, Progress
+
+_LEAST_UNIT = 2.0**-400
+"""Slower flow moves nothing, but it has a direction. It counts as this fast, so that its square does not vanish."""
 
 
 @dataclass(frozen=True)
@@ -38,14 +42,18 @@ class UnsteadyOptions:
 
 
 class Window:
-    """Up to `capacity` time steps on one locator, in a ring. Between two of them the field is linear in time."""
+    """Up to `capacity` time steps on one mesh, in a ring. Between two of them the field is linear in time.
+
+    Each step has its own unit, so they may differ in magnitude by any factor.
+    """
 
     def __init__(self, time: float, first: VectorField, capacity: int) -> None:
         self.locator = first.locator
         self.capacity = capacity
         vectors = np.empty((capacity * self.locator.point_count, 3), np.float32)
-        self.compiled = Field(self.locator.grid, vectors, first.compiled.unit, np.empty(0, STEP))
+        self.compiled = Field(self.locator.grid, vectors, 1.0, np.empty(0, STEP))
         self._added = 0
+        self._blanking_changes = False
         self.add(time, first)
 
     @property
@@ -54,23 +62,38 @@ class Window:
 
     def add(self, time: float, field: VectorField) -> None:
         """Append a step. In a full window it takes the place of the oldest."""
-        first_row = self._added % self.capacity * self.locator.point_count
-        rows = self.compiled.vectors[first_row : first_row + self.locator.point_count]
-        with np.errstate(all="ignore"):
-            np.multiply(field.compiled.vectors, field.compiled.unit / self.compiled.unit, out=rows)
-        steps = np.append(self.compiled.steps[1 - self.capacity :], np.array((time, first_row), STEP))
-        self.compiled = self.compiled._replace(steps=steps)
+        count = self.locator.point_count
+        if not self._blanking_changes and field.locator is not self.locator:
+            self._allow_for_blanking(field.locator.grid.hidden)
+        first_row = self._added % self.capacity * count
+        rows = self.compiled.vectors[first_row : first_row + count]
+        rows[:] = field.compiled.vectors
+        if self._blanking_changes:
+            rows[blanked_points(field.locator)] = np.nan
+        step = np.array((time, first_row, max(field.compiled.unit, _LEAST_UNIT)), STEP)
+        self.compiled = self.compiled._replace(steps=np.append(self.compiled.steps[1 - self.capacity :], step))
         self._added = self._added + 1
 
     def frozen(self, time: float) -> VectorField:
         """The field at one time between the last two steps."""
-        (early, first), (late, second) = self.compiled.steps[-2:].tolist()
+        (early, first, first_unit), (late, second, second_unit) = self.compiled.steps[-2:].tolist()
         share = (time - early) / (late - early)
-        before = self.compiled.vectors[first : first + self.locator.point_count]
+        before = self.compiled.vectors[first : first + self.locator.point_count].astype(float)
         after = self.compiled.vectors[second : second + self.locator.point_count]
         with np.errstate(invalid="ignore"):
-            blend = (1.0 - share) * before.astype(float) + share * after
-        return VectorField(self.locator, blend * self.compiled.unit)
+            blend = (1.0 - share) * before * first_unit + (share * after).astype(float) * second_unit
+        return VectorField(self.locator, blend)
+
+    def _allow_for_blanking(self, hidden: np.ndarray) -> None:
+        """Once a lattice's blanking changes, as on a resampled moving mesh, each step has NaN in its stead."""
+        grid = self.compiled.grid
+        if np.array_equal(hidden, grid.hidden):
+            return
+        self._blanking_changes = True
+        blanked = blanked_points(self.locator)
+        for first_row in self.compiled.steps["first_row"]:
+            self.compiled.vectors[first_row + blanked] = np.nan
+        self.compiled = self.compiled._replace(grid=grid._replace(hidden=np.zeros(0, bool)))
 
 
 class UnsteadySurface:
@@ -78,6 +101,8 @@ class UnsteadySurface:
 
     What it keeps depends only on the steps, never on the times at which it was looked at. So playing through a
     series gives exactly the surfaces that separate runs give.
+
+    Its own clock, which the window and the subclasses go by, is 0 at `start`. So an offset costs no precision.
     """
 
     def __init__(self, seeds: Sequence[Seed], start: float, options: UnsteadyOptions | None = None) -> None:
@@ -87,39 +112,46 @@ class UnsteadySurface:
         self.window: Window
         self._steps = 0
         self._seen = self.start
+        self._latest: tuple[float, float] = (-math.inf, -math.inf)  # the times of the last two steps
 
     def add_step(self, time: float, field: VectorField, progress: Progress = SILENT) -> None:
-        """Give the flow at the next time step, on the same `Locator` as the others.
+        """Give the flow at the next time step, on the same mesh as the others.
 
         After that, the surface cannot be looked at before the previous step.
         """
         if self._steps == 0:
             if not -math.inf < time <= self.start:
                 raise InputError("the first time step is after the start. Begin with an earlier one.")
-            self.window = Window(time, field, self._capacity())
-        elif field.locator is not self.window.locator:
+            self.window = Window(time - self.start, field, self._capacity())
+        elif not is_same_mesh(field.locator, self.window.locator):
             raise InputError(
-                f"the mesh moves or changes at time {time:g}. Put the flow on a fixed grid with Resample To Image."
+                f"the mesh moves or changes at time {time:.15g}. "
+                "Put the flow on a fixed grid with Resample To Image, with Use Input Bounds off."
             )
-        elif not max(self.window.times[-1], self.start) < time < math.inf:
+        elif not max(self.window.times[-1], 0.0) < time - self.start < math.inf:
             raise InputError("the time steps do not rise from the start. Give them in order.")
         else:
             if self._steps > 1:
                 self._catch_up(progress)
-            self.window.add(time, field)
+            self.window.add(time - self.start, field)
             if self._steps == 1:
                 self._begin()
         self._steps += 1
+        self._latest = self._latest[1], time
 
     def at(self, time: float, progress: Progress = SILENT) -> Surface:
         """The surface at a time between the last two steps, and not before one asked for earlier.
 
         The result has (n, 3) points and (m, 4) cells. Until it has any area, it is the points on its seed.
         """
-        if self._steps < 2 or not max(self.window.times[-2], self._seen) <= time <= self.window.times[-1]:
-            raise InputError(f"time {time:g} is past, or not between the last two steps. Add steps, or start again.")
+        if self._steps < 2 or not max(self._latest[0], self._seen) <= time <= self._latest[1]:
+            raise InputError(f"time {time:.15g} is past, or not between the last two steps. Add steps, or start again.")
         self._seen = time
-        return self._finish(float(time), progress)
+        elapsed = float(time) - self.start
+        surface = self._finish(elapsed, progress)
+        records = surface.records.copy()
+        records["time"] = np.where(records["time"] == elapsed, time, records["time"] + self.start)
+        return surface._replace(records=records)
 
     def _capacity(self) -> int:
         """How many time steps to hold at once."""
@@ -134,7 +166,7 @@ class UnsteadySurface:
         raise NotImplementedError
 
     def _finish(self, time: float, progress: Progress) -> Surface:
-        """Make the surface at `time`, which `at` has checked."""
+        """Make the surface at `time` on its own clock, which `at` has checked."""
         raise NotImplementedError
 
 

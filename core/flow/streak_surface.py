@@ -58,7 +58,7 @@ class StreakSurface(UnsteadySurface):
 
     def _begin(self) -> None:
         # Fluid that is still now may move later, so only the data's boundary and NaN clip the seed.
-        field = self.window.frozen(self.start)
+        field = self.window.frozen(0.0)
         options = self.options
         with np.errstate(invalid="ignore"):
             defined = VectorField(field.locator, 0 * field.compiled.vectors + np.array(_ANY_WAY, np.float32))
@@ -82,7 +82,7 @@ class StreakSurface(UnsteadySurface):
         firsts = np.cumsum([0, *(len(row) for row, _ in rows)], dtype=np.int64)
         self._row = join_records([row for row, _ in rows])
         self._links = np.concatenate([links + first for (_, links), first in zip(rows, firsts, strict=False)])
-        self._state = StreakState(self.start, self._released(self.start), np.empty((0, 3), np.int32))
+        self._state = StreakState(0.0, self._released(0.0), np.empty((0, 3), np.int32))
         self._work = 0
 
     def _catch_up(self, progress: Progress) -> None:

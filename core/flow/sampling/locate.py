@@ -66,7 +66,7 @@ class Place(NamedTuple):
 def locate(grid: Grid, x: Vector, hint: int) -> Place:
     """Find the cell that holds `x`, starting from the host cell `hint`. Outside the data, the host cell is NOWHERE."""
     if hint < NOWHERE:
-        place = _in_lattice(grid, -2 - hint, x)
+        place = _in_lattice(grid, -2 - hint, x, EDGE_SLACK)
         if place.host_cell != NOWHERE:
             return place
     elif hint > NOWHERE:
@@ -103,12 +103,12 @@ def _nowhere() -> Place:
 
 
 @helper(inline=True)
-def _in_lattice(grid: Grid, index: int, x: Vector) -> Place:
+def _in_lattice(grid: Grid, index: int, x: Vector, slack: float) -> Place:
     lattice = grid.lattices[index]
     offset = subtract(x, get(lattice.origin))
-    i, r = _along_axis(grid.ticks, lattice, 0, dot(get(lattice.to_x), offset))
-    j, s = _along_axis(grid.ticks, lattice, 1, dot(get(lattice.to_y), offset))
-    k, t = _along_axis(grid.ticks, lattice, 2, dot(get(lattice.to_z), offset))
+    i, r = _along_axis(grid.ticks, lattice, 0, dot(get(lattice.to_x), offset), slack)
+    j, s = _along_axis(grid.ticks, lattice, 1, dot(get(lattice.to_y), offset), slack)
+    k, t = _along_axis(grid.ticks, lattice, 2, dot(get(lattice.to_z), offset), slack)
     cell_id = lattice.first_cell + i + max(lattice.counts[0] - 1, 1) * (j + max(lattice.counts[1] - 1, 1) * k)
     if min(i, j, k) < 0 or (len(grid.hidden) and grid.hidden[cell_id]):
         return _nowhere()
@@ -117,13 +117,13 @@ def _in_lattice(grid: Grid, index: int, x: Vector) -> Place:
 
 
 @helper(inline=True)
-def _along_axis(ticks: np.ndarray, lattice: Record, axis: int, coordinate: float) -> tuple[int, float]:
+def _along_axis(ticks: np.ndarray, lattice: Record, axis: int, coordinate: float, slack: float) -> tuple[int, float]:
     """The cell's index, or -1 outside, and the fraction of the way across it."""
     last, first = lattice.counts[axis] - 2, lattice.first_ticks[axis]
     if last < 0:
         return 0, 0.0
     if first < 0:
-        if not -EDGE_SLACK <= coordinate <= last + 1 + EDGE_SLACK:
+        if not -slack <= coordinate <= last + 1 + slack:
             return -1, 0.0
         low = min(int(coordinate), last)
         return low, coordinate - low
@@ -134,7 +134,7 @@ def _along_axis(ticks: np.ndarray, lattice: Record, axis: int, coordinate: float
         low += half if ticks[first + low + half] <= coordinate else 0
         span -= half
     fraction = (coordinate - ticks[first + low]) / (ticks[first + low + 1] - ticks[first + low])
-    index = low if -EDGE_SLACK <= fraction <= 1.0 + EDGE_SLACK else -1
+    index = low if -slack <= fraction <= 1.0 + slack else -1
     return index, fraction
 
 
@@ -164,11 +164,14 @@ def _walk(grid: Grid, x: Vector, host_cell: int) -> Place:
 @helper
 def _search(grid: Grid, x: Vector) -> Place:
     """Try every lattice, and then every cell whose box holds `x`."""
-    for index in range(len(grid.lattices)):
-        place = _in_lattice(grid, index, x)
-        if place.host_cell != NOWHERE:
-            return place
     best = _nowhere()
+    for index in range(len(grid.lattices)):
+        place = _in_lattice(grid, index, x, grid.slack if len(grid.lattices) > 1 else EDGE_SLACK)
+        if place.host_cell != NOWHERE:
+            r, s, t = place.local
+            if min(r, s, t) >= -EDGE_SLACK and max(r, s, t) <= 1.0 + EDGE_SLACK:
+                return place
+            best = place  # it may be in a crack between two lattices
     least = grid.slack
     u, v, w = scaled(subtract(x, grid.centre), grid.zoom)
     boxes = grid.boxes
