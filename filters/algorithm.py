@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import os
 import traceback
+import weakref
 from collections.abc import Callable
 from dataclasses import make_dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import product
 from typing import Any, ClassVar, NamedTuple, get_type_hints
 
 from vtkmodules.util.vtkAlgorithm import VTKPythonAlgorithmBase
 from vtkmodules.vtkCommonCore import vtkInformation, vtkOutputWindow
-from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkDataObjectTypes, vtkPolyData
+from vtkmodules.vtkCommonDataModel import vtkCompositeDataSet, vtkDataObject, vtkDataObjectTypes, vtkPolyData
 from vtkmodules.vtkCommonExecutionModel import vtkAlgorithm
 from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
 
@@ -23,10 +24,15 @@ from strandline.filters.base.cache import Cache
 from strandline.filters.base.descriptor import Descriptor, Elements, descriptor_of
 from strandline.filters.base.setters import setters_of
 from strandline.filters.base.settings import PropertyValues
+from strandline.filters.base.upstream import upstream_state
+from strandline.filters.data.blocks import foreign_block_warnings, leaves
+from strandline.filters.data.keys import run_key
 from strandline.filters.parallel.ranks import OtherRankFailed, Ranks, rank_count
 
 LIKE_INPUT = "vtkDataObject"
 """An output type: that of the first input, unless `output_type` says otherwise."""
+
+_delete_observers: set[Callable[..., None]] = set()
 
 
 class _Report(NamedTuple):
@@ -50,6 +56,7 @@ class Algorithm(VTKPythonAlgorithmBase):
     is_replicated: ClassVar[bool] = False  # every rank computes the whole polydata, and only rank 0 gives it out
     descriptor: ClassVar[Descriptor]
     _settings_type: ClassVar[type]
+    _is_looping = False  # the filter has asked VTK to execute it again, as part of the same run
 
     def __init_subclass__(cls) -> None:
         descriptor = descriptor_of(f"{cls.__module__}.{cls.__name__}")
@@ -70,9 +77,10 @@ class Algorithm(VTKPythonAlgorithmBase):
         self.summary = ""  # the figure that the panel shows; `compute` sets it
         self._warnings: list[str] = []
         self._failed = False
-        self.cache = cache = Cache()
-        # VTK keeps the attributes of a deleted Python algorithm for a while, and they would keep its index.
-        self.AddObserver("DeleteEvent", lambda *_: cache.clear())
+        self.cache = Cache()
+        self.AddObserver("DeleteEvent", _clearing(weakref.ref(self.cache)))
+        self.AddObserver("StartEvent", _forget_abort)
+        self.AddObserver("EndEvent", _forget_abort)
 
     def compute(self, *inputs: Any) -> Any:
         """Return the output, or a tuple of them, or None for empty ones. Raise `InputError` to refuse."""
@@ -100,6 +108,11 @@ class Algorithm(VTKPythonAlgorithmBase):
     def warn(self, message: str) -> None:
         """Report a warning when the run ends, unless it fails."""
         self._warnings.append(message)
+
+    def warn_once(self, message: str) -> None:
+        """`warn`, unless this filter's last run had the same warning."""
+        if self.cache.is_new(message):
+            self.warn(message)
 
     def store(self, name: str, elements: Elements) -> None:
         """Set a property's elements."""
@@ -156,7 +169,6 @@ class Algorithm(VTKPythonAlgorithmBase):
         except OtherRankFailed:
             return None, ""
         except Aborted:
-            self.SetAbortExecute(0)
             self._warnings = ["aborted, so the output is empty. Change a property and press Apply to run it again."]
             return None, ""
         except MemoryError:
@@ -182,9 +194,12 @@ class Algorithm(VTKPythonAlgorithmBase):
     def GetSummary(self) -> str:
         return self.summary
 
-    def SetInputArrayToProcess(self, index: int, port: int, connection: int, association: int | str, name: str) -> None:
-        if isinstance(association, str):
-            association = vtkDataObject.GetAssociationTypeFromString(association)
+    def SetInputArrayToProcess(
+        self, index: Any, port: Any, connection: Any = None, association: Any = None, name: str | None = None
+    ) -> None:
+        """Choose an array. As in VTK's own filters, the two arguments (name, association) will do as well."""
+        if association is None and name is None:
+            index, association, name = 0, port, index
         arrays = [each.name for each in self.descriptor.properties.values() if each.is_array]
         self.store(arrays[min(int(index or 0), len(arrays) - 1)], (association, name))
 
@@ -223,7 +238,8 @@ class Algorithm(VTKPythonAlgorithmBase):
 
     def RequestData(self, request: vtkInformation, inputs: Any, outputs: Any) -> int:
         sources = [vtkDataObject.GetData(port, 0) for port in inputs]
-        results = self.guarded(lambda: self.compute(*sources))
+        with self.cache.running(upstream_state(self)):
+            results = self.guarded(lambda: self._compute_on_blocks(sources))
         self.cache.release_unused(succeeded=not self._failed)
         if not isinstance(results, tuple):
             results = (results,)
@@ -231,6 +247,18 @@ class Algorithm(VTKPythonAlgorithmBase):
             if result is not None:
                 vtkDataObject.GetData(outputs, port).ShallowCopy(result)
         return 1  # 0 would add VTK's own, unhelpful error
+
+    def _compute_on_blocks(self, sources: list[vtkDataObject]) -> Any:
+        """`compute`, and a word on what no filter can use: blocks that are no data sets, and an empty input."""
+        for source in sources:
+            if isinstance(source, vtkCompositeDataSet):
+                key = "foreign blocks", run_key(source)
+                for warning in self.cache.get(key, partial(foreign_block_warnings, source)):
+                    self.warn_once(warning)
+        result = self.compute(*sources)
+        if sources and not any(self.team.share(result is not None or bool(leaves(sources[0])))):
+            self.summary = "The input is empty"
+        return result
 
     def _line(self, message: str) -> str:
         return f"{self.descriptor.label}: {' '.join(message.splitlines())}\n"
@@ -240,3 +268,24 @@ class Algorithm(VTKPythonAlgorithmBase):
         self.UpdateProgress(fraction)
         if self.GetAbortExecute():
             raise Aborted
+
+
+def _clearing(cache: weakref.ref[Cache]) -> Callable[..., None]:
+    """An observer that empties the cache of a deleted filter, whose attributes VTK keeps for a while.
+
+    It is held here until it is called. Python's collector would wipe it along with its filter, and the call would crash.
+    """
+
+    def clear(*_: object) -> None:
+        _delete_observers.discard(clear)
+        if (held := cache()) is not None:
+            held.clear()
+
+    _delete_observers.add(clear)
+    return clear
+
+
+def _forget_abort(algorithm: Algorithm, _event: str) -> None:
+    """Newer VTK never clears this flag. It would stop the next run, and the stock filters downstream."""
+    if not algorithm._is_looping:
+        algorithm.SetAbortExecute(0)

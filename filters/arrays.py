@@ -24,12 +24,17 @@ _IDS_AT_A_TIME = 1 << 16
 _dtype = cache(get_numpy_array_type)
 
 
+def is_shared_by_view(array: vtkDataArray) -> bool:
+    """Whether an array is one row of numbers in memory. Bits, implicit arrays and separate components are not."""
+    return bool(array.HasStandardMemoryLayout() and array.GetDataType() != VTK_BIT)
+
+
 def view(array: vtkDataArray) -> np.ndarray:
-    """An array's values without a copy, (n,) or (n, components). The view keeps the array alive."""
-    if array.GetDataType() == VTK_BIT:
-        unpacked = vtkUnsignedCharArray()
-        unpacked.DeepCopy(array)
-        array = unpacked
+    """An array's values, (n,) or (n, components), without a copy where possible. The view keeps the array alive."""
+    if not is_shared_by_view(array):
+        plain = vtkUnsignedCharArray() if array.GetDataType() == VTK_BIT else array.CreateDataArray(array.GetDataType())
+        plain.DeepCopy(array)
+        array = plain
     count = array.GetNumberOfTuples()
     components = array.GetNumberOfComponents()
     dtype = _dtype(array.GetDataType())

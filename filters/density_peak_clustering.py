@@ -30,7 +30,7 @@ class DensityPeakClustering(Algorithm):
 
     def compute(self, source: vtkDataObject) -> tuple[vtkDataObject, vtkTable] | None:
         settings = self.settings
-        cloud = read_cloud(self, whole_of(source, "input", self.team, self.cache))
+        cloud = read_cloud(self, whole_of(self, source, "input"))
         if not cloud.blocks:
             return None
         choices = settings.Radius or 0.0, settings.Kernel, settings.Method

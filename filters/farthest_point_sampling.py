@@ -28,7 +28,7 @@ class FarthestPointSampling(Algorithm):
 
     def compute(self, source: vtkDataObject) -> vtkPolyData | None:
         settings = self.settings
-        cloud = read_cloud(self, whole_of(source, "input", self.team, self.cache, everywhere=False))
+        cloud = read_cloud(self, whole_of(self, source, "input", everywhere=False))
         if not len(cloud.points):
             return None
         start = int(np.searchsorted(cloud.ids, settings.StartId))  # the next finite point, if this one is not

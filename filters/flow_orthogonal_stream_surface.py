@@ -21,7 +21,7 @@ from strandline.filters.flow.analytic import VECTORS_NAME, FieldSettings, chosen
 from strandline.filters.flow.input import FlowInput
 from strandline.filters.flow.look import add_look, colour_by_speed, strokes_by_length
 from strandline.filters.flow.output import surface_polydata
-from strandline.filters.flow.seeding import SeededFilter, SeededSettings, SeedSettings, widget_seed
+from strandline.filters.flow.seeding import SeededFilter, SeededSettings, SeedSettings, suggestion, widget_seed
 from strandline.filters.flow.surface_filter import MeshSettings, SurfaceFilter
 from strandline.filters.lines.layout import Layout
 from strandline.filters.parallel.gathering import whole_of
@@ -62,7 +62,7 @@ class FlowOrthogonalStreamSurface(SeededFilter):
         flow = self.read(source, settings.Vectors, self.progress)
         if flow is None:
             return None
-        seed, terminal_speed = widget_seed(settings, flow, self.cache)
+        seed, terminal_speed = self.seed(flow, self.progress.stage(0.3, 0.4))
         return _grow(self, flow, [seed], replace(settings, TerminalSpeed=settings.TerminalSpeed or terminal_speed))
 
 
@@ -72,8 +72,12 @@ class FlowOrthogonalStreamSurfaceWithCustomSeed(SurfaceFilter):
 
     def compute(self, source: vtkDataObject, seed_source: vtkDataObject) -> vtkPolyData | None:
         flow = self.read(source, self.settings.Vectors, self.progress)
-        blocks = leaves(whole_of(seed_source, "seed", self.team, self.cache))
-        if flow is None or not blocks:
+        blocks = leaves(whole_of(self, seed_source, "seed"))
+        if flow is None:
+            return None
+        if not blocks:
+            self.summary = "The seed is empty"
+            self.warn("Seed Source is empty, so there is no surface. Give it a line or a curve.")
             return None
         layout = Layout(blocks, join=False)
         if len(layout.curves) == 0:
@@ -104,7 +108,8 @@ class FlowOrthogonalStreamSurfaceSource(SurfaceFilter):
                 MaximumStreamlineLength=settings.MaximumStreamlineLength or showcase.length,
                 EdgeLength=settings.EdgeLength or showcase.edge_length,
             )
-        seed, terminal_speed = widget_seed(settings, flow, self.cache, preset)
+        searching = self.progress.stage(0.3, 0.4)
+        seed, terminal_speed = widget_seed(settings, flow, lambda: preset or suggestion(flow, self.cache, searching))
         return _grow(self, flow, [seed], replace(settings, TerminalSpeed=settings.TerminalSpeed or terminal_speed))
 
     def _image(self) -> vtkImageData:
@@ -129,7 +134,7 @@ def _grow(owner: SurfaceFilter, flow: FlowInput, seeds: list[Seed], settings: St
         terminal_speed=settings.TerminalSpeed or 0.0,
         triangulate=settings.Triangulate,
     )
-    surface = stream_surface(flow.field, seeds, options, owner.progress.stage(0.3, 0.95, "Growing the surface"))
+    surface = stream_surface(flow.field, seeds, options, owner.progress.stage(0.4, 0.95, "Growing the surface"))
     owner.report_on(surface, "Raise Maximum Number Of Points or Edge Length, or lower Maximum Streamline Length.")
     result = surface_polydata(surface, flow, owner.cache)
     add_arrays(

@@ -51,11 +51,11 @@ class ICPRegistration(Algorithm):
 
     def compute(self, source: vtkDataObject, target: vtkDataObject) -> vtkDataObject | None:
         settings = self.settings
-        cloud = read_cloud(self, whole_of(source, "input", self.team, self.cache))
+        cloud = read_cloud(self, whole_of(self, source, "input"))
         if not len(cloud.points):
             return None
         if is_amr(source):
-            raise InputError("an AMR data set cannot be rotated. Apply Merge Blocks first.")
+            raise InputError("an AMR data set cannot be rotated. Apply Resample To Image first.")
         tuning = IcpSettings(
             metric=settings.Metric,
             maximum_iterations=settings.MaximumIterations,

@@ -18,11 +18,13 @@ from strandline.core.curves.scaling import scaled_to_unit
 from strandline.core.curves.strongest import StrongestLines
 from strandline.filters.algorithm import Algorithm
 from strandline.filters.arrays import add_arrays, view
+from strandline.filters.base.preference import shown
 from strandline.filters.base.settings import ArrayChoice, Point
 from strandline.filters.data.array_choice import resolve_choice
 from strandline.filters.data.attributes import POINTS
+from strandline.filters.data.blocks import leaves, names_of
 from strandline.filters.data.copies import shallow_copy
-from strandline.filters.data.keys import data_key, stamp
+from strandline.filters.data.keys import run_key, stamp
 from strandline.filters.lines.colours import new_colours
 from strandline.filters.lines.input import Lines, read_lines
 from strandline.filters.lines.look import add_look
@@ -84,7 +86,7 @@ class LineSaliencyOpacity(Algorithm):
         if lines is None:
             return None
         # Joined lines need their arrays put in a new order, which is too slow to repeat at each step of a drag.
-        key = "all curves", lines.key, source.GetMTime(), *(data_key(block.data) for block in lines.local.blocks)
+        key = "all curves", lines.key, run_key(source), *(run_key(block.data) for block in lines.local.blocks)
         result = shallow_copy(self.cache.get(key, lines.polydata))
         importance = self._importance(lines, result)
         mode = settings.ViewStartsFrom if settings.OpacityMode == "View Dependent" else settings.OpacityMode
@@ -185,20 +187,22 @@ class LineSaliencyOpacity(Algorithm):
 
     def _array(self, lines: Lines, result: vtkPolyData, choice: ArrayChoice, label: str, scaling: _Scaling) -> _Values:
         """A point or cell array, per point and scaled to run from 0 to 1."""
-        array = None
-        if lines.local.blocks:  # a rank may have no lines
-            choice = resolve_choice([block.data for block in lines.local.blocks], choice, 0, label)
-            array = result.GetAttributes(choice.association).GetArray(choice.name)
+        choice = resolve_choice([block.data for block in lines.local.blocks], choice, 0, label, self.team)
+        array = result.GetAttributes(choice.association).GetArray(choice.name)
 
         def scale() -> tuple[np.ndarray, int]:
-            values, skipped = scaled_to_unit(np.empty(0) if array is None else view(array), self.team, *scaling)
+            given = np.full(result.GetNumberOfElements(choice.association), np.nan) if array is None else view(array)
+            values, skipped = scaled_to_unit(given, self.team, *scaling)
             if choice.association == POINTS:
                 return values, skipped
             return np.repeat(values, np.diff(lines.curves.offsets)), skipped
 
         key = "scaled array", lines.key, choice, stamp(array), scaling
         values, skipped = self._kept(key, scale)
-        name = max(self.team.share(choice.name))  # a rank without lines may not know it
-        if skipped:
-            self.warn(f"{skipped:,} values of '{name}' are not finite, and count as the lowest.")
+        blocks = leaves(lines.source)
+        lacking = [each for each in blocks if not each.data.GetAttributes(choice.association).HasArray(choice.name)]
+        if lacking:
+            self.warn(f"found no array '{shown(choice.name)}' in {names_of(lacking)}, so those lines have no values.")
+        elif skipped:
+            self.warn(f"{skipped:,} values of '{shown(choice.name)}' are not finite, and count as the lowest.")
         return _Values(values, key)

@@ -87,10 +87,13 @@ class CurveSearch(Algorithm):
         tuning = None if settings.Method == "Exact" else CchSettings(settings.Theta, settings.Lambda)
         index = lines.index(self.progress.stage(0.0, 0.4), tuning)
         question = self.question(lines, self._along(lines, index, self.shape(lines, *query)))
-        selected = self._combined(lines, self._select(lines, index, question))
+        found = self._select(lines, index, question)
+        selected = self._combined(lines, found)
 
         picked, total = self.team.total(np.array([np.count_nonzero(selected), len(selected)], np.int64))
         self.summary = f"{picked:,} of {total:,} curves"
+        if not picked:
+            self.summary += f": {self._why_none(question, found)}"
         shown = None if settings.Keep == "All Curves" else np.flatnonzero(selected)
         result = lines.polydata(shown)
         ids = np.arange(len(selected), dtype=np.int64) if shown is None else shown
@@ -106,6 +109,19 @@ class CurveSearch(Algorithm):
         self._draw(result, lines, np.flatnonzero(selected))
         cells = lines.local.own_cells(lines.layout.piece_cells[selected[lines.layout.curve_of_piece]])
         return result, cell_selection(leaves(source), cells)
+
+    def _why_none(self, question: CurveQuery, found: np.ndarray) -> str:
+        """Why nothing is selected, for the panel. A warning would interrupt a drag through empty space."""
+        settings = self.settings
+        if any(self.team.share(found.any())):
+            return f"the {settings.Combine.lower()} leaves none"
+        if not question.shape.part_count:
+            return "the query is empty"
+        limited = " of an allowed length" if settings.MinimumLength or settings.MaximumLength else ""
+        if settings.Invert:
+            return f"the search finds all{limited}, and Invert is on"
+        reach = f"within {question.radius:g} of" if question.k is None else "among the nearest to"
+        return f"none{limited} is {reach} {'every part of ' if question.match_all else ''}the query"
 
     def _along(self, lines: Lines, index: CurveIndex, shape: Shape) -> Shape:
         """The paper's line mode: each part of the query gives way to the curve nearest to it."""

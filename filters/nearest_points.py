@@ -13,6 +13,7 @@ from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkDataSetAttributes
 from strandline.core.errors import InputError
 from strandline.filters.algorithm import LIKE_INPUT, Algorithm
 from strandline.filters.arrays import arrays_of, view
+from strandline.filters.base.preference import shown
 from strandline.filters.base.settings import ArrayChoice
 from strandline.filters.data.array_choice import resolve_choice
 from strandline.filters.data.attributes import POINTS, take_or_blank
@@ -65,7 +66,7 @@ class NearestPoints(Algorithm):
         association, name = resolve_choice(goal.blocks, self.settings.OrderArray, 1, "Order Array")
         values = goal.point_data(self.cache).GetArray(name)
         if association != POINTS or values is None or values.GetNumberOfComponents() != 1:
-            raise InputError(f"'{name}' is no scalar point array. Apply Cell Data to Point Data to the target.")
+            raise InputError(f"'{shown(name)}' is no scalar point array. Apply Cell Data to Point Data to the target.")
 
         def sort() -> tuple[np.ndarray, np.ndarray]:
             order = np.argsort(view(values)[goal.ids], kind="stable")
@@ -84,7 +85,7 @@ def _carried(target_data: vtkDataSetAttributes, cloud: Cloud, ids: np.ndarray) -
         name = array.GetName()
         if name and name != GHOSTS:
             while name in taken:
-                name = f"Target{name}"
+                name = f"Target{shown(name)}"
             taken.add(name)
             values = take_or_blank(array, ids)
             values.SetName(name)

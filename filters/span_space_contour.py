@@ -13,8 +13,8 @@ from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline 
 
 from strandline.core.contour.index import ContourIndex
 from strandline.core.contour.mesh import MeshField, as_isovalues
-from strandline.core.contour.surface import join_surfaces
-from strandline.core.progress import Progress
+from strandline.core.contour.surface import Isosurface, join_surfaces
+from strandline.core.progress import SILENT, Progress
 from strandline.filters.algorithm import LIKE_INPUT, Algorithm
 from strandline.filters.arrays import make_points, points_of, to_vtk
 from strandline.filters.base.settings import ArrayChoice
@@ -28,6 +28,11 @@ from strandline.filters.data.ghosts import BLANKED_CELL
 from strandline.filters.data.vtk_versions import is_amr
 
 _POINT_TYPES = {"Single": np.float32, "Double": np.float64}
+_ONLY_THE_PEAK = "the isovalue is the greatest value, which only single points or edges reach. Choose a lower one."
+_NO_CELL_CUT = (
+    "no cell has values on both sides of an isovalue, so there is no surface. The values jump past it where cells "
+    "are blanked, are missing or share no points. Choose another isovalue, or join the cells with Clean to Grid."
+)
 
 
 @dataclass(frozen=True)
@@ -73,21 +78,24 @@ class SpanSpaceContour(Algorithm):
                 results.append(vtkPolyData())
                 continue
             request = Request(block, scalars, isovalues, settings.ComputeNormals, settings.ComputeScalars)
+            progress = self.progress.stage(number / len(blocks), (number + 1) / len(blocks), "Contouring")
             if isinstance(block, vtkUnstructuredGrid):
-                progress = self.progress.stage(number / len(blocks), (number + 1) / len(blocks), "Building the index")
                 field = field_of(block, scalars, BLANKED_CELL, self.cache)
-                index = self._index(field, isovalues, earlier, progress)
+                index = self._index(field, isovalues, earlier, progress.stage(0.0, 0.3, "Building the index"))
                 skipped += index.skipped
-                result = _extract(request, index, field.mesh.points)
+                result = _extract(request, index, field.mesh.points, progress.stage(0.3, 1.0))
             else:
-                result = stock_contour(request)
+                result = stock_contour(request._replace(progress=progress))
             _set_precision(result, settings.OutputPointsPrecision)
             result.GetFieldData().ShallowCopy(block.GetFieldData())
             results.append(result)
         has_new_data = bool(self._asked.keys() - earlier.keys())
         if any(self.team.share(has_new_data)):  # not at every move of the slider
             warn_of_skipped(self, skipped)
-        self.summary = f"{self.team.total(sum(result.GetNumberOfCells() for result in results)):,} cells"
+        cells = self.team.total(sum(result.GetNumberOfCells() for result in results))
+        self.summary = f"{cells:,} cells"
+        if not cells and _cuts(isovalues, low, high) and not self.team.total(skipped):
+            self.warn_once(_NO_CELL_CUT if _cuts(isovalues, low, np.nextafter(high, low)) else _ONLY_THE_PEAK)
         return with_blocks(source, results)
 
     def RequestUpdateExtent(self, request: vtkInformation, inputs: Any, outputs: Any) -> int:
@@ -111,7 +119,7 @@ class SpanSpaceContour(Algorithm):
         if low > high:
             return as_isovalues(chosen or 0.0)
         isovalues = as_isovalues(chosen or low / 2 + high / 2)
-        if not ((low < isovalues) & (isovalues <= high)).any():
+        if not _cuts(isovalues, low, high):
             self.warn(_nothing_cut(low, high))
         return isovalues
 
@@ -132,7 +140,7 @@ class SpanSpaceContour(Algorithm):
         asked = self._asked[key] = isovalues.tolist()
         have_moved = key in earlier and earlier[key] != asked
         if key not in self.cache and not have_moved:
-            return ContourIndex(field, isovalues, preference=contour_triangles)
+            return ContourIndex(field, isovalues, preference=contour_triangles, progress=progress)
 
         def build() -> ContourIndex:
             self.index_builds += 1
@@ -141,18 +149,31 @@ class SpanSpaceContour(Algorithm):
         return self.cache.get(key, build)
 
 
-def _extract(request: Request, index: ContourIndex, points: np.ndarray) -> vtkPolyData:
-    surfaces = [index.surface(isovalue) for isovalue in request.isovalues]
-    other_cells = [index.other_cells(isovalue) for isovalue in request.isovalues]
+def _extract(request: Request, index: ContourIndex, points: np.ndarray, progress: Progress) -> vtkPolyData:
+    if len(request.isovalues) == 1:  # as in a drag, where reports would only cost time
+        progress = SILENT
+    surfaces: list[Isosurface] = []
+    other_cells = []
+    for isovalue in request.isovalues:
+        progress(0.5 * len(surfaces) / len(request.isovalues))
+        surfaces.append(index.surface(isovalue))
+        other_cells.append(index.other_cells(isovalue))
+    request = request._replace(progress=progress.stage(0.5, 1.0))
     if any(len(cells) for cells in other_cells):
         return mixed_polydata(request, surfaces, other_cells)
-    return surface_polydata(request, points, join_surfaces(surfaces), [len(each.weights) for each in surfaces])
+    joined = join_surfaces(surfaces)
+    request.progress(0.1)
+    return surface_polydata(request, points, joined, [len(each.weights) for each in surfaces])
 
 
 def _set_precision(surface: vtkPolyData, precision: str) -> None:
     if precision in _POINT_TYPES and surface.GetNumberOfPoints():
         with np.errstate(over="ignore"):
             surface.SetPoints(make_points(to_vtk(points_of(surface).astype(_POINT_TYPES[precision]))))
+
+
+def _cuts(isovalues: np.ndarray, low: float, high: float) -> bool:
+    return bool(((low < isovalues) & (isovalues <= high)).any())
 
 
 def _nothing_cut(low: float, high: float) -> str:

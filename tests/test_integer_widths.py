@@ -28,9 +28,9 @@ def plain_python(node):
 def lacks_a_width(call):
     owner, _, name = ast.unparse(call.func).rpartition(".")
     keywords = {keyword.arg: keyword.value for keyword in call.keywords}
-    if owner == "np" or name in ("astype", "view", "allocate"):
-        if any(ast.unparse(argument) in PLATFORM_TYPES for argument in [*call.args, *keywords.values()]):
-            return True
+    takes_types = owner == "np" or name in ("astype", "view", "allocate")
+    if takes_types and any(ast.unparse(argument) in PLATFORM_TYPES for argument in [*call.args, *keywords.values()]):
+        return True
     if name not in NEED_A_TYPE or "dtype" in keywords or "out" in keywords:
         return False
     if owner == "np" and name == "full" and ast.unparse(call.args[1]) in ("np.nan", "np.inf"):

@@ -34,7 +34,7 @@ LAYERS = [
     ["core.shapes", "core.cell_types"],
     ["core.indexing"],
     ["core.kernels"],
-    ["core.errors", "core.checks", "core.progress", "core.threads", "core.team"],
+    ["core.errors", "core.checks", "core.progress", "core.rounding", "core.threads", "core.team"],
 ]
 PACKAGES = {"core", "filters"}  # the first only gathers its exports, and the second is empty
 

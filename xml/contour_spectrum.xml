@@ -13,10 +13,12 @@
         <Documentation>A grid with a scalar array on its points or cells.</Documentation>
       </InputProperty>
       <StringVectorProperty name="ContourBy" label="Contour By" command="SetInputArrayToProcess"
-                            number_of_elements="5" element_types="0 0 0 0 2" animateable="0">
+                            number_of_elements="5" element_types="0 0 0 0 2" animateable="0"
+                            default_values="0;0;0;0;" default_values_delimiter=";">
         <ArrayListDomain name="array_list" attribute_type="Scalars" input_domain_name="input_array">
           <RequiredProperties><Property name="Input" function="Input"/></RequiredProperties>
         </ArrayListDomain>
+        <Hints><NoDefault/><PreferredArray/></Hints>
         <Documentation>The scalar array to contour. A cell array is first averaged onto the points.</Documentation>
       </StringVectorProperty>
       <IntVectorProperty name="NumberOfSamples" label="Number Of Samples" command="SetNumberOfSamples"

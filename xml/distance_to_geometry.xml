@@ -20,8 +20,8 @@
                          number_of_elements="1" default_values="0">
         <BooleanDomain name="bool"/>
         <Documentation>
-          Make the distance negative inside the target's closed surfaces and volumes. The direction of their normals
-          does not matter.
+          Measure to the boundary of the union of the target's closed surfaces and volumes, and make the distance
+          negative inside it. An inner shell that faces the other way is a cavity.
         </Documentation>
       </IntVectorProperty>
       <Hints>

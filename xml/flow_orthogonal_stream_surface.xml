@@ -23,10 +23,12 @@
         <Documentation>In the GUI, follow the seed during a drag, with no Apply.</Documentation>
       </IntVectorProperty>
       <StringVectorProperty name="Vectors" label="Vectors" command="SetInputArrayToProcess"
-                            number_of_elements="5" element_types="0 0 0 0 2">
+                            number_of_elements="5" element_types="0 0 0 0 2"
+                            default_values="0;0;0;0;" default_values_delimiter=";">
         <ArrayListDomain name="array_list" attribute_type="Vectors" input_domain_name="input_vectors">
           <RequiredProperties><Property name="Input" function="Input"/></RequiredProperties>
         </ArrayListDomain>
+        <Hints><NoDefault/><PreferredArray/></Hints>
         <Documentation>The flow to follow. Vectors on cells are first averaged to the points.</Documentation>
       </StringVectorProperty>
       <IntVectorProperty name="SeedType" label="Seed Type" command="SetSeedType"
@@ -221,10 +223,12 @@
         <Documentation>The size of the surface.</Documentation>
       </StringVectorProperty>
       <StringVectorProperty name="Vectors" label="Vectors" command="SetInputArrayToProcess"
-                            number_of_elements="5" element_types="0 0 0 0 2">
+                            number_of_elements="5" element_types="0 0 0 0 2"
+                            default_values="0;0;0;0;" default_values_delimiter=";">
         <ArrayListDomain name="array_list" attribute_type="Vectors" input_domain_name="input_vectors">
           <RequiredProperties><Property name="Input" function="Input"/></RequiredProperties>
         </ArrayListDomain>
+        <Hints><NoDefault/><PreferredArray/></Hints>
         <Documentation>The flow to follow. Vectors on cells are first averaged to the points.</Documentation>
       </StringVectorProperty>
       <IntVectorProperty name="IntegrationDirection" label="Integration Direction" command="SetIntegrationDirection"

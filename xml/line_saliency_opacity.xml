@@ -37,11 +37,13 @@
         </Documentation>
       </IntVectorProperty>
       <StringVectorProperty name="ImportanceArray" label="Importance Array" command="SetInputArrayToProcess"
-                            number_of_elements="5" element_types="0 0 0 0 2">
+                            number_of_elements="5" element_types="0 0 0 0 2"
+                            default_values="0;0;0;0;" default_values_delimiter=";">
         <ArrayListDomain name="array_list" input_domain_name="any_array">
           <RequiredProperties><Property name="Input" function="Input"/></RequiredProperties>
         </ArrayListDomain>
         <Hints>
+          <NoDefault/><PreferredArray/>
           <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Importance" value="5"/>
         </Hints>
         <Documentation>The point or cell array to use. Vectors count by their length.</Documentation>
@@ -322,6 +324,7 @@
           <RequiredProperties><Property name="Input" function="Input"/></RequiredProperties>
         </ArrayListDomain>
         <Hints>
+          <NoDefault/><PreferredArray/>
           <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="ColorMode" value="2"/>
         </Hints>
         <Documentation>The point or cell array to colour by, over its whole range.</Documentation>

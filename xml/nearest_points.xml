@@ -48,11 +48,13 @@
         </Documentation>
       </IntVectorProperty>
       <StringVectorProperty name="OrderArray" label="Order Array" command="SetInputArrayToProcess"
-                            number_of_elements="5" element_types="0 0 0 0 2">
+                            number_of_elements="5" element_types="0 0 0 0 2"
+                            default_values="0;0;0;0;" default_values_delimiter=";">
         <ArrayListDomain name="array_list" input_domain_name="point_scalars">
           <RequiredProperties><Property name="Target" function="Input"/></RequiredProperties>
         </ArrayListDomain>
         <Hints>
+          <NoDefault/><PreferredArray/>
           <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Order" value="1"/>
         </Hints>
         <Documentation>The target's point array to count by, lowest value first.</Documentation>

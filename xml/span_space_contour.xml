@@ -22,10 +22,12 @@
         <Documentation>In the GUI, follow the isovalue's slider during a drag, with no Apply.</Documentation>
       </IntVectorProperty>
       <StringVectorProperty name="ContourBy" label="Contour By" command="SetInputArrayToProcess"
-                            number_of_elements="5" element_types="0 0 0 0 2" animateable="0">
+                            number_of_elements="5" element_types="0 0 0 0 2" animateable="0"
+                            default_values="0;0;0;0;" default_values_delimiter=";">
         <ArrayListDomain name="array_list" attribute_type="Scalars" input_domain_name="input_array">
           <RequiredProperties><Property name="Input" function="Input"/></RequiredProperties>
         </ArrayListDomain>
+        <Hints><NoDefault/><PreferredArray followers="Isovalue Isosurfaces"/></Hints>
         <Documentation>
           The scalar array to contour. A cell array is first averaged onto the points. A script may name part of a
           vector V as V_X or V_Magnitude.

@@ -116,7 +116,7 @@ class _MemoryBudget:
         needed = count * self._per_sample
         if needed > min(self._limit, _MAX_SAMPLES * self._per_sample):
             raise InputError(
-                f"resampling for a Maximum Scale of {self._maximum_scale:g} needs {needed / 1e6:,.0f} MB, "
+                f"resampling for a Maximum Scale of {self._maximum_scale:g} needs {np.ceil(needed / 1e6):,.0f} MB, "
                 f"and the Memory Budget is {self._limit / 1e6:,.0f} MB. Raise either, or use fewer fibres or scales."
             )
 
@@ -126,7 +126,7 @@ class _MemoryBudget:
         needed = self._per_sample * len(samples.order) + per_entry * entries
         if needed > self._limit:
             raise InputError(
-                f"the neighbour graph needs about {needed / 1e6:,.0f} MB, "
+                f"the neighbour graph needs about {np.ceil(needed / 1e6):,.0f} MB, "
                 f"and the Memory Budget is {self._limit / 1e6:,.0f} MB. "
                 "Lower Maximum Scale or Maximum Angle, use fewer fibres, or raise the budget."
             )

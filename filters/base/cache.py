@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any, TypeVar
 from weakref import WeakValueDictionary
@@ -18,6 +20,7 @@ class _Entry:
 
 
 _shared: WeakValueDictionary[Hashable, _Entry] = WeakValueDictionary()
+_running: ContextVar[Cache] = ContextVar("running_cache")
 
 
 class Cache:
@@ -30,6 +33,17 @@ class Cache:
     def __init__(self) -> None:
         self._held: dict[Hashable, _Entry] = {}
         self._used: dict[Hashable, _Entry] = {}
+        self.upstream: Hashable = object()  # changes whenever something that could edit the inputs in place has run
+
+    @contextmanager
+    def running(self, upstream: Hashable) -> Iterator[None]:
+        """Be the `running_cache` inside the block, which is one run of the filter."""
+        self.upstream = upstream
+        token = _running.set(self)
+        try:
+            yield
+        finally:
+            _running.reset(token)
 
     def get(self, key: Hashable, build: Callable[[], Value]) -> Value:
         """The value under `key`, built if no filter holds it. A key is a name, and keys from `data.keys`."""
@@ -64,3 +78,8 @@ class Cache:
         if succeeded or not self._held:
             self._held = self._used
         self._used = {}
+
+
+def running_cache() -> Cache:
+    """The cache of the filter that is running. Outside a run it is a new one, which has seen no input."""
+    return _running.get(None) or Cache()

@@ -19,7 +19,7 @@ def setters_of(each: Property) -> dict[str, Callable[..., None]]:
     numbers_by_text = {text: number for number, text in each.choices.items()}
 
     def assign(self: Storage, *values: Any) -> None:
-        is_one_sequence = len(values) == 1 and not isinstance(values[0], str) and hasattr(values[0], "__len__")
+        is_one_sequence = len(values) == 1 and not isinstance(values[0], str | bytes) and hasattr(values[0], "__len__")
         if is_one_sequence:
             values = tuple(values[0])
         self.store(name, tuple(numbers_by_text.get(value, value) for value in values))

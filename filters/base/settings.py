@@ -18,7 +18,10 @@ from __future__ import annotations
 
 import math
 from numbers import Real
+from os import PathLike
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from strandline.core.checks import check_choice
 from strandline.core.errors import InputError
@@ -127,11 +130,13 @@ def _stands_for_unset(each: Property, number: Any, rule: str | None) -> bool:
 def _value(each: Property, elements: Elements) -> Any:
     """A property that is set: an enumeration's text, a bool, a number, a string, a tuple or an `ArrayChoice`."""
     if each.is_array:
-        return ArrayChoice(int(elements[0] or 0), elements[1] or "")
+        return ArrayChoice(_association(elements[0]), elements[1] or "")
     if each.kind is str:
         elements = tuple(text or "" for text in elements)  # an empty string arrives as None
     else:
         elements = tuple(0.0 if _is_underived(each, number) else number for number in elements)
+    if each.kind is int:  # a script may give 25.0
+        elements = tuple(int(n) if isinstance(n, float) and n.is_integer() else n for n in elements)
     if each.is_list or len(elements) != 1:
         return elements
     if each.choices:
@@ -139,15 +144,31 @@ def _value(each: Property, elements: Elements) -> Any:
     return bool(elements[0]) if each.is_boolean else elements[0]
 
 
+def _association(given: Any) -> int:
+    """1 for cells, from a number or any of VTK's and ParaView's names. Else 0; the array's name then decides."""
+    return int(str(given).upper().rpartition("ASSOCIATION_")[2] in ("1", "CELLS"))
+
+
 def _check(each: Property, elements: Elements) -> None:
+    if each.is_array:
+        if not isinstance(elements[1] or "", str | bytes):
+            raise InputError(f"{each.label} is {elements[1]!r}. Set it to the name of an array.")
+        return
+    if not each.is_list and len(elements) != len(each.default):
+        raise InputError(f"{each.label} has {len(elements)} values. Give it {len(each.default)}.")
     if each.kind is str:
+        for text in elements:
+            if not isinstance(text or "", str | bytes | PathLike):
+                raise InputError(f"{each.label} is {text!r}. Set it to text.")
         return
     low, high = each.limits
     for number in elements:
         if each.choices:
             check_choice(each.label, each.choices.get(number, number), each.choices.values())
-        elif isinstance(number, str) or not math.isfinite(number):
+        elif not isinstance(number, Real | np.bool_) or not math.isfinite(number):
             raise InputError(f"{each.label} is {number}. Set it to a finite number.")
-        elif not low <= number <= high and not _is_underived(each, number):
+        elif each.kind is int and number % 1:
+            raise InputError(f"{each.label} is {number}. Set it to a whole number.")
+        elif not low <= float(number) <= high and not _is_underived(each, number):
             cure = f"at least {low:g}" if number < low else f"at most {high:,.10g}"
             raise InputError(f"{each.label} is {number:,.10g}, which is out of range. Set it to {cure}.")

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from vtkmodules.vtkCommonCore import vtkAbstractArray, vtkDataArray
 from vtkmodules.vtkCommonDataModel import vtkDataSet, vtkPolyData
-from vtkmodules.vtkFiltersCore import vtkContourFilter, vtkTriangleFilter
+from vtkmodules.vtkFiltersCore import vtkAppendPolyData, vtkContourFilter, vtkTriangleFilter
 
 from strandline.core.contour.normals import point_normals
 from strandline.core.contour.surface import Isosurface, proper_triangles
@@ -28,8 +28,12 @@ from strandline.filters.data.attributes import CELLS, POINTS, blank_like, take_a
 from strandline.filters.data.carrying import Interpolation, carry_arrays
 from strandline.filters.data.copies import shallow_copy, with_only
 from strandline.filters.data.ghosts import DUPLICATE_CELL, GHOSTS, flagged
+from strandline.filters.data.higher_order import HigherOrderCells, is_higher_order
 from strandline.filters.data.stock import extract_cells, run_stock
+from strandline.filters.data.vtk_versions import cell_types
 
+_CELLS_AT_A_TIME = 1 << 20
+"""VTK reports no progress of its own, so it gets only as many isovalues at once as make this many visits to cells."""
 _WELDING = 1e-10
 """Points closer than this share of the cut cells' extent differ only by rounding."""
 
@@ -53,7 +57,16 @@ def stock_contour(request: Request) -> vtkPolyData:
     block = shallow_copy(request.block)
     block.GetPointData().AddArray(request.scalars)
     block.GetPointData().SetActiveScalars(name)
-    result = _contour(block, name, request.isovalues.tolist(), request.with_normals)
+    isovalues = request.isovalues.tolist()
+    at_a_time = max(1, _CELLS_AT_A_TIME // block.GetNumberOfCells())
+    append = vtkAppendPolyData()
+    for start in range(0, len(isovalues), at_a_time):
+        request.progress(start / len(isovalues))
+        result = _contour(block, name, isovalues[start : start + at_a_time], request.with_normals)
+        append.AddInputData(result)
+    if len(isovalues) > at_a_time:
+        append.Update()
+        result = append.GetOutput()
     if result.GetCellData().HasArray(GHOSTS):
         result.RemoveGhostCells()
     for attributes in (result.GetPointData(), result.GetCellData()):
@@ -65,7 +78,10 @@ def stock_contour(request: Request) -> vtkPolyData:
 
 def mixed_polydata(request: Request, surfaces: list[Isosurface], other_cells: list[np.ndarray]) -> vtkPolyData:
     """For each isovalue, our surface welded to VTK's contour of the other cut cells."""
-    parts = [_level_set(request, *each) for each in zip(request.isovalues.tolist(), surfaces, other_cells, strict=True)]
+    parts: list[LevelSet] = []
+    for each in zip(request.isovalues.tolist(), surfaces, other_cells, strict=True):
+        request.progress(len(parts) / len(surfaces))
+        parts.append(_level_set(request, *each))
     whole = _stack(parts)
     normals = None
     if request.with_normals and len(whole.triangles):
@@ -108,7 +124,10 @@ def _level_set(request: Request, isovalue: float, surface: Isosurface, other_cel
     run_fills(fills, len(surface.cells))
     if not len(other_cells):
         return ours
-    theirs, tolerance = _contour_cells(request, isovalue, other_cells)
+    is_divided = is_higher_order(view(cell_types(request.block))[other_cells])
+    kinds = [other_cells[mask] for mask in (is_divided, ~is_divided) if mask.any()]
+    parts, tolerances = zip(*(_contour_cells(request, isovalue, cells) for cells in kinds), strict=True)
+    theirs, tolerance = _stack(list(parts)), max(tolerances)
     both = _stack([ours, theirs])
     welded_ids = weld(ours.points, theirs.points, tolerance)
     both = both._replace(cells=[welded_ids[cells] for cells in both.cells])
@@ -120,10 +139,13 @@ def _level_set(request: Request, isovalue: float, surface: Isosurface, other_cel
 
 
 def _contour_cells(request: Request, isovalue: float, cells: np.ndarray) -> tuple[LevelSet, float]:
-    """VTK's contour of some cells, and the distance within which two of its points are one."""
+    """VTK's contour of some cells, and the distance within which two of its points are one.
+
+    Either all are Lagrange and Bezier cells, or none is.
+    """
     arrays = request.carried_arrays()
     blendable = [array for array in arrays if request.can_blend(array)]
-    grid, point_ids = _grid_to_contour(request, isovalue, cells, blendable)
+    grid, point_ids, cell_ids = _grid_to_contour(request, isovalue, cells, blendable)
     corners = points_of(grid)
     contour = _contour(grid, "height", [0.0], False)
     if contour.GetPolys().GetMaxCellSize() > 3:
@@ -146,14 +168,14 @@ def _contour_cells(request: Request, isovalue: float, cells: np.ndarray) -> tupl
         uphill = view(contour.GetPointData().GetArray("uphill"))
         triangles = _facing_down(points, triangles, uphill, places_by_kind[2])
     tolerance = _WELDING * np.ptp(corners, axis=0).max() + 16 * np.spacing(np.abs(corners).max())
-    sources = [cells[each] for each in places_by_kind]
+    sources = [cell_ids[each] for each in places_by_kind]
     return LevelSet(points, [vertices, segments, triangles], sources, carried), tolerance
 
 
 def _grid_to_contour(
     request: Request, isovalue: float, cells: np.ndarray, arrays: list[vtkDataArray]
-) -> tuple[vtkDataSet, np.ndarray]:
-    """Some cells as a grid in double precision, and the block's ids of its points.
+) -> tuple[vtkDataSet, np.ndarray, np.ndarray]:
+    """Some cells as a grid in double precision, and the block's ids of its points and of its cells.
 
     Its point arrays are "height" above the isovalue, "uphill", and `arrays` under the names "0", "1" and so on. Its
     cell array "place" counts the cells.
@@ -161,8 +183,15 @@ def _grid_to_contour(
     numbered = with_only(request.block, [to_vtk(np.arange(request.block.GetNumberOfPoints(), dtype=np.int64), "point")])
     grid = extract_cells(numbered, cells)
     point_ids = view(grid.GetPointData().GetArray("point"))
+    weights = request.block.GetPointData().GetRationalWeights()
+    if weights is not None:
+        grid.GetPointData().SetRationalWeights(take_array(weights, point_ids))
+    curved = HigherOrderCells(grid)
+    if is_higher_order(view(cell_types(grid))).any():
+        grid, sources = curved.linear_grid()
+        cells = cells[sources]
     corners = points_of(grid).astype(float)
-    height = view(request.scalars)[point_ids].astype(float) - isovalue
+    height = curved.at_nodes(view(request.scalars)[point_ids].astype(float) - isovalue)
     grid.SetPoints(make_points(corners))
     grid.GetPointData().Initialize()
     grid.GetCellData().RemoveArray(GHOSTS)
@@ -170,8 +199,8 @@ def _grid_to_contour(
     add_arrays(grid.GetPointData(), height=height, uphill=height[:, None] * (corners - corners[0]))
     add_arrays(grid.GetCellData(), place=np.arange(len(cells), dtype=np.int64))
     for number, array in enumerate(arrays):  # integers too, which are rounded afterwards
-        grid.GetPointData().AddArray(to_vtk(view(array)[point_ids].astype(float), str(number)))
-    return grid, point_ids
+        grid.GetPointData().AddArray(to_vtk(curved.at_nodes(view(array)[point_ids].astype(float)), str(number)))
+    return grid, point_ids, cells
 
 
 def _contour(data: vtkDataSet, name: str, isovalues: list[float], with_normals: bool) -> vtkPolyData:

@@ -2,25 +2,24 @@
 
 from __future__ import annotations
 
-from functools import partial
-
 import numpy as np
 from vtkmodules.vtkCommonCore import vtkDataArray
 from vtkmodules.vtkCommonDataModel import vtkDataSet
 
 from strandline.filters.arrays import to_vtk, view
 from strandline.filters.base.cache import Cache
+from strandline.filters.base.preference import shown
 from strandline.filters.base.settings import ArrayChoice
 from strandline.filters.data.attributes import CELLS, POINTS, check_lengths, is_numeric
 from strandline.filters.data.copies import shallow_copy
-from strandline.filters.data.keys import data_key, geometry_key, stamp
+from strandline.filters.data.keys import stamp
 
 _USUAL_NAMES = {2: ("X", "Y"), 3: ("X", "Y", "Z"), 6: ("XX", "YY", "ZZ", "XY", "YZ", "XZ")}
 
 
 def with_component(block: vtkDataSet, choice: ArrayChoice, cache: Cache) -> vtkDataSet:
     """A copy of the block with the chosen component as an array, or the block itself if no component is meant."""
-    name, _, part = choice.name.rpartition("_")
+    name, _, part = shown(choice.name).rpartition("_")
     if not name or any(block.GetAttributes(each).HasArray(choice.name) for each in (POINTS, CELLS)):
         return block
     for association in (CELLS, POINTS) if choice.association == CELLS else (POINTS, CELLS):
@@ -29,15 +28,10 @@ def with_component(block: vtkDataSet, choice: ArrayChoice, cache: Cache) -> vtkD
         if part.lower() in columns:
             check_lengths(block)
             component = _extracted(array, columns[part.lower()], choice.name, cache)
-            key = "block with component", data_key(block), geometry_key(block), association, stamp(component)
-            return cache.get(key, partial(_with_array, block, association, component))
+            copy = shallow_copy(block)
+            copy.GetAttributes(association).AddArray(component)
+            return copy
     return block
-
-
-def _with_array(block: vtkDataSet, association: int, array: vtkDataArray) -> vtkDataSet:
-    copy = shallow_copy(block)
-    copy.GetAttributes(association).AddArray(array)
-    return copy
 
 
 def _columns(array: vtkDataArray) -> dict[str, int | None]:
@@ -50,7 +44,7 @@ def _columns(array: vtkDataArray) -> dict[str, int | None]:
         columns[name.lower()] = column
     for column in range(count):
         if name := array.GetComponentName(column):
-            columns[name.lower()] = column
+            columns[shown(name).lower()] = column
     return columns
 
 
@@ -63,4 +57,4 @@ def _extracted(array: vtkDataArray, column: int | None, name: str, cache: Cache)
         with np.errstate(over="ignore", invalid="ignore"):
             return to_vtk(np.linalg.norm(view(array).astype(float), axis=1), name)
 
-    return cache.get(("contour component", name, stamp(array)), extract)
+    return cache.get(("contour component", name, column, stamp(array)), extract)

@@ -11,6 +11,8 @@ from vtkmodules.vtkCommonDataModel import (
     VTK_POLYHEDRON,
     vtkDataObject,
     vtkDataSet,
+    vtkImageData,
+    vtkRectilinearGrid,
     vtkUnstructuredGrid,
 )
 
@@ -20,16 +22,18 @@ from strandline.core.errors import InputError
 from strandline.filters.algorithm import Algorithm
 from strandline.filters.arrays import points_of, view
 from strandline.filters.base.cache import Cache
+from strandline.filters.base.preference import shown
 from strandline.filters.base.settings import ArrayChoice
+from strandline.filters.contour.cell_values import point_values
 from strandline.filters.contour.components import with_component
 from strandline.filters.data.array_choice import chosen_array, resolve_choice
 from strandline.filters.data.attributes import CELLS, POINTS, check_lengths
-from strandline.filters.data.blocks import leaves
-from strandline.filters.data.cells import check_cells, check_faces
+from strandline.filters.data.blocks import Leaf, leaves, names_of
+from strandline.filters.data.cells import check_cells, check_faces, point_dimensions
 from strandline.filters.data.copies import shallow_copy
-from strandline.filters.data.ghosts import BLANKED_POINT, DUPLICATE_CELL, flagged
-from strandline.filters.data.keys import data_key, digest, geometry_key, stamp
-from strandline.filters.data.stock import averaged_to_points, extract_cells
+from strandline.filters.data.ghosts import BLANKED_CELL, BLANKED_POINT, flagged, ghost_arrays
+from strandline.filters.data.keys import data_key, geometry_key, stamp
+from strandline.filters.data.stock import extract_cells
 from strandline.filters.data.vtk_versions import cell_types, is_amr
 
 _MAX_CONVERTED_CELLS = 1 << 25
@@ -45,27 +49,32 @@ def read_input(owner: Algorithm, source: vtkDataObject, wanted: ArrayChoice) -> 
     if is_amr(source):
         raise InputError("AMR data would give cracks between levels. Use AMR Contour, or Resample To Image first.")
     cache = owner.cache
-    found = [with_component(leaf.data, wanted, cache) for leaf in leaves(source)]
-    with_cells = [data for data in found if data.GetNumberOfCells()]
+    team = owner.team
+    given = [leaf._replace(data=with_component(leaf.data, wanted, cache)) for leaf in leaves(source)]
+    with_cells = [leaf.data for leaf in given if leaf.data.GetNumberOfCells()]
     for data in with_cells:
         _check(data, cache)
-    choice = resolve_choice(with_cells, wanted, 1, "Contour By") if with_cells else wanted
+    choice = resolve_choice(with_cells, wanted, 1, "Contour By", team) if team.total(len(with_cells)) else wanted
+    arrays = [chosen_array(leaf.data, choice, 1) if leaf.data.GetNumberOfCells() else None for leaf in given]
+    _warn_of_unused(owner, [leaf for leaf, array in zip(given, arrays, strict=True) if array is None], choice)
+    if choice.association == CELLS:
+        used = [leaf for leaf, array in zip(given, arrays, strict=True) if array is not None]
+        averaged = iter(point_values(owner, source, used, choice))
+        arrays = [None if array is None else next(averaged) for array in arrays]
+
     blocks = []
     low, high = np.inf, -np.inf
-    for data in found:
-        scalars = _point_scalars(data, choice, cache) if data.GetNumberOfCells() else None
+    for leaf, scalars in zip(given, arrays, strict=True):
+        data = leaf.data
         if scalars is not None:
-            least, greatest, all_usable = cache.get(("contour range", stamp(scalars)), partial(_range, scalars))
+            key = "contour range", stamp(scalars, ghost_arrays(data)[POINTS])
+            least, greatest, all_usable = cache.get(key, partial(_range, data, scalars))
             low = min(low, least)
             high = max(high, greatest)
-            if not all_usable and not isinstance(data, vtkUnstructuredGrid):
+            if not isinstance(data, vtkUnstructuredGrid) and (not all_usable or _has_blanking_that_vtk_ignores(data)):
                 data, scalars = _on_compiled_path(data, scalars, cache)
         blocks.append(Block(data, scalars))
-    if choice.association == CELLS:
-        averaged = [block for block in blocks if block.scalars is not None]
-        if cache.is_new(("contour seams", stamp(*(block.scalars for block in averaged)))):
-            _warn_of_seams(owner, averaged)
-    return blocks, owner.team.range(low, high)
+    return blocks, team.range(low, high)
 
 
 def mesh_of(grid: vtkUnstructuredGrid, cache: Cache) -> CellMesh:
@@ -115,21 +124,32 @@ def _check(data: vtkDataSet, cache: Cache) -> None:
         check_cells(data)
 
 
-def _range(scalars: vtkDataArray) -> tuple[float, float, bool]:
-    """The least and greatest usable value, and whether all are usable."""
+def _range(data: vtkDataSet, scalars: vtkDataArray) -> tuple[float, float, bool]:
+    """The least and greatest usable value at the points that are not blanked, and whether all are usable."""
     values = view(scalars)
+    blanked = flagged(data, POINTS, BLANKED_POINT)
+    if blanked is not None:
+        values = values[~blanked]
     low, high = value_range(values)
     if -LARGEST_VALUE <= low <= high <= LARGEST_VALUE:
         return low, high, True
     return *value_range(values[np.abs(values.astype(float)) <= LARGEST_VALUE]), False
 
 
+def _has_blanking_that_vtk_ignores(data: vtkDataSet) -> bool:
+    """VTK's contours honour blanked cells in solid images and rectilinear grids. Other blanking they mostly ignore."""
+    if flagged(data, POINTS, BLANKED_POINT) is not None:
+        return True
+    is_solid_lattice = isinstance(data, vtkImageData | vtkRectilinearGrid) and min(point_dimensions(data)) > 1
+    return not is_solid_lattice and flagged(data, CELLS, BLANKED_CELL) is not None
+
+
 def _on_compiled_path(data: vtkDataSet, scalars: vtkDataArray, cache: Cache) -> tuple[vtkDataSet, vtkDataArray]:
-    """VTK's filters make NaN points from NaN values, so a data set that has any takes the compiled path."""
+    """The data set as an unstructured grid. VTK's filters would make points from NaN or blanked values."""
     if data.GetNumberOfCells() > _MAX_CONVERTED_CELLS:
         raise InputError(
-            f"'{scalars.GetName()}' has NaN or infinite values, which can be skipped in at most "
-            f"{_MAX_CONVERTED_CELLS:,} structured cells. Replace them with the Calculator, or use Extract Subset."
+            f"'{shown(scalars.GetName())}' has NaN, infinite or blanked values, which can be skipped in at most "
+            f"{_MAX_CONVERTED_CELLS:,} structured cells. Take a part of the grid with Extract Subset."
         )
 
     def convert() -> vtkUnstructuredGrid:
@@ -137,29 +157,16 @@ def _on_compiled_path(data: vtkDataSet, scalars: vtkDataArray, cache: Cache) -> 
         copy.GetPointData().AddArray(scalars)
         return extract_cells(copy, range(data.GetNumberOfCells()))
 
-    grid = cache.get(("contour grid", data_key(data), stamp(scalars)), convert)
+    grid = cache.get(("contour grid", data_key(data), scalars.GetName(), stamp(scalars)), convert)
     return grid, grid.GetPointData().GetArray(scalars.GetName())
 
 
-def _warn_of_seams(owner: Algorithm, blocks: list[Block]) -> None:
-    """Cell values are averaged block by block, so two blocks that touch disagree unless they have ghost cells."""
-    without_ghosts = [block.data for block in blocks if flagged(block.data, CELLS, DUPLICATE_CELL) is None]
-    bounds = np.reshape([data.GetBounds() for data in without_ghosts], (-1, 6))
-    lows = bounds[:, ::2]
-    highs = bounds[:, 1::2]
-    for i in range(len(bounds)):
-        touches_earlier = ((lows[:i] <= highs[i]) & (lows[i] <= highs[:i])).all(axis=1)
-        if touches_earlier.any():
-            owner.warn("cell values are averaged within each block, which can leave seams. Apply Merge Blocks first.")
-            return
-
-
-def _point_scalars(block: vtkDataSet, choice: ArrayChoice, cache: Cache) -> vtkDataArray | None:
-    """The chosen array at a block's points, or None if it has none."""
-    array = chosen_array(block, choice, 1)
-    if array is None or choice.association == POINTS:
-        return array
-    # Hashing the values costs little beside averaging them, and tells whether they are really new.
-    values = cache.get(("cell values", data_key(block), stamp(array)), lambda: digest(array))
-    key = "contour point scalars", geometry_key(block), choice.name, values
-    return cache.get(key, lambda: averaged_to_points(block, array))
+def _warn_of_unused(owner: Algorithm, unused: list[Leaf], choice: ArrayChoice) -> None:
+    """Name the blocks that lack cells or the array, once for the same data and not at every move of the slider."""
+    bare = [leaf for leaf in unused if leaf.data.GetNumberOfCells()]
+    loose = [leaf for leaf in unused if not leaf.data.GetNumberOfCells()]
+    if bare:
+        owner.warn_once(f"skipped {names_of(bare)}, with no scalar array named '{shown(choice.name)}'.")
+    if loose:
+        what = names_of(loose) if loose[0].flat_index else "the input"
+        owner.warn_once(f"skipped {what}, with points but no cells. Apply Delaunay 3D first.")

@@ -12,6 +12,7 @@ from vtkmodules.vtkCommonDataModel import vtkCellArray, vtkDataSet, vtkPolyData
 
 from strandline.core.contour.normals import point_normals
 from strandline.core.contour.surface import Isosurface
+from strandline.core.progress import SILENT, Progress
 from strandline.core.threads import limit_threads, run_tasks, thread_count
 from strandline.filters.arrays import allocate, make_points, to_vtk, view
 from strandline.filters.data.attributes import CELLS, is_numeric, take_array
@@ -33,6 +34,7 @@ class Request(NamedTuple):
     isovalues: np.ndarray
     with_normals: bool
     with_scalars: bool
+    progress: Progress = SILENT
 
     def carried_arrays(self) -> list[vtkAbstractArray]:
         """The point arrays that are interpolated onto the surface."""
@@ -52,6 +54,7 @@ def surface_polydata(request: Request, points: np.ndarray, surface: Isosurface, 
     coordinates, positions = allocate((len(surface.weights), 3), points.dtype)
     surface.interpolate(points, positions)
     levels = isovalue_per_point(request, sizes)
+    request.progress(0.3)
     fills: list[Fill] = []
     normals = None
     if request.with_normals:
@@ -73,14 +76,14 @@ def surface_polydata(request: Request, points: np.ndarray, surface: Isosurface, 
     result.SetPolys(equal_cells(surface.triangles, fills))
     attach_point_arrays(request, result, carry_onto(surface, request, fills), levels, normals)
     attach_cell_arrays(request, result, surface.cells, fills)
-    run_fills(fills, len(surface.cells))
+    run_fills(fills, len(surface.cells), request.progress.stage(0.3, 1.0))
     return result
 
 
-def run_fills(fills: list[Fill], triangle_count: int) -> None:
+def run_fills(fills: list[Fill], triangle_count: int, progress: Progress = SILENT) -> None:
     """Run the fills, on threads if the surface is large enough to pay for starting them."""
     with limit_threads(thread_count() if triangle_count > _FEW_TRIANGLES else 1):
-        run_tasks(lambda fill: fill(), fills)
+        run_tasks(lambda fill: fill(), fills, progress)
 
 
 def carry_onto(surface: Isosurface, request: Request, fills: list[Fill]) -> list[vtkAbstractArray]:

@@ -15,7 +15,7 @@ POINTS, CELLS = 0, 1
 
 
 def is_numeric(array: vtkAbstractArray) -> bool:
-    """Whether `view` gives the array's own memory."""
+    """Whether an array holds numbers, so that `view` can fill its `blank_like`."""
     return isinstance(array, vtkDataArray) and array.GetDataType() != VTK_BIT
 
 

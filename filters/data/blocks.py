@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
@@ -16,7 +16,12 @@ from vtkmodules.vtkCommonDataModel import (
 )
 
 from strandline.core.errors import InputError
+from strandline.filters.base.preference import shown
 from strandline.filters.data.copies import structure_of
+from strandline.filters.data.vtk_versions import is_amr
+
+_MOST_NAMES = 20
+_ELEMENTS = vtkDataObject.CELL, vtkDataObject.VERTEX, vtkDataObject.ROW
 
 
 class Leaf(NamedTuple):
@@ -25,6 +30,7 @@ class Leaf(NamedTuple):
     data: vtkDataSet
     flat_index: int  # its number in the composite, or 0 if it stands alone
     family: int  # the same for the partitions of one data set
+    name: str = ""
 
 
 def leaves(source: vtkDataObject | None) -> list[Leaf]:
@@ -34,12 +40,43 @@ def leaves(source: vtkDataObject | None) -> list[Leaf]:
     if isinstance(source, vtkDataSet):
         return [Leaf(source, 0, 0)] if source.GetNumberOfPoints() else []
     if not isinstance(source, vtkCompositeDataSet):
-        raise InputError(f"the input is a {source.GetClassName()}, which has no geometry. Convert it to a data set.")
-    found: list[Leaf] = []
+        raise InputError(f"the input is a {source.GetClassName()}, which has no geometry. {_cure_for(source)}")
+    return [leaf for leaf in _nodes(source) if _has_points(leaf.data)]
+
+
+def foreign_block_warnings(source: vtkCompositeDataSet) -> list[str]:
+    """A warning for each kind of block that holds something but is no data set, such as a hyper tree grid."""
+    kinds: dict[str, list[Leaf]] = {}
+    for node in _nodes(source):
+        is_foreign = not isinstance(node.data, vtkDataSet | vtkCompositeDataSet)
+        if is_foreign and any(map(node.data.GetNumberOfElements, _ELEMENTS)):
+            kinds.setdefault(node.data.GetClassName(), []).append(node)
+    return [
+        f"skipped {names_of(blocks)}, since a {kind} is no data set. {_cure_for(blocks[0].data)}"
+        for kind, blocks in kinds.items()
+    ]
+
+
+def names_of(blocks: Iterable[Leaf]) -> str:
+    """Blocks for a message, as in "the blocks 'inlet', 'wall'". One without a name is given by its flat index."""
+    names = list(dict.fromkeys(f"'{leaf.name}'" if leaf.name else f"number {leaf.flat_index}" for leaf in blocks))
+    more = f" and {len(names) - _MOST_NAMES:,} more" if len(names) > _MOST_NAMES else ""
+    return f"the block{'s' if len(names) > 1 else ''} {', '.join(names[:_MOST_NAMES])}{more}"
+
+
+def _cure_for(data: vtkDataObject) -> str:
+    if data.IsA("vtkHyperTreeGrid"):
+        return "Apply Hyper Tree Grid To Unstructured Grid first."
+    return "Apply Table To Points first." if data.IsA("vtkTable") else "Convert it to a data set."
+
+
+def _nodes(source: vtkCompositeDataSet) -> Iterator[Leaf]:
+    """Everything in a composite, with the nodes that hold others. Partitions have the name of their data set."""
     family = 0
+    name = ""
     partitions_left = _partition_count(source)
     walker = source.NewIterator()
-    if isinstance(source, vtkDataObjectTree):
+    if isinstance(source, vtkDataObjectTree) and not is_amr(source):  # a walk through AMR's inner nodes never ends
         walker.VisitOnlyLeavesOff()
         walker.SkipEmptyNodesOff()
     walker.InitTraversal()
@@ -50,10 +87,10 @@ def leaves(source: vtkDataObject | None) -> list[Leaf]:
         else:
             family += 1
             partitions_left = _partition_count(node)
-        if _has_points(node):
-            found.append(Leaf(node, walker.GetCurrentFlatIndex(), family))
+            name = shown(walker.GetCurrentMetaData().Get(source.NAME())) if walker.HasCurrentMetaData() else ""
+        if node is not None:
+            yield Leaf(node, walker.GetCurrentFlatIndex(), family, name)
         walker.GoToNextItem()
-    return found
 
 
 def with_blocks(source: vtkDataObject, blocks: Iterable[vtkDataSet]) -> vtkDataObject | None:

@@ -88,11 +88,11 @@ def check_faces(grid: vtkUnstructuredGrid) -> None:
         return
     stream, starts = map(view, faces)
     is_polyhedron = view(cell_types(grid)) == VTK_POLYHEDRON
-    check_point_ids(_ids_in_face_stream(stream, starts[is_polyhedron]), grid.GetNumberOfPoints())
+    check_point_ids(stream[_ids_in_face_stream(stream, starts[is_polyhedron])], grid.GetNumberOfPoints())
 
 
 def _ids_in_face_stream(stream: np.ndarray, starts: np.ndarray) -> np.ndarray:
-    """The point ids in a stream that has a count of faces for each cell, then a count and the ids for each face."""
+    """A mask of the point ids in a stream of a count of faces for each cell, and a count and ids for each face."""
     is_id = np.ones(len(stream), bool)
     is_id[starts] = False
     faces_left = stream[starts]
@@ -104,7 +104,22 @@ def _ids_in_face_stream(stream: np.ndarray, starts: np.ndarray) -> np.ndarray:
             raise InputError("the faces of the polyhedra are damaged. Export the data again.")
         is_id[places] = False
         places = places + np.maximum(stream[places], 0) + 1
-    return np.asarray(stream[is_id])
+    return is_id
+
+
+def renumber_points(mesh: vtkPolyData | vtkUnstructuredGrid, new_ids: np.ndarray) -> None:
+    """Make the cells refer to `new_ids` of their points, in place. The mesh must share its cells with no other."""
+    lists = list(cell_arrays(mesh)) if isinstance(mesh, vtkPolyData) else [mesh.GetCells()]
+    faces = None if isinstance(mesh, vtkPolyData) else polyhedron_faces(mesh)
+    if isinstance(faces, vtkCellArray):
+        lists.append(faces)
+    elif faces is not None:
+        stream, starts = map(view, faces)
+        is_id = _ids_in_face_stream(stream, starts[view(cell_types(mesh)) == VTK_POLYHEDRON])
+        stream[is_id] = new_ids[stream[is_id]]
+    for cells in lists:
+        connectivity = view(cells.GetConnectivityArray())
+        connectivity[:] = new_ids[connectivity]
 
 
 def line_cells(data: vtkDataSet) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -1,20 +1,22 @@
 """Keys for the cache, from the narrowest to the widest: of arrays, of points, of geometry, and of a whole data set.
 
 Take the narrowest that covers what a value is made from. An index then outlasts a change to an unrelated array.
+
+No key trusts a time stamp alone. A script that writes into an array does not touch its time, and Clip touches the time
+of points that it only reads. So keys hold checksums, which are taken again whenever something upstream has run.
 """
 
 from __future__ import annotations
 
-import hashlib
-import zlib
 from collections.abc import Callable, Hashable
 from typing import TypeAlias
 
-import numpy as np
-from vtkmodules.vtkCommonCore import vtkAbstractArray, vtkPoints
+from vtkmodules.vtkCommonCore import vtkAbstractArray, vtkDataArray, vtkPoints
 from vtkmodules.vtkCommonDataModel import (
     vtkCellArray,
+    vtkDataObject,
     vtkDataSet,
+    vtkFieldData,
     vtkImageData,
     vtkPointSet,
     vtkPolyData,
@@ -23,69 +25,56 @@ from vtkmodules.vtkCommonDataModel import (
     vtkUnstructuredGrid,
 )
 
-from strandline.filters.arrays import view
-from strandline.filters.base.cache import Cache
+from strandline.core.indexing.checksum import checksum
+from strandline.filters.arrays import arrays_of, is_shared_by_view, view
+from strandline.filters.base.cache import running_cache
 from strandline.filters.data.cells import axis_coordinates, cell_arrays
 from strandline.filters.data.ghosts import ghost_arrays
-from strandline.filters.data.vtk_versions import cell_types
+from strandline.filters.data.vtk_versions import cell_types, polyhedron_face_arrays
 
 Part: TypeAlias = vtkAbstractArray | vtkPoints | vtkCellArray | None
 ArrayKey = Callable[..., Hashable]
-"""`stamp`, `digest` or a `lasting_stamp`."""
+"""`stamp` or `digest`."""
 
 
 def stamp(*parts: Part) -> Hashable:
-    """A key that changes when any of these arrays is modified or replaced. It costs next to nothing.
-
-    VTK never gives two objects the same time, so the times identify the arrays as well.
-    """
-    times: list[Hashable] = []
-    for part in parts:
-        if part is None:
-            times.append(None)
-        elif isinstance(part, vtkPoints):
-            times.append(stamp(part.GetData()))
-        elif not isinstance(part, vtkCellArray):
-            times.append((part.GetMTime(), part.GetNumberOfValues()))
-        elif part.GetNumberOfCells() > 0:
-            times.append((part.GetMTime(), stamp(part.GetOffsetsArray(), part.GetConnectivityArray())))
-        else:  # filters make empty cell arrays anew
-            times.append(None)
-    return tuple(times)
+    """A key that is the same for the same values in the same memory. It suits a cached value that holds views."""
+    return tuple([_array_key(array) for array in _arrays_in(parts)])
 
 
 def digest(*parts: Part) -> Hashable:
-    """A key that is the same for arrays with the same values. It reads them all."""
-    hashes: list[Hashable] = []
+    """A key that is the same for the same values anywhere. The cached value must hold no view of the arrays."""
+    return tuple([_array_key(array)[1:] for array in _arrays_in(parts)])
+
+
+def _arrays_in(parts: tuple[Part, ...]) -> list[vtkAbstractArray | None]:
+    arrays = []
     for part in parts:
         if isinstance(part, vtkPoints):
-            hashes.append(digest(part.GetData()))
-        elif isinstance(part, vtkCellArray):
-            hashes.append(digest(part.GetOffsetsArray(), part.GetConnectivityArray()))
-        elif part is not None and part.GetNumberOfValues():
-            values = np.ascontiguousarray(view(part))
-            hashes.append((values.dtype.str, hashlib.sha1(values.data, usedforsecurity=False).digest()))
-        else:
-            hashes.append(None)
-    return tuple(hashes)
+            arrays.append(part.GetData())
+        elif not isinstance(part, vtkCellArray):
+            arrays.append(part)
+        elif part.GetNumberOfCells() > 0:
+            arrays += [part.GetOffsetsArray(), part.GetConnectivityArray()]
+        else:  # filters make empty cell arrays anew
+            arrays.append(None)
+    return arrays
 
 
-def lasting_stamp(cache: Cache) -> ArrayKey:
-    """As `stamp`, but points count by their values, which are read once for each time stamp.
+def _array_key(array: vtkAbstractArray | None) -> tuple[Hashable, ...]:
+    """Where the values are, and then what they are."""
+    if array is None:
+        return ()
+    version = run_key(array), array.GetNumberOfValues()
+    if not isinstance(array, vtkDataArray):
+        return None, version
 
-    Clip and Threshold mark their input's points as modified whenever they run, and that must not cost an index.
-    """
+    def read() -> tuple[Hashable, ...]:
+        values = view(array)
+        address = values.ctypes.data if is_shared_by_view(array) and values.size else None
+        return address, values.dtype.str, values.shape, checksum(values)
 
-    def key_of(part: Part) -> Hashable:
-        if not isinstance(part, vtkPoints):
-            return stamp(part)
-        return cache.get(("checksum", stamp(part)), lambda: _checksum(view(part.GetData())))
-
-    return lambda *parts: tuple(map(key_of, parts))
-
-
-def _checksum(values: np.ndarray) -> Hashable:
-    return values.dtype.str, values.shape, zlib.crc32(np.ascontiguousarray(values).data)
+    return running_cache().get(("checksum", version), read)
 
 
 def points_key(data: vtkDataSet, array_key: ArrayKey = stamp) -> Hashable:
@@ -96,7 +85,7 @@ def points_key(data: vtkDataSet, array_key: ArrayKey = stamp) -> Hashable:
         return data.GetExtent(), data.GetOrigin(), data.GetSpacing(), tuple(data.GetDirectionMatrix().GetData())
     if isinstance(data, vtkRectilinearGrid):
         return data.GetExtent(), array_key(*axis_coordinates(data))
-    return data_key(data)
+    return run_key(data)
 
 
 def geometry_key(data: vtkDataSet, array_key: ArrayKey = stamp) -> Hashable:
@@ -105,14 +94,34 @@ def geometry_key(data: vtkDataSet, array_key: ArrayKey = stamp) -> Hashable:
     if isinstance(data, vtkPolyData):
         cells = array_key(*cell_arrays(data))
     elif isinstance(data, vtkUnstructuredGrid):
-        cells = array_key(data.GetCells(), cell_types(data))
+        degrees = data.GetCellData().GetHigherOrderDegrees()
+        cells = array_key(data.GetCells(), cell_types(data), degrees, *polyhedron_face_arrays(data))
     elif isinstance(data, vtkImageData | vtkRectilinearGrid | vtkStructuredGrid):
         cells = data.GetExtent()
     else:
-        cells = data_key(data)
-    return points_key(data, array_key), cells, array_key(*ghost_arrays(data))
+        cells = run_key(data)
+    return data.GetClassName(), points_key(data, array_key), cells, array_key(*ghost_arrays(data))
 
 
 def data_key(data: vtkDataSet) -> Hashable:
-    """A key that changes when anything in a data set does, and whenever the filter that makes it runs."""
-    return int(data.GetMTime())
+    """A key that changes when anything in a data set does: a value, a name or an array's role."""
+
+    def read() -> Hashable:
+        attributes = data.GetPointData(), data.GetCellData()
+        roles = [each.IsArrayAnAttribute(i) for each in attributes for i in range(each.GetNumberOfArrays())]
+        return geometry_key(data), *map(named_stamps, (*attributes, data.GetFieldData())), *roles
+
+    return running_cache().get(("data key", run_key(data)), read)
+
+
+def run_key(data: vtkDataObject | vtkAbstractArray) -> Hashable:
+    """A key that changes whenever `data` may have. It reads no values, and so suits what is quick to build again.
+
+    VTK never gives two objects the same time, so the time identifies the object as well.
+    """
+    return data.GetMTime(), running_cache().upstream
+
+
+def named_stamps(arrays: vtkFieldData) -> Hashable:
+    """A key that changes when any of the arrays does, or its name."""
+    return tuple((array.GetName(), stamp(array)) for array in arrays_of(arrays))

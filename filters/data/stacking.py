@@ -11,7 +11,7 @@ from vtkmodules.vtkCommonDataModel import vtkDataSet, vtkDataSetAttributes
 from strandline.filters.arrays import arrays_of, view
 from strandline.filters.base.cache import Cache
 from strandline.filters.data.attributes import blank_like, copy_roles, is_numeric, missing_value
-from strandline.filters.data.keys import data_key, stamp
+from strandline.filters.data.keys import data_key
 
 
 def stacked_attributes(blocks: Sequence[vtkDataSet], association: int, cache: Cache) -> vtkDataSetAttributes:
@@ -20,8 +20,7 @@ def stacked_attributes(blocks: Sequence[vtkDataSet], association: int, cache: Ca
     if len(parts) == 1:
         return parts[0]
     counts = [block.GetNumberOfElements(association) for block in blocks]
-    stamps = [stamp(*arrays_of(part)) for part in parts]
-    key = "stacked arrays", association, *map(data_key, blocks), *stamps
+    key = "stacked arrays", association, *map(data_key, blocks)
     return cache.get(key, lambda: _stack(parts, np.cumsum([0, *counts], dtype=np.int64).tolist()))
 
 

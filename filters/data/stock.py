@@ -5,13 +5,9 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from vtkmodules.vtkCommonCore import vtkDataArray
 from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkDataSet, vtkUnstructuredGrid
 from vtkmodules.vtkCommonExecutionModel import vtkAlgorithm
-from vtkmodules.vtkFiltersCore import vtkCellDataToPointData
 
-from strandline.filters.arrays import to_vtk, view
-from strandline.filters.data.copies import with_only
 from strandline.filters.data.vtk_versions import vtkExtractCells
 
 
@@ -30,13 +26,3 @@ def extract_cells(block: vtkDataSet, cells: np.ndarray | range) -> vtkUnstructur
     else:
         extractor.SetCellIds(cells.tolist(), len(cells))
     return run_stock(extractor, block)
-
-
-def averaged_to_points(block: vtkDataSet, cell_array: vtkDataArray) -> vtkDataArray:
-    """A block's cell array at its points, as Cell Data to Point Data gives it. Integers become float64 first."""
-    name = cell_array.GetName()
-    if view(cell_array).dtype.kind != "f":
-        cell_array = to_vtk(view(cell_array).astype(float), name)
-    bare = with_only(block)
-    bare.GetCellData().AddArray(cell_array)
-    return run_stock(vtkCellDataToPointData(), bare).GetPointData().GetArray(name)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from vtkmodules.vtkCommonCore import vtkDataArray
+from vtkmodules.vtkCommonCore import vtkDataArray, vtkVersion
 from vtkmodules.vtkCommonDataModel import vtkCellArray, vtkDataObject, vtkUnstructuredGrid
 
 try:
@@ -10,14 +10,16 @@ try:
 except ImportError:  # before VTK 9.3
     from vtkmodules.vtkFiltersExtraction import vtkExtractCells
 
-__all__ = ["cell_types", "is_amr", "polyhedron_faces", "vtkExtractCells"]
+__all__ = ["cell_types", "is_amr", "polyhedron_face_arrays", "polyhedron_faces", "vtkExtractCells"]
+
+_VERSION = vtkVersion.GetVTKMajorVersion(), vtkVersion.GetVTKMinorVersion()
 
 
 def cell_types(grid: vtkUnstructuredGrid) -> vtkDataArray:
     """The type number of each cell."""
-    if hasattr(grid, "GetCellTypesArray"):
+    if _VERSION < (9, 6):
         return grid.GetCellTypesArray()
-    return grid.GetCellTypes()
+    return grid.GetCellTypes()  # the other is null for a grid of one type
 
 
 def polyhedron_faces(grid: vtkUnstructuredGrid) -> vtkCellArray | tuple[vtkDataArray, vtkDataArray] | None:
@@ -29,6 +31,13 @@ def polyhedron_faces(grid: vtkUnstructuredGrid) -> vtkCellArray | tuple[vtkDataA
         return grid.GetPolyhedronFaces()
     if grid.GetFaces() is None:
         return None
+    return grid.GetFaces(), grid.GetFaceLocations()
+
+
+def polyhedron_face_arrays(grid: vtkUnstructuredGrid) -> tuple[vtkCellArray | vtkDataArray | None, ...]:
+    """Everything that holds the faces of a grid's polyhedra."""
+    if hasattr(grid, "GetPolyhedronFaces"):
+        return grid.GetPolyhedronFaces(), grid.GetPolyhedronFaceLocations()
     return grid.GetFaces(), grid.GetFaceLocations()
 
 

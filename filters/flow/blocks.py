@@ -29,8 +29,11 @@ from strandline.filters.data.attributes import CELLS, POINTS
 from strandline.filters.data.cells import axis_coordinates, check_cells, point_dimensions, short_cells_of
 from strandline.filters.data.copies import structure_of
 from strandline.filters.data.ghosts import BLANKED_CELL, BLANKED_POINT, flagged
+from strandline.filters.data.higher_order import HigherOrderCells, is_higher_order
 from strandline.filters.data.stock import extract_cells, run_stock
 from strandline.filters.data.vtk_versions import cell_types
+
+_LATTICE_WORK, _SPARE_ID_WORK, _BLOCK_WORK = 0.05, 8, 500  # in linear cells
 
 
 def dimension_of(data: vtkDataSet) -> int:
@@ -46,22 +49,42 @@ def dimension_of(data: vtkDataSet) -> int:
     return 3
 
 
+def locating_work(data: vtkDataSet) -> float:
+    """About how long it takes to read a flow on a data set, as a number of linear cells. This reads none of them."""
+    count = data.GetNumberOfCells()
+    if isinstance(data, vtkImageData | vtkRectilinearGrid):
+        return float(count * _LATTICE_WORK + _BLOCK_WORK)
+    if isinstance(data, vtkUnstructuredGrid) and count:
+        spare_ids = data.GetCells().GetNumberOfConnectivityIds() - 8 * count  # only cells that are divided have more
+        count += _SPARE_ID_WORK * max(spare_ids, 0)
+    return float(count + _BLOCK_WORK)
+
+
 def block_of(data: vtkDataSet, planar: bool) -> Block:
     """The solid cells of a data set, or with `planar` its flat ones."""
     hidden_points = flagged(data, POINTS, BLANKED_POINT)
     hidden = flagged(data, CELLS, BLANKED_CELL)
     if isinstance(data, vtkImageData | vtkRectilinearGrid):
         return _lattice_block(data, hidden_points, hidden)
+    points = points_of(data)
     if isinstance(data, vtkStructuredGrid):
         cells = structured_cells(point_dimensions(data))
         cracked = False
     else:
         cells, cracked = _unstructured_cells(_as_unstructured(data), planar)
+    if isinstance(data, vtkUnstructuredGrid) and is_higher_order(view(cell_types(data))).any():
+        curved = HigherOrderCells(data)
+        types, offsets, connectivity, sources = curved.linear_cells()
+        parts = typed_cells(types, offsets, connectivity, planar)
+        parts["source"] = sources[parts["source"]]
+        cracked = cracked or len(cells) > 0
+        cells = np.concatenate([cells, parts])
+        points = curved.at_nodes(points)
     if hidden is not None:
         cells = cells[~hidden[cells["source"]]]
     if hidden_points is not None:
         cells = cells[~hidden_points[cells["corners"]].any(axis=1)]
-    return CellBlock(points_of(data), cells, data.GetNumberOfCells(), cracked)
+    return CellBlock(points, cells, data.GetNumberOfCells(), cracked)
 
 
 def _lattice_block(data: vtkDataSet, hidden_points: np.ndarray | None, hidden: np.ndarray | None) -> LatticeBlock:
@@ -92,11 +115,11 @@ def _linear_cells(grid: vtkUnstructuredGrid, planar: bool) -> np.ndarray:
 
 
 def _unstructured_cells(grid: vtkUnstructuredGrid, planar: bool) -> tuple[np.ndarray, bool]:
-    """The linear cells as they are, and VTK's simplices for the others; and whether there were others."""
+    """The linear cells, and VTK's simplices for others but Lagrange and Bezier cells; and whether there were others."""
     cells = _linear_cells(grid, planar)
     types = view(cell_types(grid))
     dimension, linear_types = (2, FLAT_TYPES) if planar else (3, SOLID_TYPES)
-    others = (cell_dimensions(types) == dimension) & ~np.isin(types, list(linear_types))
+    others = (cell_dimensions(types) == dimension) & ~np.isin(types, list(linear_types)) & ~is_higher_order(types)
     if others.any():
         others &= ~short_cells_of(grid)
     if not others.any():

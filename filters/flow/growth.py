@@ -43,6 +43,11 @@ class Growth:
         return self.time >= self.start_time
 
     @property
+    def is_at_end(self) -> bool:
+        """Whether the series has nothing later than the surface that is wanted."""
+        return self.time >= self._times[-1]
+
+    @property
     def needs_step(self) -> bool:
         """Whether the surface at `time` depends on a step that it has not had."""
         return self.has_started and self._next <= self._last
@@ -55,8 +60,8 @@ class Growth:
     def check_start(self) -> None:
         if self.start_time >= self._times[-1]:
             raise InputError(
-                f"Start Time is {self.start_time:g}, but the input's time steps end at {self._times[-1]:g}. "
-                f"Set it between {self._times[0]:g} and that."
+                f"Start Time is {self.start_time:.15g}, but the input's time steps end at {self._times[-1]:.15g}. "
+                f"Set it between {self._times[0]:.15g} and that."
             )
 
     def stage_of(self, progress: Progress) -> Progress:
@@ -80,5 +85,11 @@ class Growth:
             self.latest_steps.append(Step(time, detached(flow)))
         elif self.surface is not None or flow is not None:
             empty_at = time if flow is None else self._times[self._next - 1]
-            raise InputError(f"the input is empty at time {empty_at:g}. Set Start Time to a later step.")
+            cures = []
+            if empty_at > self._times[self._first + 1]:
+                cures.append("go to an earlier time")
+            if empty_at < self._times[-2]:
+                cures.append("set Start Time to a later step")
+            cure = ", or ".join(cures) or "use a series with two steps in a row that are not empty"
+            raise InputError(f"the input is empty at time {empty_at:.15g}. {cure[0].upper()}{cure[1:]}.")
         self._next += 1

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -16,13 +15,14 @@ from strandline.core.flow.locator import Locator
 from strandline.core.progress import Progress
 from strandline.filters.arrays import view
 from strandline.filters.base.cache import Cache
+from strandline.filters.base.preference import shown
 from strandline.filters.base.settings import ArrayChoice
 from strandline.filters.data.array_choice import chosen_array, resolve_choice
 from strandline.filters.data.attributes import CELLS, check_lengths, pass_field_data
-from strandline.filters.data.blocks import leaves
+from strandline.filters.data.averaging import averaged_to_points
+from strandline.filters.data.blocks import Leaf, leaves, names_of
 from strandline.filters.data.copies import shallow_copy
 from strandline.filters.data.keys import digest, geometry_key, stamp
-from strandline.filters.data.stock import averaged_to_points
 from strandline.filters.flow.blocks import block_of, dimension_of
 
 
@@ -31,7 +31,7 @@ class FlowInput(NamedTuple):
 
     source: vtkDataObject
     blocks: list[vtkDataSet]  # those that the field is made of
-    skipped: int  # blocks of the same dimension that lack the vectors
+    omissions: list[str]  # a warning for each kind of block that is left out
     choice: ArrayChoice
     field: VectorField
     key: Hashable  # changes when the field does
@@ -39,14 +39,15 @@ class FlowInput(NamedTuple):
 
 def read_flow(source: vtkDataObject, choice: ArrayChoice, cache: Cache, progress: Progress) -> FlowInput | None:
     """The chosen vectors on the input's highest cells, so not on a volume's boundary patches. None if it is empty."""
-    blocks = [leaf.data for leaf in leaves(source)]
+    given = leaves(source)
+    blocks = [leaf.data for leaf in given]
     if not blocks:
         return None
     for block in blocks:
         check_lengths(block)
     choice = resolve_choice(blocks, choice, 3, "Vectors")
     # Readers make new arrays at each time step. Their contents tell whether the mesh is still the same.
-    keys = [cache.get(("geometry", geometry_key(block)), partial(geometry_key, block, digest)) for block in blocks]
+    keys = [geometry_key(block, digest) for block in blocks]
     dimensions = cache.get(("dimensions", *keys), lambda: [dimension_of(block) for block in blocks])
     vectors = [chosen_array(block, choice, 3) for block in blocks]
     with_vectors = [i for i, array in enumerate(vectors) if array is not None]
@@ -63,14 +64,38 @@ def read_flow(source: vtkDataObject, choice: ArrayChoice, cache: Cache, progress
     )
     key = geometry, choice.association, stamp(*vectors)
     field = cache.get(("vector field", key), lambda: VectorField(locator, _at_points(blocks, vectors, choice)))
-    return FlowInput(source, blocks, dimensions.count(dimension) - len(blocks), choice, field, key)
+    return FlowInput(source, blocks, _omissions(given, dimensions, chosen, choice), choice, field, key)
 
 
 def detached(flow: FlowInput) -> FlowInput:
     """The same flow on data sets of its own, which stay as they are when the pipeline goes on to another time."""
     source = vtkPolyData()
     pass_field_data(flow.source, source)
-    return flow._replace(source=source, blocks=[shallow_copy(block) for block in flow.blocks])
+    blocks = [shallow_copy(block) for block in flow.blocks]
+    for copy, block in zip(blocks, flow.blocks, strict=True):  # a script may write each step into the same arrays
+        copy.GetPointData().DeepCopy(block.GetPointData())
+        copy.GetCellData().DeepCopy(block.GetCellData())
+    return flow._replace(source=source, blocks=blocks)
+
+
+def _omissions(given: list[Leaf], dimensions: list[int], chosen: list[int], choice: ArrayChoice) -> list[str]:
+    """Warnings of the blocks that are not `chosen`. A patch in or on the flow's box has its flow in the volume."""
+    if len(chosen) == len(given):
+        return []
+    boxes = np.reshape([block.data.GetBounds() for block in given], (-1, 3, 2))
+    low = boxes[chosen, :, 0].min(axis=0)
+    high = boxes[chosen, :, 1].max(axis=0)
+    margin = 1e-3 * (high - low).max()
+    is_patch = ((low - margin <= boxes[..., 0]) & (boxes[..., 1] <= high + margin)).all(axis=1)
+    others = sorted(set(range(len(given))) - set(chosen))
+    bare = [given[i] for i in others if dimensions[i] >= dimensions[chosen[0]]]
+    flat = [given[i] for i in others if dimensions[i] < dimensions[chosen[0]] and not is_patch[i]]
+    warnings = []
+    if bare:
+        warnings.append(f"skipped {names_of(bare)}, with no vectors named '{shown(choice.name)}'.")
+    if flat:
+        warnings.append(f"skipped {names_of(flat)}, with cells of fewer dimensions than the flow's, outside it.")
+    return warnings
 
 
 def _at_points(blocks: list[vtkDataSet], vectors: list[vtkDataArray], choice: ArrayChoice) -> np.ndarray:

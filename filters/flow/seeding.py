@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -12,14 +13,18 @@ from vtkmodules.vtkCommonDataModel import vtkDataObject
 from strandline.core.errors import InputError
 from strandline.core.flow.default_seed import SuggestedSeed, suggest_seed
 from strandline.core.flow.seeds import Seed, circle_seed, grown_seed, line_seed
-from strandline.core.progress import SILENT
+from strandline.core.progress import SILENT, Progress
 from strandline.filters.base.cache import Cache
+from strandline.filters.base.descriptor import Elements
 from strandline.filters.base.settings import ArrayChoice, Point
+from strandline.filters.data.blocks import leaves
+from strandline.filters.flow.blocks import locating_work
 from strandline.filters.flow.input import FlowInput, read_flow
 from strandline.filters.flow.surface_filter import SurfaceFilter
 from strandline.filters.parallel.ranks import rank_count
 
 _NO_OFFER = SuggestedSeed(*np.zeros((3, 3)))  # all zero, which stands for unset
+_MAX_WORK_BEFORE_APPLY = 400_000  # in linear cells: a few tenths of a second
 
 
 @dataclass(frozen=True)
@@ -37,33 +42,61 @@ class SeededSettings(SeedSettings):
     Vectors: ArrayChoice
 
 
-def widget_seed(
-    settings: SeedSettings, flow: FlowInput, cache: Cache, preset: SuggestedSeed | None = None
-) -> tuple[Seed, float]:
-    """The seed that the widgets describe. If they are unset, it is `preset`, or else it is chosen from the field.
+def widget_seed(settings: SeedSettings, flow: FlowInput, choose: Callable[[], SuggestedSeed]) -> tuple[Seed, float]:
+    """The seed that the widgets describe. If they are unset, it is the one that `choose` gives.
 
     The number is the terminal speed that goes with a chosen seed, and otherwise 0.
     """
     if settings.SeedType == "Line":
         if settings.Point1 is not None and settings.Point2 is not None:
             return line_seed(settings.Point1, settings.Point2), 0.0
-        chosen = preset or suggestion(flow, cache)
+        chosen = choose()
         return line_seed(chosen.start, chosen.end), chosen.terminal_speed
     if settings.Center is not None and settings.Radius is not None:
         return _round_seed(settings, flow, settings.Center, settings.Radius), 0.0
-    chosen = preset or suggestion(flow, cache)
+    chosen = choose()
     return _round_seed(settings, flow, chosen.centre, chosen.radius, chosen.axis), chosen.terminal_speed
 
 
-def suggestion(flow: FlowInput, cache: Cache) -> SuggestedSeed:
-    return cache.get(("suggested seed", flow.key), lambda: suggest_seed(flow.field))
+def suggestion(flow: FlowInput, cache: Cache, progress: Progress) -> SuggestedSeed:
+    searching = progress.stage(0.0, 1.0, "Choosing a seed")
+    return cache.get(("suggested seed", flow.key), lambda: suggest_seed(flow.field, searching))
 
 
 class SeededFilter(SurfaceFilter):
-    """A surface filter whose seed widgets start on a seed that is chosen from its input."""
+    """A surface filter whose seed widgets start on a seed that is chosen from its input.
+
+    ParaView asks for that seed when the filter is made, with no progress bar and no Abort. So for a large input the
+    widgets stay unset, Apply chooses the seed, and the client then moves the widgets to it.
+    """
 
     settings: SeededSettings
     _offered: SuggestedSeed | None = None
+    _is_left_to_apply = False
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._in_use: dict[str, Elements] = {}  # values that say what the last run chose for itself
+
+    def seed(self, flow: FlowInput, progress: Progress) -> tuple[Seed, float]:
+        """`widget_seed`, with a search of the field for widgets that are unset."""
+
+        def choose() -> SuggestedSeed:
+            chosen = suggestion(flow, self.cache, progress)
+            if self._is_left_to_apply and self._offered is None:
+                self._offered = chosen
+                self._in_use = _as_properties(chosen)
+            return chosen
+
+        return widget_seed(self.settings, flow, choose)
+
+    def store(self, name: str, elements: Elements) -> None:
+        """Moving an unset widget to the seed that was used changes no result, and so runs nothing again."""
+        if self._in_use.pop(name, None) == elements and not any(self.stored(name)):
+            self._properties.store(name, elements)
+            self.__dict__.pop("settings", None)
+        else:
+            super().store(name, elements)
 
     # ParaView reads these as ranges, whose lower ends become the widgets' defaults.
 
@@ -86,16 +119,24 @@ class SeededFilter(SurfaceFilter):
         return [self._offer().terminal_speed, float(self._offer().top_speed)]
 
     def _offer(self) -> SuggestedSeed:
-        """The seed for a new filter, chosen once from the input as it stands, if this rank has all of that."""
-        is_new = self._offered is None and self.settings.Point1 is None
+        """The seed for a new filter, chosen once from the input as it stands, if that is small and all on this rank."""
+        is_new = self._offered is None and self.settings.Point1 is None and not self._is_left_to_apply
         if is_new and self.GetNumberOfInputConnections(0) and rank_count() == 1:
             source = self.GetInputInformation(0, 0).Get(vtkDataObject.DATA_OBJECT())
             try:
-                flow = read_flow(source, self.settings.Vectors, self.cache, SILENT)
-                self._offered = None if flow is None else suggestion(flow, self.cache)
+                work = sum(locating_work(leaf.data) for leaf in leaves(source))
+                self._is_left_to_apply = work > _MAX_WORK_BEFORE_APPLY
+                flow = None if self._is_left_to_apply else read_flow(source, self.settings.Vectors, self.cache, SILENT)
+                self._offered = None if flow is None else suggestion(flow, self.cache, SILENT)
             except (InputError, MemoryError):
                 pass  # Apply meets the same problem, and reports it
         return self._offered or _NO_OFFER
+
+
+def _as_properties(seed: SuggestedSeed) -> dict[str, Elements]:
+    points = {"Point1": seed.start, "Point2": seed.end, "Center": seed.centre, "Normal": seed.axis}
+    numbers = {"Radius": (seed.radius,), "TerminalSpeed": (seed.terminal_speed,)}
+    return {name: tuple(point.tolist()) for name, point in points.items()} | numbers
 
 
 def _round_seed(

@@ -32,10 +32,11 @@ class SurfaceFilter(Algorithm):
 
     def read(self, source: vtkDataObject, choice: ArrayChoice, progress: Progress) -> FlowInput | None:
         """The chosen vector field, or None if the input is empty."""
-        whole = whole_of(source, "flow", self.team, self.cache)
+        whole = whole_of(self, source, "flow")
         flow = read_flow(whole, choice, self.cache, progress.stage(0.0, 0.3, "Locating cells"))
-        if flow is not None and flow.skipped:
-            self.warn(f"skipped {flow.skipped:,} blocks that have no vectors named '{flow.choice.name}'.")
+        if flow is not None:
+            for warning in flow.omissions:
+                self.warn(warning)
         return flow
 
     def report_on(self, surface: Surface, cure: str) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, ClassVar
 
 from vtkmodules.vtkCommonCore import vtkInformation
@@ -12,11 +13,11 @@ from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline 
 from strandline.core.errors import InputError
 from strandline.core.flow.series import UnsteadyOptions, UnsteadySurface
 from strandline.core.flow.stream_surface import Surface
-from strandline.core.progress import SILENT
+from strandline.core.progress import SILENT, Progress
 from strandline.filters.flow.growth import Growth
 from strandline.filters.flow.input import FlowInput
 from strandline.filters.flow.output import blend_arrays, surface_polydata
-from strandline.filters.flow.seeding import SeededFilter, SeededSettings, widget_seed
+from strandline.filters.flow.seeding import SeededFilter, SeededSettings
 from strandline.filters.flow.surface_filter import MeshSettings
 
 
@@ -36,7 +37,6 @@ class UnsteadySurfaceFilter(SeededFilter):
     grower: ClassVar[type[UnsteadySurface]]
     _times: tuple[float, ...] = ()
     _growth: Growth | None = None
-    _is_looping = False
 
     def options(self) -> UnsteadyOptions:
         settings = self.settings
@@ -47,8 +47,9 @@ class UnsteadySurfaceFilter(SeededFilter):
         raise NotImplementedError
 
     def compute(self, source: vtkDataObject) -> vtkPolyData | None:
-        flow = self.read(source, self.settings.Vectors, SILENT)
         growth = self._growth
+        progress = SILENT if growth is None else growth.stage_of(self.progress)
+        flow = self.read(source, self.settings.Vectors, progress.stage(0.0, 0.3))
         if growth is None:  # there is no series
             if flow is None:
                 return None
@@ -58,9 +59,15 @@ class UnsteadySurfaceFilter(SeededFilter):
             )
         growth.check_start()
         if growth.needs_step:
-            progress = growth.stage_of(self.progress)
-            progress(0.0)
-            growth.take_step(flow, lambda first: self._new_surface(first, growth.start_time), progress)
+            progress(0.1)
+            new_surface = partial(self._new_surface, growth.start_time, progress.stage(0.1, 0.2))
+            growth.take_step(flow, new_surface, progress.stage(0.2, 1.0))
+        if not growth.has_started:
+            self.summary = "Before Start Time"
+            self.warn(
+                f"the current time is before Start Time, {growth.start_time:.15g}, so there is no surface yet. "
+                "Go to a later time, or lower Start Time."
+            )
         if growth.needs_step or growth.surface is None:
             return None
         return self._polydata(growth.surface.at(growth.time, growth.stage_of(self.progress)), growth)
@@ -76,13 +83,20 @@ class UnsteadySurfaceFilter(SeededFilter):
             self._growth.warnings.add(message)
         super().warn(message)
 
-    def _new_surface(self, flow: FlowInput, start_time: float) -> UnsteadySurface:
-        seed, _ = widget_seed(self.settings, flow, self.cache)
+    def _new_surface(self, start_time: float, progress: Progress, flow: FlowInput) -> UnsteadySurface:
+        seed, _ = self.seed(flow, progress)
         return self.grower([seed], start_time, self.options())
 
     def _polydata(self, surface: Surface, growth: Growth) -> vtkPolyData:
         """The surface with the input's arrays at the time that was asked for."""
         self.report_on(surface, "Raise Maximum Number Of Points, Edge Length or Start Time.")
+        if not len(surface.cells) and not surface.exhausted and growth.time > growth.start_time:
+            self.summary = "Only the seed: the flow has carried nothing away from it"
+            if growth.is_at_end:
+                self.warn(
+                    "the flow at the seed is still, too slow or leaves the data, so there is only the seed. "
+                    "Move it into the flow, or lower Edge Length."
+                )
         before, after = growth.latest_steps
         result = surface_polydata(surface, after.flow, self.cache)
         if growth.time < after.time:

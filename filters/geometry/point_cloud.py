@@ -75,21 +75,32 @@ def read_cloud(algorithm: Algorithm, source: vtkDataObject | None, role: str = "
 
 def read_target(algorithm: Algorithm, target: vtkDataObject | None) -> Cloud:
     """The points of `target` on all ranks, of which there must be some."""
-    cloud = read_cloud(algorithm, whole_of(target, "target", algorithm.team, algorithm.cache), "target")
+    cloud = read_cloud(algorithm, whole_of(algorithm, target, "target"), "target")
     if not len(cloud.points):
         raise InputError("the target has no finite points. Choose another Target, or loosen the filter that makes it.")
     return cloud
 
 
 def own_part(algorithm: Algorithm, source: vtkDataObject, whole: Cloud) -> tuple[Cloud, np.ndarray | slice]:
-    """This rank's points, and where they are among those of `whole`, which was gathered from `source`."""
+    """This rank's points, and where they are among those of `whole`, which was gathered from `source`. Collective."""
     if algorithm.team.size == 1:
         return whole, slice(None)
     own = read_cloud(algorithm, source)
     labels = merged_ids(np.concatenate([whole.points, own.points]))  # equal for equal points
     whole_labels, own_labels = np.split(labels, [len(whole.points)])
     order = np.argsort(whole_labels, kind="stable")
-    return own, order[np.searchsorted(whole_labels[order], own_labels)]
+    sorted_labels = whole_labels[order]
+    firsts = np.searchsorted(sorted_labels, own_labels)
+    lasts = np.searchsorted(sorted_labels, own_labels, "right") - 1
+    # Points that coincide without being one are in `whole` in the order of the ranks.
+    repeated = np.flatnonzero(lasts > firsts)
+    lower_ranks = algorithm.team.share(firsts[repeated])[: algorithm.team.rank]
+    queue = np.concatenate([*lower_ranks, firsts[repeated]])
+    turns = np.empty(len(queue), np.int64)
+    by_place = np.argsort(queue, kind="stable")
+    turns[by_place] = np.arange(len(queue), dtype=np.int64) - np.searchsorted(queue[by_place], queue[by_place])
+    firsts[repeated] += turns[len(queue) - len(repeated) :]
+    return own, order[np.minimum(firsts, lasts)]
 
 
 def index_of(algorithm: Algorithm, cloud: Cloud, method: str = "Automatic") -> PointIndex:

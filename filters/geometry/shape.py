@@ -4,115 +4,137 @@ from __future__ import annotations
 
 import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkDataSet, vtkPolyData, vtkUnstructuredGrid
-from vtkmodules.vtkFiltersCore import vtkAppendFilter, vtkTriangleFilter
-from vtkmodules.vtkFiltersExtraction import vtkExtractCellsByType
+from vtkmodules.vtkFiltersCore import vtkAppendFilter
 from vtkmodules.vtkFiltersGeometry import vtkDataSetSurfaceFilter
 
-from strandline.core.cell_types import cell_dimensions
+from strandline.core.cell_types import NUMBERS, cell_dimensions
 from strandline.core.checks import finite_rows
-from strandline.core.indexing.labels import connected_labels, merged_ids
 from strandline.core.indexing.runs import owners_of
 from strandline.core.shapes.shape import Shape
 from strandline.filters.algorithm import Algorithm
-from strandline.filters.arrays import add_arrays, cells_of, points_of, view
+from strandline.filters.arrays import cells_of, points_of, view
+from strandline.filters.data.attributes import CELLS, POINTS, check_lengths
 from strandline.filters.data.blocks import Leaf, leaves
 from strandline.filters.data.cells import check_cells, short_cells_of
 from strandline.filters.data.copies import structure_of
-from strandline.filters.data.keys import data_key, digest
+from strandline.filters.data.ghosts import BLANKED_CELL, BLANKED_POINT, DUPLICATE_CELL, GHOSTS, flagged
+from strandline.filters.data.higher_order import HigherOrderCells, is_higher_order
+from strandline.filters.data.keys import digest
 from strandline.filters.data.stock import extract_cells, run_stock
 from strandline.filters.data.vtk_versions import cell_types
+from strandline.filters.geometry.faces import boundary_of, triangles_of
 from strandline.filters.lines.layout import Layout
 from strandline.filters.lines.pieces import pieces_key
 from strandline.filters.parallel.gathering import whole_of
+
+_STRAIGHT_LINES = NUMBERS["LINE"], NUMBERS["POLY_LINE"]
 
 
 def read_shape(algorithm: Algorithm, source: vtkDataObject, role: str = "query") -> Shape:
     """All of `source`, from every rank, as a shape. `role` names it in messages."""
     cache = algorithm.cache
-    blocks = leaves(whole_of(source, role, algorithm.team, cache))
-    # Hashing the geometry costs little beside building on it, and keeps the shape when only other arrays are new.
-    versions = tuple((data_key(block.data), pieces_key(block)) for block in blocks)
-    contents = cache.get(("shape contents", versions), lambda: tuple(pieces_key(block, digest) for block in blocks))
+    blocks = leaves(whole_of(algorithm, source, role))
+    contents = tuple(
+        (pieces_key(block, digest), digest(block.data.GetPointData().GetRationalWeights())) for block in blocks
+    )
     shape, skipped = cache.get(("shape", contents), lambda: _shape_of(blocks))
     if skipped:
         algorithm.warn(f"skipped {skipped:,} points of the {role} that are not finite.")
+    if role == "query" and not shape.part_count:
+        algorithm.warn("the query is empty, so no curve is near it. Choose one with points, lines or cells.")
     return shape
 
 
 def _shape_of(blocks: list[Leaf]) -> tuple[Shape, int]:
     """The shape, and the number of points that are left out of it because they are not finite."""
     shapes = []
-    triangles = [np.empty((0, 3, 3))]
-    volumes = []
+    surfaces = []
+    boundaries = []
+    curved_lines = []
     skipped = 0
     for block in blocks:
+        check_lengths(block.data)
         check_cells(block.data)
         points = points_of(block.data)
         skipped += len(points) - len(_finite(points))
         if block.data.GetNumberOfCells() == 0:
             shapes.append(Shape.of_points(_finite(points)))
             continue
-        flat, volume = _by_dimension(block.data)
-        if volume.GetNumberOfCells():
-            volumes.append(volume)
-        vertices = np.unique(cells_of(flat.GetVerts(), flat.GetNumberOfPoints())[1])
-        shapes.append(Shape.of_points(_finite(points_of(flat)[vertices])))
-        triangles.append(_triangles(flat)[0])
+        flats, volumes = _by_dimension(block.data)
+        is_one_piece = hasattr(block.data, "GetExtent") and not _is_flagged(block.data)
+        boundaries += [boundary_of(volume, is_one_piece) for volume in volumes]
+        surfaces += flats
+        for flat in flats:
+            vertices = np.unique(cells_of(flat.GetVerts(), flat.GetNumberOfPoints())[1])
+            shapes.append(Shape.of_points(_finite(points_of(flat)[vertices])))
+            if flat.GetNumberOfLines() and isinstance(block.data, vtkUnstructuredGrid):
+                curved_lines.append(block._replace(data=flat))
     if blocks:
-        curves = Layout(blocks, join=True).curves
+        curves = Layout(blocks + curved_lines, join=True).curves
         shapes.append(Shape.of_curves(curves.points, curves.offsets))
-    corners = np.concatenate(triangles)
-    if len(corners):
-        shapes.append(Shape.of_triangles(corners))
-    return Shape.union([*shapes, *map(_solids, volumes)]), skipped
+    if surfaces:
+        shapes.append(Shape.of_triangles(triangles_of(surfaces)[0]))
+    if boundaries:
+        shapes.append(Shape.of_triangles(*triangles_of(boundaries)))
+    return Shape.union(shapes), skipped
 
 
-def _by_dimension(data: vtkDataSet) -> tuple[vtkPolyData, vtkUnstructuredGrid]:
-    """The vertices, lines and surfaces of a data set, and its volume cells."""
+def _by_dimension(data: vtkDataSet) -> tuple[list[vtkPolyData], list[vtkUnstructuredGrid]]:
+    """The vertices, curved lines and surfaces of a data set, and its volume cells. None is blanked or a ghost."""
     bare = structure_of(data)
-    if isinstance(bare, vtkPolyData):
-        return bare, vtkUnstructuredGrid()
-    grid = run_stock(vtkAppendFilter(), bare)
-    is_short = short_cells_of(grid)
-    if is_short.all():
-        return vtkPolyData(), vtkUnstructuredGrid()
-    if is_short.any():
-        grid = extract_cells(grid, np.flatnonzero(~is_short))
+    for attributes in (bare.GetPointData(), bare.GetCellData()):
+        attributes.RemoveArray(GHOSTS)
+    if isinstance(bare, vtkPolyData) and not _is_flagged(data):
+        return [bare], []
+    if isinstance(data, vtkUnstructuredGrid):
+        grid = bare
+    else:
+        append = vtkAppendFilter()
+        append.SetOutputPointsPrecision(append.DOUBLE_PRECISION)
+        grid = run_stock(append, bare)
     types = view(cell_types(grid))
-    is_volume = cell_dimensions(types) == 3
-    flat = run_stock(vtkDataSetSurfaceFilter(), _cells_of_types(grid, types[~is_volume]))
-    return flat, _cells_of_types(grid, types[is_volume])
+    is_used = ~short_cells_of(grid) & ~np.isin(types, _STRAIGHT_LINES) & ~_left_out(data, grid)
+    parts = [(grid, is_used & ~is_higher_order(types))]
+    if (is_used & is_higher_order(types)).any():
+        linear, sources = HigherOrderCells(data, np.flatnonzero(is_used)).linear_grid()
+        parts.append((linear, np.ones(len(sources), bool)))
+    flats = []
+    volumes = []
+    for part, mask in parts:
+        is_volume = cell_dimensions(view(cell_types(part))) == 3
+        if (mask & ~is_volume).any():
+            flats.append(run_stock(vtkDataSetSurfaceFilter(), _only(part, mask & ~is_volume)))
+        if (mask & is_volume).any():
+            volumes.append(_only(part, mask & is_volume))
+    return flats, volumes
 
 
-def _cells_of_types(grid: vtkUnstructuredGrid, types: np.ndarray) -> vtkUnstructuredGrid:
-    extract = vtkExtractCellsByType()
-    for cell_type in np.unique(types).tolist():
-        extract.AddCellType(cell_type)
-    return run_stock(extract, grid)
+def _only(grid: vtkUnstructuredGrid, mask: np.ndarray) -> vtkUnstructuredGrid:
+    return grid if mask.all() else extract_cells(grid, np.flatnonzero(mask))
 
 
-def _solids(volume: vtkUnstructuredGrid) -> Shape:
-    """The boundary of each connected volume, cavities included."""
-    offsets, connectivity = cells_of(volume.GetCells(), volume.GetNumberOfPoints())
-    ids = merged_ids(points_of(volume))[connectivity]
-    first_ids = ids[offsets[owners_of(offsets)]]  # for each corner, the first corner of its cell
-    labels = connected_labels(ids, first_ids, volume.GetNumberOfPoints())
-    add_arrays(volume.GetCellData(), Solid=labels[ids[offsets[:-1]]])
-    corners, solids = _triangles(run_stock(vtkDataSetSurfaceFilter(), volume))
-    return Shape.of_triangles(corners, solids)
+def _is_flagged(data: vtkDataSet) -> bool:
+    return any(attributes.HasArray(GHOSTS) for attributes in (data.GetPointData(), data.GetCellData()))
 
 
-def _triangles(surface: vtkPolyData) -> tuple[np.ndarray, np.ndarray | None]:
-    """The (m, 3, 3) finite triangles of a surface, and their `Solid` labels if it has them."""
-    triangulate = vtkTriangleFilter()
-    triangulate.PassVertsOff()
-    triangulate.PassLinesOff()
-    mesh = run_stock(triangulate, surface)
-    corners = points_of(mesh)[cells_of(mesh.GetPolys(), mesh.GetNumberOfPoints())[1]]
-    finite = finite_rows(corners)
-    keep = slice(None) if finite is None else finite.reshape(-1, 3).all(axis=1)
-    labels = mesh.GetCellData().GetArray("Solid")
-    return corners.reshape(-1, 3, 3)[keep], None if labels is None else view(labels)[keep]
+def _left_out(data: vtkDataSet, grid: vtkUnstructuredGrid) -> np.ndarray:
+    """A mask of the cells of `data` that are ghosts or blanked, and of solids that are not finite. `grid` is a copy."""
+    mask = flagged(data, CELLS, BLANKED_CELL | DUPLICATE_CELL)
+    if mask is None:
+        mask = np.zeros(grid.GetNumberOfCells(), bool)
+    blanked = flagged(data, POINTS, BLANKED_POINT)
+    if blanked is not None:
+        mask |= _touching(grid, blanked)
+    finite = finite_rows(points_of(grid).astype(float, copy=False))
+    if finite is not None:
+        mask |= _touching(grid, ~finite) & (cell_dimensions(view(cell_types(grid))) == 3)
+    return mask
+
+
+def _touching(grid: vtkUnstructuredGrid, points: np.ndarray) -> np.ndarray:
+    """A mask of the cells that have one of the points in a mask."""
+    offsets, connectivity = cells_of(grid.GetCells(), grid.GetNumberOfPoints())
+    return np.bincount(owners_of(offsets)[points[connectivity]], minlength=len(offsets) - 1) > 0
 
 
 def _finite(points: np.ndarray) -> np.ndarray:

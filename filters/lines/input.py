@@ -22,9 +22,10 @@ from strandline.filters.algorithm import Algorithm
 from strandline.filters.arrays import make_polylines, to_vtk
 from strandline.filters.base.cache import Cache
 from strandline.filters.data.attributes import CELLS, POINTS, check_lengths, pass_field_data, take_attributes
-from strandline.filters.data.blocks import leaves
+from strandline.filters.data.blocks import Leaf, leaves, names_of
+from strandline.filters.data.cells import line_cells
 from strandline.filters.data.copies import structure_of
-from strandline.filters.data.keys import data_key, geometry_key, lasting_stamp
+from strandline.filters.data.keys import data_key, geometry_key, run_key
 from strandline.filters.data.stacking import stacked_attributes
 from strandline.filters.lines.layout import Layout
 from strandline.filters.lines.pieces import pieces_key
@@ -53,7 +54,7 @@ class Lines:
     @cached_property
     def key(self) -> Hashable:
         """A key that changes when the curves do."""
-        return geometry_key(self.layout.geometry, lasting_stamp(self.cache))
+        return geometry_key(self.layout.geometry)
 
     @cached_property
     def point_data(self) -> vtkDataSetAttributes:
@@ -124,11 +125,11 @@ def read_lines(algorithm: Algorithm, source: vtkDataObject, join: bool) -> Lines
         global_ids = None
         numbering = None
     else:
-        key = "whole curves", join, tuple(data_key(block.data) for block in given)
+        key = "whole curves", join, tuple((block.family, data_key(block.data)) for block in given)
         local = cache.get_together(team, key, lambda: WholeCurves(given, team, join))
         global_ids = local.global_cell_ids
         numbering = hash(global_ids.tobytes())
-    layout_key = "line layout", join, numbering, *(pieces_key(block, lasting_stamp(cache)) for block in local.blocks)
+    layout_key = "line layout", join, numbering, *map(pieces_key, local.blocks)
     layout = cache.get(layout_key, lambda: Layout(local.blocks, join, global_ids))
 
     other_cells = sum(block.data.GetNumberOfCells() for block in given) - len(layout.piece_cells)
@@ -138,11 +139,29 @@ def read_lines(algorithm: Algorithm, source: vtkDataObject, join: bool) -> Lines
         raise InputError(
             "the input has no lines. Use it on streamlines or a tractogram, and apply Tube or Ribbon afterwards."
         )
-    if other_cells:
-        algorithm.warn(f"skipped {other_cells:,} cells that are not lines.")
+    _warn_of_other_cells(algorithm, given, other_cells)
     if skipped:
         algorithm.warn(f"skipped {skipped:,} points that are not finite.")
     return Lines(source, local, layout, team, cache)
+
+
+def _warn_of_other_cells(algorithm: Algorithm, given: list[Leaf], count: int) -> None:
+    """Give one warning for the cells that are not lines, with the blocks that have no line on any rank."""
+    bare = []
+    if any(algorithm.team.share(len(given) > 1 or (bool(given) and given[0].flat_index > 0))):
+        own = [block._replace(data=_has_lines(block, algorithm.cache)) for block in given]
+        blocks = [block for each in algorithm.team.share(own) for block in each]
+        with_lines = {block.family for block in blocks if block.data}
+        bare = [block for block in blocks if block.family not in with_lines]
+    if count:
+        ending = f", and with them {names_of(bare)}" if bare else ""
+        algorithm.warn(f"skipped {count:,} cells that are not lines{ending}.")
+    elif bare:
+        algorithm.warn(f"skipped {names_of(bare)}, with points but no lines.")
+
+
+def _has_lines(block: Leaf, cache: Cache) -> bool:
+    return cache.get(("has lines", run_key(block.data)), lambda: len(line_cells(block.data)[0]) > 0)
 
 
 def _pass_arrays(source: vtkDataSetAttributes, target: vtkDataSetAttributes, ids: np.ndarray | None) -> None:

@@ -28,17 +28,17 @@ class _Shipment(NamedTuple):
 class WholeCurves:
     """A rank's lines, as `blocks` that hold whole curves. Those with `SeedIds` go to a rank by seed; others stay.
 
-    global_cell_ids: for each cell of `blocks`, its id among the input cells of all ranks.
+    global_cell_ids: for each cell of `blocks`, its id among the input cells of all ranks. Empty on one rank.
     """
 
     def __init__(self, given: list[Leaf], team: Team, join: bool) -> None:
         self._team = team
         self._cell_count = sum(block.data.GetNumberOfCells() for block in given)
-        self._first_cell = team.count_before(self._cell_count)
+        self._own_ids = _global_cell_ids(given, team) if team.size > 1 else np.empty(0, np.int64)
         self._route: Redistribution | None = None
         self._cell_route: Redistribution | None = None
         self.blocks = given
-        self.global_cell_ids = self._first_cell + np.arange(self._cell_count, dtype=np.int64)
+        self.global_cell_ids = self._own_ids
         has_seeds = any(block.data.GetCellData().HasArray("SeedIds") for block in given)
         if join and team.size > 1 and any(team.share(has_seeds)):
             self._exchange_by_seed(given)
@@ -47,8 +47,8 @@ class WholeCurves:
         """Turn the cells of `blocks` that all ranks name into ascending ids of this rank's input cells."""
         if self._route is None:
             return cells
-        ids = np.sort(np.concatenate(self._team.share(self.global_cell_ids[cells]))) - self._first_cell
-        return ids[(ids >= 0) & (ids < self._cell_count)]
+        named = np.concatenate(self._team.share(self.global_cell_ids[cells]))
+        return np.flatnonzero(np.isin(self._own_ids, named))
 
     def own_points(self, values: np.ndarray) -> np.ndarray:
         """Turn values per point of `blocks` into values per point of this rank's input."""
@@ -69,7 +69,7 @@ class WholeCurves:
         sent_points = [nothing] * team.size
         sent_cells = [nothing] * team.size
         first_point = 0
-        first_cell = self._first_cell
+        first_cell = 0
         for block in given:
             cells, offsets, connectivity = line_cells(block.data)
             seeds = guides_of(block.data).seed_ids
@@ -78,9 +78,11 @@ class WholeCurves:
                 chosen = np.flatnonzero(owners == rank)
                 places, chosen_offsets = take_runs(offsets, chosen)
                 lines, point_ids = _extracted(block.data, cells[chosen], chosen_offsets, connectivity[places])
-                shipments[rank].append(_Shipment(block.family, first_cell + cells[chosen], packed(lines)))
+                shipments[rank].append(
+                    _Shipment(block.family, self._own_ids[first_cell + cells[chosen]], packed(lines))
+                )
                 sent_points[rank] = np.concatenate([sent_points[rank], first_point + point_ids])
-                sent_cells[rank] = np.concatenate([sent_cells[rank], first_cell - self._first_cell + cells[chosen]])
+                sent_cells[rank] = np.concatenate([sent_cells[rank], first_cell + cells[chosen]])
             first_point += block.data.GetNumberOfPoints()
             first_cell += block.data.GetNumberOfCells()
 
@@ -98,6 +100,18 @@ class WholeCurves:
         self.global_cell_ids = np.concatenate(cell_ids)
         self._route = Redistribution(team, first_point, sent_points, received_points)
         self._cell_route = Redistribution(team, self._cell_count, sent_cells, received_cells)
+
+
+def _global_cell_ids(given: list[Leaf], team: Team) -> np.ndarray:
+    """The ids of a rank's cells among all. They count through the blocks as on one rank, and in a block by rank."""
+    own = [(block.family, block.flat_index, team.rank, block.data.GetNumberOfCells()) for block in given]
+    ids = [np.empty(0, np.int64)]
+    first = 0
+    for _, _, rank, count in sorted(block for blocks in team.share(own) for block in blocks):
+        if rank == team.rank:
+            ids.append(np.arange(first, first + count, dtype=np.int64))
+        first += count
+    return np.concatenate(ids)
 
 
 def _extracted(

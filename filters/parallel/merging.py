@@ -4,47 +4,81 @@ from __future__ import annotations
 
 import numpy as np
 from vtkmodules.vtkCommonCore import vtkDataArray
-from vtkmodules.vtkCommonDataModel import vtkDataSet, vtkPolyData, vtkRectilinearGrid, vtkStructuredGrid
-from vtkmodules.vtkFiltersCore import vtkAppendDataSets
+from vtkmodules.vtkCommonDataModel import vtkDataSet, vtkPointData, vtkPolyData, vtkRectilinearGrid, vtkStructuredGrid
+from vtkmodules.vtkFiltersCore import vtkAppendFilter, vtkAppendPolyData
 
-from strandline.filters.arrays import arrays_of, make_points, to_vtk, view
-from strandline.filters.data.attributes import CELLS, POINTS, blank_like, copy_roles, is_numeric
-from strandline.filters.data.cells import axis_coordinates, point_dimensions
-from strandline.filters.data.copies import structure_of
-from strandline.filters.data.ghosts import DUPLICATE_CELL, GHOSTS
+from strandline.filters.arrays import arrays_of, make_points, points_of, to_vtk, view
+from strandline.filters.data.attributes import CELLS, POINTS, blank_like, copy_roles, is_numeric, take_attributes
+from strandline.filters.data.averaging import blanked_cells
+from strandline.filters.data.cells import axis_coordinates, point_dimensions, renumber_points
+from strandline.filters.data.copies import shallow_copy, structure_of
+from strandline.filters.data.ghosts import DUPLICATE_CELL, GHOSTS, flagged
+from strandline.filters.parallel.seams import first_copies
 
 
-def merged(pieces: list[vtkDataSet]) -> list[vtkDataSet]:
-    """A list of the one whole data set, or of the pieces as they are if they do not make up one."""
+def merged(pieces: list[vtkDataSet], were_cut: bool = True) -> list[vtkDataSet]:
+    """A list of the one whole data set, or of the pieces as they are if they do not make up one.
+
+    Unless they `were_cut` from one mesh, one rank would hold them end to end, with all their copies and ghosts.
+    """
     if len(pieces) == 1 or len({piece.GetClassName() for piece in pieces}) > 1:
         return pieces
-    is_structured = hasattr(pieces[0], "GetExtent")
-    whole = _whole_grid(pieces) if is_structured else _whole_mesh(pieces)
+    if hasattr(pieces[0], "GetExtent"):
+        whole = _whole_grid(pieces)
+    elif were_cut:
+        whole, _ = whole_mesh([_without_ghosts(piece) for piece in pieces])
+    else:
+        whole = _appended(pieces)
     if whole is None:
         return pieces
     whole.GetFieldData().ShallowCopy(pieces[0].GetFieldData())
     return [whole]
 
 
-def _whole_mesh(pieces: list[vtkDataSet]) -> vtkDataSet:
-    append = vtkAppendDataSets()
-    append.SetOutputDataSetType(pieces[0].GetDataObjectType())
-    # Pieces of a mesh repeat the points of their seams. Equal points of a cloud are different points.
-    append.SetMergePoints(not all(_is_cloud(piece) for piece in pieces))
-    for piece in pieces:
-        if piece.HasAnyGhostCells():
-            if isinstance(piece, vtkPolyData):
-                piece.BuildCells()
-            piece.RemoveGhostCells()
+def whole_mesh(pieces: list[vtkDataSet]) -> tuple[vtkDataSet, np.ndarray]:
+    """Pieces end to end, with one point for the copies on a cut, and the id in that of each point of the pieces."""
+    mesh = _appended(pieces)
+    counts = [piece.GetNumberOfPoints() for piece in pieces]
+    if np.count_nonzero(counts) < 2:
+        return mesh, np.arange(sum(counts), dtype=np.int64)
+    firsts = first_copies(mesh, counts)
+    kept, new_ids = np.unique(firsts, return_inverse=True)
+    if len(kept) == len(firsts):
+        return mesh, new_ids
+    renumber_points(mesh, new_ids)
+    point_data = vtkPointData()
+    take_attributes(mesh.GetPointData(), point_data, kept)
+    mesh.GetPointData().ShallowCopy(point_data)
+    mesh.SetPoints(make_points(points_of(mesh)[kept]))
+    return mesh, new_ids
+
+
+def _appended(pieces: list[vtkDataSet]) -> vtkDataSet:
+    """VTK drops an array that some piece lacks, so each gets ghost flags if any has them."""
+    append = vtkAppendPolyData() if isinstance(pieces[0], vtkPolyData) else vtkAppendFilter()
+    filled = [shallow_copy(piece) for piece in pieces if piece.GetNumberOfPoints()] or pieces[:1]
+    for association in (POINTS, CELLS):
+        lacking = [piece for piece in filled if not piece.GetAttributes(association).HasArray(GHOSTS)]
+        if len(lacking) < len(filled):
+            for piece in lacking:
+                flags = np.zeros(piece.GetNumberOfElements(association), np.uint8)
+                piece.GetAttributes(association).AddArray(to_vtk(flags, GHOSTS))
+    for piece in filled:
         append.AddInputData(piece)
     append.Update()
     return append.GetOutputDataObject(0)
 
 
-def _is_cloud(piece: vtkDataSet) -> bool:
-    """Whether a piece has no cells but vertices, judged by the last, since polydata lists its vertices first."""
-    count = piece.GetNumberOfCells()
-    return bool(count == 0 or piece.GetCell(count - 1).GetCellDimension() == 0)
+def _without_ghosts(piece: vtkDataSet) -> vtkDataSet:
+    """VTK's removal drops the flags as well, so blanked cells have to go with the ghosts."""
+    if piece.HasAnyGhostCells():
+        blanked = blanked_cells(piece)
+        if blanked is not None:
+            view(piece.GetCellData().GetArray(GHOSTS))[blanked] |= DUPLICATE_CELL
+        if isinstance(piece, vtkPolyData):
+            piece.BuildCells()
+        piece.RemoveGhostCells()
+    return piece
 
 
 def _whole_grid(pieces: list[vtkDataSet]) -> vtkDataSet | None:
@@ -95,10 +129,18 @@ class _Tiling:
         """A point or cell array of the whole, from that of each piece."""
         array = blank_like(parts[0], self.count(association))
         grid = view(array).reshape(*_shape(self._dimensions, association)[::-1], -1)  # x runs fastest
+        windows = []
         for piece, start, part in zip(self._pieces, self._starts, parts, strict=True):
             stop = start + _shape(np.array(point_dimensions(piece), np.int64), association)
             window = grid[start[2] : stop[2], start[1] : stop[1], start[0] : stop[0]]
             window[...] = view(part).reshape(window.shape)
+            windows.append(window)
+        # What a filter computed in a ghost layer may be off, so the owners' values are pasted again, over those.
+        for piece, window, part in zip(self._pieces, windows, parts, strict=True):
+            ghosts = flagged(piece, association, DUPLICATE_CELL)  # points have the same flag
+            if ghosts is not None:
+                is_own = ~ghosts.reshape(window.shape[:3])
+                window[is_own] = view(part).reshape(window.shape)[is_own]
         return array
 
     def coordinates(self, axis: int) -> vtkDataArray:

@@ -12,7 +12,18 @@ from typing import Any
 
 from paraview.modules.vtkRemotingServerManager import vtkSMProxyManager
 
-from strandline.plugins.client import camera_links, colouring, contour, delivery, displays, live, older_states, saliency
+from strandline.plugins.client import (
+    camera_links,
+    colouring,
+    contour,
+    default_arrays,
+    delivery,
+    displays,
+    live,
+    older_states,
+    saliency,
+    seeds,
+)
 from strandline.plugins.client.proxies import Proxy, displays_in, input_of, registered
 
 _STARTS_IN_GUI = {contour.NAME: contour.start_with_slider, saliency.NAME: saliency.start_with_fitting_share}
@@ -38,12 +49,15 @@ def _watch_new_proxies(managers: Any, _event: str) -> None:
     for source in filter(_is_new, registered(manager, "sources")):
         if source.GetProperty("Live"):
             live.watch(source)
+        seeds.watch(source)
         if source.GetProperty("Summary"):
             source.AddObserver("UpdateDataEvent", _refresh_summary)
         if source.GetXMLName() == saliency.NAME:
             source.AddObserver("UpdateEvent", _saliency_was_set)
-        if _is_first_seen(source) and is_by_hand and (start := _STARTS_IN_GUI.get(source.GetXMLName())):
-            start(source)
+        if _is_first_seen(source):
+            default_arrays.choose_arrays(source)
+            if is_by_hand and (start := _STARTS_IN_GUI.get(source.GetXMLName())):
+                start(source)
     for view in filter(_is_new, registered(manager, "views")):
         if view.IsA("vtkSMRenderViewProxy"):
             live.watch_view(view)

@@ -77,6 +77,17 @@ def test_progress_rises_and_abort_stops(threads, log):
     assert run(contraction, Iterations=2).GetNumberOfPoints() == fibres.GetNumberOfPoints()
 
 
+def test_a_filter_in_a_reference_cycle_is_collected_with_its_index(built):
+    nearest = NearestCurves()
+    run(nearest, polylines(walks(0)))
+    gc.collect()
+    cycle = [nearest]  # younger than the filter's observers, which the collector so wipes first
+    cycle.append(cycle)
+    del nearest, cycle
+    gc.collect()
+    assert len(built) == 1 and built[0]() is None
+
+
 def test_a_script_can_turn_an_error_into_an_exception(log):
     with pytest.raises(FilterError, match=r"^Nearest Curves: Query Point is nan"), raise_errors():
         run(NearestCurves, polylines(walks(0)), QueryPoint=(0, np.nan, 0))

@@ -147,7 +147,7 @@ def test_only_a_large_pick_is_occluded_and_only_by_itself(keep):
 def test_an_empty_pick_has_the_arrays_and_roles_of_a_full_one(make):
     def described(result):
         scalars = result.GetPointData().GetScalars()
-        roles = scalars and scalars.GetName(), result.GetPointData().GetTangents().GetName()
+        roles = None if scalars is None else scalars.GetName(), result.GetPointData().GetTangents().GetName()
         return names(result.GetPointData()), names(result.GetCellData()), roles
 
     empty = run(NearestCurves, make(), Search="Within Radius", Radius=1e-9, QueryPoint=(500, 0, 0))

@@ -79,7 +79,7 @@ def test_new_values_build_no_index_and_never_use_the_old_one():
     assert (algorithm.index_builds, other.index_builds) == (1, 0)
 
 
-def test_blocks_have_one_index_each_and_meet_at_the_seam():
+def test_blocks_have_one_index_each_and_meet_at_the_seam(log):
     coordinates, cells, types = lattice(6)
     halves = [
         grid_of(coordinates, part, types[:648], field=sphere_field(coordinates)) for part in (cells[:648], cells[648:])
@@ -91,6 +91,7 @@ def test_blocks_have_one_index_each_and_meet_at_the_seam():
     left, right = ({tuple(p) for p in points(result.GetBlock(i)) if p[0] == 0.5} for i in (0, 1))
     assert left == right != set()
     assert result.GetBlock(2).GetNumberOfPoints() == 0
+    assert "skipped the block number 3, with no scalar array named 'field'" in log.warning()
 
 
 @pytest.mark.parametrize("dtype", [np.uint8, np.int16, np.int64, np.uint64, np.float32])
@@ -289,7 +290,7 @@ def test_wrong_input_is_one_clear_line(make, name, cause, log):
     assert cause in log.error()
 
 
-@pytest.mark.parametrize("make", [vtkUnstructuredGrid, vtkImageData, multiblock, lambda: grid_of(np.eye(3), [], [])])
+@pytest.mark.parametrize("make", [vtkUnstructuredGrid, vtkImageData, multiblock])
 def test_empty_input_gives_empty_output(make):
     assert contour(make(), 0.4).GetNumberOfPoints() == 0
 

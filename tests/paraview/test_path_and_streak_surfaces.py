@@ -90,7 +90,7 @@ def test_a_change_upstream_and_a_filter_downstream(pv, name):
 
 
 @both
-def test_the_defaults_show_the_seed_and_then_a_surface(pv, name):
+def test_the_defaults_show_the_seed_and_then_a_surface(pv, log, name):
     flow = vortex(pv)
     flow.UpdatePipeline()
     surface = getattr(pv, name)(Input=flow)
@@ -100,6 +100,7 @@ def test_the_defaults_show_the_seed_and_then_a_surface(pv, name):
     assert output(surface, time=99).GetNumberOfPolys() > 500
     surface.StartTime = 2
     assert output(surface, time=1).GetNumberOfPoints() == 0
+    assert "before Start Time" in log.warning()
 
 
 @both

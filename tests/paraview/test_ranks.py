@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from scipy.spatial import cKDTree
 
+from support.catalogue import FILTERS
 from support.data import DATA, real
 from support.lines import unpacked
 from support.programs import FOLDER, SCRIPTS, execute, need
@@ -168,3 +169,20 @@ def test_two_ranks_draw_what_one_does(view, tmp_path):
     for name, expected in pictures[0].items():
         # Several ranks blend in true order, so faint lines veil the pick a little, and they trace in other steps.
         assert_alike(pictures[1][name], expected, 0.25 if name in ("pick", "streamlines") else 0.12, name)
+
+
+@pytest.mark.parametrize("name", ["cell contour", "cell contour with ghosts", "cell contour of pieces"])
+def test_cell_data_gives_the_one_rank_surface(one, many, name):
+    assert_same_points(one, many, name, repeats=True, ignore=["Normals", "vtkGhostType"])
+
+
+@pytest.mark.parametrize("name", ["wall", "wall, cell vectors", "peaks of pieces", "ids of blocks"])
+def test_walls_and_coincident_points_are_as_on_one_rank(one, many, name):
+    assert_same_points(one, many, name)
+    if name == "ids of blocks":
+        assert sorted(many.table(name, "cells")["CurveId"]) == sorted(one.table(name, "cells")["CurveId"])
+
+
+def test_random_changes_of_the_rank_count_too_give_what_a_fresh_filter_gives():
+    command = need("mpirun"), "-np", 3, FOLDER / "pvbatch", "--dr", "--symmetric", SCRIPTS / "change_on_ranks.py"
+    assert execute(*command, timeout=400, **OPEN_MPI).count("AS FRESH") == len(FILTERS)

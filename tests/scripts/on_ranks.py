@@ -7,9 +7,13 @@ from pathlib import Path
 import numpy as np
 from paraview import servermanager
 from paraview import simple as pv
-from vtkmodules.util.numpy_support import vtk_to_numpy
+from vtkmodules.util.numpy_support import numpy_to_vtk, vtk_to_numpy
+from vtkmodules.vtkCommonDataModel import vtkImageData
+from vtkmodules.vtkFiltersCore import vtkAppendFilter
+from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridWriter
 
 from strandline.filters.data.blocks import leaves
+from strandline.filters.data.stock import run_stock
 from strandline.filters.messages import collect_messages
 from strandline.filters.parallel import gathering
 
@@ -123,6 +127,49 @@ keep_output(
     "peaks", pv.DensityPeakClustering(Input=pv.Wavelet(WholeExtent=[0, 5, 0, 6, 0, 7]), Radius=2, NumberOfClusters=3)
 )
 keep_output("sampling", pv.FarthestPointSampling(Input=wavelet, NumberOfSamples=40))
+
+# Cell data, with ghost cells from the source, and with none.
+spread = pv.RedistributeDataSet(Input=pv.PointDatatoCellData(Input=pv.Wavelet()), GenerateGlobalCellIds=0)
+by_cells = {"ContourBy": ["CELLS", "RTData"], "Isosurfaces": [150.5], "ComputeNormals": 0}
+keep_output("cell contour", pv.SpanSpaceContour(Input=spread, **by_cells))
+keep_output("cell contour with ghosts", pv.SpanSpaceContour(Input=cells, **by_cells))
+
+# A file in six pieces: two channels that flow opposite ways on the two sides of a thin wall.
+pieces = out / f"pieces of {rank}"
+pieces.mkdir()
+for number in range(6):
+    box = vtkImageData()
+    box.SetExtent(4 * (number % 3), 4 * (number % 3) + 4, 4 * (number // 3), 4 * (number // 3) + 4, 0, 4)
+    for attributes, count in ((box.GetPointData(), 125), (box.GetCellData(), 64)):
+        along = np.linspace(1, 2, count) * (1 if number < 3 else -1)
+        array = numpy_to_vtk(np.column_stack([along, 0 * along, 0 * along]), deep=True)
+        array.SetName("v")
+        attributes.AddArray(array)
+    writer = vtkXMLUnstructuredGridWriter()
+    writer.SetInputData(run_stock(vtkAppendFilter(), box))
+    writer.SetFileName(str(pieces / f"{number}.vtu"))
+    writer.Write()
+vectors = '<PDataArray type="Float64" Name="v" NumberOfComponents="3"/>'
+(pieces / "all.pvtu").write_text(
+    f'<VTKFile type="PUnstructuredGrid"><PUnstructuredGrid><PPointData>{vectors}</PPointData>'
+    f'<PCellData>{vectors}</PCellData><PPoints><PDataArray type="Float32" NumberOfComponents="3"/></PPoints>'
+    + "".join(f'<Piece Source="{number}.vtu"/>' for number in range(6))
+    + "</PUnstructuredGrid></VTKFile>"
+)
+channels = pv.Calculator(
+    Input=pv.XMLPartitionedUnstructuredGridReader(FileName=[str(pieces / "all.pvtu")]), Function="1"
+)
+seed = {"Point1": [6, 3.9, 1], "Point2": [6, 3.9, 3], "EdgeLength": 0.5}
+keep_output("wall", pv.FlowOrthogonalStreamSurface(Input=channels, Vectors=["POINTS", "v"], **seed))
+keep_output("wall, cell vectors", pv.FlowOrthogonalStreamSurface(Input=channels, Vectors=["CELLS", "v"], **seed))
+keep_output(
+    "cell contour of pieces", pv.SpanSpaceContour(Input=channels, ContourBy=["CELLS", "v_X"], Isosurfaces=[1.4])
+)
+keep_output("peaks of pieces", pv.DensityPeakClustering(Input=channels, Radius=1.5, NumberOfClusters=2))
+twice = pv.GroupDatasets(
+    Input=[pv.PassArrays(Input=fibres(9), CellDataArrays=[], PointDataArrays=[]) for _ in range(2)]
+)
+keep_output("ids of blocks", pv.LineShading(Input=twice))
 
 # Errors: on every rank, on the one rank that holds a cell, and in the middle of the exchanges.
 keep_output("error no lines", pv.LineSaliencyOpacity(Input=wavelet))

@@ -1,0 +1,44 @@
+"""What can be learnt of an input from the filters that make it."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+
+from vtkmodules.vtkCommonDataModel import vtkDataObject
+from vtkmodules.vtkCommonExecutionModel import vtkAlgorithm
+
+from strandline.filters.base.cache import Cache
+
+
+def producer_of(algorithm: vtkAlgorithm, port: int) -> vtkAlgorithm:
+    """The filter or source at an input, past the converter that ParaView puts after each."""
+    producer = algorithm.GetInputAlgorithm(port, 0)
+    return producer.GetInputAlgorithm(0, 0) if producer.IsA("vtkPVPostFilter") else producer
+
+
+def upstream_state(algorithm: vtkAlgorithm) -> Hashable:
+    """A key that changes whenever something has run that could have edited the inputs in place.
+
+    Our own filters edit nothing. So while one of them is dragged, the next need not read the data again.
+    """
+    states: list[Hashable] = []
+    for port in range(algorithm.GetNumberOfInputPorts()):
+        producer = producer_of(algorithm, port)
+        cache = getattr(producer, "cache", None)
+        if isinstance(cache, Cache):
+            states.append(cache.upstream)
+        else:
+            source = algorithm.GetInputDataObject(port, 0)
+            states.append((producer.GetMTime(), source.GetMTime(), source.GetUpdateTime()))
+    return tuple(states)
+
+
+def read_from_file(algorithm: vtkAlgorithm, source: vtkDataObject) -> vtkDataObject | None:
+    """The output of the reader at the head of the pipeline that makes the input `source`, if it starts with one."""
+    for port in range(algorithm.GetNumberOfInputPorts()):
+        if algorithm.GetInputDataObject(port, 0) is source:
+            head = algorithm.GetInputAlgorithm(port, 0)
+            while head.GetNumberOfInputPorts() and head.GetNumberOfInputConnections(0):
+                head = head.GetInputAlgorithm(0, 0)
+            return head.GetOutputDataObject(0) if "Reader" in head.GetClassName() else None
+    return None

@@ -1,0 +1,97 @@
+"""A new filter starts on the array that a user would choose, in ParaView and without it."""
+
+import numpy as np
+import pytest
+
+from strandline.filters.base.settings import ArrayChoice
+from strandline.filters.data.array_choice import resolve_choice
+from support import bad_data
+from support.data import real
+from support.pipeline import attach, output, producer
+
+pytestmark = pytest.mark.slow
+
+RAMP = np.arange(64.0)
+SPREAD = np.column_stack([RAMP, RAMP + 1, RAMP * 0])
+
+
+def grid(active=None, at_cells=(), **at_points):
+    data = bad_data.image()
+    data.GetPointData().Initialize()
+    attach(data.GetPointData(), **at_points)
+    attach(data.GetCellData(), **dict.fromkeys(at_cells, np.arange(27.0)))
+    if active:
+        data.GetPointData().SetActiveAttribute(active, at_points[active].ndim - 1)  # as scalars or vectors
+    return data
+
+
+@pytest.mark.parametrize(
+    ("data", "expected"),
+    [
+        (lambda: grid("vtkGhostType", vtkGhostType=np.uint8(RAMP > 62), z=RAMP), "z"),
+        (lambda: grid("GlobalNodeId", GlobalNodeId=np.arange(64), ids=np.arange(64), node_id=RAMP, z=RAMP), "z"),
+        (lambda: grid("a", a=RAMP * 0, b=RAMP * np.nan, vtkValidPointMask=np.int8(RAMP > 3), z=RAMP), "z"),
+        (lambda: grid(a=RAMP * 0, PointIds=RAMP, at_cells=["ObjectId", "pressure"]), "pressure"),
+        (lambda: grid("z", a=RAMP, z=RAMP), "z"),
+        (lambda: grid(Humid=RAMP, z=RAMP), "Humid"),
+        (lambda: grid(RegionId=RAMP), "RegionId"),
+    ],
+)
+def test_scalars_are_no_flags_ids_or_constants_while_there_are_others(pv, data, expected):
+    assert resolve_choice([data()], ArrayChoice(0, ""), 1, "").name == expected
+    source = producer(data())
+    contour = pv.SpanSpaceContour(Input=source)
+    assert contour.ContourBy[1] == pv.ContourSpectrum(Input=source).ContourBy[1] == expected
+    assert contour.Isovalue == contour.Isosurfaces[0] == (13 if expected == "pressure" else 31.5)
+    assert output(contour).GetNumberOfCells()
+    assert pv.NearestPoints(Input=source, Target=source).OrderArray[1] == ("a" if expected == "pressure" else expected)
+
+
+@pytest.mark.parametrize(
+    ("data", "expected"),
+    [
+        (lambda: grid("Displacement", Displacement=SPREAD, Normals=SPREAD, Velocity=SPREAD), "Velocity"),
+        (lambda: grid("B", B=SPREAD, Momentum=SPREAD, U=SPREAD * 0 + 1, UMean=SPREAD), "U"),
+        (lambda: grid(AngularVelocity=SPREAD, Gradient=SPREAD, w=SPREAD), "w"),
+        (lambda: grid("b", a=SPREAD, b=SPREAD), "b"),
+    ],
+)
+def test_a_velocity_is_preferred_as_vectors(pv, data, expected):
+    assert resolve_choice([data()], ArrayChoice(0, ""), 3, "").name == expected
+    for kind in (pv.FlowOrthogonalStreamSurface, pv.FlowOrthogonalPathSurface, pv.StreakSurface):
+        assert kind(Input=producer(data())).Vectors[1] == expected
+
+
+def test_what_a_script_sets_stays(pv):
+    source = producer(grid(GlobalNodeId=RAMP * 2, z=RAMP))
+    chosen = pv.SpanSpaceContour(Input=source, ContourBy=["POINTS", "GlobalNodeId"])
+    assert (chosen.ContourBy[1], chosen.Isosurfaces[0]) == ("GlobalNodeId", 63)
+    chosen = pv.SpanSpaceContour(Input=source, Isosurfaces=[5, 6], Isovalue=7)
+    assert (chosen.ContourBy[1], list(chosen.Isosurfaces), chosen.Isovalue) == ("z", [5, 6], 7)
+
+
+def test_the_arrays_of_the_active_source_do_not_count(pv):
+    source = producer(grid(z=RAMP, w=SPREAD))
+    other = producer(grid(a=RAMP + 100, Velocity=SPREAD))
+    for kind, drop_down, expected in (
+        (pv.SpanSpaceContour, "ContourBy", "z"),
+        (pv.ContourSpectrum, "ContourBy", "z"),
+        (pv.FlowOrthogonalStreamSurface, "Vectors", "w"),
+        (pv.LineSaliencyOpacity, "ImportanceArray", "w"),
+    ):
+        pv.SetActiveSource(other)
+        assert getattr(kind(Input=source), drop_down)[1] == expected
+
+
+def test_fibres_do_not_start_on_their_colours(pv):
+    fibres = pv.FiberPhantom(FibersPerBundle=3)
+    fibres.UpdatePipeline()
+    assert pv.LineSaliencyOpacity(Input=fibres).ImportanceArray[1] in ("Bundle", "CurveLength")
+
+
+def test_an_exodus_file_starts_on_a_field(pv):
+    mug = pv.OpenDataFile(real("grids/mug.e"))
+    mug.UpdatePipeline(1.0)
+    contour = pv.SpanSpaceContour(Input=mug)
+    assert contour.ContourBy[1] == "convected"
+    assert output(contour, time=1.0).GetNumberOfCells()
