@@ -273,7 +273,7 @@ class Algorithm(VTKPythonAlgorithmBase):
 def _clearing(cache: weakref.ref[Cache]) -> Callable[..., None]:
     """An observer that empties the cache of a deleted filter, whose attributes VTK keeps for a while.
 
-    It is held here until it is called. Python's collector would wipe it along with its filter, and the call would crash.
+    It is held until it is called. Python's collector would wipe it along with its filter, and the call would crash.
     """
 
     def clear(*_: object) -> None:

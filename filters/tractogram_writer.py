@@ -40,6 +40,10 @@ class TractogramWriter(Algorithm):
     settings: Settings
     outputs = ()
 
+    def __init__(self) -> None:
+        super().__init__()
+        self.cache.takes_checksums = False
+
     def compute(self, source: vtkDataObject) -> None:
         path = self.settings.FileName
         if not path:

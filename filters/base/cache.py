@@ -34,6 +34,7 @@ class Cache:
         self._held: dict[Hashable, _Entry] = {}
         self._used: dict[Hashable, _Entry] = {}
         self.upstream: Hashable = object()  # changes whenever something that could edit the inputs in place has run
+        self.takes_checksums = True  # without them, nothing is kept past a run upstream, but no kernel is loaded
 
     @contextmanager
     def running(self, upstream: Hashable) -> Iterator[None]:

@@ -66,7 +66,7 @@ def _array_key(array: vtkAbstractArray | None) -> tuple[Hashable, ...]:
     if array is None:
         return ()
     version = run_key(array), array.GetNumberOfValues()
-    if not isinstance(array, vtkDataArray):
+    if not isinstance(array, vtkDataArray) or not running_cache().takes_checksums:
         return None, version
 
     def read() -> tuple[Hashable, ...]:
