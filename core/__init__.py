@@ -33,6 +33,8 @@ from strandline.core.shapes.shape import Shape
 from strandline.core.threads import limit_threads
 from strandline.core.tracts.files import read_tracts, write_tracts
 from strandline.core.tracts.tractogram import Subset, Tractogram
+from strandline.core.volumes.files import read_volume
+from strandline.core.volumes.volume import Volume
 
 __all__ = [
     "Aborted",
@@ -64,6 +66,7 @@ __all__ = [
     "Tractogram",
     "UnsteadyOptions",
     "VectorField",
+    "Volume",
     "Weights",
     "ambient_occlusion",
     "circle_seed",
@@ -75,6 +78,7 @@ __all__ = [
     "limit_threads",
     "line_seed",
     "read_tracts",
+    "read_volume",
     "register",
     "select_curves",
     "stream_surface",

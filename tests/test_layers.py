@@ -31,6 +31,7 @@ LAYERS = [
     ["filters.data"],
     ["filters.base", "filters.arrays", "filters.messages"],
     ["core.curves", "core.flow", "core.points", "core.contour", "core.tracts"],
+    ["core.volumes"],
     ["core.shapes", "core.cell_types"],
     ["core.indexing"],
     ["core.kernels"],

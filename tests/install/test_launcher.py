@@ -57,7 +57,7 @@ def test_a_script_gets_the_suite_without_numba_loaded_or_a_foreign_vtk(command, 
         "from paraview import simple\n"
         "from strandline.filters.base.descriptor import proxies\n"
         "for (group, name), proxy in proxies().items():\n"
-        "    if group in ('filters', 'sources') and name != 'TractogramReader':\n"
+        "    if group in ('filters', 'sources') and not name.endswith('Reader'):\n"
         "        __import__(proxy.get('class').rpartition('.')[0]), getattr(simple, name)\n"
         "print(sys.argv[1:], 'numba' in sys.modules)\n"
         "sys.exit(7)\n"

@@ -10,7 +10,7 @@ DESCRIPTORS = {
     if group in ("filters", "sources", "writers")
 }
 FILTERS = sorted(name for group, name in proxies() if group == "filters")
-SOURCES = sorted(name for group, name in proxies() if group == "sources" and name != "TractogramReader")
+SOURCES = sorted(name for group, name in proxies() if group == "sources" and not name.endswith("Reader"))
 LINE_FILTERS = (
     "NearestCurves",
     "NearestCurvesWithCustomQuery",
