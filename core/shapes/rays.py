@@ -30,6 +30,7 @@ class Walls(NamedTuple):
     extents: np.ndarray  # (shells, 2, 3): their boxes
     is_wound: np.ndarray  # (shells,)
     signs: np.ndarray  # (shells,): 1 for a solid, -1 for a cavity
+    hollows: np.ndarray  # rising: a cavity times the number of shells, plus a solid that it is taken out of
     regions: np.ndarray  # (shells,)
     region: int  # the one that counts, or -1 for all
     scale: float
@@ -61,7 +62,10 @@ def build_walls(
     reaches = box_tree(lows[owners], highs[owners], LEAF_SIZE)
     extents = np.stack([lows, highs], axis=1)
     signs = np.ones(len(is_wound), np.int64)
-    return Walls(boxes, reaches, corners, order, shells, steps, extents, is_wound, signs, 0 * signs, -1, scale, False)
+    hollows = np.empty(0, np.int64)
+    return Walls(
+        boxes, reaches, corners, order, shells, steps, extents, is_wound, signs, hollows, 0 * signs, -1, scale, False
+    )
 
 
 @cache
@@ -80,23 +84,29 @@ def new_ray(walls: Walls) -> Ray:
 
 @helper
 def is_enclosed(walls: Walls, p: Vector, clearance: float, ray: Ray) -> bool:
-    """Say whether `p` is in more solids than cavities. Their union's boundary must be `clearance` or more away."""
+    """Say whether `p` is in a solid, and in none of its cavities. The boundary must be `clearance` or more away."""
     if not walls.has_seams:
-        return _depth(walls, scaled(p, walls.scale), ray) > 0
+        return _is_in_solid(walls, scaled(p, walls.scale), ray)
     # All within the clearance is on one side. Of two points there, one may be in a crack, but not both.
     for share in (1.0, -0.6180339887499):
-        if _depth(walls, scaled(add_scaled(p, _ASIDE, share * clearance), walls.scale), ray) > 0:
+        if _is_in_solid(walls, scaled(add_scaled(p, _ASIDE, share * clearance), walls.scale), ray):
             return True
     return False
 
 
 @helper(inline=True)
-def _depth(walls: Walls, p: Vector, ray: Ray) -> int:
-    depth = 0
-    for i in range(_enclosing(walls, p, ray)):
-        if walls.region < 0 or walls.regions[ray.found[i]] == walls.region:
-            depth += walls.signs[ray.found[i]]
-    return depth
+def _is_in_solid(walls: Walls, p: Vector, ray: Ray) -> bool:
+    found = ray.found[: _enclosing(walls, p, ray)]
+    for solid in found:
+        if walls.signs[solid] > 0 and (walls.region < 0 or walls.regions[solid] == walls.region):
+            for other in found:
+                key = other * len(walls.signs) + solid
+                place = np.searchsorted(walls.hollows, key)
+                if place < len(walls.hollows) and walls.hollows[place] == key:
+                    break
+            else:
+                return True
+    return False
 
 
 @helper(inline=True)

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from strandline.core.indexing.labels import connected_labels, renumbered
+from strandline.core.indexing.runs import take_runs
 from strandline.core.progress import Progress
 from strandline.core.shapes.cutting import Fragments, Mesh, cut_faces
 from strandline.core.shapes.rays import Walls, build_walls, list_enclosing, new_ray
@@ -77,9 +78,12 @@ def solids_of(corners: np.ndarray, pieces: np.ndarray, progress: Progress) -> So
     fragments, is_touched = cut_faces(mesh, walls, progress.stage(0.3, 0.7))
     whole, place_of_whole, centres, centre_faces = _places(mesh, fragments, is_touched, areas)
     probes = _probe(walls, mesh, centres, centre_faces, progress.stage(0.7, 1.0))
-    parents = _mark_cavities(walls, probes, faces.volumes)
-    depths = np.bincount(probes.sides, walls.signs[probes.shells], 2 * len(centres)).reshape(-1, 2)
-    is_buried = depths.min(axis=1) > 0
+    cavities, hosts = _mark_cavities(walls, probes, faces.volumes)
+    walls = walls._replace(hollows=np.sort(cavities * len(walls.signs) + hosts))
+    depths = _solids_round(walls, probes, len(centres))
+    is_hollow = np.bincount(probes.sides, walls.signs[probes.shells] < 0, 2 * len(centres)).reshape(-1, 2) > 0
+    is_in_void = (is_hollow & (depths == 0)).min(axis=1) & (centre_faces < len(faces.shells))
+    is_buried = (depths.min(axis=1) > 0) | is_in_void
 
     is_shown = ~is_buried[len(centres) - len(fragments.faces) :]
     is_partly_buried = np.zeros(len(corners), bool)
@@ -87,10 +91,9 @@ def solids_of(corners: np.ndarray, pieces: np.ndarray, progress: Progress) -> So
     stays = ~is_partly_buried
     stays[whole] = ~is_buried[place_of_whole]
     boundary = np.concatenate([corners[stays], fragments.corners[is_shown & is_partly_buried[fragments.faces]]])
-    source_of_shell = np.empty(len(parents), np.int64)
+    source_of_shell = np.empty(len(walls.signs), np.int64)
     source_of_shell[faces.shells] = faces.sources[: len(faces.shells)]
-    cavities = np.flatnonzero(walls.signs < 0)
-    links = np.concatenate([np.column_stack([cavities, parents[cavities]]), _seams(probes, walls.signs, depths)])
+    links = np.concatenate([np.column_stack([cavities, hosts]), _seams(probes, walls.signs, depths)])
     walls = walls._replace(has_seams=bool(is_buried.any()))
     return Solids(walls, boundary / scale, source_of_shell[links], source_of_shell, faces.sources[~stays])
 
@@ -204,31 +207,48 @@ def _probe(walls: Walls, mesh: Mesh, centres: np.ndarray, faces: np.ndarray, pro
     return _Probes(faces, sides, shells)
 
 
-def _mark_cavities(walls: Walls, probes: _Probes, volumes: np.ndarray) -> np.ndarray:
-    """Set the signs of the shells, and return for each the smallest that it lies wholly in, or -1.
+def _mark_cavities(walls: Walls, probes: _Probes, volumes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Set the signs of the shells, and return the pairs of a cavity and a solid that it is taken out of.
 
-    A shell is a cavity if that one is a solid and faces the other way.
+    A shell is a cavity if the smallest that it lies wholly in is a solid that faces the other way. It is taken out of
+    all that it lies wholly in. If there are none, several larger solids that face the other way may hold it together.
     """
     count = len(volumes)
-    parents = np.full(count, -1, np.int64)
     if not volumes.min() < 0 < volumes.max():
-        return parents
+        return np.empty(0, np.int64), np.empty(0, np.int64)
     owners = np.append(walls.shells, -1)[np.minimum(probes.faces, len(walls.shells))][probes.sides // 2]
-    is_inner = np.isin(probes.sides, probes.sides[owners == probes.shells])  # the side that is in the face's own shell
-    keys, shared = np.unique(owners[is_inner] * count + probes.shells[is_inner], return_counts=True)
-    inner, outer = np.divmod(keys, count)
-    totals = np.zeros(count, np.int64)
-    totals[inner[inner == outer]] = shared[inner == outer]
+    is_own = owners == probes.shells
+    totals = np.bincount(owners[is_own], minlength=count)  # of the sides that are in their face's own shell
     sizes = np.abs(volumes)
-    lies_in = (shared == totals[inner]) & (sizes[inner] < _SMALLER * sizes[outer])
-    inner, outer = inner[lies_in], outer[lies_in]
-    falling = np.argsort(-sizes[outer], kind="stable")
-    parents[inner[falling]] = outer[falling]
+    is_inner = np.isin(probes.sides, probes.sides[is_own]) & (sizes[owners] < _SMALLER * sizes[probes.shells])
+    sides, owners, outer = probes.sides[is_inner], owners[is_inner], probes.shells[is_inner]
+    is_opposed = np.sign(volumes[owners]) * np.sign(volumes[outer]) < 0
+    covered = np.bincount(owners[is_opposed][np.unique(sides[is_opposed], return_index=True)[1]], minlength=count)
+    keys, shared = np.unique(owners * count + outer, return_counts=True)
+    inner, outer = np.divmod(keys, count)
+    lies_in = shared == totals[inner]
+    is_opposed = np.sign(volumes[inner]) * np.sign(volumes[outer]) < 0
+    has_parent = np.bincount(inner[lies_in], minlength=count) > 0
+    is_host = np.where(has_parent[inner], lies_in, is_opposed & (covered == totals)[inner])
+    inner, outer, is_opposed = inner[is_host], outer[is_host], is_opposed[is_host]
+    starts = np.searchsorted(inner, np.arange(count + 1, dtype=np.int64))
     for shell in np.argsort(-sizes, kind="stable").tolist():
-        parent = parents[shell]
-        if parent >= 0 and walls.signs[parent] > 0 and np.sign(volumes[shell]) == -np.sign(volumes[parent]):
-            walls.signs[shell] = -1
-    return parents
+        if starts[shell] < starts[shell + 1]:
+            smallest = starts[shell] + sizes[outer[starts[shell] : starts[shell + 1]]].argmin()
+            if is_opposed[smallest] and walls.signs[outer[smallest]] > 0:
+                walls.signs[shell] = -1
+    is_pair = (walls.signs[inner] < 0) & (walls.signs[outer] > 0)
+    return inner[is_pair], outer[is_pair]
+
+
+def _solids_round(walls: Walls, probes: _Probes, count: int) -> np.ndarray:
+    """The (places, 2) numbers of solids that hold each side of `count` places outside their cavities."""
+    shells = len(walls.signs)
+    starts = np.searchsorted(walls.hollows, shells * np.arange(shells + 1, dtype=np.int64))
+    pairs, offsets = take_runs(starts, probes.shells)
+    hollowed = np.repeat(probes.sides, np.diff(offsets)) * shells + walls.hollows[pairs] % shells
+    holds = (walls.signs[probes.shells] > 0) & ~np.isin(probes.sides * shells + probes.shells, hollowed)
+    return np.bincount(probes.sides[holds], minlength=2 * count).reshape(-1, 2)
 
 
 def _seams(probes: _Probes, signs: np.ndarray, depths: np.ndarray) -> np.ndarray:

@@ -93,6 +93,33 @@ def test_unions_of_boxes_that_are_rounded_differently(seed, rounded):
     np.testing.assert_allclose(signed(shells, points @ turn + 20), voxel_distance(filled, points), atol=1e-3)
 
 
+@settings(max_examples=15)
+@given(SEEDS, st.sampled_from(["one", "two round them", "two that share them"]))
+def test_cavities_that_overlap_and_cavities_in_an_overlap(seed, hosts):
+    rng = np.random.default_rng(seed)
+    solids = {
+        "one": [box([0, 0, 0], [7, 7, 7])],
+        "two round them": [box([0, 0, 0], [6, 7, 7]), box([0, 0, 0], [7, 6, 7]), box([5, 5, 0], [7, 7, 7])],
+        "two that share them": [box([0, 0, 0], [3, 7, 7]), box([2, 0, 0], [7, 7, 7])],
+    }[hosts]
+    filled = np.ones((7, 7, 7), bool)
+    for y in (1, 2):  # each reaches out of the other, or it would be an island
+        low, high = [1, y, rng.integers(1, 3)], [rng.integers(4, 6), y + 3, rng.integers(3, 6)]
+        solids.append(flipped(box(low, high)))
+        filled[tuple(map(slice, low, high))] = False
+    points = probes(rng, 7)
+    np.testing.assert_allclose(signed(solids, points), voxel_distance(filled, points), atol=1e-9)
+
+
+def test_a_rod_through_a_cavity_is_solid():
+    filled = np.ones((7, 7, 7), bool)
+    filled[1:6, 1:6, 1:6] = False
+    filled[:, 3, 3] = True
+    points = probes(np.random.default_rng(0), 7)
+    found = signed([box([0] * 3, [7] * 3), flipped(box([1] * 3, [6] * 3)), box([0, 3, 3], [7, 4, 4])], points)
+    np.testing.assert_allclose(found, voxel_distance(filled, points), atol=1e-9)
+
+
 def test_a_void_between_solids_is_outside():
     filled = np.ones((3, 3, 3), bool)
     filled[1, 1, 1] = False
