@@ -128,7 +128,7 @@ class _MemoryBudget:
             raise InputError(
                 f"the neighbour graph needs about {np.ceil(needed / 1e6):,.0f} MB, "
                 f"and the Memory Budget is {self._limit / 1e6:,.0f} MB. "
-                "Lower Maximum Scale or Maximum Angle, use fewer fibres, or raise the budget."
+                "Lower Maximum Angle, use fewer fibres, or raise the budget."
             )
 
 

@@ -13,6 +13,8 @@ _BOOKKEEPING = re.compile(
 _VELOCITY = re.compile(r"(?i)^(u|v|uvw?|vel|wind)$|veloc|^vel[_ ]|[_ ]vel$")
 _LIKE_VELOCITY = re.compile(r"(?i)momentum|^rho_?[uv]$|^u_?(mean|avg|rel)$")
 _NO_VELOCITY = re.compile(r"(?i)normal|tangent|vort|grad|displ|coord|force|stress|colou?r|rgb|angular|mesh|grid")
+_ON_PATCH = re.compile(r"(?i)face|wall|patch|boundary")
+_NEARLY_AS_WIDE = 0.75
 
 
 class Candidate(NamedTuple):
@@ -22,14 +24,23 @@ class Candidate(NamedTuple):
     name: str
     holds_ids: bool  # it has the role of global or pedigree ids
     is_constant: Callable[[], bool]  # this may read the values, so it is asked only where it decides
+    share: float  # of the points or cells of all blocks: those that have it
 
 
 def preferred(candidates: Iterable[Candidate], as_vectors: bool) -> Candidate | None:
     """The first of the best. Ghost flags and ids come last, constants before them, and as vectors a velocity first.
 
-    A constant velocity is a flow like any other.
+    A constant velocity is a flow like any other. Arrays of a part, such as a boundary patch, come after the rest.
     """
-    ranked = sorted(candidates, key=lambda each: (_is_bookkeeping(each), _unlike_velocity(each) if as_vectors else 0))
+    candidates = list(candidates)
+    widest = max((each.share for each in candidates if not _is_bookkeeping(each)), default=0.0)
+
+    def rank(each: Candidate) -> tuple[bool, bool, bool, int]:
+        is_on_patch = each.share < 1 and bool(_ON_PATCH.search(shown(each.name)))
+        is_narrow = each.share < _NEARLY_AS_WIDE * widest
+        return _is_bookkeeping(each), is_on_patch, is_narrow, _unlike_velocity(each) if as_vectors else 0
+
+    ranked = sorted(candidates, key=rank)
     for candidate in ranked:
         if _is_bookkeeping(candidate):
             break

@@ -45,7 +45,10 @@ def resolve_choice(
         if shown(each.name) == wanted:
             return each
     if fitting and not wanted:
-        candidates = [Candidate(*each, ids, partial(_is_constant, blocks, each, team)) for each, ids in fitting.items()]
+        candidates = [
+            Candidate(*each, holds_ids, partial(_is_constant, blocks, each, team), _share(blocks, each, team))
+            for each, holds_ids in fitting.items()
+        ]
         best = preferred(candidates, as_vectors=components == 3)
         assert best is not None
         return ArrayChoice(best.association, best.name)
@@ -79,6 +82,14 @@ def _named_arrays(blocks: Sequence[vtkDataSet], want_vectors: bool) -> Iterator[
             for array in (active, *arrays_of(attributes)):
                 if array is not None and array.GetName() and array.GetName() != GHOSTS:
                     yield association, array, any(array is each for each in ids)
+
+
+def _share(blocks: Sequence[vtkDataSet], choice: ArrayChoice, team: Team) -> float:
+    """The share of the points or cells, over all blocks and ranks, that have an array."""
+    counts = np.array([block.GetNumberOfElements(choice.association) for block in blocks], np.int64)
+    has_it = np.array([block.GetAttributes(choice.association).HasArray(choice.name) for block in blocks], bool)
+    covered, total = team.total(np.array([counts[has_it].sum(), counts.sum()], np.int64))
+    return float(covered / max(total, 1))
 
 
 def _is_constant(blocks: Sequence[vtkDataSet], choice: ArrayChoice, team: Team) -> bool:

@@ -59,9 +59,19 @@ def read_flow(source: vtkDataObject, choice: ArrayChoice, cache: Cache, progress
     vectors = [vectors[i] for i in chosen]
     geometry = tuple(keys[i] for i in chosen)
     planar = dimension == 2
-    locator = cache.get(
-        ("flow locator", geometry), lambda: Locator([block_of(block, planar) for block in blocks], planar, progress)
-    )
+
+    def locate() -> Locator:
+        try:
+            return Locator([block_of(block, planar) for block in blocks], planar, progress)
+        except InputError:
+            if dimension == max(dimensions):
+                raise
+            raise InputError(
+                f"'{shown(choice.name)}' lies only on surfaces, which are not one plane. "
+                "Set Vectors to an array that the volume has."
+            ) from None
+
+    locator = cache.get(("flow locator", geometry), locate)
     key = geometry, choice.association, stamp(*vectors)
     field = cache.get(("vector field", key), lambda: VectorField(locator, _at_points(blocks, vectors, choice)))
     return FlowInput(source, blocks, _omissions(given, dimensions, chosen, choice), choice, field, key)

@@ -30,6 +30,8 @@ def choose_arrays(source: Proxy) -> None:
         hints = drop_down.GetHints()
         if hints is None or not hints.FindNestedElementByName("PreferredArray") or drop_down.GetElement(_NAME):
             continue
+        if not drop_down.FindDomain("vtkSMArrayListDomain").GetNumberOfStrings():
+            continue  # ParaView would name an array "0"
         followers = map(source.GetProperty, hint(drop_down, "PreferredArray", "followers").split())
         unset = [follower for follower in followers if follower.IsValueDefault()]
         drop_down.ResetToDomainDefaults(False)
@@ -53,7 +55,9 @@ def _improve(drop_down: Any) -> None:
         array = arrays.GetArrayInformation(name) if arrays else None
         if array is not None:  # the list also has parts of vectors
             holds_ids = any(arrays.GetAttributeInformation(role) is array for role in _ID_ROLES)
-            candidates.append(Candidate(association, name, holds_ids, partial(_is_constant, array)))
+            total = max(data.GetNumberOfElements(association), 1)
+            share = array.GetNumberOfTuples() / total if array.GetIsPartial() else 1.0
+            candidates.append(Candidate(association, name, holds_ids, partial(_is_constant, array), share))
     own_choice = int(drop_down.GetElement(_ASSOCIATION) or 0), drop_down.GetElement(_NAME)
     candidates.sort(key=lambda each: each[:2] != own_choice)
     best = preferred(candidates, as_vectors=domain.GetAttributeType() == vtkDataSetAttributes.VECTORS)

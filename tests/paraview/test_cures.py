@@ -156,7 +156,7 @@ def lengths(pv):
     yield changed(nearest, MinimumLength=5, MaximumLength=500)
 
 
-@case("another Nearest Curves", "Replace")
+@case("another filter that picks curves", "Replace")
 def nothing_to_combine(pv):
     nearest = pv.NearestCurves(Input=fibres(pv), Combine="Intersection")
     yield nearest
@@ -197,12 +197,12 @@ def resampling_budget(pv):
         yield pv.FiberContraction(Input=fibres(pv), **tight | cure)
 
 
-@case("Lower Maximum Scale or Maximum Angle", "fewer fibres", "raise the budget")
+@case("Lower Maximum Angle", "fewer fibres", "raise the budget")
 def graph_budget(pv):
     tight = {"MaximumScale": 12, "MemoryBudget": 20, "Iterations": 1, "NumberOfScales": 1, "MaximumAngle": 60}
     yield pv.FiberContraction(Input=fibres(pv, 600), **tight)
     yield pv.FiberContraction(Input=fibres(pv, 20), **tight)
-    for cure in ({"MaximumScale": 8}, {"MemoryBudget": 500}, {"MaximumAngle": 0.2}):
+    for cure in ({"MemoryBudget": 500}, {"MaximumAngle": 0.2}):
         yield pv.FiberContraction(Input=fibres(pv, 600), **tight | cure)
 
 

@@ -95,3 +95,23 @@ def test_an_exodus_file_starts_on_a_field(pv):
     contour = pv.SpanSpaceContour(Input=mug)
     assert contour.ContourBy[1] == "convected"
     assert output(contour, time=1.0).GetNumberOfCells()
+
+
+def test_the_volumes_arrays_come_before_a_patchs(pv, log):
+    case = pv.OpenDataFile(real("grids/ensight_polyhedra/TEST.case"))
+    case.UpdatePipeline()
+    assert pv.SpanSpaceContour(Input=case).ContourBy[1] == "Pressure"
+    assert pv.FlowOrthogonalStreamSurface(Input=case).Vectors[1] == "Velocity"
+    pv.FlowOrthogonalStreamSurface(Input=case, Vectors=["CELLS", "Face_Velocity"]).UpdatePipeline()
+    assert "'Face_Velocity' lies only on surfaces" in log.error()
+    blocks = [grid(z=RAMP), grid(z=RAMP), grid(a=RAMP)]
+    assert resolve_choice(blocks[::-1], ArrayChoice(0, ""), 1, "").name == "z"
+    group = pv.GroupDatasets(Input=list(map(producer, blocks)))
+    group.UpdatePipeline()
+    assert pv.ContourSpectrum(Input=group).ContourBy[1] == "z"
+
+
+def test_without_a_fitting_array_none_is_made_up(pv, log):
+    surface = pv.FlowOrthogonalStreamSurface(Input=producer(grid(z=RAMP)))
+    surface.UpdatePipeline()
+    assert "has no vector array" in log.error()
