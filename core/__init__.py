@@ -34,6 +34,7 @@ from strandline.core.threads import limit_threads
 from strandline.core.tracts.files import read_tracts, write_tracts
 from strandline.core.tracts.tractogram import Subset, Tractogram
 from strandline.core.volumes.files import read_volume
+from strandline.core.volumes.sampling import sample_volume
 from strandline.core.volumes.volume import Volume
 
 __all__ = [
@@ -80,6 +81,7 @@ __all__ = [
     "read_tracts",
     "read_volume",
     "register",
+    "sample_volume",
     "select_curves",
     "stream_surface",
     "view_opacity",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import os
 from contextlib import suppress
 from dataclasses import dataclass
@@ -13,6 +14,8 @@ from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline 
 
 from strandline.core.errors import Aborted, InputError
 from strandline.core.volumes.files import VolumeFile
+from strandline.core.volumes.labels import labels_in
+from strandline.core.volumes.slices import window_of
 from strandline.core.volumes.volume import Volume
 from strandline.filters.algorithm import Algorithm
 from strandline.filters.data.voxels import check_room, empty_grid, voxel_grid
@@ -61,19 +64,25 @@ class VolumeReader(Algorithm):
     _opened: _Opened | None = None
     _opened_at = -1
     _step = 0
+    _look = ""
 
     def compute(self) -> vtkDataSet:
+        self._look = ""
         opened = self._open() or _Opened(self)  # a second try raises what stopped the first
         volume = opened.take(self._step, self)
         for warning in volume.warnings:
             self.warn_once(warning)
         grid = voxel_grid(volume, opened.as_cells)
         self.summary = _summary(volume, opened.file.steps)
+        self._look = _look(volume)
         return grid
 
     def output_type(self, port: int, source: vtkDataObject | None) -> str:
         opened = self._open()
         return "vtkImageData" if opened is None else str(opened.layout.GetClassName())
+
+    def GetLook(self) -> str:
+        return self._look
 
     def GetTimestepValues(self) -> list[float] | None:
         opened = self._open()
@@ -124,3 +133,11 @@ def _summary(volume: Volume, steps: int) -> str:
     named = f", {len(volume.names):,} named" if volume.names else ""
     series = f", in {steps:,} steps" if steps > 1 else ""
     return f"{sizes} voxels of {kind}{named}{series}"
+
+
+def _look(volume: Volume) -> str:
+    """What the client needs for a colour map, as JSON. It may be on another machine, and sees no field arrays."""
+    if not volume.is_labels:
+        return json.dumps({"window": window_of(volume.values)})
+    labels = labels_in(volume.values).tolist()
+    return json.dumps({"labels": [(label, volume.names.get(label), volume.colours.get(label)) for label in labels]})

@@ -8,6 +8,7 @@
         <Proxy group="filters" name="LineSaliencyOpacity"/>
         <Proxy group="filters" name="FiberContraction"/>
         <Proxy group="filters" name="LineShading"/>
+        <Proxy group="filters" name="SampleVolume"/>
       </Category>
       <Category name="Contours" menu_label="Contours" preserve_order="1">
         <Proxy group="filters" name="SpanSpaceContour"/>

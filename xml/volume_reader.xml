@@ -61,7 +61,13 @@
         <TimeStepsInformationHelper/>
         <Documentation>The numbers of the volumes in a series, from 0.</Documentation>
       </DoubleVectorProperty>
+      <StringVectorProperty name="Look" label="Look" command="GetLook" number_of_elements="1"
+                            information_only="1" panel_visibility="never">
+        <Documentation>The window or the labels, from which the client makes a colour map.</Documentation>
+      </StringVectorProperty>
       <Hints>
+        <Representation view="RenderView" port="0" type="StrandlineVolumeRepresentation"/>
+        <RepresentationType view="RenderView" port="0" type="Orthogonal Slices"/>
         <ReaderFactory extensions="nii nii.gz mgz mgh mgh.gz NII NII.GZ NII.gz nii.GZ MGZ MGH Nii Nii.gz"
                        file_description="NIfTI and FreeSurfer Volumes"/>
       </Hints>

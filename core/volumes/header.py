@@ -96,7 +96,7 @@ def _nifti(header: Any) -> Header:
     intent = int(header["intent_code"])
     if intent in _CIFTI_INTENTS:
         raise BadVolume(
-            "it is a CIFTI file, which holds a matrix and no image. Extract its volume with `wb_command -cifti-separate`"
+            "it is a CIFTI file, which holds no image. Extract its volume with `wb_command -cifti-separate`"
         )
     if intent in _SURFACE_INTENTS:
         raise BadVolume(f"it holds a surface, and no voxels. {_OPEN_A_VOLUME}")

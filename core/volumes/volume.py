@@ -14,6 +14,7 @@ Colour = tuple[float, float, float]
 
 _FLATTEST = 1e-6  # the volume of a voxel, over that of a box with the same edges
 _LIMIT = 1e15
+_ALIGNED = 1e-4  # in voxels: how far any may move if a turn that is only the rounding of a header is left out
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,3 +84,11 @@ def closest_to_ras(affine: np.ndarray, shape: tuple[int, ...]) -> tuple[tuple[in
         turned[:, 3] += turned[:, axis] * (shape[order[axis]] - 1)
         turned[:, axis] *= -1
     return order, flips, turned
+
+
+def is_aligned(affine: np.ndarray, shape: tuple[int, ...]) -> bool:
+    """Whether voxels lie along the world's axes, in any order and sense."""
+    order, _, turned = closest_to_ras(affine, shape)
+    spacing = np.diag(turned)[:3]
+    drift = np.abs(turned[:3, :3] - np.diag(spacing)) @ np.take(shape, order)
+    return bool((drift <= _ALIGNED * spacing).all())

@@ -17,7 +17,7 @@ from vtkmodules.vtkCommonDataModel import (
 
 from strandline.core.errors import InputError
 from strandline.core.volumes.labels import labels_in
-from strandline.core.volumes.volume import Volume, affine_fault, closest_to_ras
+from strandline.core.volumes.volume import Volume, affine_fault, closest_to_ras, is_aligned
 from strandline.filters.arrays import add_arrays, allocate, make_points, points_of, view
 from strandline.filters.base.preference import shown
 from strandline.filters.base.settings import ArrayChoice
@@ -26,9 +26,9 @@ from strandline.filters.data.attributes import CELLS, POINTS, check_lengths
 from strandline.filters.data.blocks import leaves
 
 VALUES = "Values"
+COLOURS = "Colors"  # what the slices of three components are drawn from
 LABEL_VALUES, LABEL_NAMES, LABEL_COLOURS = "LabelValues", "LabelNames", "LabelColors"
 
-_ALIGNED = 1e-4  # in voxels: how far any may move if a turn that is only the rounding of a header is left out
 _ON_LATTICE = 1e-3  # in voxels, which allows for points in float32
 _MOST_TURNED_VOXELS = 1 << 28
 _RESAMPLE = "Choose an image, or apply Resample To Image first."
@@ -127,14 +127,6 @@ def _first_layer(affine: np.ndarray, counts: np.ndarray) -> np.ndarray:
     """The (j, i, 3) points at which k is 0."""
     along, across = (np.arange(counts[axis], dtype=np.float64)[:, None] * affine[:3, axis] for axis in (0, 1))
     return np.asarray(affine[:3, 3] + along + across[:, None])
-
-
-def is_aligned(affine: np.ndarray, shape: tuple[int, ...]) -> bool:
-    """Whether voxels lie along the world's axes, in any order and sense."""
-    order, _, turned = closest_to_ras(affine, shape)
-    spacing = np.diag(turned)[:3]
-    drift = np.abs(turned[:3, :3] - np.diag(spacing)) @ np.take(shape, order)
-    return bool((drift <= _ALIGNED * spacing).all())
 
 
 def empty_grid(affine: np.ndarray, shape: tuple[int, ...], as_cells: bool) -> vtkDataSet:

@@ -127,7 +127,7 @@ def draw_rgba(display: Proxy) -> None:
 
 def fit_colour_map(display: Proxy, is_first: bool = False) -> None:
     """Suit the colour map of a shaded display to its array. `is_first` says that no user has chosen that."""
-    table, array = table_of(display), _array_information(display)
+    table, array = table_of(display), array_information(display)
     if table is None or array is None or not _is_shaded(display) or not colour_maps.is_fresh(table):
         return
     if colour_maps.holds_ids(array):
@@ -152,7 +152,8 @@ def table_of(display: Proxy) -> Proxy | None:
     return tables.GetProxy(0) if tables.GetNumberOfProxies() else None
 
 
-def _array_information(display: Proxy) -> Any:
+def array_information(display: Proxy) -> Any:
+    """What the client knows of the array that colours a display, or None."""
     source, choice = input_of(display), _choice_of(display)
     if source is None or not choice.array:
         return None
@@ -216,7 +217,7 @@ def _colour_late(display: Proxy, view: Proxy) -> None:
     if array_of(display) or not name:
         return
     colour_by(display, name)
-    table, array = table_of(display), _array_information(display)
+    table, array = table_of(display), array_information(display)
     if table is not None and array is not None and text(table, "AutomaticRescaleRangeMode") != "Never":
         table.RescaleTransferFunction(*array.GetComponentRange(0), True)
     if wants_legend:
@@ -228,7 +229,7 @@ def _grow_range(display: Proxy, table: Proxy) -> None:
 
     ParaView's own growing at each time step is a frame late, and labels the legend with every value of a small seed.
     """
-    surface, array = _unsteady_surface(display), _array_information(display)
+    surface, array = _unsteady_surface(display), array_information(display)
     if surface is None or array is None:
         return
     component = -1 if text(table, "VectorMode") == "Magnitude" else int(number(table, "VectorComponent"))

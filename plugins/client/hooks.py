@@ -23,6 +23,7 @@ from strandline.plugins.client import (
     older_states,
     saliency,
     seeds,
+    volumes,
 )
 from strandline.plugins.client.proxies import Proxy, displays_in, input_of, registered
 
@@ -64,6 +65,8 @@ def _watch_new_proxies(managers: Any, _event: str) -> None:
             camera_links.watch_view(view)
             _take_in_displays(view, are_new=False)
             view.AddObserver("UpdateDataEvent", lambda shown, _event: colouring.act_on_data(shown))
+            view.AddObserver("UpdateDataEvent", lambda shown, _event: volumes.act_on_data(shown))
+            view.AddObserver("StartEvent", lambda shown, _event: volumes.before_render(shown))
             delivery.watch(view)
             view.AddObserver("StartEvent", lambda shown, _event: colouring.hide_rgba_legends(shown))
             view.GetProperty("Representations").AddObserver("ModifiedEvent", _displays_were_changed)
@@ -120,6 +123,7 @@ def _take_in_displays(view: Proxy, are_new: bool, is_by_hand: bool = False) -> N
             displays.set_defaults(display, view, is_by_hand)
             if is_by_hand and (source := input_of(display)) and source.GetXMLName() == contour.NAME:
                 contour.cover_slider_range(display, source)
+            volumes.set_defaults(display, view, is_by_hand)
         colouring.remember(display)
         display.AddObserver("UpdateEvent", _display_was_set)
         delivery.send_tangents(display)
@@ -130,6 +134,7 @@ def _display_was_set(display: Proxy, _event: str) -> None:
         colouring.remember(display)
     else:
         colouring.act_on_choice(display)
+        volumes.act_on_choice(display)
 
 
 def _state_was_loaded(manager: Any, _event: str) -> None:

@@ -1,0 +1,78 @@
+"""Sample Volume: gives each point of the fibres the value of an image there, and keeps all else."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from itertools import count
+
+import numpy as np
+from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkDataSet
+
+from strandline.core.errors import InputError
+from strandline.core.volumes.sampling import sample_volume
+from strandline.core.volumes.volume import Volume
+from strandline.filters.algorithm import LIKE_INPUT, Algorithm
+from strandline.filters.arrays import add_arrays, arrays_of, points_of
+from strandline.filters.base.preference import shown
+from strandline.filters.base.settings import ArrayChoice
+from strandline.filters.data.attributes import check_lengths
+from strandline.filters.data.blocks import leaves, with_blocks
+from strandline.filters.data.copies import shallow_copy
+from strandline.filters.data.ghosts import GHOSTS
+from strandline.filters.data.voxels import holds_labels, voxels_of
+from strandline.filters.parallel.gathering import whole_of
+
+
+@dataclass(frozen=True)
+class Settings:
+    Array: ArrayChoice
+    ResultArrayName: str
+    Interpolation: str
+
+
+class SampleVolume(Algorithm):
+    settings: Settings
+    input_count = 2
+    outputs = (LIKE_INPUT,)
+
+    def compute(self, source: vtkDataObject, image: vtkDataObject) -> vtkDataObject | None:
+        blocks = [leaf.data for leaf in leaves(source)]
+        for block in blocks:
+            check_lengths(block)
+        total = self.team.total(sum(block.GetNumberOfPoints() for block in blocks))
+        if not total:
+            return None
+        name = self._free_name(blocks)
+        whole = whole_of(self, image, "volume")
+        is_labels = holds_labels(whole)
+        volume = Volume(*voxels_of(whole, self.settings.Array.name), is_labels=is_labels)
+        results = []
+        missing = 0
+        for number, block in enumerate(blocks):
+            progress = self.progress.stage(number / len(blocks), (number + 1) / len(blocks))
+            values = sample_volume(volume, points_of(block), self.settings.Interpolation, progress)
+            missing += int(np.isnan(values.reshape(len(values), -1)).any(axis=1).sum())
+            result = shallow_copy(block)
+            add_arrays(result.GetPointData(), **{name: values})
+            result.GetPointData().SetActiveScalars(name)
+            results.append(result)
+        missing = self.team.total(missing)
+        self.summary = f"{total - missing:,} of {total:,} points have a value"
+        if missing == total:
+            self.warn("no point has a value, since none lies in the volume. Check that both are in the same space.")
+        return with_blocks(source, results)
+
+    def _free_name(self, blocks: list[vtkDataSet]) -> str:
+        """The result's name, with a number after it if the input has an array of that name. It is collective."""
+        wanted = shown(self.settings.ResultArrayName).strip()
+        if not wanted or wanted == GHOSTS:
+            raise InputError(f"Result Array Name is {wanted!r}. Set it to a name such as FA.")
+        own = {array.GetName() for block in blocks for array in arrays_of(block.GetPointData())}
+        taken = own.union(*self.team.share(own))
+        if wanted not in taken:
+            return wanted
+        name = next(name for number in count(2) if (name := f"{wanted}_{number}") not in taken)
+        self.warn_once(
+            f"the input has an array '{wanted}', so the result is '{name}'. Set Result Array Name to choose."
+        )
+        return name

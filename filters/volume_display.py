@@ -1,0 +1,136 @@
+"""What the display of a volume draws in its place: three slices, or the voxels that are not 0."""
+
+from __future__ import annotations
+
+import json
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkDataSet, vtkDataSetAttributes, vtkPolyData
+
+from strandline.core.volumes.labels import labels_in
+from strandline.core.volumes.slices import Slice, slice_of, window_of
+from strandline.core.volumes.volume import Volume
+from strandline.filters.algorithm import LIKE_INPUT, Algorithm
+from strandline.filters.arrays import add_arrays, make_cells, make_points
+from strandline.filters.data.attributes import CELLS, POINTS
+from strandline.filters.data.blocks import leaves
+from strandline.filters.data.copies import shallow_copy
+from strandline.filters.data.ghosts import GHOSTS
+from strandline.filters.data.keys import run_key
+from strandline.filters.data.voxels import COLOURS, VALUES, holds_labels, voxel_array, voxel_grid, voxels_of
+
+_LIFT = 0.1  # in voxels: labels are drawn this far to each side of their plane, and so over an image's slice in it
+
+
+@dataclass(frozen=True)
+class VoxelSettings:
+    Labels: str
+
+
+@dataclass(frozen=True)
+class SliceSettings(VoxelSettings):
+    X: float | None
+    Y: float | None
+    Z: float | None
+    ShowX: bool
+    ShowY: bool
+    ShowZ: bool
+    HideZeros: bool
+
+
+class _Display(Algorithm):
+    settings: VoxelSettings
+    _shown: list[int] | None = None
+
+    def GetShownLabels(self) -> str:
+        """As JSON, for the legend: null for all."""
+        return json.dumps(self._shown)
+
+    def _volume(self, source: vtkDataObject) -> Volume:
+        """The input, with 0 for the labels that are not to be drawn."""
+        wanted = self.settings.Labels
+        volume, self._shown = self.cache.get(("shown voxels", run_key(source), wanted), lambda: _only(source, wanted))
+        if self._shown == []:
+            self.warn_once(f"no label matches {wanted!r}. Give numbers or parts of names, with commas between.")
+        return volume
+
+
+class VolumeSlices(_Display):
+    settings: SliceSettings
+
+    def compute(self, source: vtkDataObject) -> vtkPolyData | None:
+        if not leaves(source):
+            return None
+        settings, volume = self.settings, self._volume(source)
+        is_flat = bool(volume.is_labels) or voxel_array(source).association == CELLS
+        middle = source.GetCenter()
+        sheets = []
+        for axis, (place, is_shown) in enumerate(
+            [(settings.X, settings.ShowX), (settings.Y, settings.ShowY), (settings.Z, settings.ShowZ)]
+        ):
+            if is_shown:
+                sheet = slice_of(volume, axis, middle[axis] if place is None else place, is_flat, settings.HideZeros)
+                sheets += _lifted(sheet, axis, volume) if volume.is_labels else [sheet]
+        if not sheets:
+            return None
+        result = _joined(sheets)
+        values = np.concatenate([sheet.values for sheet in sheets])
+        attributes = result.GetAttributes(CELLS if is_flat else POINTS)
+        add_arrays(attributes, **{VALUES: values})
+        if values.shape[1:] == (3,):
+            add_arrays(attributes, **{COLOURS: self._colours(source, volume, values)})
+        return result
+
+    def _colours(self, source: vtkDataObject, volume: Volume, values: np.ndarray) -> np.ndarray:
+        """Bytes as they are, and vectors by direction, as fibres are coloured."""
+        if volume.values.dtype != np.uint8:
+            _, longest = self.cache.get(("window", run_key(source)), lambda: window_of(volume.values))
+            values = 255 * np.abs(values) / longest
+        return np.rint(np.clip(np.nan_to_num(values), 0, 255)).astype(np.uint8)
+
+
+class VolumeVoxels(_Display):
+    """The other voxels are blanked, not removed, so that hovering over one or selecting it finds the right cell."""
+
+    outputs = (LIKE_INPUT,)
+
+    def compute(self, source: vtkDataObject) -> vtkDataSet | None:
+        if not leaves(source):
+            return None
+        volume = self._volume(source)
+        result = shallow_copy(source) if voxel_array(source).association == CELLS else voxel_grid(volume, as_cells=True)
+        values = volume.values.reshape(*volume.values.shape[:3], -1)
+        is_hidden = ((values == 0) | np.isnan(values)).all(axis=3).ravel(order="F")
+        add_arrays(result.GetCellData(), **{GHOSTS: is_hidden * np.uint8(vtkDataSetAttributes.HIDDENCELL)})
+        return result
+
+
+def _only(source: vtkDataObject, wanted: str) -> tuple[Volume, list[int] | None]:
+    volume = Volume(*voxels_of(source), is_labels=holds_labels(source))
+    words = [word.strip().lower() for word in wanted.split(",") if word.strip()]
+    if not volume.is_labels or not words:
+        return volume, None
+    numbers = {number for word in words if re.fullmatch(r"[-0-9\s]+", word) for number in word.split()}
+    parts = [word for word in words if not numbers.issuperset(word.split())]
+    shown = [
+        label
+        for label in labels_in(volume.values).tolist()
+        if str(label) in numbers or any(part in volume.names.get(label, "").lower() for part in parts)
+    ]
+    return replace(volume, values=volume.values * np.isin(volume.values.T, shown).T), shown
+
+
+def _lifted(sheet: Slice, axis: int, volume: Volume) -> list[Slice]:
+    lift = _LIFT * np.linalg.norm(volume.affine[:3, :3], axis=0).min() * np.eye(3)[axis]
+    return [sheet._replace(points=sheet.points + side * lift) for side in (-1, 1)]
+
+
+def _joined(sheets: list[Slice]) -> vtkPolyData:
+    starts = np.cumsum([0, *(len(sheet.points) for sheet in sheets[:-1])], dtype=np.int64)
+    corners = np.concatenate([sheet.quads.ravel() + start for sheet, start in zip(sheets, starts, strict=True)])
+    result = vtkPolyData()
+    result.SetPoints(make_points(np.concatenate([sheet.points for sheet in sheets])))
+    result.SetPolys(make_cells(np.arange(0, len(corners) + 1, 4, dtype=np.int64), corners))
+    return result

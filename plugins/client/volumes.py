@@ -1,0 +1,252 @@
+"""Colours volumes, and what is made from them: measures in grey, and labels in distinct colours under their names.
+
+Every volume's array is called `Values`, so each such display has a colour map of its own.
+"""
+
+from __future__ import annotations
+
+import colorsys
+import json
+import math
+from typing import Any, NamedTuple
+
+from paraview.modules.vtkRemotingServerManager import vtkSMPropertyHelper
+from paraview.modules.vtkRemotingViews import vtkSMTransferFunctionManager
+
+from strandline.plugins.client import colour_maps
+from strandline.plugins.client.colouring import active_scalars, array_information, array_of, table_of
+from strandline.plugins.client.proxies import (
+    POINTS,
+    Proxy,
+    displays_in,
+    input_of,
+    number,
+    put,
+    render_views,
+    text,
+    upstream_of,
+)
+
+DISPLAY = "StrandlineVolumeRepresentation"
+
+_READER, _SAMPLER = "VolumeReader", "SampleVolume"
+_VALUES, _COLOURS = "Values", "Colors"
+_SLICES, _VOXELS = "Orthogonal Slices", "Voxels"
+_OWN_FILTERS = {_SLICES: "Slices", _VOXELS: "Voxels"}  # the property that holds each type's filter
+_CELLS = 1
+_MOST_LEGEND_ROWS = 24
+_ROW_HEIGHT = 0.035  # of the view's height
+_MOST_ENTRIES = 4096  # with more, the Color Map Editor stalls
+_NO_LABEL = 0.45, 0.45, 0.45
+_GOLDEN_TURN = 0.381966
+
+
+class _Look(NamedTuple):
+    """What a colour map is made from."""
+
+    table: int
+    description: str  # the reader's JSON
+    chosen: str  # the JSON list of the labels that a volume's own display shows, or "null"
+    span: tuple[float, float] | None  # the range of values that any other display shows
+
+
+def set_defaults(display: Proxy, view: Proxy, is_by_hand: bool) -> None:
+    """Set up a display that has just been put in a view."""
+    source = input_of(display)
+    assert source is not None
+    if display.GetXMLName() == DISPLAY:
+        _start(display, source, view)
+    elif source.GetXMLName() == _SAMPLER and (name := active_scalars(source)):
+        display.SetScalarColoring(name, POINTS)
+        _rescale(display)
+    display.strandline_look = None
+    _fit(display, view)
+    display.strandline_is_settled = not is_by_hand
+
+
+def act_on_choice(display: Proxy) -> None:
+    """Draw the colours of vectors as they are, and map any other array."""
+    if display.GetXMLName() != DISPLAY:
+        return
+    is_direct = array_of(display) == _COLOURS
+    if is_direct != getattr(display, "strandline_is_direct", is_direct):
+        put(display, MapScalars=int(not is_direct))
+    display.strandline_is_direct = is_direct
+
+
+def act_on_data(view: Proxy) -> None:
+    """Follow a change of the values, or of the labels that are shown."""
+    for display in displays_in(view):
+        if number(display, "Visibility"):
+            _fit(display, view)
+
+
+def before_render(view: Proxy) -> None:
+    """Follow a change of how a volume is read, and take back a useless legend that the GUI has shown with a display."""
+    for display in displays_in(view):
+        if not number(display, "Visibility"):
+            display.strandline_is_settled = False
+            continue
+        if display.GetXMLName() == DISPLAY and (source := input_of(display)):
+            source.UpdatePipeline(number(view, "ViewTime"))  # once the view has updated, another type comes too late
+            if (kind := _kind_of(source)) and kind != vars(display).setdefault("strandline_kind", kind):
+                _start(display, source, view)
+        if not getattr(display, "strandline_is_settled", True):
+            display.strandline_is_settled = True
+            if getattr(display, "strandline_look", None) or array_of(display) == _COLOURS:
+                _fit_legend(display, view)
+
+
+def _kind_of(source: Proxy) -> tuple[bool, int, int] | None:
+    """Whether a volume holds labels, where its array is and how many components that has. None if it is empty."""
+    for association in (POINTS, _CELLS):
+        if (array := source.GetDataInformation().GetArrayInformation(_VALUES, association)) is not None:
+            is_labels = source.GetDataInformation().GetFieldDataInformation().GetArrayInformation("LabelValues")
+            return is_labels is not None, association, array.GetNumberOfComponents()
+    return None
+
+
+def _start(display: Proxy, source: Proxy, view: Proxy) -> None:
+    """Choose the type and the array that suit a volume."""
+    kind = display.strandline_kind = _kind_of(source)
+    if kind is None:
+        return
+    is_labels, association, components = kind
+    put(display, Representation=_VOXELS if is_labels else _SLICES)
+    put(display, Pickable=int(association == _CELLS or not is_labels))  # ParaView would take our cells for the input's
+    _colour_apart(display, view, _COLOURS if components == 3 else _VALUES, _CELLS if is_labels else association)
+    put(display, MapScalars=int(components != 3))
+
+
+def _reader_of(display: Proxy) -> tuple[Proxy, bool] | None:
+    """The reader whose values colour a display, and whether they were sampled from it."""
+    name = array_of(display)
+    for step in upstream_of(input_of(display)) if name else ():
+        if step.GetXMLName() == _SAMPLER and active_scalars(step) == name:
+            *_, origin = upstream_of(vtkSMPropertyHelper(step, "Volume").GetAsProxy())
+            is_values = vtkSMPropertyHelper(step, "Array").GetInputArrayNameToProcess() in (_VALUES, "", None)
+            is_nearest = text(step, "Interpolation") != "Trilinear"
+            return (origin, True) if origin.GetXMLName() == _READER and is_values and is_nearest else None
+        if step.GetXMLName() == _READER and name == _VALUES:
+            return step, False
+    return None
+
+
+def _fit(display: Proxy, view: Proxy) -> None:
+    """Make the colour map anew if what it is made from has changed. One that a state has brought stays as it is."""
+    found = _reader_of(display)
+    description = _information(found[0], "Look") if found else ""
+    has_labels = description.startswith('{"labels"')
+    if found is None or not description or (found[1] and not has_labels):  # a measure along fibres is better in colour
+        return
+    is_from_state = not hasattr(display, "strandline_look")
+    if not is_from_state and not number(display, "UseSeparateColorMap"):
+        if display.strandline_look is not None:  # the user has chosen to share
+            return
+        association = vtkSMPropertyHelper(display, "ColorArrayName").GetInputArrayAssociation()
+        _colour_apart(display, view, array_of(display), association)
+    table = table_of(display)
+    if table is None:
+        return
+    look = _look_of(display, table, description, has_labels)
+    before, display.strandline_look = getattr(display, "strandline_look", look), look
+    if look == before:
+        return
+    if has_labels:
+        _paint_labels(table, look, keeps_edits=before is not None and before[:2] == look[:2])
+    elif before is None or number(table, "IndexedLookup") or colour_maps.is_fresh(table):
+        _paint_grey(table, *json.loads(description)["window"])
+    else:  # the steps of a series share one window
+        return
+    _fit_legend(display, view)
+
+
+def _look_of(display: Proxy, table: Proxy, description: str, has_labels: bool) -> _Look:
+    look = _Look(table.GetGlobalID(), description, "null", None)
+    if not has_labels:
+        return look
+    if display.GetXMLName() == DISPLAY and (name := _OWN_FILTERS.get(text(display, "Representation"))):
+        return look._replace(chosen=_information(vtkSMPropertyHelper(display, name).GetAsProxy(), "ShownLabels"))
+    array = array_information(display)
+    return look if array is None else look._replace(span=tuple(array.GetComponentFiniteRange(0)))
+
+
+def _colour_apart(display: Proxy, view: Proxy, name: str, association: int) -> None:
+    """Colour a display with a map of its own. The one that it leaves forgets its range, unless others use it."""
+    last = table_of(display)
+    put(display, UseSeparateColorMap=1)
+    display.SetScalarColoring(name, association)
+    if last is None or last is table_of(display):
+        return
+    vtkSMTransferFunctionManager().HideScalarBarIfNotNeeded(last, view)
+    if not any(table_of(other) is last for each in render_views(display) for other in displays_in(each)):
+        put(last, ScalarRangeInitialized=0)
+
+
+def _paint_grey(table: Proxy, low: float, high: float) -> None:
+    vtkSMPropertyHelper(table, "RGBPoints").Set([low, 0.0, 0.0, 0.0, high, 1.0, 1.0, 1.0], 8)
+    vtkSMPropertyHelper(table, "Annotations").SetNumberOfElements(0)
+    put(table, IndexedLookup=0, ColorSpace="RGB", AutomaticRescaleRangeMode="Never", ScalarRangeInitialized=1)
+    vtkSMPropertyHelper(table, "ScalarOpacityFunction").GetAsProxy().RescaleTransferFunction(low, high, False)
+
+
+def _paint_labels(table: Proxy, look: _Look, keeps_edits: bool) -> None:
+    """An entry for each label that shows. The legend lists every entry."""
+    chosen = json.loads(look.chosen)
+    rows = [(0, "none", _NO_LABEL)] if look.span else []  # NaN takes the colour of the lowest entry
+    for place, (label, name, colour) in enumerate(json.loads(look.description)["labels"]):
+        rows.append((label, name or str(label), colour or _distinct_colour(place)))
+    low, high = look.span or (-math.inf, math.inf)
+    entries = {str(row[0]): row[1:] for row in rows if low <= row[0] <= high and (chosen is None or row[0] in chosen)}
+    if len(entries) > _MOST_ENTRIES:
+        put(table, IndexedLookup=0)
+        colour_maps.give_distinct_colours(table, rows[0][0], rows[-1][0])
+        return
+    if keeps_edits:
+        edits = table.strandline_edits = getattr(table, "strandline_edits", {}) | _entries_of(table)
+        entries = {label: edits.get(label, entry) for label, entry in entries.items()}
+    table.GetProperty("Annotations").SetElements([each for label, row in entries.items() for each in (label, row[0])])
+    colours = [float(part) for _, colour in entries.values() for part in colour]
+    vtkSMPropertyHelper(table, "IndexedColors").Set(colours, len(colours))
+    vtkSMPropertyHelper(table, "NanColor").Set(_NO_LABEL, 3)
+    put(table, IndexedLookup=1, AnnotationsInitialized=1)
+
+
+def _entries_of(table: Proxy) -> dict[str, Any]:
+    """The name and the colour of each label in a colour map."""
+    texts = table.GetProperty("Annotations")
+    colours = vtkSMPropertyHelper(table, "IndexedColors").GetDoubleArray()
+    return {
+        texts.GetElement(2 * row): (texts.GetElement(2 * row + 1), colours[3 * row : 3 * row + 3])
+        for row in range(min(texts.GetNumberOfElements() // 2, len(colours) // 3))
+    }
+
+
+def _distinct_colour(place: int) -> tuple[float, float, float]:
+    return colorsys.hsv_to_rgb(place * _GOLDEN_TURN % 1, (0.75, 0.5, 0.9)[place % 3], (0.95, 0.75)[place // 3 % 2])
+
+
+def _fit_legend(display: Proxy, view: Proxy) -> None:
+    """Only labels have a legend: a few, of which some have names or which have to be told apart."""
+    table = table_of(display)
+    if table is None:
+        return
+    entries = _entries_of(table) if number(table, "IndexedLookup") else {}
+    says_something = len(entries) > 1 or any(name != label for label, (name, _) in entries.items())
+    is_wanted = says_something and len(entries) <= _MOST_LEGEND_ROWS
+    display.SetScalarBarVisibility(view, is_wanted)
+    if is_wanted and (legend := table.FindScalarBarRepresentation(view)) is not None:
+        put(legend, Title="", ComponentTitle="", ScalarBarLength=_ROW_HEIGHT * len(entries))
+
+
+def _rescale(display: Proxy) -> None:
+    table, array = table_of(display), array_information(display)
+    if table is not None and array is not None and text(table, "AutomaticRescaleRangeMode") != "Never":
+        low, high = array.GetComponentFiniteRange(0 if array.GetNumberOfComponents() == 1 else -1)
+        if low <= high:
+            table.RescaleTransferFunction(low, high, True)
+
+
+def _information(source: Proxy, name: str) -> str:
+    source.UpdatePropertyInformation(source.GetProperty(name))
+    return text(source, name)
