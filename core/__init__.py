@@ -6,14 +6,20 @@ from strandline.core.contour.span_tree import SpanIndex
 from strandline.core.contour.spectrum import contour_spectrum
 from strandline.core.curves.camera import Camera
 from strandline.core.curves.cch_engine import CchSettings
+from strandline.core.curves.clustering import cluster_curves
 from strandline.core.curves.contraction import Contraction, ContractionSettings
+from strandline.core.curves.criteria import curves_in_region, parts_in_regions
 from strandline.core.curves.curve_set import CurveSet
 from strandline.core.curves.importance import LineImportance
 from strandline.core.curves.index import CurveIndex
 from strandline.core.curves.occlusion import ambient_occlusion
 from strandline.core.curves.opacity import Weights, importance_opacity, view_opacity
 from strandline.core.curves.phantom import fibre_phantom
+from strandline.core.curves.profile import bundle_profile
+from strandline.core.curves.regions import BoxRegion, LabelRegion, SphereRegion
 from strandline.core.curves.selection import CurveQuery, select_curves
+from strandline.core.curves.similarity import SimilarityIndex
+from strandline.core.curves.streamlines import as_curves
 from strandline.core.errors import Aborted, InputError
 from strandline.core.flow.blocks import image_block
 from strandline.core.flow.field import VectorField
@@ -39,6 +45,7 @@ from strandline.core.volumes.volume import Volume
 
 __all__ = [
     "Aborted",
+    "BoxRegion",
     "Camera",
     "CchSettings",
     "CellMesh",
@@ -52,6 +59,7 @@ __all__ = [
     "GeometryIndex",
     "IcpSettings",
     "InputError",
+    "LabelRegion",
     "LineImportance",
     "Locator",
     "MeshField",
@@ -60,7 +68,9 @@ __all__ = [
     "Progress",
     "Seed",
     "Shape",
+    "SimilarityIndex",
     "SpanIndex",
+    "SphereRegion",
     "StreakSurface",
     "Subset",
     "SurfaceOptions",
@@ -70,14 +80,19 @@ __all__ = [
     "Volume",
     "Weights",
     "ambient_occlusion",
+    "as_curves",
+    "bundle_profile",
     "circle_seed",
+    "cluster_curves",
     "contour_spectrum",
+    "curves_in_region",
     "farthest_point_sampling",
     "fibre_phantom",
     "image_block",
     "importance_opacity",
     "limit_threads",
     "line_seed",
+    "parts_in_regions",
     "read_tracts",
     "read_volume",
     "register",

@@ -5,6 +5,10 @@
       <Category name="Lines" menu_label="Lines" preserve_order="1">
         <Proxy group="filters" name="NearestCurves"/>
         <Proxy group="filters" name="NearestCurvesWithCustomQuery"/>
+        <Proxy group="filters" name="CurvesInRegion"/>
+        <Proxy group="filters" name="CurvesInLabels"/>
+        <Proxy group="filters" name="CurveClustering"/>
+        <Proxy group="filters" name="BundleProfile"/>
         <Proxy group="filters" name="LineSaliencyOpacity"/>
         <Proxy group="filters" name="FiberContraction"/>
         <Proxy group="filters" name="LineShading"/>

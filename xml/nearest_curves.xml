@@ -38,7 +38,12 @@
         </BoundsDomain>
         <DoubleRangeDomain name="range" min="0"/>
         <Hints>
-          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Search" value="1"/>
+          <PropertyWidgetDecorator type="CompositeDecorator">
+            <Expression type="or">
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Search" value="1"/>
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Keep" values="2 3"/>
+            </Expression>
+          </PropertyWidgetDecorator>
         </Hints>
         <Documentation>
           Curves that come at least this close are picked. It starts at 2% of the input's longest side. With a region as
@@ -50,10 +55,20 @@
         <EnumerationDomain name="enum">
           <Entry value="0" text="Point"/>
           <Entry value="1" text="Nearest Curve"/>
+          <Entry value="2" text="Similar Shape"/>
         </EnumerationDomain>
         <Documentation>
-          Measure from the query itself, or from the whole of the curve that is nearest to it.
+          Measure from the query itself, or from the whole of the curve that is nearest to it. Similar Shape compares
+          whole curves with that one, or with the query's own curves, by their mean direct-flip (MDF) distance.
         </Documentation>
+      </IntVectorProperty>
+      <IntVectorProperty name="NumberOfPoints" label="Number Of Points" command="SetNumberOfPoints"
+                         number_of_elements="1" default_values="12" panel_visibility="advanced">
+        <IntRangeDomain name="range" min="2" max="10000"/>
+        <Hints>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="QueryAlong" value="2"/>
+        </Hints>
+        <Documentation>Similar Shape compares curves at this many evenly spaced points.</Documentation>
       </IntVectorProperty>
       <IntVectorProperty name="CurvePart" label="Curve Part" command="SetCurvePart"
                          number_of_elements="1" default_values="0">
@@ -63,16 +78,23 @@
           <Entry value="2" text="Both Ends"/>
           <Entry value="3" text="Entire Curve"/>
         </EnumerationDomain>
-        <Documentation>Which part of a curve must be near the query.</Documentation>
+        <Hints>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="QueryAlong" values="0 1"/>
+        </Hints>
+        <Documentation>Which part of a curve must be near the query. Similar Shape always takes all of it.</Documentation>
       </IntVectorProperty>
       <IntVectorProperty name="Keep" label="Keep" command="SetKeep"
                          number_of_elements="1" default_values="0">
         <EnumerationDomain name="enum">
           <Entry value="0" text="Selected Curves"/>
           <Entry value="1" text="All Curves"/>
+          <Entry value="2" text="Near Parts"/>
+          <Entry value="3" text="Between Parts"/>
         </EnumerationDomain>
         <Documentation>
-          Output only the picked curves, or all of them with the others faded. Keep all to go on to a Union.
+          Output the picked curves, or all of them with the others faded, or only the picked curves' parts within the
+          radius, or the part of each from the first part of the query that it meets to the last. Keep all to go on to a
+          Union.
         </Documentation>
       </IntVectorProperty>
       <DoubleVectorProperty name="FadedOpacity" label="Faded Opacity" command="SetFadedOpacity"
@@ -94,7 +116,7 @@
           <Entry value="3" text="Difference"/>
         </EnumerationDomain>
         <Documentation>
-          How to combine this choice with the Selected array of another Nearest Curves upstream. Difference is the
+          How to combine this choice with the Selected array of another such filter upstream. Difference is the
           input's choice less this one.
         </Documentation>
       </IntVectorProperty>
@@ -157,6 +179,7 @@
       </DoubleVectorProperty>
       <PropertyGroup label="Matching">
         <Property name="QueryAlong"/>
+        <Property name="NumberOfPoints"/>
         <Property name="CurvePart"/>
       </PropertyGroup>
       <PropertyGroup label="Result">
@@ -197,12 +220,18 @@
         <Property function="Center" name="QueryPoint"/>
         <Property function="Radius" name="Radius"/>
         <Hints>
-          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Search" value="1"/>
+          <PropertyWidgetDecorator type="CompositeDecorator">
+            <Expression type="or">
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Search" value="1"/>
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Keep" values="2 3"/>
+            </Expression>
+          </PropertyWidgetDecorator>
         </Hints>
       </PropertyGroup>
       <PropertyGroup label="Query Point" panel_widget="InteractiveHandle">
         <Property function="WorldPosition" name="QueryPoint"/>
         <Hints>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Keep" values="0 1"/>
           <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Search" value="0"/>
         </Hints>
       </PropertyGroup>

@@ -50,6 +50,27 @@ class Approach(NamedTuple):
     points: np.ndarray  # (curves, 3)
     arcs: np.ndarray  # how far along the curve that point is
 
+    def take(self, rows: np.ndarray) -> Approach:
+        """That of some of the curves."""
+        return Approach(*(column[rows] for column in self))
+
+    def put(self, rows: np.ndarray, found: Approach) -> None:
+        """Overwrite that of some of the curves."""
+        for column, values in zip(self, found, strict=True):
+            column[rows] = values
+
+    def or_farther(self, other: Approach) -> Approach:
+        """For each curve this approach, unless the other is farther. That one is overwritten."""
+        stays = self.distances >= other.distances
+        for column, own in zip(other, self, strict=True):
+            column[stays] = own[stays]
+        return other
+
+
+def no_approach(count: int) -> Approach:
+    """The approach of curves that come near nothing."""
+    return Approach(np.full(count, np.inf), np.full((count, 3), np.nan), np.full(count, np.nan))
+
 
 class _Scratch(NamedTuple):
     """One thread's room to work."""
@@ -67,7 +88,7 @@ def measure_approach(
     the greatest. A distance above `limit` may come back as infinity.
     """
     ids = kernel_array(ids, np.int64)
-    result = Approach(np.full(len(ids), np.inf), np.full((len(ids), 3), np.nan), np.full(len(ids), np.nan))
+    result = no_approach(len(ids))
     walls = shape.interior().walls
     tree = shape.tree
     mode = CURVE_PARTS.index(part)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from strandline.core.checks import check_choice
-from strandline.core.curves.approach import CURVE_PARTS, Approach, measure_approach
+from strandline.core.curves.approach import CURVE_PARTS, Approach, measure_approach, no_approach
 from strandline.core.curves.index import CurveIndex, check_result_count
 from strandline.core.errors import InputError
 from strandline.core.progress import SILENT, Progress
@@ -94,17 +94,13 @@ def team_ranks(keys: list[np.ndarray], team: Team) -> np.ndarray:
 def approach_of(index: CurveIndex, query: CurveQuery, ids: np.ndarray, progress: Progress = SILENT) -> Approach:
     """Measure the distances by which `query` judges the given curves, whether or not they match."""
     if query.shape.part_count == 0:
-        return Approach(np.full(len(ids), np.inf), np.full((len(ids), 3), np.nan), np.full(len(ids), np.nan))
+        return no_approach(len(ids))
     shapes = _needed(query)
     result = None
     for done, shape in enumerate(shapes):
         stage = progress.stage(done / len(shapes), (done + 1) / len(shapes))
         found = measure_approach(index.curves, ids, shape, query.part, progress=stage)
-        if result is not None:
-            was_farther = result.distances >= found.distances
-            for column, earlier in zip(found, result, strict=True):
-                column[was_farther] = earlier[was_farther]
-        result = found
+        result = found if result is None else result.or_farther(found)
     assert result is not None
     return result
 
@@ -117,10 +113,11 @@ def combine(earlier: np.ndarray, selected: np.ndarray, operation: str) -> np.nda
 
 def _needed(query: CurveQuery) -> list[Shape]:
     """List the shapes that a curve must be near, all at once, to match."""
-    return _parts(query.shape) if query.match_all else [query.shape]
+    return parts_of(query.shape) if query.match_all else [query.shape]
 
 
-def _parts(shape: Shape) -> list[Shape]:
+def parts_of(shape: Shape) -> list[Shape]:
+    """List the separate points, lines and regions of a shape."""
     count = int(shape.interior().regions.max(initial=-1)) + 1
     if count > MAX_PARTS:
         raise InputError(
@@ -171,7 +168,7 @@ class _Search:
         overall = self.progress
         if query.shape.is_points and query.part == "Anywhere" and not restricted and not query.k_in_total:
             return self.index.nearest(query.shape.corners[:, 0], k, progress=overall)
-        rows = [_needed(query)] if query.k_in_total else [[part] for part in _parts(query.shape)]
+        rows = [_needed(query)] if query.k_in_total else [[part] for part in parts_of(query.shape)]
         check_result_count(len(rows) * k, "k")
         ids = np.full((len(rows), k), -1, np.int64)
         distances = np.full((len(rows), k), np.inf)

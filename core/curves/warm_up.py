@@ -5,16 +5,21 @@ from __future__ import annotations
 import numpy as np
 
 from strandline.core.curves.camera import Camera
+from strandline.core.curves.clustering import cluster_curves
 from strandline.core.curves.colours import direction_colours
 from strandline.core.curves.contraction import Contraction, ContractionSettings
+from strandline.core.curves.criteria import parts_in_regions
 from strandline.core.curves.importance import ENTROPIES, MEASURES, LineImportance
 from strandline.core.curves.index import METHODS, CurveIndex
 from strandline.core.curves.joining import Pieces, join_pieces
+from strandline.core.curves.nodes import node_places
 from strandline.core.curves.occlusion import ambient_occlusion
 from strandline.core.curves.opacity import Weights, view_opacity
 from strandline.core.curves.phantom import fibre_phantom
+from strandline.core.curves.regions import LabelRegion
 from strandline.core.curves.selection import CurveQuery, approach_of
 from strandline.core.curves.shading import shade_opaque, shading_vectors, unit_tangents
+from strandline.core.curves.similarity import SimilarityIndex
 from strandline.core.curves.strongest import StrongestLines
 from strandline.core.shapes.shape import Shape
 
@@ -40,3 +45,7 @@ def warm_up() -> None:
     StrongestLines(curves, importance).opacity(0.5)
     view_opacity(curves, importance, Camera.framing(curves.bounds), Weights())
     Contraction(curves, ContractionSettings(5.0, iterations=1)).at(1.0)
+    cluster_curves(curves, 5.0)
+    node_places(curves, 2)
+    SimilarityIndex(curves).nearest(curves)
+    parts_in_regions(curves, [LabelRegion((np.ones((1, 1, 1)), np.eye(4)))] * 2, 1.0, between=True)

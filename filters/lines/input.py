@@ -149,7 +149,7 @@ def _warn_of_other_cells(algorithm: Algorithm, given: list[Leaf], count: int) ->
     """Give one warning for the cells that are not lines, with the blocks that have no line on any rank."""
     bare = []
     if any(algorithm.team.share(len(given) > 1 or (bool(given) and given[0].flat_index > 0))):
-        own = [block._replace(data=_has_lines(block, algorithm.cache)) for block in given]
+        own = [block._replace(data=has_lines(block, algorithm.cache)) for block in given]
         blocks = [block for each in algorithm.team.share(own) for block in each]
         with_lines = {block.family for block in blocks if block.data}
         bare = [block for block in blocks if block.family not in with_lines]
@@ -160,7 +160,7 @@ def _warn_of_other_cells(algorithm: Algorithm, given: list[Leaf], count: int) ->
         algorithm.warn(f"skipped {names_of(bare)}, with points but no lines.")
 
 
-def _has_lines(block: Leaf, cache: Cache) -> bool:
+def has_lines(block: Leaf, cache: Cache) -> bool:
     return cache.get(("has lines", run_key(block.data)), lambda: len(line_cells(block.data)[0]) > 0)
 
 

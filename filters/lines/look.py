@@ -10,6 +10,7 @@ from vtkmodules.vtkCommonDataModel import vtkDataSet, vtkDataSetAttributes
 
 from strandline.core.curves.curve_set import CurveSet
 from strandline.core.curves.occlusion import ambient_occlusion
+from strandline.core.curves.parts import Places
 from strandline.core.curves.shading import opacity_in, shade_opaque, shading_vectors, unit_tangents
 from strandline.core.indexing.runs import take_runs
 from strandline.core.team import Team
@@ -70,8 +71,7 @@ def add_pick_look(
     """
     lengths = lines.curves.lengths
     picked.lengths = lengths[chosen]  # spares measuring them again
-    onset = min(1.0, (lines.team.total(len(chosen)) - _SMALL_PICK) / (_LARGE_PICK - _SMALL_PICK))
-    occlusion = onset * ambient_occlusion(picked, team=lines.team) if onset > 0 else 0.0
+    occlusion = _occlusion_of_pick(picked, lines.team)
     if rest is None:
         speeds = speeds_of(lines, take_runs(lines.curves.offsets, chosen)[0]) if speed_source(lines) else None
         shade_opaque(picked, occlusion, new_look(result, picked.lengths, speeds), colours)
@@ -80,6 +80,20 @@ def add_pick_look(
     shade_opaque(picked, occlusion, opaque, colours)
     vectors = shading_vectors(tangents_of(lines), rest, 0.0, new_look(result, lengths, speeds_of(lines)))
     vectors[take_runs(lines.curves.offsets, chosen)[0]] = opaque
+
+
+def add_part_look(
+    result: vtkDataSet, lines: Lines, parts: CurveSet, places: Places, colours: np.ndarray | None
+) -> None:
+    """As `add_pick_look`, for `parts` that were cut out at these `places` of the lines. It is collective."""
+    speeds = speeds_of(lines)
+    vectors = new_look(result, parts.lengths, None if speeds is None else places.blend(speeds))
+    shade_opaque(parts, _occlusion_of_pick(parts, lines.team), vectors, colours)
+
+
+def _occlusion_of_pick(picked: CurveSet, team: Team) -> np.ndarray | float:
+    onset = min(1.0, (team.total(len(picked)) - _SMALL_PICK) / (_LARGE_PICK - _SMALL_PICK))
+    return onset * ambient_occlusion(picked, team=team) if onset > 0 else 0.0
 
 
 def new_look(result: vtkDataSet, lengths: np.ndarray, speeds: np.ndarray | None) -> np.ndarray:

@@ -14,6 +14,8 @@ from paraview.modules.vtkRemotingServerManager import vtkSMProxyManager
 
 from strandline.plugins.client import (
     camera_links,
+    charts,
+    clusters,
     colouring,
     contour,
     default_arrays,
@@ -21,6 +23,7 @@ from strandline.plugins.client import (
     displays,
     live,
     older_states,
+    regions,
     saliency,
     seeds,
     volumes,
@@ -55,6 +58,10 @@ def _watch_new_proxies(managers: Any, _event: str) -> None:
             source.AddObserver("UpdateDataEvent", _refresh_summary)
         if source.GetXMLName() == saliency.NAME:
             source.AddObserver("UpdateEvent", _saliency_was_set)
+        if source.GetXMLName() in regions.NAMES:
+            source.AddObserver("UpdateDataEvent", regions.follow_rule)
+        if source.GetXMLName() == clusters.NAME:
+            source.AddObserver("UpdateDataEvent", clusters.follow_clusters)
         if _is_first_seen(source):
             default_arrays.choose_arrays(source)
             if is_by_hand and (start := _STARTS_IN_GUI.get(source.GetXMLName())):
@@ -72,6 +79,15 @@ def _watch_new_proxies(managers: Any, _event: str) -> None:
             view.GetProperty("Representations").AddObserver("ModifiedEvent", _displays_were_changed)
             view.GetProperty("HiddenRepresentations").AddObserver("ModifiedEvent", _watch_new_widgets)
             _watch_new_widgets(view.GetProperty("HiddenRepresentations"), "")
+        elif view.GetXMLName() == "XYChartView":
+            view.GetProperty("Representations").AddObserver("ModifiedEvent", _charts_were_changed)
+            view.AddObserver("UpdateDataEvent", charts.name_axes)
+
+
+def _charts_were_changed(shown: Any, _event: str) -> None:
+    for chart in filter(_is_new, charts.charts_in(shown.GetParent())):
+        if _is_first_seen(chart):
+            charts.set_defaults(chart, shown.GetParent())
 
 
 def _watch_new_widgets(hidden: Any, _event: str) -> None:
@@ -124,6 +140,8 @@ def _take_in_displays(view: Proxy, are_new: bool, is_by_hand: bool = False) -> N
             if is_by_hand and (source := input_of(display)) and source.GetXMLName() == contour.NAME:
                 contour.cover_slider_range(display, source)
             volumes.set_defaults(display, view, is_by_hand)
+            regions.set_defaults(display)
+            clusters.set_defaults(display, view, is_by_hand)
         colouring.remember(display)
         display.AddObserver("UpdateEvent", _display_was_set)
         delivery.send_tangents(display)

@@ -11,7 +11,7 @@ from paraview.modules.vtkRemotingServerManager import vtkSMPropertyHelper, vtkSM
 Proxy = Any
 """A `vtkSMProxy`, and not the Python object that `paraview.simple` wraps round it."""
 
-POINTS = 0
+POINTS, CELLS = 0, 1
 
 
 def number(proxy: Proxy, name: str) -> float:
@@ -49,6 +49,11 @@ def input_of(proxy: Proxy) -> Proxy | None:
     return inputs.GetProxy(0) if inputs is not None and inputs.GetNumberOfProxies() else None
 
 
+def port_of(proxy: Proxy) -> int:
+    """Which of that source's outputs it takes."""
+    return int(vtkSMPropertyHelper(proxy, "Input").GetOutputPort(0))
+
+
 def upstream_of(source: Proxy | None) -> Iterator[Proxy]:
     """A source, then its input, and so on."""
     while source is not None:
@@ -70,6 +75,12 @@ def render_views(proxy: Proxy) -> list[Proxy]:
     active = choice.GetCurrentProxy() if choice else None
     views = [view for view in registered(manager, "views") if view.IsA("vtkSMRenderViewProxy")]
     return sorted(views, key=lambda view: view is not active)
+
+
+def displays_of(source: Proxy, port: int) -> list[Proxy]:
+    """The displays of one output in the 3D views, hidden ones too."""
+    displays = (view.FindRepresentation(source, port) for view in render_views(source))
+    return [display for display in displays if display is not None]
 
 
 def visible_displays(source: Proxy, downstream: bool = False) -> list[tuple[Proxy, Proxy]]:

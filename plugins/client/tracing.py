@@ -24,8 +24,8 @@ def trace_changes(proxy: Proxy) -> Callable[[], None]:
     return finish
 
 
-def trace_hiding(source: Proxy, view: Proxy) -> None:
-    _new_item("Hide", source, 0, view)
+def trace_hiding(source: Proxy, view: Proxy, port: int = 0) -> None:
+    _new_item("Hide", source, port, view)
 
 
 def _new_item(kind: str, *arguments: Any) -> Any:
