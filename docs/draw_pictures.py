@@ -28,6 +28,7 @@ DOCS = Path(__file__).resolve().parent
 DATA = Path(os.environ.get("STRANDLINE_DATA") or DOCS.parents[1] / "shared" / "data")
 MOST_BYTES = 150_000
 SIDE, FRONT, ABOVE = (-1, 0, 0.05), (0, 1, 0), (0, 0, 1)
+OBLIQUE = -1, 0.7, 0.45
 
 Panel = tuple[str, Any]
 """A caption and a view, which is drawn before the next panel is asked for."""
@@ -188,6 +189,36 @@ def line_saliency_opacity_measures() -> Panels:
         yield "", views[1]
 
 
+def anatomy(file: str) -> Any:
+    return simple.OpenDataFile(str(DATA / "volumes" / file))
+
+
+def volumes() -> Panels:
+    atlas = simple.LineShading(Input=fibres("human_atlas.vtp"))
+    view = shown(atlas, OBLIQUE)
+    simple.Show(anatomy("MNI152_2009_template.nii.gz"), view).Slices.X = 8
+    yield "A T1 image, with fibres", view
+    simple.Hide(atlas, view)
+    labels = simple.Show(anatomy("FreeSurferSeg.nii.gz"), view)
+    yield "Labels", view
+    labels.Voxels.Labels = "brain-stem, lh_G_precentral, left-putamen"
+    view.Update()
+    yield "Three of them", with_black_legend(labels, view)
+
+
+def sample_volume() -> Panels:
+    atlas = simple.LineShading(Input=fibres("human_atlas.vtp"))
+    image = anatomy("MNI152_2009_template.nii.gz")
+    yield "The T1 image along fibres", with_legend(shown(simple.SampleVolume(Input=atlas, Volume=image), SIDE))
+    yield "Labels along fibres", shown(simple.SampleVolume(Input=atlas, Volume=anatomy("FreeSurferSeg.nii.gz")), SIDE)
+
+
+def with_black_legend(display: Any, view: Any) -> Any:
+    bar = simple.GetScalarBar(display.LookupTable, view)
+    bar.LabelColor, bar.LabelFontSize, bar.ScalarBarLength = [0, 0, 0], 24, 0.15
+    return view
+
+
 def line_shading() -> Panels:
     shaded = simple.LineShading(Input=streamlines("Hot room", 4000))
     view = shown_in_flow(shaded, "Hot room")
@@ -304,6 +335,8 @@ PICTURES = {
     "fiber_contraction": Picture(fiber_contraction, 4, 1320, by_column=True),
     "fiber_phantom": Picture(lambda: one_sample("fiber_phantom"), 1, 600),
     "tractogram_files": Picture(tractogram_files, 2, 1200),
+    "volumes": Picture(volumes, 3),
+    "sample_volume": Picture(sample_volume, 2, 1000),
     "display_lines": Picture(display_lines, 3),
     "display_surfaces": Picture(display_surfaces, 3),
     "flow_orthogonal_stream_surface": Picture(stream_surfaces, 2, 1200),

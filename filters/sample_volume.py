@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from itertools import count
+from typing import Literal
 
 import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkDataSet
@@ -19,7 +20,8 @@ from strandline.filters.data.attributes import check_lengths
 from strandline.filters.data.blocks import leaves, with_blocks
 from strandline.filters.data.copies import shallow_copy
 from strandline.filters.data.ghosts import GHOSTS
-from strandline.filters.data.voxels import holds_labels, voxels_of
+from strandline.filters.data.keys import data_key
+from strandline.filters.data.voxels import grid_of, holds_labels, voxels_of
 from strandline.filters.parallel.gathering import whole_of
 
 
@@ -27,7 +29,7 @@ from strandline.filters.parallel.gathering import whole_of
 class Settings:
     Array: ArrayChoice
     ResultArrayName: str
-    Interpolation: str
+    Interpolation: Literal["Automatic", "Trilinear", "Nearest"]
 
 
 class SampleVolume(Algorithm):
@@ -44,8 +46,9 @@ class SampleVolume(Algorithm):
             return None
         name = self._free_name(blocks)
         whole = whole_of(self, image, "volume")
-        is_labels = holds_labels(whole)
-        volume = Volume(*voxels_of(whole, self.settings.Array.name), is_labels=is_labels)
+        array = self.settings.Array.name
+        voxels = self.cache.get(("voxels", data_key(grid_of(whole)), array), lambda: voxels_of(whole, array))
+        volume = Volume(voxels.values, voxels.affine, is_labels=holds_labels(whole))
         results = []
         missing = 0
         for number, block in enumerate(blocks):

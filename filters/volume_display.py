@@ -19,7 +19,9 @@ from strandline.filters.data.blocks import leaves
 from strandline.filters.data.copies import shallow_copy
 from strandline.filters.data.ghosts import GHOSTS
 from strandline.filters.data.keys import run_key
+from strandline.filters.data.stock import extract_cells
 from strandline.filters.data.voxels import COLOURS, VALUES, holds_labels, voxel_array, voxel_grid, voxels_of
+from strandline.filters.data.vtk_versions import DRAWS_BLANKED_GRIDS
 
 _LIFT = 0.1  # in voxels: labels are drawn this far to each side of their plane, and so over an image's slice in it
 
@@ -37,7 +39,7 @@ class SliceSettings(VoxelSettings):
     ShowX: bool
     ShowY: bool
     ShowZ: bool
-    HideZeros: bool
+    HideBackground: bool
 
 
 class _Display(Algorithm):
@@ -71,7 +73,9 @@ class VolumeSlices(_Display):
             [(settings.X, settings.ShowX), (settings.Y, settings.ShowY), (settings.Z, settings.ShowZ)]
         ):
             if is_shown:
-                sheet = slice_of(volume, axis, middle[axis] if place is None else place, is_flat, settings.HideZeros)
+                sheet = slice_of(
+                    volume, axis, middle[axis] if place is None else place, is_flat, settings.HideBackground
+                )
                 sheets += _lifted(sheet, axis, volume) if volume.is_labels else [sheet]
         if not sheets:
             return None
@@ -92,19 +96,21 @@ class VolumeSlices(_Display):
 
 
 class VolumeVoxels(_Display):
-    """The other voxels are blanked, not removed, so that hovering over one or selecting it finds the right cell."""
+    """The other voxels are blanked where VTK can draw that, so that hovering over one finds the right cell."""
 
-    outputs = (LIKE_INPUT,)
+    outputs = (LIKE_INPUT if DRAWS_BLANKED_GRIDS else "vtkUnstructuredGrid",)
 
     def compute(self, source: vtkDataObject) -> vtkDataSet | None:
         if not leaves(source):
             return None
         volume = self._volume(source)
-        result = shallow_copy(source) if voxel_array(source).association == CELLS else voxel_grid(volume, as_cells=True)
+        grid = shallow_copy(source) if voxel_array(source).association == CELLS else voxel_grid(volume, as_cells=True)
         values = volume.values.reshape(*volume.values.shape[:3], -1)
         is_hidden = ((values == 0) | np.isnan(values)).all(axis=3).ravel(order="F")
-        add_arrays(result.GetCellData(), **{GHOSTS: is_hidden * np.uint8(vtkDataSetAttributes.HIDDENCELL)})
-        return result
+        if DRAWS_BLANKED_GRIDS:
+            add_arrays(grid.GetCellData(), **{GHOSTS: is_hidden * np.uint8(vtkDataSetAttributes.HIDDENCELL)})
+            return grid
+        return extract_cells(grid, np.flatnonzero(~is_hidden))
 
 
 def _only(source: vtkDataObject, wanted: str) -> tuple[Volume, list[int] | None]:

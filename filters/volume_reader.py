@@ -6,7 +6,7 @@ import json
 import os
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 from vtkmodules.vtkCommonCore import vtkInformation
 from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkDataSet, vtkImageData
@@ -26,10 +26,10 @@ _REPORTED_BY_COMPUTE = InputError, MemoryError, Aborted
 @dataclass(frozen=True)
 class Settings:
     FileName: str
-    Voxels: str
-    Contents: str
+    Voxels: Literal["Automatic", "Points", "Cells"]
+    Contents: Literal["Automatic", "Labels", "Measures"]
     LabelTable: str
-    FourthAxis: str
+    FourthAxis: Literal["Automatic", "Time", "Components"]
 
 
 class _Opened:

@@ -52,12 +52,13 @@
         <BooleanDomain name="bool"/>
         <Documentation>Draw the axial slice.</Documentation>
       </IntVectorProperty>
-      <IntVectorProperty name="HideZeros" label="Hide Zeros" command="SetHideZeros" number_of_elements="1" default_values="1">
+      <IntVectorProperty name="HideBackground" label="Hide Background" command="SetHideBackground"
+                         number_of_elements="1" default_values="1">
         <BooleanDomain name="bool"/>
-        <Documentation>Leave out the voxels that are 0, so that the background hides no fibres.</Documentation>
+        <Documentation>Leave out the zeros round an image, so that they hide no fibres.</Documentation>
       </IntVectorProperty>
       <StringVectorProperty name="Labels" label="Labels" command="SetLabels" number_of_elements="1" default_values="">
-        <Hints><PlaceholderText text="all, or for example: 16, precentral"/></Hints>
+        <Hints><PlaceholderText>all, or for example: 16, precentral</PlaceholderText></Hints>
         <Documentation>
           The labels to draw: their numbers, or parts of their names, with commas between. Empty means all but 0.
         </Documentation>
@@ -70,7 +71,7 @@
                  class="strandline.filters.volume_display.VolumeVoxels">
       <InputProperty name="Input" command="SetInputConnection" port_index="0" panel_visibility="never"/>
       <StringVectorProperty name="Labels" label="Labels" command="SetLabels" number_of_elements="1" default_values="">
-        <Hints><PlaceholderText text="all, or for example: 16, precentral"/></Hints>
+        <Hints><PlaceholderText>all, or for example: 16, precentral</PlaceholderText></Hints>
         <Documentation>
           The labels to draw: their numbers, or parts of their names, with commas between. Empty means all but 0.
         </Documentation>
@@ -81,7 +82,7 @@
     </SourceProxy>
   </ProxyGroup>
   <ProxyGroup name="representations">
-    <!-- In these two, the second input property is sent after Input, to the same port, and so replaces it. -->
+    <!-- Input has no command here, or it would replace the filter's output. It only feeds the filter and the domains. -->
     <RepresentationProxy name="StrandlineOrthogonalSlices" class="vtkGeometryRepresentationWithFaces"
                          processes="client|renderserver|dataserver"
                          base_proxygroup="representations" base_proxyname="SurfaceRepresentation">
@@ -91,7 +92,7 @@
       </InputProperty>
       <InputProperty name="Slices" label="Slices" command="SetInputConnection" port_index="0">
         <ProxyListDomain name="proxy_list"><Proxy group="strandline_displays" name="VolumeSlices"/></ProxyListDomain>
-        <Hints><ProxyPropertyWidget visibility="0" selected_proxy_panel_visibility="default"/></Hints>
+        <Hints><ProxySelectionWidget visibility="0"/><ProxyPropertyWidget selected_proxy_panel_visibility="default"/></Hints>
       </InputProperty>
       <IntVectorProperty name="SuppressLOD" command="SetSuppressLOD" override="1" number_of_elements="1" default_values="1"/>
       <DoubleVectorProperty name="Ambient" command="SetAmbient" override="1" number_of_elements="1" default_values="1"/>
@@ -108,7 +109,7 @@
       </InputProperty>
       <InputProperty name="Voxels" label="Voxels" command="SetInputConnection" port_index="0">
         <ProxyListDomain name="proxy_list"><Proxy group="strandline_displays" name="VolumeVoxels"/></ProxyListDomain>
-        <Hints><ProxyPropertyWidget visibility="0" selected_proxy_panel_visibility="default"/></Hints>
+        <Hints><ProxySelectionWidget visibility="0"/><ProxyPropertyWidget selected_proxy_panel_visibility="default"/></Hints>
       </InputProperty>
       <IntVectorProperty name="SuppressLOD" command="SetSuppressLOD" override="1" number_of_elements="1" default_values="1"/>
     </RepresentationProxy>

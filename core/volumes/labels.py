@@ -8,7 +8,8 @@ _FEW = 8  # so few whole numbers are labels however they lie
 _MOST_LABELS = 1 << 16
 _LARGEST = 2.0**53
 _MOST_PAIRS = 1 << 19
-_EVEN = 0.6  # a noisy image whose voxels were each doubled reaches a little over a half
+_MOSTLY = 0.6  # a noisy image whose voxels were each doubled reaches a little over a half
+_OFTEN = 0.25
 
 
 def as_labels(values: np.ndarray) -> np.ndarray | None:
@@ -33,19 +34,29 @@ def labels_in(labels: np.ndarray) -> np.ndarray:
 
 
 def are_regions(labels: np.ndarray) -> bool:
-    """Whether integers form regions: along every axis, most of the values mostly lie next to themselves."""
+    """Whether integers form regions: along every axis, a typical value lies next to itself far more than a measure."""
     present = labels_in(labels)
     if len(present) <= _FEW:
         return True
-    if len(present) > _MOST_LABELS:
-        return False
-    for axis in range(3):
-        layers = np.moveaxis(labels, axis, 0)
-        are_filled = (layers[:-1] != 0) & (layers[1:] != 0)
-        step = 1 + int(np.count_nonzero(are_filled)) // _MOST_PAIRS
-        first, second = layers[:-1][are_filled][::step], layers[1:][are_filled][::step]
-        places = np.searchsorted(present, first)
-        pairs, alike = np.bincount(places), np.bincount(places, first == second)
-        if len(first) and np.median(alike[pairs > 0] / pairs[pairs > 0]) < _EVEN:
-            return False
-    return True
+    return len(present) <= _MOST_LABELS and all(_runs_on(np.moveaxis(labels, axis, 0), present) for axis in range(3))
+
+
+def _runs_on(layers: np.ndarray, present: np.ndarray) -> bool:
+    """Whether values stay from layer to layer: mostly, or in thin regions much more often than they step by one."""
+    are_filled = (layers[:-1] != 0) & (layers[1:] != 0)
+    if _neighbour_shares(layers, are_filled, present)[0] >= _MOSTLY:
+        return True
+    are_filled &= (layers[:-1] != layers[1:]).any(axis=(1, 2), keepdims=True)  # a doubled layer says nothing
+    same, next_in_order = _neighbour_shares(layers, are_filled, present)
+    return same >= max(_OFTEN, 3 * next_in_order)
+
+
+def _neighbour_shares(layers: np.ndarray, counted: np.ndarray, present: np.ndarray) -> tuple[float, float]:
+    """How often the median value has itself in the next layer, and how often the value just above or below it."""
+    step = 1 + int(np.count_nonzero(counted)) // _MOST_PAIRS
+    first, second = (np.searchsorted(present, side[counted][::step]) for side in (layers[:-1], layers[1:]))
+    if not len(first):
+        return 1.0, 0.0
+    pairs = np.bincount(first)
+    same, near = (np.bincount(first, np.abs(first - second) == gap)[pairs > 0] / pairs[pairs > 0] for gap in (0, 1))
+    return float(np.median(same)), float(np.median(near))

@@ -21,10 +21,11 @@ class Slice(NamedTuple):
     values: np.ndarray  # for each quad if the slice is flat-shaded, and otherwise for each point
 
 
-def slice_of(volume: Volume, axis: int, place: float, is_flat: bool, hide_zeros: bool) -> Slice:
+def slice_of(volume: Volume, axis: int, place: float, is_flat: bool, hide_background: bool) -> Slice:
     """The plane on which the coordinate `axis` is `place`, or the last one that way which still cuts the volume.
 
     `is_flat` shows each voxel in one colour. Unless the volume is oblique, the plane's pixels are its voxels.
+    The label 0 is left out, and with `hide_background` so are the zeros round an image.
     """
     low, high, steps = _pixel_grid(volume, is_flat)
     first, second = (axis + 1) % 3, (axis + 2) % 3
@@ -41,10 +42,19 @@ def slice_of(volume: Volume, axis: int, place: float, is_flat: bool, hide_zeros:
     values = sample_volume(volume, places, "Nearest" if is_flat else "Trilinear")
     by_component = values.reshape(len(values), -1)
     is_known = np.isfinite(by_component).all(axis=1)
-    is_wanted = (by_component != 0).any(axis=1) | (not hide_zeros)
+    is_wanted = is_known & (by_component != 0).any(axis=1)
+    if not volume.is_labels:
+        is_wanted = _with_holes_filled(is_wanted.reshape(rows - is_flat, -1)).ravel() | (not hide_background)
     if is_flat:
         return Slice(points, quads[is_known & is_wanted], values[is_known & is_wanted])
     return Slice(points, quads[is_known[quads].all(axis=1) & is_wanted[quads].any(axis=1)], values)
+
+
+def _with_holes_filled(mask: np.ndarray) -> np.ndarray:
+    from scipy import ndimage
+
+    gaps, _ = ndimage.label(np.pad(~mask, 1, constant_values=True))
+    return np.asarray(gaps[1:-1, 1:-1] != gaps[0, 0])
 
 
 def _pixel_grid(volume: Volume, is_flat: bool) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

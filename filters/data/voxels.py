@@ -82,7 +82,7 @@ def voxel_array(grid: vtkDataSet, name: str | None = None) -> ArrayChoice:
 
 def holds_labels(data: vtkDataObject) -> bool:
     """Whether the reader took these voxels for labels."""
-    return bool(data.GetFieldData().HasArray(LABEL_VALUES))
+    return any(each.GetFieldData().HasArray(LABEL_VALUES) for each in [data, *(leaf.data for leaf in leaves(data))])
 
 
 def label_names(data: vtkDataObject) -> dict[int, str]:

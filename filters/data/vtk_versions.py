@@ -14,6 +14,9 @@ __all__ = ["cell_types", "is_amr", "polyhedron_face_arrays", "polyhedron_faces",
 
 _VERSION = vtkVersion.GetVTKMajorVersion(), vtkVersion.GetVTKMinorVersion()
 
+DRAWS_BLANKED_GRIDS = _VERSION >= (9, 5)
+"""Whether a grid with blanked cells is drawn whole. VTK 9.2 leaves out most faces but the outermost."""
+
 
 def cell_types(grid: vtkUnstructuredGrid) -> vtkDataArray:
     """The type number of each cell."""

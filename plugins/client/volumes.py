@@ -12,7 +12,9 @@ from typing import Any, NamedTuple
 
 from paraview.modules.vtkRemotingServerManager import vtkSMPropertyHelper
 from paraview.modules.vtkRemotingViews import vtkSMTransferFunctionManager
+from vtkmodules.vtkCommonCore import vtkOutputWindow
 
+from strandline.filters.data.vtk_versions import DRAWS_BLANKED_GRIDS
 from strandline.plugins.client import colour_maps
 from strandline.plugins.client.colouring import active_scalars, array_information, array_of, table_of
 from strandline.plugins.client.proxies import (
@@ -33,12 +35,26 @@ _READER, _SAMPLER = "VolumeReader", "SampleVolume"
 _VALUES, _COLOURS = "Values", "Colors"
 _SLICES, _VOXELS = "Orthogonal Slices", "Voxels"
 _OWN_FILTERS = {_SLICES: "Slices", _VOXELS: "Voxels"}  # the property that holds each type's filter
+_IMAGE_TYPES = ("Volume", "Slice")
 _CELLS = 1
 _MOST_LEGEND_ROWS = 24
 _ROW_HEIGHT = 0.035  # of the view's height
 _MOST_ENTRIES = 4096  # with more, the Color Map Editor stalls
 _NO_LABEL = 0.45, 0.45, 0.45
 _GOLDEN_TURN = 0.381966
+
+
+class _Kind(NamedTuple):
+    """How a volume was read."""
+
+    is_labels: bool
+    association: int
+    components: int
+
+    def drawn_as(self, representation: str) -> int:
+        """Whether the values are on the points or on the cells of what a representation draws."""
+        is_flat = representation == _VOXELS or (representation == _SLICES and self.is_labels)
+        return _CELLS if is_flat else self.association
 
 
 class _Look(NamedTuple):
@@ -65,13 +81,26 @@ def set_defaults(display: Proxy, view: Proxy, is_by_hand: bool) -> None:
 
 
 def act_on_choice(display: Proxy) -> None:
-    """Draw the colours of vectors as they are, and map any other array."""
-    if display.GetXMLName() != DISPLAY:
+    """Complete a change of array or of representation in a volume's own display."""
+    source = input_of(display)
+    if display.GetXMLName() != DISPLAY or source is None:
         return
-    is_direct = array_of(display) == _COLOURS
-    if is_direct != getattr(display, "strandline_is_direct", is_direct):
-        put(display, MapScalars=int(not is_direct))
-    display.strandline_is_direct = is_direct
+    now = text(display, "Representation"), array_of(display)
+    before, display.strandline_volume_choice = getattr(display, "strandline_volume_choice", now), now
+    if now == before or (kind := _kind_of(source)) is None:
+        return
+    if now[0] in _IMAGE_TYPES and source.GetDataInformation().GetDataClassName() != "vtkImageData":
+        vtkOutputWindow.GetInstance().DisplayWarningText(
+            f"Volume Reader: ParaView cannot draw an oblique image as {now[0]}. Apply Resample To Image first.\n"
+        )
+        put(display, Representation=before[0])
+        return
+    if _VOXELS in (now[0], before[0]) and now[0] != before[0]:
+        _allow_true_picks(display, kind)
+    if _COLOURS in (now[1], before[1]):
+        put(display, MapScalars=int(now[1] != _COLOURS))
+    if now[1] == _VALUES and _association_of(display) != kind.drawn_as(now[0]):
+        display.SetScalarColoring(_VALUES, kind.drawn_as(now[0]))
 
 
 def act_on_data(view: Proxy) -> None:
@@ -88,6 +117,7 @@ def before_render(view: Proxy) -> None:
             display.strandline_is_settled = False
             continue
         if display.GetXMLName() == DISPLAY and (source := input_of(display)):
+            act_on_choice(display)
             source.UpdatePipeline(number(view, "ViewTime"))  # once the view has updated, another type comes too late
             if (kind := _kind_of(source)) and kind != vars(display).setdefault("strandline_kind", kind):
                 _start(display, source, view)
@@ -97,13 +127,18 @@ def before_render(view: Proxy) -> None:
                 _fit_legend(display, view)
 
 
-def _kind_of(source: Proxy) -> tuple[bool, int, int] | None:
-    """Whether a volume holds labels, where its array is and how many components that has. None if it is empty."""
+def _kind_of(source: Proxy) -> _Kind | None:
+    """None if a volume is empty."""
+    data = source.GetDataInformation()
     for association in (POINTS, _CELLS):
-        if (array := source.GetDataInformation().GetArrayInformation(_VALUES, association)) is not None:
-            is_labels = source.GetDataInformation().GetFieldDataInformation().GetArrayInformation("LabelValues")
-            return is_labels is not None, association, array.GetNumberOfComponents()
+        if (array := data.GetArrayInformation(_VALUES, association)) is not None:
+            is_labels = data.GetFieldDataInformation().GetArrayInformation("LabelValues") is not None
+            return _Kind(is_labels, association, array.GetNumberOfComponents())
     return None
+
+
+def _association_of(display: Proxy) -> int:
+    return int(vtkSMPropertyHelper(display, "ColorArrayName").GetInputArrayAssociation())
 
 
 def _start(display: Proxy, source: Proxy, view: Proxy) -> None:
@@ -111,11 +146,18 @@ def _start(display: Proxy, source: Proxy, view: Proxy) -> None:
     kind = display.strandline_kind = _kind_of(source)
     if kind is None:
         return
-    is_labels, association, components = kind
-    put(display, Representation=_VOXELS if is_labels else _SLICES)
-    put(display, Pickable=int(association == _CELLS or not is_labels))  # ParaView would take our cells for the input's
-    _colour_apart(display, view, _COLOURS if components == 3 else _VALUES, _CELLS if is_labels else association)
-    put(display, MapScalars=int(components != 3))
+    shown = _VOXELS if kind.is_labels else _SLICES
+    put(display, Representation=shown)
+    _colour_apart(display, view, _COLOURS if kind.components == 3 else _VALUES, kind.drawn_as(shown))
+    put(display, MapScalars=int(kind.components != 3))
+    _allow_true_picks(display, kind)
+    act_on_choice(display)
+
+
+def _allow_true_picks(display: Proxy, kind: _Kind) -> None:
+    """ParaView takes the number of a drawn cell for that of a cell of the reader's."""
+    has_own_cells = DRAWS_BLANKED_GRIDS and kind.association == _CELLS
+    put(display, Pickable=int(has_own_cells or text(display, "Representation") != _VOXELS))
 
 
 def _reader_of(display: Proxy) -> tuple[Proxy, bool] | None:
@@ -133,7 +175,7 @@ def _reader_of(display: Proxy) -> tuple[Proxy, bool] | None:
 
 
 def _fit(display: Proxy, view: Proxy) -> None:
-    """Make the colour map anew if what it is made from has changed. One that a state has brought stays as it is."""
+    """Make the colour map anew if what it is made from has changed. One from a state keeps its colours."""
     found = _reader_of(display)
     description = _information(found[0], "Look") if found else ""
     has_labels = description.startswith('{"labels"')
@@ -143,22 +185,21 @@ def _fit(display: Proxy, view: Proxy) -> None:
     if not is_from_state and not number(display, "UseSeparateColorMap"):
         if display.strandline_look is not None:  # the user has chosen to share
             return
-        association = vtkSMPropertyHelper(display, "ColorArrayName").GetInputArrayAssociation()
-        _colour_apart(display, view, array_of(display), association)
+        _colour_apart(display, view, array_of(display), _association_of(display))
     table = table_of(display)
     if table is None:
         return
     look = _look_of(display, table, description, has_labels)
     before, display.strandline_look = getattr(display, "strandline_look", look), look
-    if look == before:
+    if look == before and not (is_from_state and has_labels and number(table, "IndexedLookup")):
         return
+    listed = _entries_of(table).keys()
     if has_labels:
         _paint_labels(table, look, keeps_edits=before is not None and before[:2] == look[:2])
     elif before is None or number(table, "IndexedLookup") or colour_maps.is_fresh(table):
-        _paint_grey(table, *json.loads(description)["window"])
-    else:  # the steps of a series share one window
-        return
-    _fit_legend(display, view)
+        _paint_grey(table, *json.loads(description)["window"])  # and so the steps of a series share one window
+    if before is None or before.table != look.table or _entries_of(table).keys() != listed:
+        _fit_legend(display, view)
 
 
 def _look_of(display: Proxy, table: Proxy, description: str, has_labels: bool) -> _Look:
@@ -207,9 +248,9 @@ def _paint_labels(table: Proxy, look: _Look, keeps_edits: bool) -> None:
         entries = {label: edits.get(label, entry) for label, entry in entries.items()}
     table.GetProperty("Annotations").SetElements([each for label, row in entries.items() for each in (label, row[0])])
     colours = [float(part) for _, colour in entries.values() for part in colour]
-    vtkSMPropertyHelper(table, "IndexedColors").Set(colours, len(colours))
+    vtkSMPropertyHelper(table, "IndexedColors").Set(colours or _NO_LABEL, len(colours))  # it takes no empty list
     vtkSMPropertyHelper(table, "NanColor").Set(_NO_LABEL, 3)
-    put(table, IndexedLookup=1, AnnotationsInitialized=1)
+    put(table, AnnotationsInitialized=1, IndexedLookup=1)  # in this order, or the GUI looks for labels itself
 
 
 def _entries_of(table: Proxy) -> dict[str, Any]:

@@ -8,6 +8,7 @@ import dataclasses
 import importlib
 import inspect
 import re
+import tempfile
 import typing
 from pathlib import Path
 
@@ -18,6 +19,7 @@ from strandline.filters.base.descriptor import elements_of, proxies
 from strandline.plugins.launcher import commands
 from support.catalogue import DESCRIPTORS, FILTERS, SOURCES, class_of, small_pipeline
 from support.states import arrays_in, outputs_of
+from support.volumes import small_atlas
 
 FILE = Path(__file__).with_name("names.txt")
 TRACTOGRAMS = Path(__file__).with_name("tractograms")
@@ -66,6 +68,9 @@ def _output_names(pv):
     """The arrays of a real run of each proxy."""
     pipelines = {name: small_pipeline(pv, name) for name in FILTERS + SOURCES}
     pipelines["TractogramReader"] = pv.TractogramReader(FileName=[str(TRACTOGRAMS / "1.tck")] * 2)
+    with tempfile.TemporaryDirectory() as folder:
+        pipelines["VolumeReader"] = pv.VolumeReader(FileName=small_atlas(Path(folder)))
+        pipelines["VolumeReader"].UpdatePipeline()
     assert {*pipelines, "TractogramWriter"} == set(DESCRIPTORS)
     for name, proxy in pipelines.items():
         for port, output in enumerate(outputs_of(proxy, time=1.0)):

@@ -27,6 +27,8 @@ def named(**blocks):
 def good_inputs(name):
     first = bad_data.lines() if name in LINE_FILTERS else bad_data.tetrahedra()
     seed = bad_data.with_arrays(polylines([[[0.2, 0.2, 0.2], [0.3, 0.7, 0.3]]]))
+    if name == "SampleVolume":
+        return [first, bad_data.image()]
     return [first, seed if name.endswith("Seed") else bad_data.triangles()][: class_of(name).input_count]
 
 

@@ -44,6 +44,8 @@ def entries():
 @pytest.mark.parametrize("name", [name for name in CHOICES if "Surface" not in name or name.endswith("StreamSurface")])
 def test_an_update_reads_nothing_and_points_that_were_only_touched_rebuild_nothing(name, readings, log):
     inputs = [bad_data.lines() if name in LINE_FILTERS else bad_data.tetrahedra(), bad_data.triangles()]
+    if name == "SampleVolume":
+        inputs[1] = bad_data.lattice()
     algorithm = class_of(name)()
     run(algorithm, *inputs[: algorithm.input_count])
     held = entries()

@@ -77,6 +77,8 @@ def test_arrays_of_any_layout_give_the_plain_result(name, store, log):
     inputs = [bad_data.lines() if name in LINE_FILTERS else bad_data.tetrahedra(), bad_data.tetrahedra()]
     if name.endswith("Seed"):
         inputs[1] = bad_data.with_arrays(polylines([[[0.2, 0.2, 0.2], [0.3, 0.7, 0.3]]]))
+    if name == "SampleVolume":
+        inputs[1] = bad_data.lattice()
     for data in inputs:
         attach(data.GetPointData(), label=np.full(data.GetNumberOfPoints(), 3.0))
     expected = columns(updated(name, inputs))

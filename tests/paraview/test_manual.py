@@ -30,4 +30,4 @@ def test_every_property_has_help_and_one_name(name):
         if element.tag.endswith("Property") and element.get("information_only") != "1":
             assert len(element.findtext("Documentation", "").split()) >= 3, element.get("name")
     assert all(each.label.replace(" ", "") == key for key, each in DESCRIPTORS[name].properties.items())
-    assert name.startswith("Tractogram") or proxy.find("Hints/ShowInMenu").get("category") == "Strandline", group
+    assert name.endswith(("Reader", "Writer")) or proxy.find("Hints/ShowInMenu").get("category") == "Strandline", group

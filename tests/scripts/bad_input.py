@@ -37,6 +37,8 @@ def attempt(name, case, inputs, **elements):
 def good_inputs(name):
     first = bad_data.lines() if name in LINE_FILTERS else bad_data.tetrahedra()
     second = polylines([[[0.2, 0.2, 0.2], [0.3, 0.7, 0.3]]]) if name.endswith("Seed") else bad_data.triangles()
+    if name == "SampleVolume":
+        second = bad_data.image()
     return [first, second][: class_of(name).input_count]
 
 

@@ -36,6 +36,14 @@ def image(*dimensions, spacing=0.3):
     return with_arrays(data)
 
 
+def lattice():
+    """`image` with points of its own."""
+    data = vtkStructuredGrid()
+    data.SetDimensions(4, 4, 4)
+    data.SetPoints(vtk_points(np.array([image().GetPoint(i) for i in range(64)])))
+    return with_arrays(data)
+
+
 def tetrahedra():
     divide = vtkDataSetTriangleFilter()
     divide.SetInputData(image())

@@ -46,5 +46,7 @@ def small_pipeline(pv, name, **properties):
     if other := second_input(name):
         line = {"Point1": [0.1, 0.2, 0.5], "Point2": [0.5, 0.2, 0.5]}
         inputs[other] = pv.Line(**line) if other == "SeedSource" else pv.Sphere(Radius=4)
+        if other == "Volume":
+            inputs[other] = pv.Wavelet(WholeExtent=[-9, 9] * 3)
         inputs[other].UpdatePipeline()
     return getattr(pv, name)(**inputs, **properties)

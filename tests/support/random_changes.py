@@ -8,7 +8,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.util.vtkAlgorithm import VTKPythonAlgorithmBase
-from vtkmodules.vtkCommonDataModel import vtkUnstructuredGrid
+from vtkmodules.vtkCommonDataModel import vtkStructuredGrid, vtkUnstructuredGrid
 from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
 from vtkmodules.vtkParallelCore import vtkDummyController, vtkMultiProcessController
 
@@ -30,6 +30,7 @@ CHOICES = {
     "LineSaliencyOpacity": {"Importance": [(0,), (1,), (5,)], "ImportanceArray": [(0, "s"), (1, "cell_s")]},
     "FiberContraction": {"MaximumScale": [(0.2,), (0.3,)], "Scale": [(0.1,), (0.2,)], "Iterations": [(2,)]},
     "LineShading": {"OcclusionStrength": [(1.0,), (2.0,)]},
+    "SampleVolume": {"Array": [(0, "s"), (0, "v"), (1, "cell_s")], "Interpolation": [(0,), (2,)]},
     "SpanSpaceContour": {**_SCALARS, "Isosurfaces": [(0.31,), (0.43,), (0.37, 0.52)], "ComputeNormals": [(0,)]},
     "ContourSpectrum": {**_SCALARS, "NumberOfSamples": [(8,), (13,)]},
     "FlowOrthogonalStreamSurface": {**_SEED, **_VECTORS, "MaximumStreamlineLength": [(0.5,), (0.9,)]},
@@ -75,6 +76,20 @@ def _grid(shape, values, piece, count):
     return grid
 
 
+def _lattice(shape, values, piece, count):
+    """A sheared lattice round the lines, all of it on the first rank, as the Volume Reader gives it."""
+    side = 0 if piece else _SIDE
+    steps = np.array([[0.3, 0.02 * shape, 0], [0, 0.3, 0], [0.01, 0, 0.3]])
+    places, centres = (np.indices((max(n, 0),) * 3).reshape(3, -1).T[:, ::-1] @ steps - 0.3 for n in (side, side - 1))
+    grid = vtkStructuredGrid()
+    grid.SetDimensions(side, side, side)
+    grid.SetPoints(vtk_points(places))
+    at_points, at_cells = _arrays(places, centres, values)
+    attach(grid.GetPointData(), **at_points)
+    attach(grid.GetCellData(), **at_cells)
+    return grid
+
+
 def _lines(shape, values, piece, count, total=24):
     generator = np.random.default_rng(shape)
     curves = generator.uniform(0.2, 0.7, (total, 1, 3)) + generator.normal(0.015, 0.008, (total, 12, 3)).cumsum(axis=1)
@@ -100,6 +115,8 @@ class Script(VTKPythonAlgorithmBase):
     def RequestInformation(self, request, inputs, outputs):
         information = outputs.GetInformationObject(0)
         information.Set(self.CAN_HANDLE_PIECE_REQUEST(), 1)
+        if self.make is _lattice:
+            information.Set(Pipeline.WHOLE_EXTENT(), [0, _SIDE - 1] * 3, 6)
         information.Set(Pipeline.TIME_STEPS(), TIMES, len(TIMES))
         information.Set(Pipeline.TIME_RANGE(), TIMES[::2], 2)
         return 1
@@ -163,6 +180,8 @@ def check_random_changes(name, seed, steps, controllers=()):
     teams = [alone, *controllers]
     generator = random.Random(f"{name} {seed}")
     second = _seeds if name.endswith("Seed") else _grid
+    if name == "SampleVolume":
+        second = _lattice
     makers = [_lines if name in LINE_FILTERS or class_of(name).input_count == 2 else _grid, second]
     makers = [_grid, second] if name.endswith("Seed") else makers[: class_of(name).input_count]
     settings = {key: values[0] for key, values in CHOICES[name].items()}
