@@ -12,15 +12,12 @@ from vtkmodules.vtkCommonCore import vtkInformation
 from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkDataSet, vtkImageData
 from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
 
-from strandline.core.errors import Aborted, InputError
 from strandline.core.volumes.files import VolumeFile
 from strandline.core.volumes.labels import labels_in
 from strandline.core.volumes.slices import window_of
 from strandline.core.volumes.volume import Volume
 from strandline.filters.algorithm import Algorithm
 from strandline.filters.data.voxels import check_room, empty_grid, voxel_grid
-
-_REPORTED_BY_COMPUTE = InputError, MemoryError, Aborted
 
 
 @dataclass(frozen=True)
@@ -121,7 +118,7 @@ class VolumeReader(Algorithm):
         """The file, opened anew after a change or Reload Files, or None if that failed."""
         if self._opened_at != self.GetMTime():
             self._opened = None
-            with suppress(*_REPORTED_BY_COMPUTE):
+            with suppress(Exception):  # `compute` meets it again, and reports it
                 self._opened = _Opened(self)
             self._opened_at = self.GetMTime()
         return self._opened

@@ -17,7 +17,7 @@ _MOST_BYTES = 1 << 24
 _LONGEST_LINE = 4096
 _PALETTE = 256  # MRIcron's .lut is no text, but this many bytes of red, of green and of blue
 _WHOLE = re.compile(r"[+-]?[0-9]{1,18}(\.0*)?")
-_NUMBER = re.compile(r"[+-]?([0-9]+([.,][0-9]*)?|\.[0-9]+)")
+_NUMBER = re.compile(r"[+-]?([0-9]+([.,][0-9]*)?|\.[0-9]+)([eE][+-][0-9]+)?")
 _HEX = re.compile(r"#([0-9a-fA-F]{6})([0-9a-fA-F]{2})?")
 _WORD = re.compile(r'"([^"]*)"|(#[0-9a-fA-F]{6,8}\b)|#.*|(\S+)')  # the third kind is a comment
 _HEADINGS = {
@@ -108,7 +108,9 @@ def _delimiter(lines: list[str]) -> str:
 
 def _fields(line: str, delimiter: str) -> list[str]:
     if delimiter:
-        return [field.strip() for field in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
+        return [
+            " ".join(field.split()) for field in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+        ]
     return [word for groups in _WORD.findall(line) if (word := "".join(groups))]
 
 

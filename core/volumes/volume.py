@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field, replace
 from itertools import permutations
 from typing import Any
@@ -77,7 +78,7 @@ def affine_fault(affine: np.ndarray) -> str:
 def closest_to_ras(affine: np.ndarray, shape: tuple[int, ...]) -> tuple[tuple[int, ...], tuple[int, ...], np.ndarray]:
     """How to make the axes run most nearly right, forwards and up: their order, those then to flip, the new affine."""
     directions = np.abs(affine[:3, :3]) / np.linalg.norm(affine[:3, :3], axis=0)
-    order = max(permutations(range(3)), key=lambda each: directions[(0, 1, 2), each].prod())
+    order = max(permutations(range(3)), key=lambda each: math.prod(directions[(0, 1, 2), each]))
     turned = affine[:, [*order, 3]]
     flips = tuple(axis for axis in range(3) if turned[axis, axis] < 0)
     for axis in flips:

@@ -108,7 +108,7 @@ def _lattice_affine(grid: vtkDataSet, counts: np.ndarray) -> np.ndarray:
     points = points_of(grid).reshape(*counts[::-1], 3)
     origin = points[0, 0, 0].astype(np.float64)
     with np.errstate(all="ignore"):
-        steps = (np.array([points[0, 0, -1], points[0, -1, 0], points[-1, 0, 0]]) - origin).T
+        steps = (np.stack([points[0, 0, -1], points[0, -1, 0], points[-1, 0, 0]]) - origin).T
         steps /= np.maximum(counts - 1, 1)
         shortest = np.linalg.norm(steps, axis=0)[counts > 1].min()
         for axis in np.flatnonzero(counts == 1):
@@ -163,7 +163,7 @@ def voxel_grid(volume: Volume, as_cells: bool) -> vtkDataSet:
     if isinstance(grid, vtkStructuredGrid):
         counts = np.array(values.shape[:3], np.int64) + as_cells
         affine[:3, 3] -= 0.5 * as_cells * affine[:3, :3].sum(axis=1)
-        array, points = allocate((int(counts.prod()), 3), np.float64)
+        array, points = allocate((math.prod(counts.tolist()), 3), np.float64)
         first = _first_layer(affine, counts)
         for number, layer in enumerate(points.reshape(*counts[::-1], 3)):
             np.add(first, number * affine[:3, 2], out=layer)

@@ -36,6 +36,7 @@ _VALUES, _COLOURS = "Values", "Colors"
 _SLICES, _VOXELS = "Orthogonal Slices", "Voxels"
 _OWN_FILTERS = {_SLICES: "Slices", _VOXELS: "Voxels"}  # the property that holds each type's filter
 _IMAGE_TYPES = ("Volume", "Slice")
+_LABELS = '{"labels"'  # how the reader's description of labels starts
 _CELLS = 1
 _MOST_LEGEND_ROWS = 24
 _ROW_HEIGHT = 0.035  # of the view's height
@@ -64,6 +65,10 @@ class _Look(NamedTuple):
     description: str  # the reader's JSON
     chosen: str  # the JSON list of the labels that a volume's own display shows, or "null"
     span: tuple[float, float] | None  # the range of values that any other display shows
+
+    @property
+    def has_labels(self) -> bool:
+        return self.description.startswith(_LABELS)
 
 
 def set_defaults(display: Proxy, view: Proxy, is_by_hand: bool) -> None:
@@ -119,8 +124,10 @@ def before_render(view: Proxy) -> None:
         if display.GetXMLName() == DISPLAY and (source := input_of(display)):
             act_on_choice(display)
             source.UpdatePipeline(number(view, "ViewTime"))  # once the view has updated, another type comes too late
-            if (kind := _kind_of(source)) and kind != vars(display).setdefault("strandline_kind", kind):
-                _start(display, source, view)
+            if kind := _kind_of(source):
+                if kind != getattr(display, "strandline_kind", kind):
+                    _start(display, source, view)
+                display.strandline_kind = kind
         if not getattr(display, "strandline_is_settled", True):
             display.strandline_is_settled = True
             if getattr(display, "strandline_look", None) or array_of(display) == _COLOURS:
@@ -178,7 +185,7 @@ def _fit(display: Proxy, view: Proxy) -> None:
     """Make the colour map anew if what it is made from has changed. One from a state keeps its colours."""
     found = _reader_of(display)
     description = _information(found[0], "Look") if found else ""
-    has_labels = description.startswith('{"labels"')
+    has_labels = description.startswith(_LABELS)
     if found is None or not description or (found[1] and not has_labels):  # a measure along fibres is better in colour
         return
     is_from_state = not hasattr(display, "strandline_look")
@@ -189,22 +196,23 @@ def _fit(display: Proxy, view: Proxy) -> None:
     table = table_of(display)
     if table is None:
         return
-    look = _look_of(display, table, description, has_labels)
+    look = _look_of(display, table, description)
     before, display.strandline_look = getattr(display, "strandline_look", look), look
-    if look == before and not (is_from_state and has_labels and number(table, "IndexedLookup")):
+    if look == before and not (is_from_state and has_labels):
         return
     listed = _entries_of(table).keys()
     if has_labels:
         _paint_labels(table, look, keeps_edits=before is not None and before[:2] == look[:2])
-    elif before is None or number(table, "IndexedLookup") or colour_maps.is_fresh(table):
+        put(display, InterpolateScalarsBeforeMapping=0)  # or all labels between two would show between them
+    elif before is None or before.has_labels or colour_maps.is_fresh(table):
         _paint_grey(table, *json.loads(description)["window"])  # and so the steps of a series share one window
     if before is None or before.table != look.table or _entries_of(table).keys() != listed:
         _fit_legend(display, view)
 
 
-def _look_of(display: Proxy, table: Proxy, description: str, has_labels: bool) -> _Look:
+def _look_of(display: Proxy, table: Proxy, description: str) -> _Look:
     look = _Look(table.GetGlobalID(), description, "null", None)
-    if not has_labels:
+    if not look.has_labels:
         return look
     if display.GetXMLName() == DISPLAY and (name := _OWN_FILTERS.get(text(display, "Representation"))):
         return look._replace(chosen=_information(vtkSMPropertyHelper(display, name).GetAsProxy(), "ShownLabels"))
@@ -240,7 +248,7 @@ def _paint_labels(table: Proxy, look: _Look, keeps_edits: bool) -> None:
     low, high = look.span or (-math.inf, math.inf)
     entries = {str(row[0]): row[1:] for row in rows if low <= row[0] <= high and (chosen is None or row[0] in chosen)}
     if len(entries) > _MOST_ENTRIES:
-        put(table, IndexedLookup=0)
+        put(table, IndexedLookup=0, AutomaticRescaleRangeMode="Never")
         colour_maps.give_distinct_colours(table, rows[0][0], rows[-1][0])
         return
     if keeps_edits:
@@ -250,7 +258,15 @@ def _paint_labels(table: Proxy, look: _Look, keeps_edits: bool) -> None:
     colours = [float(part) for _, colour in entries.values() for part in colour]
     vtkSMPropertyHelper(table, "IndexedColors").Set(colours or _NO_LABEL, len(colours))  # it takes no empty list
     vtkSMPropertyHelper(table, "NanColor").Set(_NO_LABEL, 3)
-    put(table, AnnotationsInitialized=1, IndexedLookup=1)  # in this order, or the GUI looks for labels itself
+    put(table, AnnotationsInitialized=1)  # or the GUI would look for labels itself, and complain
+    if len(entries) <= _MOST_LEGEND_ROWS:
+        put(table, IndexedLookup=1)
+        return
+    # VTK searches its categories one by one for each cell, which takes seconds. Control points are ten times as fast.
+    colour_of = {0.0: _NO_LABEL} | {float(label): colour for label, (_, colour) in entries.items()}
+    points = [float(part) for label in sorted(colour_of) for part in (label, *colour_of[label])]
+    vtkSMPropertyHelper(table, "RGBPoints").Set(points, len(points))
+    put(table, IndexedLookup=0, Discretize=0, ColorSpace="RGB", AutomaticRescaleRangeMode="Never")
 
 
 def _entries_of(table: Proxy) -> dict[str, Any]:

@@ -160,7 +160,7 @@ TABLES = {  # the file's ending, its text, and whether it has colours
     "FSLeyes": (".lut", "3 1.0 0.0 0.0 Left Putamen\n17 0 0 1 Area 44\n1002 0.5 0.5 0.5 Cortex\n", True),
     "a spreadsheet": (
         ".csv",
-        '\ufeffMy atlas;;;;\r\nName;ID;R;G;B\r\n"Left Putamen";3;255;0;0\r\n;;;;\r\nArea 44;17.0;0;0;255\r\n'
+        '\ufeffMy atlas;;;;\r\nName;ID;R;G;B\r\n"Left\xa0Putamen";3;2.55E+02;0;0\r\n;;;;\r\nArea 44;17.0;0;0;255\r\n'
         "Cortex;1002;1;2;3",
         True,
     ),

@@ -7,7 +7,7 @@ import pytest
 
 from strandline.filters.data.vtk_versions import DRAWS_BLANKED_GRIDS
 from strandline.plugins.client import volumes
-from support.pictures import colours_at, legends, look_down, pixels, range_of
+from support.pictures import colours_at, legends, look_down, mapped, pixels, range_of
 from support.pipeline import cell_array, output, polylines, producer
 from support.volumes import AFFINES, SLOPES, blocks, centres, ramp, saved, small_atlas
 
@@ -72,8 +72,13 @@ def test_every_face_of_scattered_voxels_is_drawn_and_many_labels_have_no_legend(
     pixels(view)
     faces = sum(np.diff(np.pad(labels > 0, 1), axis=axis).sum() for axis in range(3))
     assert display.GetRepresentedDataInformation().GetNumberOfCells() == faces
-    colours = np.reshape(display.LookupTable.IndexedColors, (-1, 3))
-    assert len(np.unique(colours.round(2), axis=0)) == len(np.unique(labels)) - 1 and legends(view) == []
+    present = np.unique(labels)[1:]
+    colours = mapped(display.LookupTable, present)
+    assert len(np.unique(colours.round(), axis=0)) == len(present) and legends(view) == []
+    display.Voxels.Labels = f"{present[5]} {present[40]}"
+    pixels(view)
+    np.testing.assert_allclose(255 * np.reshape(display.LookupTable.IndexedColors, (2, 3)), colours[[5, 40]], atol=1)
+    assert len(legends(view)) == 1
 
 
 def test_pointing_at_a_voxel_finds_that_voxel_or_none(pv, view, tmp_path):
