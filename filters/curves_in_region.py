@@ -14,7 +14,6 @@ from strandline.core.curves.curve_boxes import curve_boxes, meeting
 from strandline.core.curves.regions import BoxRegion, LabelRegion, Region, SphereRegion, label_numbers
 from strandline.core.errors import InputError
 from strandline.filters.base.settings import ArrayChoice, Point
-from strandline.filters.data.blocks import leaves
 from strandline.filters.data.keys import geometry_key
 from strandline.filters.data.voxels import Voxels, label_names, voxels_of
 from strandline.filters.lines.input import Lines, read_lines
@@ -22,7 +21,6 @@ from strandline.filters.lines.outlines import box_outline, sphere_outline, voxel
 from strandline.filters.lines.picking import CurvePicker, PickSettings
 from strandline.filters.parallel.gathering import whole_of
 
-_BOX_SHARE = 0.2  # of the input's longest side
 _MOST_SEPARATE_LABELS = 1000
 _NAMED_IN_SUMMARY = 3
 _VERBS = {
@@ -57,7 +55,7 @@ class Settings(RuleSettings):
 @dataclass(frozen=True)
 class LabelSettings(RuleSettings):
     Labels: tuple[int, ...]
-    NamedLabels: tuple[str, ...]  # each name is followed by whether it is ticked
+    NamedLabels: tuple[str, ...]
     MatchLabels: Literal["Any", "All"]
     LabelArray: ArrayChoice
 
@@ -113,26 +111,8 @@ class CurvesInRegion(RegionPicker):
 
     def _box(self, lines: Lines) -> BoxRegion:
         settings = self.settings
-        lengths = np.array(settings.Length or [_BOX_SHARE * lines.extent.size] * 3, float)
-        return BoxRegion(
-            settings.Position or lines.extent.bounds.mean(axis=0) - lengths / 2, lengths, settings.Rotation
-        )
-
-    # ParaView reads these as ranges, whose lower ends become the box widget's defaults.
-
-    def GetPositionRange(self) -> list[float]:
-        bounds = self._input_bounds()
-        return np.repeat(bounds.mean(axis=0) - _BOX_SHARE * np.ptp(bounds, axis=0).max() / 2, 2).tolist()
-
-    def GetLengthRange(self) -> list[float]:
-        return [_BOX_SHARE * float(np.ptp(self._input_bounds(), axis=0).max())] * 6
-
-    def _input_bounds(self) -> np.ndarray:
-        """The (2, 3) corners round this rank's input as it stands, which are zero before it has any."""
-        source = self.GetInputDataObject(0, 0) if self.GetNumberOfInputConnections(0) else None
-        own = [np.reshape(block.data.GetBounds(), (3, 2)).T for block in ([] if source is None else leaves(source))]
-        corners = np.nan_to_num(np.concatenate(own or [np.zeros((1, 3))]), posinf=0, neginf=0)
-        return np.array([corners.min(axis=0), corners.max(axis=0)], float)
+        lengths = settings.Length or [self.descriptor.properties["Length"].extent_share * lines.extent.size] * 3
+        return BoxRegion(settings.Position or lines.extent.bounds.mean(axis=0), lengths, settings.Rotation)
 
 
 class CurvesInLabels(RegionPicker):
@@ -159,6 +139,11 @@ class CurvesInLabels(RegionPicker):
             self.summary += f" ({what})"
         return *picked, voxel_surface(union.faces) if self.team.rank == 0 else vtkPolyData()
 
+    def AddNamedLabel(self, name: str, is_ticked: int = 1) -> None:
+        """The panel sends every name, with its tick."""
+        if is_ticked:
+            self.store("NamedLabels", (*self.stored("NamedLabels"), name))
+
     def GetAvailableLabels(self) -> list[str]:
         """The names of the volume's labels as it stands, for the panel."""
         volume = self.GetInputDataObject(1, 0) if self.GetNumberOfInputConnections(1) else None
@@ -166,9 +151,7 @@ class CurvesInLabels(RegionPicker):
 
     def _labels(self, voxels: Voxels) -> list[float]:
         """The labels that are given by number or by name, each once."""
-        pairs = self.settings.NamedLabels
-        ticked = [name for name, state in zip(pairs[::2], pairs[1::2], strict=False) if str(state) not in ("", "0")]
-        named = [number for name in ticked for number in label_numbers(name, voxels.names)]
+        named = [number for name in self.settings.NamedLabels for number in label_numbers(name, voxels.names)]
         return list(dict.fromkeys([*self.settings.Labels, *named]))
 
     def _separate(self, voxels: Voxels, labels: list[float]) -> list[Region]:

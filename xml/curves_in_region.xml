@@ -1,5 +1,6 @@
 <ServerManagerConfiguration>
   <ProxyGroup name="strandline_bases">
+    <!-- A panel lists inherited properties first. So each form has its own copy of those that follow its region. -->
     <SourceProxy name="CurvesInRegionBase">
       <InputProperty name="Input" command="SetInputConnection" port_index="0">
         <ProxyGroupDomain name="groups"><Group name="sources"/><Group name="filters"/></ProxyGroupDomain>
@@ -33,6 +34,74 @@
         <DoubleRangeDomain name="range" min="0"/>
         <Documentation>Grow the region by this distance, as for fibres that stop short of the cortex.</Documentation>
       </DoubleVectorProperty>
+    </SourceProxy>
+  </ProxyGroup>
+  <ProxyGroup name="filters">
+    <SourceProxy name="CurvesInRegion" label="Curves In Region" si_class="vtkSIPythonSourceProxy"
+                 class="strandline.filters.curves_in_region.CurvesInRegion"
+                 base_proxygroup="strandline_bases" base_proxyname="CurvesInRegionBase">
+      <Documentation short_help="Pick the whole curves that enter or avoid a sphere or a box.">
+        Picks curves by a sphere or a box that you drag. Apply it again for each further region. The second output is the
+        same choice as a selection of the input's cells, and the third is the region's outline.
+      </Documentation>
+      <IntVectorProperty name="Region" label="Region" command="SetRegion"
+                         number_of_elements="1" default_values="0">
+        <EnumerationDomain name="enum">
+          <Entry value="0" text="Sphere"/>
+          <Entry value="1" text="Box"/>
+        </EnumerationDomain>
+        <Documentation>
+          The shape of the region.
+        </Documentation>
+      </IntVectorProperty>
+      <DoubleVectorProperty name="Center" label="Center" command="SetCenter"
+                            number_of_elements="3" default_values="-1e300 -1e300 -1e300">
+        <BoundsDomain name="range" default_mode="mid">
+          <RequiredProperties><Property name="Input" function="Input"/></RequiredProperties>
+        </BoundsDomain>
+        <Documentation>The sphere's centre. It starts at the centre of the input.</Documentation>
+      </DoubleVectorProperty>
+      <DoubleVectorProperty name="Radius" label="Radius" command="SetRadius"
+                            number_of_elements="1" default_values="-1e300">
+        <BoundsDomain name="bounds" mode="scaled_extent" scale_factor="0.06">
+          <RequiredProperties><Property name="Input" function="Input"/></RequiredProperties>
+        </BoundsDomain>
+        <DoubleRangeDomain name="range" min="0"/>
+        <Documentation>The sphere's radius. It starts at 6% of the input's longest side.</Documentation>
+      </DoubleVectorProperty>
+      <DoubleVectorProperty name="Position" label="Position" command="SetPosition"
+                            number_of_elements="3" default_values="-1e300 -1e300 -1e300">
+        <BoundsDomain name="range" default_mode="mid">
+          <RequiredProperties><Property name="Input" function="Input"/></RequiredProperties>
+        </BoundsDomain>
+        <Documentation>A corner of the box, as in Clip's box. It starts at the centre of the input.</Documentation>
+      </DoubleVectorProperty>
+      <DoubleVectorProperty name="Rotation" label="Rotation" command="SetRotation"
+                            number_of_elements="3" default_values="0 0 0">
+        <Documentation>The degrees by which the box is turned round that corner, about x, y and z.</Documentation>
+      </DoubleVectorProperty>
+      <DoubleVectorProperty name="Length" label="Length" command="SetLength"
+                            number_of_elements="3" default_values="-1e300 -1e300 -1e300">
+        <BoundsDomain name="bounds" mode="scaled_extent" scale_factor="0.2">
+          <RequiredProperties><Property name="Input" function="Input"/></RequiredProperties>
+        </BoundsDomain>
+        <Documentation>The box's sides. With one of them 0, it is a flat gate.</Documentation>
+      </DoubleVectorProperty>
+      <PropertyGroup label="Sphere" panel_widget="InteractiveSphere">
+        <Property function="Center" name="Center"/>
+        <Property function="Radius" name="Radius"/>
+        <Hints>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Region" value="0"/>
+        </Hints>
+      </PropertyGroup>
+      <PropertyGroup label="Box" panel_widget="InteractiveBox">
+        <Property function="Position" name="Position"/>
+        <Property function="Rotation" name="Rotation"/>
+        <Property function="Scale" name="Length"/>
+        <Hints>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Region" value="1"/>
+        </Hints>
+      </PropertyGroup>
       <IntVectorProperty name="Keep" label="Keep" command="SetKeep"
                          number_of_elements="1" default_values="0">
         <EnumerationDomain name="enum">
@@ -97,77 +166,6 @@
         <Property name="MaximumLength"/>
         <Property name="JoinPieces"/>
       </PropertyGroup>
-    </SourceProxy>
-  </ProxyGroup>
-  <ProxyGroup name="filters">
-    <SourceProxy name="CurvesInRegion" label="Curves In Region" si_class="vtkSIPythonSourceProxy"
-                 class="strandline.filters.curves_in_region.CurvesInRegion"
-                 base_proxygroup="strandline_bases" base_proxyname="CurvesInRegionBase">
-      <Documentation short_help="Pick the whole curves that enter or avoid a sphere or a box.">
-        Picks curves by a sphere or a box that you drag. Apply it again for each further region. The second output is the
-        same choice as a selection of the input's cells, and the third is the region's outline.
-      </Documentation>
-      <IntVectorProperty name="Region" label="Region" command="SetRegion"
-                         number_of_elements="1" default_values="0">
-        <EnumerationDomain name="enum">
-          <Entry value="0" text="Sphere"/>
-          <Entry value="1" text="Box"/>
-        </EnumerationDomain>
-        <Documentation>
-          The shape of the region.
-        </Documentation>
-      </IntVectorProperty>
-      <DoubleVectorProperty name="Center" label="Center" command="SetCenter"
-                            number_of_elements="3" default_values="-1e300 -1e300 -1e300">
-        <BoundsDomain name="range" default_mode="mid">
-          <RequiredProperties><Property name="Input" function="Input"/></RequiredProperties>
-        </BoundsDomain>
-        <Documentation>The sphere's centre. It starts at the centre of the input.</Documentation>
-      </DoubleVectorProperty>
-      <DoubleVectorProperty name="Radius" label="Radius" command="SetRadius"
-                            number_of_elements="1" default_values="-1e300">
-        <BoundsDomain name="bounds" mode="scaled_extent" scale_factor="0.06">
-          <RequiredProperties><Property name="Input" function="Input"/></RequiredProperties>
-        </BoundsDomain>
-        <DoubleRangeDomain name="range" min="0"/>
-        <Documentation>The sphere's radius. It starts at 6% of the input's longest side.</Documentation>
-      </DoubleVectorProperty>
-      <DoubleVectorProperty name="PositionRange" command="GetPositionRange" information_only="1"/>
-      <DoubleVectorProperty name="Position" label="Position" command="SetPosition"
-                            number_of_elements="3" default_values="-1e300 -1e300 -1e300"
-                            unset_when="zero" unset_with="Length">
-        <DoubleRangeDomain name="suggested" default_mode="min">
-          <RequiredProperties><Property name="PositionRange" function="RangeInfo"/></RequiredProperties>
-        </DoubleRangeDomain>
-        <Documentation>A corner of the box, as in Clip's box. The box starts round the centre of the input.</Documentation>
-      </DoubleVectorProperty>
-      <DoubleVectorProperty name="Rotation" label="Rotation" command="SetRotation"
-                            number_of_elements="3" default_values="0 0 0">
-        <Documentation>The degrees by which the box is turned round that corner, about x, y and z.</Documentation>
-      </DoubleVectorProperty>
-      <DoubleVectorProperty name="LengthRange" command="GetLengthRange" information_only="1"/>
-      <DoubleVectorProperty name="Length" label="Length" command="SetLength"
-                            number_of_elements="3" default_values="-1e300 -1e300 -1e300">
-        <DoubleRangeDomain name="suggested" default_mode="min">
-          <RequiredProperties><Property name="LengthRange" function="RangeInfo"/></RequiredProperties>
-        </DoubleRangeDomain>
-        <Documentation>The box's sides. With one of them 0, it is a flat gate.</Documentation>
-      </DoubleVectorProperty>
-      <PropertyGroup label="Sphere" panel_widget="InteractiveSphere">
-        <Property function="Center" name="Center"/>
-        <Property function="Radius" name="Radius"/>
-        <Hints>
-          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Region" value="0"/>
-        </Hints>
-      </PropertyGroup>
-      <PropertyGroup label="Box" panel_widget="InteractiveBox">
-        <Property function="Position" name="Position"/>
-        <Property function="Rotation" name="Rotation"/>
-        <Property function="Scale" name="Length"/>
-        <Hints>
-          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Region" value="1"/>
-        </Hints>
-      </PropertyGroup>
       <OutputPort name="Curves" index="0"/>
       <OutputPort name="Selection" index="1"/>
       <OutputPort name="Region" index="2"/>
@@ -209,6 +207,9 @@
         <Hints><NoDefault/><WidgetHeight number_of_rows="3"/></Hints>
         <Documentation>Labels by number. With none here and none named, every voxel that is not 0 counts.</Documentation>
       </IntVectorProperty>
+      <PropertyGroup label="Labels By Number">
+        <Property name="Labels"/>
+      </PropertyGroup>
       <IntVectorProperty name="MatchLabels" label="Match Labels" command="SetMatchLabels"
                          number_of_elements="1" default_values="0">
         <EnumerationDomain name="enum">
@@ -228,6 +229,70 @@
         <Hints><NoDefault/><PreferredArray/></Hints>
         <Documentation>The volume's array that holds the labels.</Documentation>
       </StringVectorProperty>
+      <IntVectorProperty name="Keep" label="Keep" command="SetKeep"
+                         number_of_elements="1" default_values="0">
+        <EnumerationDomain name="enum">
+          <Entry value="0" text="Selected Curves"/>
+          <Entry value="1" text="All Curves"/>
+          <Entry value="2" text="Near Parts"/>
+          <Entry value="3" text="Between Parts"/>
+        </EnumerationDomain>
+        <Documentation>
+          Output the picked curves, or all of them with the others faded, or only the picked curves' parts that are in the
+          region, or the part of each from its first entry to its last exit. Keep all to go on to a Union.
+        </Documentation>
+      </IntVectorProperty>
+      <DoubleVectorProperty name="FadedOpacity" label="Faded Opacity" command="SetFadedOpacity"
+                            number_of_elements="1" default_values="0" unset_when="zero">
+        <DoubleRangeDomain name="range" min="0" max="1"/>
+        <Hints>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Keep" value="1"/>
+        </Hints>
+        <Documentation>
+          The opacity of the curves that were not picked. 0 derives it from how densely the curves fill a view.
+        </Documentation>
+      </DoubleVectorProperty>
+      <IntVectorProperty name="Combine" label="Combine" command="SetCombine"
+                         number_of_elements="1" default_values="0">
+        <EnumerationDomain name="enum">
+          <Entry value="0" text="Replace"/>
+          <Entry value="1" text="Union"/>
+          <Entry value="2" text="Intersection"/>
+          <Entry value="3" text="Difference"/>
+        </EnumerationDomain>
+        <Documentation>
+          How to combine this choice with the Selected array of another such filter upstream. Difference is the
+          input's choice less this one.
+        </Documentation>
+      </IntVectorProperty>
+      <DoubleVectorProperty name="MinimumLength" label="Minimum Length" command="SetMinimumLength"
+                            number_of_elements="1" default_values="0">
+        <DoubleRangeDomain name="range" min="0"/>
+        <Documentation>Shorter curves are never picked.</Documentation>
+      </DoubleVectorProperty>
+      <DoubleVectorProperty name="MaximumLength" label="Maximum Length" command="SetMaximumLength"
+                            number_of_elements="1" default_values="0" unset_when="zero">
+        <DoubleRangeDomain name="range" min="0"/>
+        <Documentation>
+          Longer curves are never picked. 0 sets no limit.
+        </Documentation>
+      </DoubleVectorProperty>
+      <IntVectorProperty name="JoinPieces" label="Join Pieces" command="SetJoinPieces"
+                         number_of_elements="1" default_values="1" panel_visibility="advanced">
+        <BooleanDomain name="bool"/>
+        <Documentation>
+          Treat the two halves of a streamline, its pieces from several ranks, and the two-point cells that Clip makes
+          of it as one curve. Fibres that merely touch stay apart.
+        </Documentation>
+      </IntVectorProperty>
+      <PropertyGroup label="Result">
+        <Property name="Keep"/>
+        <Property name="FadedOpacity"/>
+        <Property name="Combine"/>
+        <Property name="MinimumLength"/>
+        <Property name="MaximumLength"/>
+        <Property name="JoinPieces"/>
+      </PropertyGroup>
       <OutputPort name="Curves" index="0"/>
       <OutputPort name="Selection" index="1"/>
       <OutputPort name="Region" index="2"/>

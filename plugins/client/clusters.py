@@ -20,6 +20,8 @@ def set_defaults(display: Proxy, view: Proxy, is_by_hand: bool) -> None:
     if source is None or source.GetXMLName() != NAME:
         return
     display.SetScalarColoring(_IDS, CELLS)
+    if is_by_hand:
+        colouring.start_without_legend(display)
     table = colouring.table_of(display)
     if table is not None and colour_maps.is_fresh(table):
         _fit(table, source)

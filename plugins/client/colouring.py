@@ -77,10 +77,16 @@ def await_data(display: Proxy, wants_legend: bool) -> None:
     display.strandline_wants_legend = wants_legend
 
 
-def hide_rgba_legends(view: Proxy) -> None:
+def start_without_legend(display: Proxy) -> None:
+    """Have `hide_idle_legends` take away the legend that the GUI is about to give a new display."""
+    display.strandline_wants_no_legend = True
+
+
+def hide_idle_legends(view: Proxy) -> None:
     """ParaView gives RGBA a legend even where it draws its values as colours. An older display keeps that."""
     for display in displays_in(view):
-        if draws_rgba(display) and _is_shaded(display) and (table := table_of(display)):
+        wants_none = vars(display).pop("strandline_wants_no_legend", False)
+        if (wants_none or (draws_rgba(display) and _is_shaded(display))) and (table := table_of(display)):
             legend = table.FindScalarBarRepresentation(view)
             if legend is not None and number(legend, "Visibility"):
                 put(legend, Visibility=0)

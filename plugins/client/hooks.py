@@ -75,7 +75,7 @@ def _watch_new_proxies(managers: Any, _event: str) -> None:
             view.AddObserver("UpdateDataEvent", lambda shown, _event: volumes.act_on_data(shown))
             view.AddObserver("StartEvent", lambda shown, _event: volumes.before_render(shown))
             delivery.watch(view)
-            view.AddObserver("StartEvent", lambda shown, _event: colouring.hide_rgba_legends(shown))
+            view.AddObserver("StartEvent", lambda shown, _event: colouring.hide_idle_legends(shown))
             view.GetProperty("Representations").AddObserver("ModifiedEvent", _displays_were_changed)
             view.GetProperty("HiddenRepresentations").AddObserver("ModifiedEvent", _watch_new_widgets)
             _watch_new_widgets(view.GetProperty("HiddenRepresentations"), "")

@@ -1,4 +1,4 @@
-"""Draws the region of a Curves In Region or Curves In Labels: green if it picks curves, and red if it excludes them."""
+"""Draws the region of a Curves In Region or Curves In Labels: yellow if it picks curves, and red if it excludes them."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from strandline.plugins.client.proxies import Proxy, displays_of, input_of, port
 
 NAMES = ("CurvesInRegion", "CurvesInLabels")
 _PORT = 2
-_PICKS, _EXCLUDES = (0.3, 0.9, 0.45), (1.0, 0.3, 0.25)
+_PICKS, _EXCLUDES = (1.0, 0.85, 0.2), (1.0, 0.3, 0.25)
 
 
 def set_defaults(display: Proxy) -> None:
