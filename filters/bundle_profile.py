@@ -48,7 +48,12 @@ class BundleProfile(Algorithm):
         orient = settings.Orientation == "Alike" or (settings.Orientation == "Automatic" and not is_traced)
         profile = bundle_profile(lines.curves, values, settings.NumberOfNodes, orient, self.progress, self.team)
         extent = lines.extent
-        self.summary = f"'{name}' on {extent.curves:,} curves, {profile.spread:.3g} from their centre line on average"
+        way = slice(None, None, -1 if settings.Reverse else 1)
+        centre = CurveSet(profile.centre[way], [0, settings.NumberOfNodes])
+        span = centre.points[-1] - centre.points[0]
+        axis = np.abs(span).argmax()
+        heading = "+-"[int(span[axis] < 0)] + "xyz"[axis]
+        self.summary = f"{extent.curves:,} curves along {heading}, spread {profile.spread:.3g}"
         if not profile.count.any():
             self.warn(f"'{name}' is NaN all along the curves, as it is outside a sampled volume. Choose another Array.")
         if not is_traced and profile.spread > _WIDEST_SPREAD * extent.length / extent.curves:
@@ -56,8 +61,6 @@ class BundleProfile(Algorithm):
         if self.team.rank > 0:
             return None
 
-        way = slice(None, None, -1 if settings.Reverse else 1)
-        centre = CurveSet(profile.centre[way], [0, settings.NumberOfNodes])
         mean, deviation = profile.mean[way], profile.deviation[way]
         columns = {
             "Node": np.arange(len(mean), dtype=np.int64),

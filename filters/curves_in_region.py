@@ -22,7 +22,6 @@ from strandline.filters.lines.picking import CurvePicker, PickSettings
 from strandline.filters.parallel.gathering import whole_of
 
 _MOST_SEPARATE_LABELS = 1000
-_NAMED_IN_SUMMARY = 3
 _VERBS = {
     "Enters": "enters",
     "Avoids": "avoids",
@@ -131,12 +130,8 @@ class CurvesInLabels(RegionPicker):
         separate = self._separate(voxels, labels) if matches_all or settings.Keep == "Between Parts" else []
         self._warn_of_missing_labels(voxels, labels, union)
         self._warn_of_other_space(lines, voxels)
-        names = [voxels.names.get(int(label), f"label {label}") for label in labels[:_NAMED_IN_SUMMARY]]
-        more = f" and {len(labels) - len(names)} more" if len(labels) > len(names) else ""
-        what = (", ".join(names) + more) or "any label"
+        what = "each label" if matches_all else "the label" if len(labels) == 1 else "the labels"
         picked = self.pick_by(lines, separate if matches_all else [union], what, separate)
-        if ":" not in self.summary:
-            self.summary += f" ({what})"
         return *picked, voxel_surface(union.faces) if self.team.rank == 0 else vtkPolyData()
 
     def AddNamedLabel(self, name: str, is_ticked: int = 1) -> None:

@@ -14,7 +14,7 @@
       </InputProperty>
       <StringVectorProperty name="Summary" label="Summary" command="GetSummary" number_of_elements="1"
                             information_only="1" panel_visibility="default">
-        <Documentation>Which array is charted, and how tight the bundle is.</Documentation>
+        <Documentation>The number of curves, the axis that the nodes run along, and the mean distance from the centre line.</Documentation>
       </StringVectorProperty>
       <StringVectorProperty name="Array" label="Array" command="SetInputArrayToProcess"
                             number_of_elements="5" element_types="0 0 0 0 2" animateable="0"
@@ -60,6 +60,7 @@
       <Hints>
         <ShowInMenu category="Strandline"/>
         <View type="XYChartView" port="0"/>
+        <View type="None" port="1"/>
         <Representation view="XYChartView" port="0" type="BundleProfileChart"/>
         <Plotable/>
         <Visibility replace_input="0"/>

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from paraview.modules.vtkRemotingServerManager import vtkSMPropertyHelper
 
 from strandline.plugins.client.proxies import Proxy, input_of, number, put, text
 
 _PROFILE, _SPECTRUM = "BundleProfileChart", "ContourSpectrumChart"
-_GREY, _DASHED = ("0.55", "0.55", "0.55"), "2"
-_PROFILE_STYLE = {
-    "SeriesColor": ("Mean", "0.1", "0.3", "0.75", "Lower", *_GREY, "Upper", *_GREY),
-    "SeriesLineStyle": ("Mean", "1", "Lower", _DASHED, "Upper", _DASHED),
-    "SeriesLineThickness": ("Mean", "3", "Lower", "1.5", "Upper", "1.5"),
-    "SeriesLabel": ("Mean", "Mean", "Lower", "Mean - SD", "Upper", "Mean + SD"),
+_GREY, _DASHED = ("0.55", "0.55", "0.55"), ("2",)
+_PROFILE_STYLE: dict[str, dict[str, tuple[str, ...]]] = {
+    "SeriesColor": {"Mean": ("0.1", "0.3", "0.75"), "Lower": _GREY, "Upper": _GREY},
+    "SeriesLineStyle": {"Lower": _DASHED, "Upper": _DASHED},
+    "SeriesLineThickness": {"Mean": ("3",), "Lower": ("1.5",), "Upper": ("1.5",)},
+    "SeriesLabel": {"Lower": ("Mean - SD",), "Upper": ("Mean + SD",)},
 }
 
 
@@ -26,12 +28,19 @@ def charts_in(view: Proxy) -> list[Proxy]:
 def set_defaults(chart: Proxy, view: Proxy) -> None:
     """Style a new chart. The first profile in a view keeps our colours, and later ones get ParaView's."""
     if chart.GetXMLName() == _PROFILE and len(charts_in(view)) == 1:
-        for name, elements in _PROFILE_STYLE.items():
-            chart.GetProperty(name).SetElements(elements)
+        for name, styles in _PROFILE_STYLE.items():
+            _restyle(chart.GetProperty(name), styles)
         chart.UpdateVTKObjects()
     if not hasattr(view, "strandline_titles"):
         view.strandline_titles = {"LeftAxisTitle": "", "BottomAxisTitle": ""}
     name_axes(view, "")
+
+
+def _restyle(series: Any, styles: dict[str, tuple[str, ...]]) -> None:
+    """Change some entries of a property that lists every column, each followed by its values."""
+    for start in range(0, series.GetNumberOfElements(), series.GetNumberOfElementsPerCommand()):
+        for place, value in enumerate(styles.get(series.GetElement(start), ()), start + 1):
+            series.SetElement(place, value)
 
 
 def name_axes(view: Proxy, _event: str) -> None:
