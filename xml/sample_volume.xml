@@ -48,6 +48,7 @@
       </IntVectorProperty>
       <Hints>
         <ShowInMenu category="Strandline"/>
+        <Visibility replace_input="2"/>
       </Hints>
     </SourceProxy>
   </ProxyGroup>

@@ -11,16 +11,17 @@ import math
 from typing import Any, NamedTuple
 
 from paraview.modules.vtkRemotingServerManager import vtkSMPropertyHelper
-from paraview.modules.vtkRemotingViews import vtkSMTransferFunctionManager
+from paraview.modules.vtkRemotingViews import vtkSMParaViewPipelineControllerWithRendering, vtkSMTransferFunctionManager
 from vtkmodules.vtkCommonCore import vtkOutputWindow
 
 from strandline.filters.data.vtk_versions import DRAWS_BLANKED_GRIDS
-from strandline.plugins.client import colour_maps
+from strandline.plugins.client import colour_maps, tracing
 from strandline.plugins.client.colouring import active_scalars, array_information, array_of, table_of
 from strandline.plugins.client.proxies import (
     POINTS,
     Proxy,
     displays_in,
+    hint,
     input_of,
     number,
     put,
@@ -83,6 +84,8 @@ def set_defaults(display: Proxy, view: Proxy, is_by_hand: bool) -> None:
     display.strandline_look = None
     _fit(display, view)
     display.strandline_is_settled = not is_by_hand
+    if is_by_hand and hint(source, "Visibility", "replace_input") == "2":
+        _hide_voxels_round(source, view)
 
 
 def act_on_choice(display: Proxy) -> None:
@@ -132,6 +135,17 @@ def before_render(view: Proxy) -> None:
             display.strandline_is_settled = True
             if getattr(display, "strandline_look", None) or array_of(display) == _COLOURS:
                 _fit_legend(display, view)
+
+
+def _hide_voxels_round(source: Proxy, view: Proxy) -> None:
+    """Threshold and its like hide their inputs only if those are a Surface. Voxels would hide the result as well."""
+    for name in filter(source.GetProperty, ("Input", "Volume")):
+        volume = vtkSMPropertyHelper(source, name).GetAsProxy()
+        display = view.FindRepresentation(volume, 0)
+        if display is not None and display.GetXMLName() == DISPLAY and text(display, "Representation") == _VOXELS:
+            display.SetScalarBarVisibility(view, False)
+            vtkSMParaViewPipelineControllerWithRendering().Hide(volume, 0, view)
+            tracing.trace_hiding(volume, view)
 
 
 def _kind_of(source: Proxy) -> _Kind | None:

@@ -172,3 +172,11 @@ def test_an_oblique_image_is_rendered_as_a_volume_after_the_cure(pv, view, tmp_p
     pv.Show(pv.ResampleToImage(Input=reader, SamplingDimensions=[12] * 3), view).SetRepresentationType("Volume")
     pv.ResetCamera(view)
     assert pixels(view).min() < 200
+
+
+def test_in_the_gui_a_threshold_hides_the_voxels_round_it_but_no_slices(pv, view, tmp_path):
+    atlas, display = shown_atlas(pv, view, tmp_path)
+    for representation, stays in (("Orthogonal Slices", 1), ("Voxels", 0)):
+        display.Representation = representation
+        volumes.set_defaults(pv.Show(pv.Threshold(Input=atlas), view).SMProxy, view.SMProxy, is_by_hand=True)
+        assert display.Visibility == stays
