@@ -8,16 +8,7 @@ from hypothesis import strategies as st
 
 from strandline.core import InputError, SimilarityIndex, as_curves, bundle_profile, cluster_curves, limit_threads
 from support.data import real
-from support.lines import DEGENERATE, straight, walks, with_midpoints
-
-
-def resampled(line, count):
-    arcs = np.r_[0, np.linalg.norm(np.diff(line, axis=0), axis=1).cumsum()]
-    return np.column_stack([np.interp(np.linspace(0, arcs[-1], count), arcs, column) for column in line.T])
-
-
-def both_ways(line, others):
-    return np.array([np.linalg.norm(others - way, axis=2).mean(axis=1) for way in (line, line[::-1])])
+from support.lines import DEGENERATE, both_ways, mdf_distances, resampled, straight, walks, with_midpoints
 
 
 def quickbundles(lines, threshold, count):
@@ -80,8 +71,7 @@ def test_real_fibres_get_dipys_labels(name, threshold):
 def test_similar_curves_are_those_of_brute_force(seed, size, count, k):
     lines, queries = walks(seed, size, 30), walks(seed + 1, 6, 30)
     eligible = np.random.default_rng(seed).random(size) < 0.8
-    nodes = np.array([resampled(line, count) for line in lines])
-    table = np.where(eligible, [both_ways(resampled(query, count), nodes).min(axis=0) for query in queries], np.inf)
+    table = np.where(eligible, [mdf_distances(query, lines, count) for query in queries], np.inf)
     index = SimilarityIndex(lines, count)
     ids, distances = index.nearest(queries, k, eligible)
     starts, near, near_distances = index.within(queries, 0.4, eligible)

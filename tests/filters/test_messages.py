@@ -13,7 +13,7 @@ from strandline.filters.line_saliency_opacity import LineSaliencyOpacity
 from strandline.filters.nearest_curves import NearestCurves
 from strandline.filters.span_space_contour import SpanSpaceContour
 from support import bad_data
-from support.catalogue import DESCRIPTORS, FILTERS, LINE_FILTERS, SOURCES, class_of
+from support.catalogue import DESCRIPTORS, FILTERS, LINE_FILTERS, SOURCES, VOLUME_FILTERS, class_of
 from support.pipeline import attach, cloud, multiblock, polylines, run
 
 
@@ -27,7 +27,7 @@ def named(**blocks):
 def good_inputs(name):
     first = bad_data.lines() if name in LINE_FILTERS else bad_data.tetrahedra()
     seed = bad_data.with_arrays(polylines([[[0.2, 0.2, 0.2], [0.3, 0.7, 0.3]]]))
-    if name == "SampleVolume":
+    if name in VOLUME_FILTERS:
         return [first, bad_data.image()]
     return [first, seed if name.endswith("Seed") else bad_data.triangles()][: class_of(name).input_count]
 

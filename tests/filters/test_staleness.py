@@ -12,7 +12,7 @@ from strandline.filters.base import cache
 from strandline.filters.data import keys
 from strandline.filters.nearest_curves import NearestCurves
 from support import bad_data
-from support.catalogue import FILTERS, LINE_FILTERS, class_of
+from support.catalogue import FILTERS, LINE_FILTERS, VOLUME_FILTERS, class_of
 from support.pipeline import attach, cell_array, multiblock, points, polylines, run
 from support.random_changes import CHOICES, check_random_changes
 
@@ -44,7 +44,7 @@ def entries():
 @pytest.mark.parametrize("name", [name for name in CHOICES if "Surface" not in name or name.endswith("StreamSurface")])
 def test_an_update_reads_nothing_and_points_that_were_only_touched_rebuild_nothing(name, readings, log):
     inputs = [bad_data.lines() if name in LINE_FILTERS else bad_data.tetrahedra(), bad_data.triangles()]
-    if name == "SampleVolume":
+    if name in VOLUME_FILTERS:
         inputs[1] = bad_data.lattice()
     algorithm = class_of(name)()
     run(algorithm, *inputs[: algorithm.input_count])

@@ -13,7 +13,7 @@ from strandline.filters.data.copies import shallow_copy
 from strandline.filters.nearest_points import NearestPoints
 from strandline.filters.span_space_contour import SpanSpaceContour
 from support import bad_data
-from support.catalogue import FILTERS, LINE_FILTERS, class_of
+from support.catalogue import FILTERS, LINE_FILTERS, VOLUME_FILTERS, class_of
 from support.data import real
 from support.pipeline import attach, cloud, point_array, points, polylines, run
 
@@ -77,7 +77,7 @@ def test_arrays_of_any_layout_give_the_plain_result(name, store, log):
     inputs = [bad_data.lines() if name in LINE_FILTERS else bad_data.tetrahedra(), bad_data.tetrahedra()]
     if name.endswith("Seed"):
         inputs[1] = bad_data.with_arrays(polylines([[[0.2, 0.2, 0.2], [0.3, 0.7, 0.3]]]))
-    if name == "SampleVolume":
+    if name in VOLUME_FILTERS:
         inputs[1] = bad_data.lattice()
     for data in inputs:
         attach(data.GetPointData(), label=np.full(data.GetNumberOfPoints(), 3.0))

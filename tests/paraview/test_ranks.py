@@ -71,7 +71,7 @@ def assert_same_points(one, many, name, tolerance=1e-5, repeats=False, ignore=()
 
 
 @pytest.mark.parametrize("source", ["shared", "two", "phantom"])
-@pytest.mark.parametrize("case", ["nearest", "union", "along", "region"])
+@pytest.mark.parametrize("case", ["nearest", "union", "along", "region", "sphere", "similar", "clusters"])
 def test_nearest_curves(one, many, source, case):
     expected, found = (run.table(f"{source} {case}", "cells") for run in (one, many))
     for key, values in expected.items():

@@ -11,7 +11,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 from strandline.filters.messages import collect_messages
 from support import bad_data
-from support.catalogue import DESCRIPTORS, LINE_FILTERS, class_of
+from support.catalogue import DESCRIPTORS, LINE_FILTERS, VOLUME_FILTERS, class_of
 from support.pipeline import polylines
 
 resource.setrlimit(resource.RLIMIT_DATA, (4 << 30, 4 << 30))
@@ -37,7 +37,7 @@ def attempt(name, case, inputs, **elements):
 def good_inputs(name):
     first = bad_data.lines() if name in LINE_FILTERS else bad_data.tetrahedra()
     second = polylines([[[0.2, 0.2, 0.2], [0.3, 0.7, 0.3]]]) if name.endswith("Seed") else bad_data.triangles()
-    if name == "SampleVolume":
+    if name in VOLUME_FILTERS:
         second = bad_data.image()
     return [first, second][: class_of(name).input_count]
 

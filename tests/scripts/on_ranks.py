@@ -66,6 +66,10 @@ for name, source in (("shared", fibres()), ("two", fibres(2)), ("phantom", pv.Fi
     keep_output(
         f"{name} region", pv.NearestCurvesWithCustomQuery(Input=source, Query=ball, Search="Within Radius", Radius=0)
     )
+    keep_output(f"{name} sphere", pv.CurvesInRegion(Input=source, Center=ball.Center, Radius=6, Keep="All Curves"))
+    like = {"QueryAlong": "Similar Shape", "NumberOfCurves": 3, "CountCurves": "In Total"}
+    keep_output(f"{name} similar", pv.NearestCurvesWithCustomQuery(Input=source, Query=fibres(2), **like))
+    keep_output(f"{name} clusters", pv.CurveClustering(Input=source, Threshold=5, MinimumClusterSize=2))
     keep_output(f"{name} saliency", pv.LineSaliencyOpacity(Input=source, OpacityMode="View Dependent"))
     keep_output(f"{name} strongest", pv.LineSaliencyOpacity(Input=source, VisibleShare=0.3))
     keep_output(f"{name} entropy", pv.LineSaliencyOpacity(Input=source, Importance="Angular Entropy"))

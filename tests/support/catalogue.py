@@ -17,7 +17,12 @@ LINE_FILTERS = (
     "LineSaliencyOpacity",
     "FiberContraction",
     "LineShading",
+    "CurvesInRegion",
+    "CurvesInLabels",
+    "CurveClustering",
+    "BundleProfile",
 )
+VOLUME_FILTERS = ("SampleVolume", "CurvesInLabels")
 
 
 def class_of(name):
@@ -37,6 +42,8 @@ def small_pipeline(pv, name, **properties):
         return getattr(pv, name)(**small | properties)
     if name in LINE_FILTERS:
         source = pv.FiberPhantom(FibersPerBundle=5, StepLength=5)
+        if name == "BundleProfile":
+            source = pv.Elevation(Input=pv.NearestCurves(Input=source, NumberOfCurves=1, QueryPoint=[0, 0, 0]))
     elif "Surface" in name:
         source = pv.AnalyticFlow(Field="Tornado" if "Stream" in name else "Unsteady Vortex", Resolution=8)
     else:

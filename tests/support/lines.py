@@ -90,6 +90,20 @@ def length_of(curve):
     return np.linalg.norm(np.diff(curve, axis=0), axis=1).sum()
 
 
+def resampled(line, count):
+    arcs = np.r_[0, np.linalg.norm(np.diff(line, axis=0), axis=1).cumsum()]
+    return np.column_stack([np.interp(np.linspace(0, arcs[-1], count), arcs, column) for column in line.T])
+
+
+def both_ways(line, others):
+    """The mean distances between the points of a line and of each other, as it is and reversed."""
+    return np.array([np.linalg.norm(others - way, axis=2).mean(axis=1) for way in (line, line[::-1])])
+
+
+def mdf_distances(line, others, count):
+    return both_ways(resampled(line, count), np.array([resampled(other, count) for other in others])).min(axis=0)
+
+
 DEGENERATE = {
     "one line": walks(0, 1),
     "one point": [np.zeros((1, 3))],

@@ -15,7 +15,7 @@ from vtkmodules.vtkParallelCore import vtkDummyController, vtkMultiProcessContro
 from strandline.filters.base import cache
 from strandline.filters.messages import hold_messages
 from strandline.filters.parallel.ranks import Ranks
-from support.catalogue import LINE_FILTERS, class_of
+from support.catalogue import LINE_FILTERS, VOLUME_FILTERS, class_of
 from support.pipeline import attach, points, polylines, vtk_cells, vtk_points
 
 TIMES = (0.0, 0.5, 1.0)
@@ -23,10 +23,24 @@ _SIDE = 7  # points along each edge of the grid, whose six layers of cells divid
 _SEED = {"Point1": [(0.3, 0.5, 0.2), (0.25, 0.4, 0.3)], "Point2": [(0.45, 0.5, 0.25)], "EdgeLength": [(0.05,), (0.08,)]}
 _VECTORS = {"Vectors": [(0, "v"), (1, "cell_v")]}
 _SCALARS = {"ContourBy": [(0, "s"), (1, "cell_s"), (0, "v_X")]}
-_SEARCH = {"Search": [(0,), (1,)], "NumberOfCurves": [(2,), (7,)], "Radius": [(0.1,), (0.3,)], "Keep": [(0,), (1,)]}
+_SEARCH = {
+    "Search": [(0,), (1,)],
+    "NumberOfCurves": [(2,), (7,)],
+    "Radius": [(0.1,), (0.3,)],
+    "Keep": [(0,), (1,), (2,)],
+}
+_RULES = {"Rule": [(0,), (2,), (4,)], "Margin": [(0.0,), (0.1,)], "Keep": [(0,), (1,), (2,), (3,)]}
 CHOICES = {
-    "NearestCurves": {**_SEARCH, "QueryPoint": [(0.5, 0.5, 0.5), (0.1, 0.8, 0.3)]},
+    "NearestCurves": {**_SEARCH, "QueryPoint": [(0.5, 0.5, 0.5), (0.1, 0.8, 0.3)], "QueryAlong": [(0,), (2,)]},
     "NearestCurvesWithCustomQuery": {**_SEARCH, "Search": [(1,)], "CurvePart": [(0,), (1,)]},
+    "CurvesInRegion": {**_RULES, "Region": [(0,), (1,)], "Radius": [(0.3,), (0.4,)], "Length": [(0.4, 0.4, 0.4)]},
+    "CurvesInLabels": {**_RULES, "LabelArray": [(0, "s"), (1, "cell_s")]},
+    "CurveClustering": {
+        "Threshold": [(0.2,), (0.3,)],
+        "MinimumClusterSize": [(1,), (3,)],
+        "RemoveOutliers": [(0,), (1,)],
+    },
+    "BundleProfile": {"Array": [(0, "s"), (0, "v")], "NumberOfNodes": [(5,), (9,)], "Orientation": [(1,), (2,)]},
     "LineSaliencyOpacity": {"Importance": [(0,), (1,), (5,)], "ImportanceArray": [(0, "s"), (1, "cell_s")]},
     "FiberContraction": {"MaximumScale": [(0.2,), (0.3,)], "Scale": [(0.1,), (0.2,)], "Iterations": [(2,)]},
     "LineShading": {"OcclusionStrength": [(1.0,), (2.0,)]},
@@ -180,7 +194,7 @@ def check_random_changes(name, seed, steps, controllers=()):
     teams = [alone, *controllers]
     generator = random.Random(f"{name} {seed}")
     second = _seeds if name.endswith("Seed") else _grid
-    if name == "SampleVolume":
+    if name in VOLUME_FILTERS:
         second = _lattice
     makers = [_lines if name in LINE_FILTERS or class_of(name).input_count == 2 else _grid, second]
     makers = [_grid, second] if name.endswith("Seed") else makers[: class_of(name).input_count]
