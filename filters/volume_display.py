@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import json
-import re
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+from vtkmodules.vtkCommonCore import vtkInformation
 from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkDataSet, vtkDataSetAttributes, vtkPolyData
 
 from strandline.core.volumes.labels import labels_in
@@ -14,6 +14,7 @@ from strandline.core.volumes.slices import Slice, slice_of, window_of
 from strandline.core.volumes.volume import Volume
 from strandline.filters.algorithm import LIKE_INPUT, Algorithm
 from strandline.filters.arrays import add_arrays, make_cells, make_points
+from strandline.filters.base.label_search import labels_matching
 from strandline.filters.data.attributes import CELLS, POINTS
 from strandline.filters.data.blocks import leaves
 from strandline.filters.data.copies import shallow_copy
@@ -44,17 +45,23 @@ class SliceSettings(VoxelSettings):
 
 class _Display(Algorithm):
     settings: VoxelSettings
-    _shown: list[int] | None = None
 
-    def GetShownLabels(self) -> str:
-        """As JSON, for the legend: null for all."""
-        return json.dumps(self._shown)
+    def FillInputPortInformation(self, port: int, information: vtkInformation) -> int:
+        """A remote client has a copy of each display, and so of this filter, but no volume to give it."""
+        information.Set(self.INPUT_IS_OPTIONAL(), 1)
+        return super().FillInputPortInformation(port, information)
+
+    def RequestData(self, request: vtkInformation, inputs: Any, outputs: Any) -> int:
+        return super().RequestData(request, inputs, outputs) if self.GetNumberOfInputConnections(0) else 1
+
+    def output_type(self, port: int, source: vtkDataObject | None) -> str:
+        return "vtkPolyData" if source is None else super().output_type(port, source)
 
     def _volume(self, source: vtkDataObject) -> Volume:
         """The input, with 0 for the labels that are not to be drawn."""
         wanted = self.settings.Labels
-        volume, self._shown = self.cache.get(("shown voxels", run_key(source), wanted), lambda: _only(source, wanted))
-        if self._shown == []:
+        volume, shown = self.cache.get(("shown voxels", run_key(source), wanted), lambda: _only(source, wanted))
+        if shown == []:
             self.warn_once(f"no label matches {wanted!r}. Give numbers or parts of names, with commas between.")
         return volume
 
@@ -115,16 +122,11 @@ class VolumeVoxels(_Display):
 
 def _only(source: vtkDataObject, wanted: str) -> tuple[Volume, list[int] | None]:
     volume = Volume(*voxels_of(source), is_labels=holds_labels(source))
-    words = [word.strip().lower() for word in wanted.split(",") if word.strip()]
-    if not volume.is_labels or not words:
+    if not volume.is_labels:
         return volume, None
-    numbers = {number for word in words if re.fullmatch(r"[-0-9\s]+", word) for number in word.split()}
-    parts = [word for word in words if not numbers.issuperset(word.split())]
-    shown = [
-        label
-        for label in labels_in(volume.values).tolist()
-        if str(label) in numbers or any(part in volume.names.get(label, "").lower() for part in parts)
-    ]
+    shown = labels_matching(wanted, {label: volume.names.get(label, "") for label in labels_in(volume.values).tolist()})
+    if shown is None:
+        return volume, None
     return replace(volume, values=volume.values * np.isin(volume.values.T, shown).T), shown
 
 

@@ -63,8 +63,6 @@
           The labels to draw: their numbers, or parts of their names, with commas between. Empty means all but 0.
         </Documentation>
       </StringVectorProperty>
-      <StringVectorProperty name="ShownLabels" command="GetShownLabels" number_of_elements="1"
-                            information_only="1" panel_visibility="never"/>
       <Hints><ProxyList><Link name="Input" with_property="Input"/></ProxyList></Hints>
     </SourceProxy>
     <SourceProxy name="VolumeVoxels" label="Volume Voxels" si_class="vtkSIPythonSourceProxy"
@@ -76,8 +74,6 @@
           The labels to draw: their numbers, or parts of their names, with commas between. Empty means all but 0.
         </Documentation>
       </StringVectorProperty>
-      <StringVectorProperty name="ShownLabels" command="GetShownLabels" number_of_elements="1"
-                            information_only="1" panel_visibility="never"/>
       <Hints><ProxyList><Link name="Input" with_property="Input"/></ProxyList></Hints>
     </SourceProxy>
   </ProxyGroup>

@@ -14,6 +14,7 @@ from paraview.modules.vtkRemotingServerManager import vtkSMPropertyHelper
 from paraview.modules.vtkRemotingViews import vtkSMParaViewPipelineControllerWithRendering, vtkSMTransferFunctionManager
 from vtkmodules.vtkCommonCore import vtkOutputWindow
 
+from strandline.filters.base.label_search import labels_matching
 from strandline.filters.data.vtk_versions import DRAWS_BLANKED_GRIDS
 from strandline.plugins.client import colour_maps, tracing
 from strandline.plugins.client.colouring import active_scalars, array_information, array_of, table_of
@@ -64,7 +65,7 @@ class _Look(NamedTuple):
 
     table: int
     description: str  # the reader's JSON
-    chosen: str  # the JSON list of the labels that a volume's own display shows, or "null"
+    wanted: str  # the Labels of a volume's own display
     span: tuple[float, float] | None  # the range of values that any other display shows
 
     @property
@@ -198,7 +199,7 @@ def _reader_of(display: Proxy) -> tuple[Proxy, bool] | None:
 def _fit(display: Proxy, view: Proxy) -> None:
     """Make the colour map anew if what it is made from has changed. One from a state keeps its colours."""
     found = _reader_of(display)
-    description = _information(found[0], "Look") if found else ""
+    description = _description_from(found[0]) if found else ""
     has_labels = description.startswith(_LABELS)
     if found is None or not description or (found[1] and not has_labels):  # a measure along fibres is better in colour
         return
@@ -225,11 +226,11 @@ def _fit(display: Proxy, view: Proxy) -> None:
 
 
 def _look_of(display: Proxy, table: Proxy, description: str) -> _Look:
-    look = _Look(table.GetGlobalID(), description, "null", None)
+    look = _Look(table.GetGlobalID(), description, "", None)
     if not look.has_labels:
         return look
     if display.GetXMLName() == DISPLAY and (name := _OWN_FILTERS.get(text(display, "Representation"))):
-        return look._replace(chosen=_information(vtkSMPropertyHelper(display, name).GetAsProxy(), "ShownLabels"))
+        return look._replace(wanted=text(vtkSMPropertyHelper(display, name).GetAsProxy(), "Labels"))
     array = array_information(display)
     return look if array is None else look._replace(span=tuple(array.GetComponentFiniteRange(0)))
 
@@ -255,9 +256,10 @@ def _paint_grey(table: Proxy, low: float, high: float) -> None:
 
 def _paint_labels(table: Proxy, look: _Look, keeps_edits: bool) -> None:
     """An entry for each label that shows. The legend lists every entry."""
-    chosen = json.loads(look.chosen)
+    labels = json.loads(look.description)["labels"]
+    chosen = labels_matching(look.wanted, {label: name or "" for label, name, _ in labels})
     rows = [(0, "none", _NO_LABEL)] if look.span else []  # NaN takes the colour of the lowest entry
-    for place, (label, name, colour) in enumerate(json.loads(look.description)["labels"]):
+    for place, (label, name, colour) in enumerate(labels):
         rows.append((label, name or str(label), colour or _distinct_colour(place)))
     low, high = look.span or (-math.inf, math.inf)
     entries = {str(row[0]): row[1:] for row in rows if low <= row[0] <= high and (chosen is None or row[0] in chosen)}
@@ -318,6 +320,6 @@ def _rescale(display: Proxy) -> None:
             table.RescaleTransferFunction(low, high, True)
 
 
-def _information(source: Proxy, name: str) -> str:
-    source.UpdatePropertyInformation(source.GetProperty(name))
-    return text(source, name)
+def _description_from(reader: Proxy) -> str:
+    reader.UpdatePropertyInformation(reader.GetProperty("Look"))
+    return text(reader, "Look")

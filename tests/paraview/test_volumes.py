@@ -2,15 +2,18 @@
 
 import importlib.util
 import os
+import socket
+import subprocess
 
 import nibabel
 import numpy as np
 import pytest
 
 from strandline.filters.data import voxels
+from support.pictures import pixels
 from support.pipeline import cell_array, output, point_array, points
-from support.programs import FOLDER, OPEN_MPI, SCRIPTS, execute, need
-from support.volumes import AFFINES, SHAPE, SLOPES, blocks, centres, ramp, saved, small_atlas
+from support.programs import FOLDER, NOISE, OPEN_MPI, SCRIPTS, VERSION, environment, execute, need, pvpython
+from support.volumes import AFFINES, SHAPE, SLOPES, blocks, centres, ramp, saved, show_both, small_atlas
 
 
 @pytest.mark.parametrize("name", AFFINES)
@@ -114,3 +117,23 @@ def test_three_ranks_give_what_one_gives(view, tmp_path, name):
     assert set(one["labels"]) == set(many["labels"]) == {0, 3, 17, 1002}
     np.testing.assert_allclose(many["measures"], many["places"] @ SLOPES + 0.125, atol=1e-4)
     assert (np.abs(one["picture"] - many["picture"]).max(axis=2) > 30).mean() < 0.01 < one["picture"].std()
+
+
+@pytest.mark.slow
+@pytest.mark.not_applicable(VERSION < (5, 13), "this pvserver cannot be kept to the loopback address")
+def test_a_remote_client_draws_what_a_local_one_draws(view, tmp_path):
+    small_atlas(tmp_path)
+    saved(tmp_path / "image.nii", ramp(AFFINES["oblique"]), AFFINES["oblique"])
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    command = [FOLDER / "pvserver", "--dr", "--bind-address=127.0.0.1", f"--server-port={port}"]
+    streams = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
+    with subprocess.Popen(command, env=environment(), **streams) as server:
+        try:
+            assert any("Accepting connection" in line for line in server.stdout)
+            pvpython(SCRIPTS / "volume_client.py", port, tmp_path, timeout=180)
+            assert not NOISE.search(server.communicate(timeout=60)[0])
+        finally:
+            server.kill()
+    local = pixels(show_both(tmp_path))
+    assert (np.abs(local - np.load(tmp_path / "picture.npy")).max(axis=2) > 30).mean() < 0.002 < local.std()

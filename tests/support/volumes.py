@@ -51,3 +51,14 @@ def small_atlas(folder, affine=AFFINES["plain"]):
         "3 Putamen 255 0 0 0\n17 Hippocampus 0 0 255 0\n1002 Cortex 0 255 0 0\n5 Absent\n"
     )
     return saved(folder / "atlas.nii.gz", blocks().astype(np.float32), affine)
+
+
+def show_both(folder):
+    """A new view of one label of a folder's `small_atlas`, and of the slices of its image.nii."""
+    from paraview import simple
+
+    view = simple.CreateRenderView(ViewSize=[300, 300])
+    simple.Show(simple.OpenDataFile(str(folder / "atlas.nii.gz")), view).Voxels.Labels = "cortex"
+    simple.Show(simple.OpenDataFile(str(folder / "image.nii")), view)
+    view.ResetCamera()
+    return view
