@@ -7,21 +7,26 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkPolyData, vtkSelection
+from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkPointSet, vtkPolyData, vtkSelection
 
+from strandline.core.checks import LARGEST_COORDINATE
 from strandline.core.curves.criteria import InRegions
 from strandline.core.curves.curve_boxes import curve_boxes, meeting
 from strandline.core.curves.regions import BoxRegion, LabelRegion, Region, SphereRegion, label_numbers
 from strandline.core.errors import InputError
+from strandline.filters.arrays import points_of
 from strandline.filters.base.settings import ArrayChoice, Point
+from strandline.filters.data.blocks import leaves
 from strandline.filters.data.keys import geometry_key
 from strandline.filters.data.voxels import Voxels, label_names, voxels_of
 from strandline.filters.lines.input import Lines, read_lines
 from strandline.filters.lines.outlines import box_outline, sphere_outline, voxel_surface
 from strandline.filters.lines.picking import CurvePicker, PickSettings
 from strandline.filters.parallel.gathering import whole_of
+from strandline.filters.parallel.ranks import rank_count
 
 _MOST_SEPARATE_LABELS = 1000
+_POINTS_AT_A_TIME = 1 << 16
 _VERBS = {
     "Enters": "enters",
     "Avoids": "avoids",
@@ -106,12 +111,53 @@ class CurvesInRegion(RegionPicker):
         centre, radius = self.settings.Center, self.settings.Radius
         if radius is None:
             radius = self.descriptor.properties["Radius"].extent_share * lines.extent.size
-        return SphereRegion(centre or lines.extent.bounds.mean(axis=0), radius)
+        return SphereRegion(centre or self._start(lines), radius)
 
     def _box(self, lines: Lines) -> BoxRegion:
         settings = self.settings
         lengths = settings.Length or [self.descriptor.properties["Length"].extent_share * lines.extent.size] * 3
-        return BoxRegion(settings.Position or lines.extent.bounds.mean(axis=0), lengths, settings.Rotation)
+        position = settings.Position or self._start(lines) - np.divide(lengths, 2)
+        return BoxRegion(position, lengths, settings.Rotation)
+
+    def _start(self, lines: Lines) -> np.ndarray:
+        """Where a region starts: on the curves, as near to the middle of their bounds as can be. It is collective."""
+        middle = lines.extent.bounds.mean(axis=0)
+        own = self.cache.get(("region start", lines.key, *middle), lambda: _nearest(lines.curves.points, middle))
+        found = _nearest(np.concatenate(self.team.share(own)), middle)
+        return np.asarray(found[0] if len(found) else middle)
+
+    # ParaView reads these as ranges, whose lower ends become the widgets' defaults. Without them it takes the middle.
+
+    def GetCenterRange(self) -> list[float]:
+        return np.repeat(self._offer()[0], 2).tolist()
+
+    def GetPositionRange(self) -> list[float]:
+        start, size = self._offer()
+        return np.repeat(start - self.descriptor.properties["Length"].extent_share * size / 2, 2).tolist()
+
+    def _offer(self) -> tuple[np.ndarray, float]:
+        """The (1, 3) `_start` and the size of a new filter's input. It has no rows unless all of that is at hand."""
+        source = self.GetInputDataObject(0, 0) if self.GetNumberOfInputConnections(0) else None
+        if source is None or (self.settings.Center and self.settings.Position) or rank_count() > 1:
+            return np.empty((0, 3)), 0.0
+        blocks = [block.data for block in leaves(source) if isinstance(block.data, vtkPointSet)]
+        bounds = np.reshape([block.GetBounds() for block in blocks], (-1, 3, 2))
+        if not len(blocks) or not (np.abs(bounds) < LARGEST_COORDINATE).all():
+            return np.empty((0, 3)), 0.0
+        low, high = bounds[..., 0].min(axis=0), bounds[..., 1].max(axis=0)
+        found = np.concatenate([_nearest(points_of(block), (low + high) / 2) for block in blocks])
+        return _nearest(found, (low + high) / 2), float((high - low).max())
+
+
+def _nearest(points: np.ndarray, place: np.ndarray) -> np.ndarray:
+    """The one of the points that is nearest to a place, as (1, 3), or (0, 3) if none is finite."""
+    best = np.empty((0, 3))
+    for start in range(0, len(points), _POINTS_AT_A_TIME):
+        some = np.concatenate([best, points[start : start + _POINTS_AT_A_TIME]])
+        squares = np.einsum("ij,ij->i", some - place, some - place)
+        if np.isfinite(squares).any():
+            best = some[[np.nanargmin(squares)]]
+    return best
 
 
 class CurvesInLabels(RegionPicker):

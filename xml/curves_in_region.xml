@@ -54,12 +54,16 @@
           The shape of the region.
         </Documentation>
       </IntVectorProperty>
+      <DoubleVectorProperty name="CenterRange" command="GetCenterRange" information_only="1"/>
       <DoubleVectorProperty name="Center" label="Center" command="SetCenter"
                             number_of_elements="3" default_values="-1e300 -1e300 -1e300">
-        <BoundsDomain name="range" default_mode="mid">
+        <DoubleRangeDomain name="first_choice" default_mode="min">
+          <RequiredProperties><Property name="CenterRange" function="RangeInfo"/></RequiredProperties>
+        </DoubleRangeDomain>
+        <BoundsDomain name="second_choice" default_mode="mid">
           <RequiredProperties><Property name="Input" function="Input"/></RequiredProperties>
         </BoundsDomain>
-        <Documentation>The sphere's centre. It starts at the centre of the input.</Documentation>
+        <Documentation>The sphere's centre. It starts on the curves, near the middle of the input.</Documentation>
       </DoubleVectorProperty>
       <DoubleVectorProperty name="Radius" label="Radius" command="SetRadius"
                             number_of_elements="1" default_values="-1e300">
@@ -69,12 +73,16 @@
         <DoubleRangeDomain name="range" min="0"/>
         <Documentation>The sphere's radius. It starts at 6% of the input's longest side.</Documentation>
       </DoubleVectorProperty>
+      <DoubleVectorProperty name="PositionRange" command="GetPositionRange" information_only="1"/>
       <DoubleVectorProperty name="Position" label="Position" command="SetPosition"
                             number_of_elements="3" default_values="-1e300 -1e300 -1e300">
-        <BoundsDomain name="range" default_mode="mid">
+        <DoubleRangeDomain name="first_choice" default_mode="min">
+          <RequiredProperties><Property name="PositionRange" function="RangeInfo"/></RequiredProperties>
+        </DoubleRangeDomain>
+        <BoundsDomain name="second_choice" default_mode="mid">
           <RequiredProperties><Property name="Input" function="Input"/></RequiredProperties>
         </BoundsDomain>
-        <Documentation>A corner of the box, as in Clip's box. It starts at the centre of the input.</Documentation>
+        <Documentation>A corner of the box, as in Clip's box. The box starts where the sphere does.</Documentation>
       </DoubleVectorProperty>
       <DoubleVectorProperty name="Rotation" label="Rotation" command="SetRotation"
                             number_of_elements="3" default_values="0 0 0">

@@ -1,4 +1,4 @@
-"""Draws the region of a Curves In Region or Curves In Labels: yellow if it picks curves, and red if it excludes them."""
+"""Draws the region of Curves In Region or Curves In Labels: yellow if it picks curves, and red if it excludes them."""
 
 from __future__ import annotations
 

@@ -185,7 +185,7 @@ def test_real_fibres_enter_the_labels_that_dipy_finds(name):
     labels, sizes = np.unique(values[values != 0], return_counts=True)
     total = 0
     for label in labels[np.argsort(-sizes)[:6]]:
-        expected = list(target_line_based(lines, image.affine, values == label))
+        expected = list(target_line_based(list(lines), image.affine, values == label))
         found = lines[curves_in_region(lines, LabelRegion(image, label))]
         assert [line.tobytes() for line in found] == [line.tobytes() for line in expected]
         total += len(expected)

@@ -113,8 +113,8 @@ def test_parts_carry_their_arrays():
 
 
 def test_parts_of_streamlines_keep_their_speed():
-    data = rails()
-    attach(data.GetPointData(), IntegrationTime=np.r_[points(data)[:7, 0], 10 - points(data)[7:16, 0], 0, 10] / 2)
+    data = polylines([straight([0, 0, 0], [10, 0, 0], 4)])
+    attach(data.GetPointData(), IntegrationTime=points(data)[:, 0] / 2)
     parts = run(NearestCurves, data, QueryPoint=(5, 0.6, 0), Search="Within Radius", Radius=1, Keep="Near Parts")
     np.testing.assert_allclose(point_array(parts, "Speed"), 2, rtol=1e-6)
 

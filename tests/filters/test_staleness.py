@@ -47,6 +47,8 @@ def test_an_update_reads_nothing_and_points_that_were_only_touched_rebuild_nothi
     if name in VOLUME_FILTERS:
         inputs[1] = bad_data.lattice()
     algorithm = class_of(name)()
+    if name.startswith("CurvesIn"):  # otherwise they read their own output, to pass its index on
+        algorithm.SetKeep("All Curves")
     run(algorithm, *inputs[: algorithm.input_count])
     held = entries()
     assert readings

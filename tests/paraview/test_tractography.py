@@ -6,7 +6,7 @@ import pytest
 
 from strandline.plugins.client import colour_maps
 from support.data import real
-from support.pipeline import cell_array, curves_of, output
+from support.pipeline import cell_array, curves_of, output, polylines, producer
 
 pytestmark = pytest.mark.slow
 
@@ -108,3 +108,18 @@ def test_a_profile_is_charted_with_its_names(pv, view):
     profile.Array = ["POINTS", "Elevation"]
     chart.Update()
     assert chart.LeftAxisTitle == "Elevation"
+
+
+@pytest.mark.parametrize("region", ["Sphere", "Box"])
+@pytest.mark.parametrize("is_updated", [True, False])
+def test_a_region_starts_on_the_curves(pv, region, is_updated):
+    angles = np.linspace(0, np.pi, 50)
+    arch = pv.Calculator(Input=producer(polylines([np.c_[np.cos(angles), np.sin(angles), 0 * angles] + 7])))
+    arch.Function = "1"
+    if is_updated:
+        arch.UpdatePipeline()
+    picking = pv.CurvesInRegion(Input=arch, Region=region)
+    assert output(picking).GetNumberOfCells() == 1
+    if is_updated:
+        np.testing.assert_allclose(picking.Center, [7, 8, 7], atol=0.04)
+        np.testing.assert_allclose(np.add(picking.Position, np.divide(picking.Length, 2)), picking.Center)
