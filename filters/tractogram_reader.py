@@ -1,7 +1,8 @@
-"""Tractogram Reader: opens .trk, .trk.gz, .tck and .trx files."""
+"""Tractogram Reader: opens .trk, .tck, .trx and .tt.gz files, with MRtrix's side files."""
 
 from __future__ import annotations
 
+import os
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -11,20 +12,22 @@ from vtkmodules.vtkCommonDataModel import vtkMultiBlockDataSet, vtkPolyData
 from vtkmodules.vtkCommonExecutionModel import vtkAlgorithm
 
 from strandline.core.curves.curve_set import CurveSet
-from strandline.core.tracts.files import count_fibres, read_contents
-from strandline.core.tracts.tractogram import Subset, Tractogram
+from strandline.core.tracts.files import read_together
+from strandline.core.tracts.tractogram import CLUSTER, Subset, Tractogram
 from strandline.filters.algorithm import Algorithm
 from strandline.filters.arrays import add_arrays, make_polylines, points_of, to_vtk
 from strandline.filters.lines.colours import new_colours
 from strandline.filters.lines.input import read_lines
 from strandline.filters.lines.look import SHADING, add_source_look
 from strandline.filters.lines.tract_header import attach_header
+from strandline.filters.lines.tract_history import REPLACEABLE, spare_name
 from strandline.filters.lines.tract_ids import number_fibres
 
 
 @dataclass(frozen=True)
 class Settings:
     FileName: tuple[str, ...]
+    SideFiles: tuple[str, ...]
     Stride: int
     MaximumNumberOfFibers: int | None
     AmbientOcclusion: bool
@@ -41,11 +44,13 @@ class _File(NamedTuple):
 class TractogramReader(Algorithm):
     settings: Settings
     input_count = 0
+    has_numbered_fibres = False  # whether `CurveId` is ours and not the files', which the writer asks
 
     def compute(self) -> vtkPolyData | None:
         files = self._read_all(self.settings.FileName)
         if files:
-            number_fibres(self, [file.data for file in files], [file.ids for file in files])
+            ids = [file.ids for file in files]
+            self.has_numbered_fibres = number_fibres(self, [file.data for file in files], ids)
         if len(files) == 1:
             result, fibres = files[0].data, files[0].fibres
         else:
@@ -66,14 +71,19 @@ class TractogramReader(Algorithm):
     def _read_all(self, paths: tuple[str, ...]) -> list[_File]:
         settings = self.settings
         subset = Subset(settings.Stride, settings.MaximumNumberOfFibers or 0, self.team.rank, self.team.size)
+        side_files = [os.fspath(path) for path in settings.SideFiles if path]
+        read = read_together(paths, subset, side_files, self.progress.stage(0.0, 1.0, "Reading fibres"))
+        headers = [each.tracts.header for each in read if CLUSTER in each.tracts.fibre_arrays]
+        if any(header.cluster_names != headers[0].cluster_names for header in headers):
+            self.warn("the files name their clusters differently, so the names are left out. Open each on its own.")
+            for header in headers:
+                header.cluster_names = []
         files = []
         first_id = 0
-        for number, path in enumerate(paths):
-            progress = self.progress.stage(number / len(paths), (number + 1) / len(paths), "Reading fibres")
-            tracts, total = read_contents(path, subset, progress)
-            files.append(self._converted(path, tracts, first_id))
-            if number + 1 < len(paths):
-                first_id += count_fibres(path, progress) if total is None else total
+        for path in paths:
+            contents = read.pop(0)  # so that each is freed once it has been converted
+            files.append(self._converted(path, contents.tracts, first_id))
+            first_id += contents.total or 0
         return files
 
     def _converted(self, path: str, tracts: Tractogram, first_id: int) -> _File:
@@ -96,6 +106,7 @@ class TractogramReader(Algorithm):
             result.GetPointData().AddArray(to_vtk(values, name))
         for name, values in tracts.fibre_arrays.items():
             result.GetCellData().AddArray(to_vtk(values[filled], name))
+        _add_spares(result)
         attach_header(result, tracts.header)
         assert tracts.fibre_ids is not None
         return _File(result, fibres, first_id + tracts.fibre_ids[filled])
@@ -107,3 +118,14 @@ class TractogramReader(Algorithm):
     def CanReadFile(self, name: str) -> int:
         """Say yes to any file, so that a damaged file gets our message with the cause, and not "no reader found"."""
         return 1
+
+
+def _add_spares(data: vtkPolyData) -> None:
+    """Give a twin to each array that a filter may replace with its own, so that the file's can still be saved."""
+    for association, name in sorted(REPLACEABLE):
+        attributes = data.GetAttributes(association)
+        if attributes.HasArray(name) and not attributes.HasArray(spare_name(name)):
+            twin = attributes.GetArray(name).NewInstance()
+            twin.ShallowCopy(attributes.GetArray(name))
+            twin.SetName(spare_name(name))
+            attributes.AddArray(twin)

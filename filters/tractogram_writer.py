@@ -7,22 +7,24 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
-from vtkmodules.vtkCommonCore import vtkDataArray, vtkInformation
-from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkFieldData, vtkPartitionedDataSet, vtkPolyData
+from vtkmodules.vtkCommonCore import vtkInformation
+from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkPartitionedDataSet, vtkPolyData
 from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
 
 from strandline.core.errors import InputError
 from strandline.core.team import ALONE
-from strandline.core.tracts.files import write_tracts
-from strandline.core.tracts.tractogram import Header, Tractogram, count_outside_grid
+from strandline.core.tracts.files import reference_grid, write_tracts
+from strandline.core.tracts.reference import count_outside_grid, on_grid
+from strandline.core.tracts.tractogram import Header, Tractogram
 from strandline.filters.algorithm import Algorithm
-from strandline.filters.arrays import arrays_of, cells_of, points_of, view
+from strandline.filters.arrays import view
 from strandline.filters.data.blocks import leaves
 from strandline.filters.lines.input import Lines, read_lines
 from strandline.filters.lines.layout import Layout
-from strandline.filters.lines.look import LENGTH, SHADING, has_added_length
 from strandline.filters.lines.pieces import labels_at
+from strandline.filters.lines.tract_arrays import tractogram_of
 from strandline.filters.lines.tract_header import HEADER_ARRAY, ORDER_ARRAY, header_of
+from strandline.filters.lines.tract_history import is_aligned, is_contracted, origins_of
 from strandline.filters.lines.tract_space import in_ras
 from strandline.filters.lines.whole_curves import WholeCurves
 from strandline.filters.parallel.gathering import gather_pieces
@@ -34,6 +36,9 @@ class Settings:
     FileName: str
     JoinPieces: bool
     InputSpace: Literal["Automatic", "RAS", "LPS"]
+    ReferenceImage: str
+    SelectedOnly: bool
+    SaveWorkingArrays: bool
 
 
 class TractogramWriter(Algorithm):
@@ -45,14 +50,22 @@ class TractogramWriter(Algorithm):
         self.cache.takes_checksums = False
 
     def compute(self, source: vtkDataObject) -> None:
-        path = self.settings.FileName
+        settings = self.settings
+        path = os.fspath(settings.FileName)
         if not path:
             raise InputError("it has no file to write. Set File Name.")
+        grid = reference_grid(settings.ReferenceImage) if settings.ReferenceImage else None
         preparing = self.progress.stage(0.0, 0.3, "Joining lines")
         preparing(0.0)
-        lines = read_lines(self, in_ras(self, source, self.settings.InputSpace), self.settings.JoinPieces)
+        lines = read_lines(self, in_ras(self, source, settings.InputSpace), settings.JoinPieces)
         preparing(0.6)
-        data = vtkPolyData() if lines is None else lines.polydata()
+        data = vtkPolyData() if lines is None else lines.polydata(self._chosen(lines))
+        origins = origins_of(self, self.team)
+        if is_contracted(self, self.team):
+            self.warn(
+                f"Fiber Contraction has moved the fibres in {path}, so they are no longer anatomy. To measure or "
+                "register them, save that filter's input."
+            )
         if self.team.size > 1:
             data = _collected(self, data)
         if self.team.rank > 0:
@@ -60,26 +73,72 @@ class TractogramWriter(Algorithm):
         if not data.GetNumberOfLines() and os.path.exists(path):  # as after an error upstream
             raise InputError(f"the input is empty, so {path} is left as it was. Delete it to save none.")
         header = header_of(source, data)
-        tracts, unsaved = _tractogram(data, header or Header())
-        lost = write_tracts(path, tracts, self.progress.stage(0.3, 1.0, "Saving fibres")) + unsaved
-        if lost:
-            self.warn(f"{path} was saved without what its format cannot hold: {', '.join(lost)}.")
-        if header is not None and not path.lower().endswith(".tck"):
+        tracts = tractogram_of(self, data, header or Header(), origins, settings.SaveWorkingArrays)
+        if grid is not None:
+            tracts = on_grid(tracts, grid)
+        if lost := write_tracts(path, tracts, self.progress.stage(0.3, 1.0, "Saving fibres")):
+            cure = "Use Rename Arrays first" if path.lower().endswith(".trx") else "Save as .trx to lose nothing"
+            self.warn(f"{path} was saved without what its format cannot hold: {', '.join(lost)}. {cure}.")
+        if grid is not None:
+            self._warn_of_reference(tracts, header is None or header.is_placed)
+        elif header is not None:  # the fibres came from a file, and so belong to an image
             self._warn_of_grid(tracts)
 
+    def _chosen(self, lines: Lines) -> np.ndarray | None:
+        """The curves to save, or None for all. It is collective."""
+        marks = lines.cell_data.GetArray("Selected")
+        has_marks = marks is not None and marks.GetNumberOfComponents() == 1
+        selected = view(marks)[lines.layout.first_cells] != 0 if has_marks else np.ones(len(lines.curves), bool)
+        counts = np.array([has_marks, np.count_nonzero(selected), len(selected)], np.int64)
+        ranks_with_marks, picked, total = self.team.total(counts)
+        if not self.settings.SelectedOnly:
+            if picked < total:
+                self.warn(
+                    f"{total - picked:,} of the {total:,} curves are not selected, and were saved too. "
+                    "Turn on Selected Only to leave them out."
+                )
+            return None
+        if not ranks_with_marks:
+            raise InputError(
+                "Selected Only is on, but the input has no Selected cell array. Turn it off, or save the output of a "
+                "filter that selects curves."
+            )
+        if not picked:
+            raise InputError("Selected Only is on and no curve is selected, so nothing was saved. Select some first.")
+        return np.flatnonzero(selected) if picked < total else None
+
+    def _warn_of_reference(self, tracts: Tractogram, was_placed: bool) -> None:
+        path, image = self.settings.FileName, self.settings.ReferenceImage
+        if not was_placed and not is_aligned(self):
+            self.warn(
+                f"the fibres' place in the world is unknown, yet {path} now says that they lie in {image}. "
+                "Align them to it with Transform or ICP Registration first."
+            )
+        if outside := count_outside_grid(tracts):
+            self.warn(
+                f"{outside:,} of the {len(tracts.points):,} points in {path} lie outside {image}, which DIPY refuses. "
+                "Set Reference Image to one that holds them all, or cut them off with Clip."
+            )
+
     def _warn_of_grid(self, tracts: Tractogram) -> None:
-        """For fibres that came from a file, and so belong to an image."""
-        path = self.settings.FileName
-        if tracts.header.voxel_to_rasmm is None:
+        path = os.fspath(self.settings.FileName)
+        if not tracts.header.is_placed:
+            self.warn(
+                f"the fibres came without a voxel-to-world matrix, so {path} says that their place in the world is "
+                "unknown. Align them to their image with Transform or ICP Registration, and set Reference Image to it."
+            )
+        elif path.lower().endswith((".tck", ".tck.gz")):  # which needs no grid
+            return
+        elif tracts.header.voxel_to_rasmm is None:
             self.warn(
                 f"the fibres came without a reference grid, so that of {path} is made up, and DIPY refuses it against "
-                "their image. Save them as .tck, which needs none."
+                "their image. Set Reference Image to that image."
             )
         elif outside := count_outside_grid(tracts):
             self.warn(
                 f"{outside:,} of the {len(tracts.points):,} points in {path} lie outside its reference grid, which "
-                f"DIPY refuses. Save them as .tck, or remove the field array {HEADER_ARRAY} with Pass Arrays to get "
-                "a grid round them."
+                "DIPY refuses. Set Reference Image to the image that they now lie in, or remove the field array "
+                f"{HEADER_ARRAY} with Pass Arrays to get a grid round them."
             )
 
     def RequestUpdateExtent(self, request: vtkInformation, inputs: Any, outputs: Any) -> int:
@@ -103,37 +162,3 @@ def _collected(writer: Algorithm, data: vtkPolyData) -> vtkPolyData:
     order = lines.cell_data.GetArray(ORDER_ARRAY)
     places = lines.layout.curve_ids if order is None else labels_at(order, lines.layout.first_cells)
     return lines.polydata(np.argsort(places, kind="stable"))
-
-
-def _tractogram(data: vtkPolyData, header: Header) -> tuple[Tractogram, list[str]]:
-    """The lines with the arrays that are worth saving, and a description of each that no format holds."""
-    offsets = cells_of(data.GetLines(), data.GetNumberOfPoints())[0]
-    point_arrays, unsaved = _numeric(data.GetPointData())
-    fibre_arrays, more_unsaved = _numeric(data.GetCellData())
-    # These say nothing that reading the file would not bring back.
-    point_arrays.pop("RGBA", None)
-    point_arrays.pop(SHADING, None)
-    fibre_arrays.pop(ORDER_ARRAY, None)
-    if has_added_length(data):
-        fibre_arrays.pop(LENGTH, None)
-    indices = np.arange(len(offsets) - 1, dtype=np.int64)
-    if "CurveId" in fibre_arrays and np.array_equal(fibre_arrays["CurveId"].ravel(), indices):
-        del fibre_arrays["CurveId"]
-    return Tractogram(points_of(data), offsets, point_arrays, fibre_arrays, header), unsaved + more_unsaved
-
-
-def _numeric(attributes: vtkFieldData) -> tuple[dict[str, np.ndarray], list[str]]:
-    """The (n, components) values of the named numeric arrays, and a description of each other array."""
-    arrays = {}
-    others = []
-    for array in arrays_of(attributes):
-        name = array.GetName()
-        if isinstance(name, bytes):  # VTK gives these where a name is not UTF-8, as in old legacy files
-            name = name.decode("latin1")
-        if isinstance(array, vtkDataArray) and name:
-            while name in arrays:
-                name += "_"
-            arrays[name] = view(array).reshape(array.GetNumberOfTuples(), array.GetNumberOfComponents())
-        else:
-            others.append(f"{name or 'an array'} (not named numbers)")
-    return arrays, others

@@ -2,13 +2,22 @@
   <ProxyGroup name="sources">
     <SourceProxy name="TractogramReader" label="Tractogram Reader" si_class="vtkSIPythonSourceProxy"
                  class="strandline.filters.tractogram_reader.TractogramReader">
-      <Documentation short_help="Read a .trk, .trk.gz, .tck or .trx file.">
+      <Documentation short_help="Read a .trk, .tck, .trx or .tt.gz file.">
         Reads a tractogram in RAS+ world millimetres, with its arrays, groups and header, coloured by direction.
       </Documentation>
       <StringVectorProperty name="FileName" label="File Name" command="AddFileName" clean_command="RemoveAllFileNames"
                             repeat_command="1" number_of_elements="0" panel_visibility="never">
         <FileListDomain name="files"/>
         <Documentation>The file to read, or several to read as one.</Documentation>
+      </StringVectorProperty>
+      <StringVectorProperty name="SideFiles" label="Side Files" command="AddSideFile" clean_command="RemoveAllSideFiles"
+                            repeat_command="1" number_of_elements="0">
+        <FileListDomain name="files"/>
+        <Hints><FileChooser extensions="tsf txt csv tsv" file_description="Scalars and Weights"/></Hints>
+        <Documentation>
+          MRtrix files with values for these fibres: .tsf scalars, or text such as SIFT2 weights. Each becomes an array
+          under its stem. A .tsf with the stem of a .tck is found by itself.
+        </Documentation>
       </StringVectorProperty>
       <IntVectorProperty name="Stride" label="Stride" command="SetStride"
                          number_of_elements="1" default_values="1">
@@ -26,7 +35,7 @@
         <Documentation>Darken fibres that lie deep among others, so that depth shows. Off, a file opens sooner.</Documentation>
       </IntVectorProperty>
       <Hints>
-        <ReaderFactory extensions="trk trk.gz tck trx TRK TRK.GZ TRK.gz TCK TRX Trk Tck Trx"
+        <ReaderFactory extensions="trk trk.gz tck trx TRK TRK.GZ TRK.gz TCK TRX Trk Tck Trx tck.gz TCK.GZ TCK.gz tt.gz TT.GZ TT.gz"
                        file_description="Tractogram Files"/>
         <ReaderFactory extensions="trx TRX Trx" is_directory="1" file_description="TRX Folders"/>
         <Representation view="RenderView" port="0" type="StrandlineShadedLinesRepresentation"/>

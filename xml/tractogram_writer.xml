@@ -15,6 +15,28 @@
                             panel_visibility="never">
         <Documentation>The file to write. Its extension chooses the format.</Documentation>
       </StringVectorProperty>
+      <StringVectorProperty name="ReferenceImage" label="Reference Image" command="SetReferenceImage"
+                            number_of_elements="1" default_values="">
+        <FileListDomain name="files"/>
+        <Hints><FileChooser extensions="nii nii.gz mgz mgh trk trk.gz trx" file_description="Images and Tractograms"/></Hints>
+        <Documentation>
+          The image that the fibres lie in, or a .trk or .trx with its grid. The file gets that voxel grid, so that DIPY
+          loads it against the image. If empty, the fibres keep the grid that they came with.
+        </Documentation>
+      </StringVectorProperty>
+      <IntVectorProperty name="SelectedOnly" label="Selected Only" command="SetSelectedOnly"
+                         number_of_elements="1" default_values="0">
+        <BooleanDomain name="bool"/>
+        <Documentation>Save only the curves whose cell array Selected is not 0, and not the faded ones.</Documentation>
+      </IntVectorProperty>
+      <IntVectorProperty name="SaveWorkingArrays" label="Save Working Arrays" command="SetSaveWorkingArrays"
+                         number_of_elements="1" default_values="0">
+        <BooleanDomain name="bool"/>
+        <Documentation>
+          Also save the arrays that the suite's filters have added, such as Distance, ClusterId and CurveId. Those from
+          your files and from other filters are always saved.
+        </Documentation>
+      </IntVectorProperty>
       <IntVectorProperty name="JoinPieces" label="Join Pieces" command="SetJoinPieces"
                          number_of_elements="1" default_values="1">
         <BooleanDomain name="bool"/>
@@ -38,7 +60,7 @@
       <Hints>
         <Property name="Input" show="0"/>
         <Property name="FileName" show="0"/>
-        <WriterFactory extensions="trx trk tck TRX TRK TCK Trx Trk Tck trk.gz" file_description="Tractogram Files"/>
+        <WriterFactory extensions="trx trk tck TRX TRK TCK Trx Trk Tck trk.gz tck.gz" file_description="Tractogram Files"/>
       </Hints>
     </WriterProxy>
   </ProxyGroup>

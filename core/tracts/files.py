@@ -1,82 +1,149 @@
-"""Reads and writes .trk, .trk.gz, .tck and .trx files, chosen by their extension in either case."""
+"""Reads and writes tractogram files, in the format that their extension names in either case."""
 
 from __future__ import annotations
 
 import errno
+import gzip
 import os
 import sys
+from collections.abc import Iterable, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
+from typing import IO, Any
 
 import numpy as np
 
 from strandline.core.checks import as_offsets, as_points, finite_rows
 from strandline.core.errors import InputError
 from strandline.core.progress import SILENT, Progress
-from strandline.core.tracts import tck, trk, trk_header, trx
+from strandline.core.tracts import tck, trk, trk_header, trx, tt
+from strandline.core.tracts.reference import count_outside_grid, grid_in_image_file, grid_of_image, on_grid
 from strandline.core.tracts.replacing import replacing
-from strandline.core.tracts.tractogram import BadFile, Contents, Subset, Tractogram, header_fault
+from strandline.core.tracts.side_files import attach_named, attach_same_stem
+from strandline.core.tracts.tractogram import BadFile, Contents, Header, Subset, Tractogram, cause_of, header_fault
+from strandline.core.volumes.header import BadVolume
 
-EXTENSIONS = (".trk", ".trk.gz", ".tck", ".trx")
+EXTENSIONS = (".trk", ".trk.gz", ".tck", ".tck.gz", ".trx", ".tt.gz")
 _SIGNS = {".trk": trk_header.MAGIC, ".tck": tck.MAGIC, ".trx": trx.MAGIC}
-_READERS = {".trk": trk.read_trk, ".tck": tck.read_tck, ".trx": trx.read_trx}
-_WRITERS = {".trk": trk.write_trk, ".trk.gz": trk.write_trk_gz, ".tck": tck.write_tck, ".trx": trx.write_trx}
+_READERS = {".trk": trk.read_trk, ".tck": tck.read_tck, ".trx": trx.read_trx, ".tt": tt.read_tt}
+_WRITERS = {".trk": trk.write_trk, ".tck": tck.write_tck, ".trx": trx.write_trx}
 _ALL = Subset()
+_FIRST_BUT_COUNT_ALL = Subset(stride=sys.maxsize)
 _LARGEST_COORDINATE = 1e38  # about the limit of float32
 
 
-def read_tracts(path: str | os.PathLike[str], subset: Subset = _ALL, progress: Progress = SILENT) -> Tractogram:
-    """Read a .trk, .trk.gz, .tck or .trx file, or a `Subset` of its fibres. Those without points are left out.
+def read_tracts(
+    path: str | os.PathLike[str],
+    subset: Subset = _ALL,
+    progress: Progress = SILENT,
+    *,
+    side_files: Iterable[str | os.PathLike[str]] | str | os.PathLike[str] = (),
+) -> Tractogram:
+    """Read a .trk, .tck, .trx or .tt.gz file, or a `Subset` of its fibres. Those without points are left out.
 
-    The result has (n, 3) points in RAS+ millimetres, and (fibres + 1,) offsets.
+    The result has (n, 3) points in RAS+ millimetres, and (fibres + 1,) offsets. Each of the `side_files`, a .tsf or
+    MRtrix's text, becomes an array under its stem. A .tsf with the stem of a .tck becomes the array "scalars".
     """
-    return _without_empty_fibres(read_contents(os.fspath(path), subset, progress).tracts)
+    if isinstance(side_files, str | os.PathLike):
+        side_files = [side_files]
+    (contents,) = read_together([os.fspath(path)], subset, list(map(os.fspath, side_files)), progress)
+    return _without_empty_fibres(contents.tracts)
 
 
-def read_contents(path: str, subset: Subset, progress: Progress) -> Contents:
-    """`read_tracts` with the fibres that have no points. Only what a reader finds wrong is blamed on the file."""
-    is_folder = os.path.isfile(os.path.join(path, "header.json"))
-    kind = ".trx" if is_folder else _extension(path).removesuffix(".gz")
+def read_together(
+    paths: Sequence[str], subset: Subset, side_files: Sequence[str], progress: Progress
+) -> list[Contents]:
+    """`read_tracts` for several files, with the fibres that have no points. All but the last have their total."""
+    files = []
+    share = (0.8 if side_files else 1.0) / max(1, len(paths))
+    for number, path in enumerate(paths):
+        stage = progress.stage(number * share, (number + 1) * share)
+        contents = _read_contents(path, subset, stage)
+        if contents.total is None and (side_files or number + 1 < len(paths)):
+            whole = _read_contents(path, _FIRST_BUT_COUNT_ALL, stage)
+            contents = whole._replace(tracts=contents.tracts)
+        if _kind_of(path) == ".tck":
+            attach_same_stem(contents, path[: -len(_extension(path))], side_files)
+        files.append(contents)
+    if files:
+        attach_named(files, paths, side_files, progress.stage(0.8, 1.0))
+    return files
+
+
+def _read_contents(path: str, subset: Subset, progress: Progress) -> Contents:
+    """Only what a reader finds wrong is blamed on the file."""
+    kind = _kind_of(path)
     try:
-        if not is_folder:
+        if not _is_trx_folder(path):
             _check_kind(path, kind)
         with np.errstate(all="ignore"):
             return _READERS[kind](path, subset, progress)
     except ImportError as error:
         raise InputError(_missing_package(error)) from None
     except (BadFile, OSError) as error:
-        raise InputError(f"cannot read {path}: {_cause(error)}.") from None
+        raise InputError(f"cannot read {path}: {cause_of(error)}.") from None
 
 
-def count_fibres(path: str, progress: Progress) -> int:
-    """How many fibres a file holds, whatever its header says."""
-    return read_contents(path, Subset(stride=sys.maxsize), progress).total or 0
+def reference_grid(reference: Any) -> Header:
+    """The voxel grid of a nibabel image, or of an image or tractogram file."""
+    if not isinstance(reference, str | os.PathLike):
+        return grid_of_image(reference)
+    path = os.fspath(reference)
+    if path.lower().endswith(EXTENSIONS) or _is_trx_folder(path):
+        header = _read_contents(path, Subset(most=1), SILENT).tracts.header
+        if header.voxel_to_rasmm is None or not header.is_placed:
+            raise InputError(f"the reference {path} has no voxel-to-world matrix. Choose the subject's image.")
+        return header
+    try:
+        with np.errstate(all="ignore"):
+            return grid_in_image_file(path)
+    except ImportError as error:
+        raise InputError(_missing_package(error)) from None
+    except (BadFile, BadVolume, OSError) as error:
+        raise InputError(f"cannot read the reference image {path}: {cause_of(error)}.") from None
 
 
-def write_tracts(path: str | os.PathLike[str], tracts: Tractogram, progress: Progress = SILENT) -> list[str]:
+def write_tracts(
+    path: str | os.PathLike[str], tracts: Tractogram, progress: Progress = SILENT, *, reference: Any = None
+) -> list[str]:
     """Write a `Tractogram` with (n, 3) points, in the format that the path's extension names.
 
+    `reference` gives the file the voxel grid of the image that the fibres lie in. It is a nibabel image, or the path
+    of an image, a .trk or a .trx.
     The whole file is written, or the old one stays as it was. Returns a list of what the format cannot hold.
     """
     path = os.fspath(path)
-    write = _WRITERS[_extension(path)]
+    write = _WRITERS.get(_extension(path).removesuffix(".gz"))
+    if write is None:
+        raise InputError(f"cannot write {path}: .tt.gz files are only read. Save as .trk.gz, which DSI Studio opens.")
+    grid = None if reference is None else reference_grid(reference)
     try:
         tracts = _without_empty_fibres(_checked(tracts))
     except InputError as error:
         raise InputError(f"cannot write {path}: {error}") from None
+    if grid is not None:
+        tracts = on_grid(tracts, grid)
     try:
         with replacing(path) as file, np.errstate(all="ignore"):
-            lost = write(file, tracts, progress)
+            with _through_gzip(file) if path.lower().endswith(".gz") else nullcontext(file) as target:
+                lost = write(target, tracts, progress)
             progress(1.0)  # the last chance to abort
     except ImportError as error:
         raise InputError(_missing_package(error)) from None
     except BadFile as error:
-        raise InputError(f"cannot write {path}: {_cause(error)}. Any earlier file is untouched.") from None
+        raise InputError(f"cannot write {path}: {cause_of(error)}. Any earlier file is untouched.") from None
     except OSError as error:
         cure = "Free some space, or choose" if error.errno in (errno.ENOSPC, errno.EDQUOT) else "Choose"
         raise InputError(
-            f"cannot write {path}: {_cause(error)}. {cure} another place. Any earlier file is untouched."
+            f"cannot write {path}: {cause_of(error)}. {cure} another place. Any earlier file is untouched."
         ) from None
+    if grid is not None and (outside := count_outside_grid(tracts)):
+        lost.append(f"a place in the reference's grid for {outside:,} points (DIPY refuses such a file)")
     return lost
+
+
+def _through_gzip(file: IO[bytes]) -> Any:
+    return gzip.GzipFile("", "wb", compresslevel=6, fileobj=file, mtime=0)
 
 
 def _checked(tracts: Tractogram) -> Tractogram:
@@ -113,6 +180,14 @@ def _checked_arrays(arrays: dict[str, np.ndarray], count: int, kind: str) -> dic
     return checked
 
 
+def _is_trx_folder(path: str) -> bool:
+    return os.path.isfile(os.path.join(path, "header.json"))
+
+
+def _kind_of(path: str) -> str:
+    return ".trx" if _is_trx_folder(path) else _extension(path).removesuffix(".gz")
+
+
 def _extension(path: str) -> str:
     if "\0" in path:
         raise InputError(f"the name {path!r} has a zero byte. Choose another.")
@@ -134,12 +209,6 @@ def _check_kind(path: str, kind: str) -> None:
     for other, sign in _SIGNS.items():
         if other != kind and start.startswith(sign):
             raise BadFile(f"it is a {other} file with the wrong extension; rename it")
-
-
-def _cause(error: Exception) -> str:
-    if isinstance(error, OSError) and error.strerror:
-        return error.strerror.lower()
-    return " ".join(str(error).split())[:300].rstrip(".")
 
 
 def _missing_package(error: ImportError) -> str:

@@ -2,18 +2,57 @@
 
 from __future__ import annotations
 
+import gzip
 import io
-from collections.abc import Iterator
+import os
+import sys
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from strandline.core.indexing.runs import offsets_of
 from strandline.core.progress import Progress
-from strandline.core.tracts.tractogram import Subset
+from strandline.core.tracts.tractogram import MAX_EXPANSION, BadFile, Subset
 
 BLOCK_BYTES = 1 << 22
 _BATCH = 1 << 17  # the points that are written at a time
+_GZIP_MAGIC = b"\x1f\x8b"
+
+
+class Stream(NamedTuple):
+    """A file that is open for reading, through gzip if it is zipped."""
+
+    file: io.BufferedIOBase
+    max_bytes: int  # the most that it can give
+    report: Callable[[], None]  # tells how far reading has got
+
+    def finish(self) -> None:
+        """Check a zipped file against the checksum at its end."""
+        while isinstance(self.file, gzip.GzipFile) and self.file.read(BLOCK_BYTES):
+            self.report()
+
+
+@contextmanager
+def opened(path: str, progress: Progress) -> Iterator[Stream]:
+    """The file at `path`, which is not empty. Its first bytes say whether it is zipped, and not its name."""
+    size = os.path.getsize(path)
+    with open(path, "rb") as raw:
+
+        def report() -> None:
+            progress(raw.tell() / size)
+
+        if not raw.peek().startswith(_GZIP_MAGIC):
+            yield Stream(raw, size, report)
+            return
+        try:
+            with gzip.GzipFile(fileobj=raw) as file:
+                yield Stream(file, size * MAX_EXPANSION, report)
+        except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+            raise BadFile(f"it is truncated or damaged ({error})") from None
 
 
 class Picker:
@@ -35,17 +74,21 @@ class Picker:
         if first < 0:
             first %= self._wanted.step
         chosen = slice(first, self.still_to_see, self._wanted.step)
-        self._sizes.append(sizes[chosen])
+        self._sizes.append(sizes)
         self.seen += len(sizes)
         return chosen
 
+    def sizes(self) -> np.ndarray:
+        """The numbers of points of all fibres so far, wanted or not."""
+        return np.concatenate(self._sizes)
+
     def offsets(self) -> np.ndarray:
         """The offsets of the wanted fibres so far, end to end."""
-        return offsets_of(np.concatenate(self._sizes))
+        return offsets_of(self.sizes()[self.ids()])
 
     def ids(self) -> np.ndarray:
         """The indices in the file of the wanted fibres so far."""
-        return ids_in(self._wanted[: sum(map(len, self._sizes))])
+        return ids_in(range(self._wanted.start, min(self._wanted.stop, self.seen), self._wanted.step))
 
 
 def ids_in(ids: range) -> np.ndarray:
@@ -53,9 +96,12 @@ def ids_in(ids: range) -> np.ndarray:
     return ids.start + np.arange(len(ids), dtype=np.int64) * (ids.step if len(ids) > 1 else 1)
 
 
-def extended(rest: np.ndarray, file: io.BufferedIOBase) -> np.ndarray:
-    """The bytes `rest` and the file's next block, which grows with them so that a huge fibre takes few rounds."""
-    block = np.empty(len(rest) + max(BLOCK_BYTES, len(rest)), np.uint8)
+def extended(rest: np.ndarray, file: io.BufferedIOBase, most: int = sys.maxsize) -> np.ndarray:
+    """The bytes `rest` and the file's next block, of `most` bytes or fewer.
+
+    Blocks grow with `rest`, so that a huge fibre takes few rounds.
+    """
+    block = np.empty(len(rest) + min(most, max(BLOCK_BYTES, len(rest))), np.uint8)
     block[: len(rest)] = rest
     return block[: len(rest) + file.readinto(block[len(rest) :].data)]
 

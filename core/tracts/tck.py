@@ -3,20 +3,28 @@
 from __future__ import annotations
 
 import io
-import os
 import re
-from typing import IO
+from typing import IO, NamedTuple
 
 import numpy as np
 
 from strandline.core.progress import Progress
 from strandline.core.tracts.precision import lost_point_precision
-from strandline.core.tracts.streaming import Picker, batches, extended
-from strandline.core.tracts.tractogram import BadFile, Contents, Header, Subset, Tractogram
+from strandline.core.tracts.streaming import Picker, Stream, batches, extended, opened
+from strandline.core.tracts.tractogram import (
+    SAVED_UNPLACED,
+    BadFile,
+    Contents,
+    Header,
+    Subset,
+    Tractogram,
+    lost_cluster_names,
+)
 
 MAGIC = b"mrtrix tracks"
 _MAX_HEADER_BYTES = 1 << 22
 _STRUCTURE = ("count", "datatype", "file")
+_PLACE = "strandline_place"
 _TYPES = {
     f"float{bits}{suffix}": np.dtype(f"{order}f{bits // 8}")
     for bits in (32, 64)
@@ -30,36 +38,57 @@ _STALE = (
 """MRtrix takes these as facts about the fibres in the file, which any filter may have changed."""
 
 
+class Head(NamedTuple):
+    """What a text header says."""
+
+    fields: dict[str, str]
+    count: int  # of fibres, or 0. Real files get it wrong
+    dtype: np.dtype
+    start: int  # the place of the first number
+
+
 def read_tck(path: str, subset: Subset, progress: Progress) -> Contents:
     """Read the fibres of `subset`, and the text fields of the header."""
     picker = Picker(subset)
-    with open(path, "rb") as file:
-        fields, length = _read_header(file)
-        count, datatype, place = (fields.pop(key, "").rpartition("\n")[2] for key in _STRUCTURE)
-        if datatype and datatype.lower() not in _TYPES:
-            raise BadFile(f"its datatype is {datatype[:40]!r}, and the format has only Float32 and Float64")
-        size = os.path.getsize(path)
-        file.seek(_start_of_points(place, length, size))
-        points, has_end = _read_points(file, _TYPES[datatype.lower() or "float32"], picker, size, progress)
-    tracts = Tractogram(points, picker.offsets(), header=Header(tck_fields=fields), fibre_ids=picker.ids())
+    with opened(path, progress) as stream:
+        head = read_head(stream.file, MAGIC, stream.max_bytes)
+        stream.file.seek(head.start)
+        points, has_end = _read_points(stream, head.dtype, picker)
+        if picker.still_to_see:
+            stream.finish()
+    is_placed = head.fields.pop(_PLACE, "") != "unknown"
+    header = Header(tck_fields=head.fields, is_placed=is_placed)
+    tracts = Tractogram(points, picker.offsets(), header=header, fibre_ids=picker.ids())
+    if not is_placed:
+        tracts.warnings.append(SAVED_UNPLACED)
+    claimed = head.count
     if not picker.still_to_see:
-        return Contents(tracts, None)
+        return Contents(tracts, None, picker.sizes(), claimed)
 
-    claimed = int(count) if re.fullmatch("[0-9]{1,30}", count) else 0  # real files get this wrong
     if not has_end and picker.seen < claimed:
         raise BadFile(f"it stops after {picker.seen:,} of its {claimed:,} fibres, so it is truncated")
     if claimed and picker.seen != claimed:
         tracts.warnings.append(f"its header says {claimed:,} fibres and it holds {picker.seen:,}, which were read")
     if not has_end and not claimed:
         tracts.warnings.append("it has neither an end marker nor a count, so it may be truncated")
-    return Contents(tracts, picker.seen)
+    return Contents(tracts, picker.seen, picker.sizes(), claimed)
 
 
-def _read_header(file: IO[bytes]) -> tuple[dict[str, str], int]:
+def read_head(file: io.BufferedIOBase, magic: bytes, max_bytes: int) -> Head:
+    """The text header of a track file or a track scalar file, which differ in their first line `magic`."""
+    fields, length = _read_fields(file, magic)
+    count, datatype, place = (fields.pop(key, "").rpartition("\n")[2] for key in _STRUCTURE)
+    if datatype and datatype.lower() not in _TYPES:
+        raise BadFile(f"its datatype is {datatype[:40]!r}, and the format has only Float32 and Float64")
+    claimed = int(count) if re.fullmatch("[0-9]{1,30}", count) else 0
+    return Head(fields, claimed, _TYPES[datatype.lower() or "float32"], _start_of_points(place, length, max_bytes))
+
+
+def _read_fields(file: io.BufferedIOBase, magic: bytes) -> tuple[dict[str, str], int]:
     """The fields, each with a line for every time that its key occurs, and the header's length in bytes."""
     head = file.read(_MAX_HEADER_BYTES)
-    if not head.startswith(MAGIC):
-        raise BadFile("it does not start with 'mrtrix tracks'")
+    if not head.startswith(magic):
+        raise BadFile(f"it does not start with '{magic.decode()}'")
     end = re.search(rb"\n[ \t]*END[ \t]*\r?\n", head)
     if not end:
         raise BadFile("its header has no END line")
@@ -90,17 +119,15 @@ def _start_of_points(place: str, header_length: int, size: int) -> int:
     return start
 
 
-def _read_points(
-    file: io.BufferedIOBase, dtype: np.dtype, picker: Picker, size: int, progress: Progress
-) -> tuple[np.ndarray, bool]:
+def _read_points(stream: Stream, dtype: np.dtype, picker: Picker) -> tuple[np.ndarray, bool]:
     """The points of the wanted fibres, and whether the end marker was met."""
     row_bytes = 3 * dtype.itemsize
     parts = [np.empty((0, 3), dtype)]
     rest = np.empty(0, np.uint8)
     has_end = False
     while picker.still_to_see and not has_end:
-        progress(file.tell() / size)
-        block = extended(rest, file)
+        stream.report()
+        block = extended(rest, stream.file)
         if len(block) == len(rest):
             if len(rest):
                 raise BadFile("it ends in the middle of a fibre, so it is truncated")
@@ -142,7 +169,12 @@ def write_tck(file: IO[bytes], tracts: Tractogram, progress: Progress) -> list[s
         ends = tracts.offsets[1:][fibres] - samples.start
         file.write(np.insert(points.ravel(), np.repeat(3 * ends, 3), np.nan).data)
     file.write(np.full(3, np.inf, "<f4").data)
-    return [*tracts.point_arrays, *tracts.fibre_arrays, *lost_point_precision(tracts, moved)]
+    return [
+        *tracts.point_arrays,
+        *tracts.fibre_arrays,
+        *lost_cluster_names(tracts),
+        *lost_point_precision(tracts, moved),
+    ]
 
 
 def _header_bytes(tracts: Tractogram) -> bytes:
@@ -150,6 +182,8 @@ def _header_bytes(tracts: Tractogram) -> bytes:
     for key, text in tracts.header.tck_fields.items():
         if re.fullmatch(r"[\w.-]+", key) and key.lower() not in (*_STRUCTURE, *_STALE):
             lines += [f"{key}: {line}" for line in text.splitlines()]
+    if not tracts.header.is_placed:
+        lines.append(f"{_PLACE}: unknown")
     head = "\n".join(lines).encode(errors="replace")
     start = 4 * (len(head) // 4 + 8)  # aligned, and with room for the last two lines
     return (head + f"\nfile: . {start}\nEND\n".encode()).ljust(start, b"\0")

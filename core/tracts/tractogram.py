@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import math
+import os
 import sys
 from dataclasses import asdict, dataclass, field
 from itertools import pairwise
@@ -16,10 +17,15 @@ from strandline.core.errors import InputError
 MAX_EXPANSION = 1040
 """Deflate cannot shrink anything by more than this."""
 
+UNPLACED = (
+    "its fibres are in true millimetres but their place in the world is unknown. Align them with Transform or ICP "
+    "Registration before comparing them with an image"
+)
+SAVED_UNPLACED = f"it was saved from a file without a voxel-to-world matrix, so {UNPLACED}"
+CLUSTER = "cluster"
+
 _DEFAULT_VOXELS = 128  # the most along the longest side of a grid that is made up
 _SMALLEST_VOXEL = 2.0**-120  # near the least of float32
-_POINTS_AT_A_TIME = 1 << 17
-_GRID_TOLERANCE = 1e-3  # of a voxel, for points that were rounded on the grid's face
 
 
 @dataclass
@@ -33,6 +39,8 @@ class Header:
     groups: list[str] = field(default_factory=list)  # the fibre arrays, of 0 and 1, that are TRX groups
     group_data: dict[str, dict[str, tuple[str, list[float]]]] = field(default_factory=dict)  # dtype and values
     tck_fields: dict[str, str] = field(default_factory=dict)
+    is_placed: bool = True  # False if the file did not say where its fibres lie, so that any matrix is a stand-in
+    cluster_names: list[str] = field(default_factory=list)  # by the value of the fibre array `cluster`
 
     def to_json(self) -> str:
         """The header as JSON text, which `from_json` reads."""
@@ -101,6 +109,8 @@ class Contents(NamedTuple):
 
     tracts: Tractogram
     total: int | None  # how many fibres the file holds, unless reading stopped before its end
+    sizes: np.ndarray  # how many points each fibre has, wanted or not, as far as the file was read
+    claimed: int = 0  # how many fibres a TCK header gives, or 0
 
 
 class Subset(NamedTuple):
@@ -129,6 +139,21 @@ class BadFile(Exception):
     """Why a file cannot be read or written, in words that follow its name."""
 
 
+def cause_of(error: Exception) -> str:
+    """What an error says, as part of one line."""
+    if isinstance(error, OSError) and error.strerror:
+        return error.strerror.lower()
+    return " ".join(str(error).split())[:300].rstrip(".")
+
+
+def check_regular(path: str) -> None:
+    """Refuse what could not be opened, or would never end: a folder, a pipe, or a name with a zero byte."""
+    if "\0" in path or (os.path.exists(path) and not os.path.isfile(path)):
+        raise BadFile("it is not a regular file")
+    if not os.path.getsize(path):
+        raise BadFile("it is empty")
+
+
 def tidy_names(arrays: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
     """Give the arrays printable, distinct names, without the spaces that some writers pad them with."""
     tidy: dict[str, np.ndarray] = {}
@@ -138,6 +163,11 @@ def tidy_names(arrays: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
             name += "_"
         tidy[name] = values
     return tidy
+
+
+def lost_cluster_names(tracts: Tractogram) -> list[str]:
+    """A note for the list of what was lost, in a format that has no room for the clusters' names."""
+    return ["the clusters' names"] if tracts.header.cluster_names and CLUSTER in tracts.fibre_arrays else []
 
 
 def is_placing(matrix: np.ndarray) -> bool:
@@ -173,6 +203,7 @@ def header_fault(header: Header) -> str | None:
         return "the voxel order is not three letters such as LPS"
     try:
         texts = [*header.groups, *header.group_data, *header.tck_fields, *header.tck_fields.values()]
+        texts += header.cluster_names
         for data in header.group_data.values():
             texts += data
             for kind, row in data.values():
@@ -189,17 +220,3 @@ def _numbers(values: Any, shape: tuple[int, ...]) -> np.ndarray | None:
     except (ValueError, TypeError, OverflowError):
         return None
     return array if np.isfinite(array).all() else None
-
-
-def count_outside_grid(tracts: Tractogram) -> int:
-    """How many points lie outside the voxels of the header's grid. Without one there are none."""
-    if tracts.header.voxel_to_rasmm is None:
-        return 0
-    matrix, dimensions = tracts.header.grid(tracts.points)
-    to_voxels = np.linalg.inv(matrix[:3, :3].astype(np.float64))
-    middle = matrix[:3, 3] + matrix[:3, :3] @ ((dimensions - 1) / 2)
-    outside = 0
-    for first in range(0, len(tracts.points), _POINTS_AT_A_TIME):
-        from_middle = to_voxels @ (tracts.points[first : first + _POINTS_AT_A_TIME] - middle).T
-        outside += int((np.abs(from_middle) > dimensions[:, None] / 2 + _GRID_TOLERANCE).any(axis=0).sum())
-    return outside

@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-import gzip
 import io
-import os
-import zlib
 from collections.abc import Callable
 from typing import IO, Any
 
@@ -15,30 +12,18 @@ from strandline.core.kernels.jit import kernel
 from strandline.core.progress import Progress
 from strandline.core.tracts import trk_header
 from strandline.core.tracts.precision import lost_array_precision, lost_point_precision
-from strandline.core.tracts.streaming import Picker, batches, extended
-from strandline.core.tracts.tractogram import MAX_EXPANSION, BadFile, Contents, Subset, Tractogram
-from strandline.core.tracts.trk_header import HEADER_BYTES, MAX_ARRAYS, NAME_BYTES
+from strandline.core.tracts.streaming import Picker, batches, extended, opened
+from strandline.core.tracts.tractogram import BadFile, Contents, Subset, Tractogram, lost_cluster_names
+from strandline.core.tracts.trk_header import HEADER_BYTES, MAX_ARRAYS
 
 _MAX_FIBRE_BYTES = 1 << 28
 _MAX_COMPONENTS = 1000
-_GZIP_MAGIC = b"\x1f\x8b"
 
 
 def read_trk(path: str, subset: Subset, progress: Progress) -> Contents:
     """Read the fibres of `subset` with their arrays, and move the points from voxel space to RAS+ millimetres."""
-    size = os.path.getsize(path)
-    with open(path, "rb") as raw:
-
-        def report() -> None:
-            progress(raw.tell() / size)
-
-        if not raw.peek().startswith(_GZIP_MAGIC):
-            return _read(raw, size, subset, report)
-        try:
-            with gzip.GzipFile(fileobj=raw) as file:
-                return _read(file, size * MAX_EXPANSION, subset, report)
-        except (EOFError, zlib.error, gzip.BadGzipFile) as error:
-            raise BadFile(f"it is truncated or damaged ({error})") from None
+    with opened(path, progress) as stream:
+        return _read(stream.file, stream.max_bytes, subset, stream.report)
 
 
 def _read(file: io.BufferedIOBase, max_bytes: int, subset: Subset, report: Callable[[], None]) -> Contents:
@@ -56,7 +41,7 @@ def _read(file: io.BufferedIOBase, max_bytes: int, subset: Subset, report: Calla
     point_arrays = trk_header.named_columns(scalars, fields["scalar_names"], "scalars")
     fibre_arrays = trk_header.named_columns(properties, fields["property_names"], "properties")
     tracts = Tractogram(points, picker.offsets(), point_arrays, fibre_arrays, header, picker.ids(), warnings)
-    return Contents(tracts, count)
+    return Contents(tracts, count, picker.sizes())
 
 
 def _read_fibres(
@@ -142,13 +127,7 @@ def _copy_fibres(
             properties[fibre, column] = values[place + column]
 
 
-def write_trk_gz(file: IO[bytes], tracts: Tractogram, progress: Progress) -> list[str]:
-    """`write_trk`, through gzip."""
-    with gzip.GzipFile("", "wb", compresslevel=6, fileobj=file, mtime=0) as packed:
-        return write_trk(packed, tracts, progress)
-
-
-def write_trk(file: IO[bytes] | gzip.GzipFile, tracts: Tractogram, progress: Progress) -> list[str]:
+def write_trk(file: IO[bytes], tracts: Tractogram, progress: Progress) -> list[str]:
     """Write a TrackVis file, and return what the format could not hold."""
     scalars, lost = _storable(tracts.point_arrays)
     properties, also_lost = _storable(tracts.fibre_arrays)
@@ -170,7 +149,7 @@ def write_trk(file: IO[bytes] | gzip.GzipFile, tracts: Tractogram, progress: Pro
         tails = np.hstack([np.empty((len(sizes), 0), np.float32), *(values[fibres] for values in properties.values())])
         file.write(_records(sizes, rows, tails).data)
     lost += also_lost + [f"the data of group {group}" for group in tracts.header.group_data]
-    return lost + lost_point_precision(tracts, moved)
+    return lost + lost_cluster_names(tracts) + lost_point_precision(tracts, moved)
 
 
 def _records(sizes: np.ndarray, rows: np.ndarray, tails: np.ndarray) -> np.ndarray:
@@ -195,10 +174,12 @@ def _storable(arrays: dict[str, np.ndarray]) -> tuple[dict[str, np.ndarray], lis
     lost = []
     for name, values in arrays.items():
         single = values.astype(np.float32, copy=False)
-        if trk_header.encoded_name(name, values.shape[1]) is None:
-            lost.append(f"{name} (a name and its component count have up to {NAME_BYTES} Latin letters)")
-        elif len(kept) == MAX_ARRAYS or values.shape[1] > _MAX_COMPONENTS:
-            lost.append(f"{name} (it holds {MAX_ARRAYS} arrays of each kind)")
+        if values.shape[1] > _MAX_COMPONENTS:
+            lost.append(f"{name} (it has over {_MAX_COMPONENTS:,} components)")
+        elif fault := trk_header.name_fault(name, values.shape[1]):
+            lost.append(f"{name} ({fault})")
+        elif len(kept) == MAX_ARRAYS:
+            lost.append(f"{name} (.trk holds {MAX_ARRAYS} arrays of each kind)")
         elif values.dtype.kind != "f" and (single.astype(values.dtype) != values).any():
             lost.append(f"{name} (its integers do not fit float32)")
         else:

@@ -6,7 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from strandline.core.tracts.tractogram import BadFile, Header, Tractogram, is_placing, is_voxel_order, tidy_names
+from strandline.core.tracts.tractogram import (
+    UNPLACED,
+    BadFile,
+    Header,
+    Tractogram,
+    is_placing,
+    is_voxel_order,
+    tidy_names,
+)
 
 MAGIC = b"TRACK"
 HEADER_BYTES = 1000
@@ -52,12 +60,10 @@ def grid_of(fields: Any) -> tuple[Header, list[str]]:
     matrix = fields["matrix"].astype(np.float64)
     order = fields["voxel_order"].partition(b"\0")[0].decode("latin1").strip().upper() or "LPS"  # as in TrackVis
     warnings = []
-    if fields["version"] == 1 or matrix[3, 3] == 0:
+    is_placed = bool(fields["version"] != 1 and matrix[3, 3] != 0)
+    if not is_placed:
         matrix = np.diag([*sizes, 1.0])
-        warnings.append(
-            "it has no voxel-to-world matrix, so its fibres are in true millimetres but their place in the world is "
-            "unknown. Align them with Transform or ICP Registration before comparing them with an image"
-        )
+        warnings.append(f"it has no voxel-to-world matrix, so {UNPLACED}")
     if not is_placing(matrix):
         raise BadFile("its voxel-to-world matrix is singular or not finite, so its points cannot be placed")
     if not is_voxel_order(order):
@@ -67,7 +73,8 @@ def grid_of(fields: Any) -> tuple[Header, list[str]]:
             f"its voxel sizes of {' x '.join(f'{size:g}' for size in sizes)} mm are not those of its voxel-to-world "
             "matrix. The points follow the matrix, so their lengths may not be in millimetres"
         )
-    return Header(matrix.tolist(), fields["dimensions"].tolist(), fields["voxel_sizes"].tolist(), order), warnings
+    grid = matrix.tolist(), fields["dimensions"].tolist(), fields["voxel_sizes"].tolist(), order
+    return Header(*grid, is_placed=is_placed), warnings
 
 
 def stored_to_world(header: Header) -> np.ndarray:
@@ -108,12 +115,19 @@ def named_columns(columns: np.ndarray, names: np.ndarray, rest: str) -> dict[str
     return tidy_names(arrays)
 
 
-def encoded_name(name: str, width: int) -> bytes | None:
-    """An array's name and number of components as the header holds them, or None if it cannot."""
-    text = name if width == 1 else f"{name}\0{width}"
-    if len(text) > NAME_BYTES or max(map(ord, text)) > 255 or "\0" in name:
-        return None
-    return text.encode("latin1")
+def name_fault(name: str, width: int) -> str | None:
+    """Why the header cannot hold the name of an array with `width` components, if it cannot."""
+    room = NAME_BYTES - len(_encoded_name("", width))
+    if max(map(ord, name)) > 255 or "\0" in name:
+        return "its name is not in Latin letters, as those in a .trk are"
+    if len(name) > room:
+        kind = "" if width == 1 else f" for an array of {width} components"
+        return f"its name has {len(name)} letters, and .trk allows {room}{kind}"
+    return None
+
+
+def _encoded_name(name: str, width: int) -> bytes:
+    return (name if width == 1 else f"{name}\0{width}").encode("latin1")
 
 
 def new_fields(tracts: Tractogram, scalars: dict[str, np.ndarray], properties: dict[str, np.ndarray]) -> Any:
@@ -126,7 +140,8 @@ def new_fields(tracts: Tractogram, scalars: dict[str, np.ndarray], properties: d
     fields["dimensions"] = np.clip(dimensions, -32768, 32767)
     sizes = tracts.header.voxel_sizes
     fields["voxel_sizes"] = np.linalg.norm(matrix[:3, :3].astype(np.float64), axis=0) if sizes is None else sizes
-    fields["matrix"] = [*matrix[:3], (0, 0, 0, 1)]
+    if tracts.header.is_placed:  # otherwise zeros, by which the format says that there is none
+        fields["matrix"] = [*matrix[:3], (0, 0, 0, 1)]
     fields["voxel_order"] = tracts.header.voxel_order or "".join(aff2axcodes(matrix.astype(np.float64)))
     fields["count"] = len(tracts.offsets) - 1
     fields["version"] = 2
@@ -134,5 +149,5 @@ def new_fields(tracts: Tractogram, scalars: dict[str, np.ndarray], properties: d
     for kind, arrays in (("scalar", scalars), ("property", properties)):
         fields[f"{kind}_count"] = sum(values.shape[1] for values in arrays.values())
         for slot, (name, values) in enumerate(arrays.items()):
-            fields[f"{kind}_names"][slot] = encoded_name(name, values.shape[1])
+            fields[f"{kind}_names"][slot] = _encoded_name(name, values.shape[1])
     return fields

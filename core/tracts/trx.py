@@ -12,7 +12,17 @@ import numpy as np
 from strandline.core.indexing.runs import take_runs
 from strandline.core.progress import SILENT, Progress
 from strandline.core.tracts import streaming
-from strandline.core.tracts.tractogram import BadFile, Contents, Header, Subset, Tractogram, header_fault, tidy_names
+from strandline.core.tracts.tractogram import (
+    CLUSTER,
+    SAVED_UNPLACED,
+    BadFile,
+    Contents,
+    Header,
+    Subset,
+    Tractogram,
+    header_fault,
+    tidy_names,
+)
 from strandline.core.tracts.trx_members import Member, members_of
 
 MAGIC = b"PK"
@@ -25,6 +35,7 @@ _MEMBER = re.compile(
 )
 _MAX_HEADER_BYTES = 1 << 24
 _MAX_NAME_BYTES = 200
+_PLACE, _CLUSTER_NAMES = "STRANDLINE_PLACE", "STRANDLINE_CLUSTER_NAMES"  # our own keys in header.json
 
 
 class _Array(NamedTuple):
@@ -47,7 +58,8 @@ def read_trx(path: str, subset: Subset, progress: Progress) -> Contents:
         fields = _fields_of(members)
         count = fields["NB_STREAMLINES"]
         arrays, left_out = _checked_arrays(members, fields["NB_VERTICES"], count)
-        tracts = _take(arrays, fields["NB_VERTICES"], count, subset, progress)
+        offsets = _offsets_of(arrays, fields["NB_VERTICES"], count)
+        tracts = _take(arrays, offsets, subset, progress)
         _add_groups(tracts, arrays, count)
     grid = Header(fields["VOXEL_TO_RASMM"], fields["DIMENSIONS"])
     if fault := header_fault(grid):
@@ -55,10 +67,15 @@ def read_trx(path: str, subset: Subset, progress: Progress) -> Contents:
     elif grid.voxel_to_rasmm is not None:
         matrix, dimensions = grid.grid(tracts.points)
         tracts.header.voxel_to_rasmm, tracts.header.dimensions = matrix.tolist(), dimensions.tolist()
+    if fields.get(_PLACE) == "unknown":
+        tracts.header.is_placed = False
+        tracts.warnings.append(SAVED_UNPLACED)
+    if isinstance(fields.get(_CLUSTER_NAMES), list):
+        tracts.header.cluster_names = list(map(str, fields[_CLUSTER_NAMES]))
     if left_out:
         names = ", ".join(left_out[:5])
         tracts.warnings.append(f"left out what TRX cannot name (a dot in a name, or no type): {names}")
-    return Contents(tracts, count)
+    return Contents(tracts, count, np.diff(offsets))
 
 
 def _fields_of(members: list[Member]) -> dict[str, Any]:
@@ -116,13 +133,19 @@ def _check_size(array: _Array, points: int, fibres: int) -> None:
         )
 
 
-def _take(arrays: list[_Array], total: int, count: int, subset: Subset, progress: Progress) -> Tractogram:
-    """The wanted fibres, with their point and fibre arrays."""
+def _offsets_of(arrays: list[_Array], total: int, count: int) -> np.ndarray:
+    """The (count + 1,) offsets of all fibres, which have `total` points."""
     offsets = next((each.rows().ravel() for each in arrays if each.kind == "offsets"), np.empty(0)).astype(np.int64)
     if len(offsets) == count:
         offsets = np.append(offsets, total)
     if offsets[0] != 0 or offsets[-1] != total or (offsets[1:] < offsets[:-1]).any():
         raise BadFile("its offsets do not rise from 0 to the number of points")
+    return offsets
+
+
+def _take(arrays: list[_Array], offsets: np.ndarray, subset: Subset, progress: Progress) -> Tractogram:
+    """The wanted fibres, with their point and fibre arrays."""
+    count = len(offsets) - 1
     ids = streaming.ids_in(subset.ids(count))
     samples = None
     if len(ids) < count:
@@ -170,12 +193,16 @@ def _add_groups(tracts: Tractogram, arrays: list[_Array], count: int) -> None:
 def write_trx(file: IO[bytes], tracts: Tractogram, progress: Progress) -> list[str]:
     """Write a TRX archive, and return what it could not hold. Arrays go in as they are."""
     matrix, dimensions = tracts.header.grid(tracts.points)
-    fields = {
+    fields: dict[str, Any] = {
         "VOXEL_TO_RASMM": matrix.tolist(),
         "DIMENSIONS": np.clip(dimensions, 0, 65535).tolist(),
         "NB_VERTICES": len(tracts.points),
         "NB_STREAMLINES": len(tracts.offsets) - 1,
     }
+    if not tracts.header.is_placed:
+        fields[_PLACE] = "unknown"
+    if tracts.header.cluster_names and CLUSTER in tracts.fibre_arrays:
+        fields[_CLUSTER_NAMES] = tracts.header.cluster_names
     members = {"header.json": np.frombuffer(json.dumps(fields).encode(), np.uint8)}
     lost = []
     for folder, name, values in _arrays_to_save(tracts):

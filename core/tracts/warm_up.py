@@ -1,5 +1,6 @@
-"""Compiles the kernels of this package by reading a tiny file."""
+"""Compiles the kernels of this package by reading tiny files."""
 
+import struct
 import tempfile
 from pathlib import Path
 
@@ -13,3 +14,5 @@ def warm_up() -> None:
     with tempfile.TemporaryDirectory() as folder:
         write_tracts(Path(folder, "fibre.trk"), Tractogram(np.eye(3), np.array([0, 3], np.int64)))
         read_tracts(Path(folder, "fibre.trk"))
+        Path(folder, "fibre.tt.gz").write_bytes(struct.pack("<5i6s4i", 50, 16, 1, 0, 6, b"track", 3, 0, 0, 0))
+        read_tracts(Path(folder, "fibre.tt.gz"))

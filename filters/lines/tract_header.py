@@ -14,11 +14,14 @@ ORDER_ARRAY = "StrandlineFileOrder"
 
 
 def attach_header(data: vtkDataObject, header: Header) -> None:
-    for name, text in (("Space", "RAS+ mm"), (HEADER_ARRAY, header.to_json())):
+    fields = {"Space": ["RAS+ mm"], HEADER_ARRAY: [header.to_json()], "ClusterNames": header.cluster_names}
+    for name, texts in fields.items():
         array = vtkStringArray()
         array.SetName(name)
-        array.InsertNextValue(text)
-        data.GetFieldData().AddArray(array)
+        for text in texts:
+            array.InsertNextValue("".join(filter(str.isprintable, text)))
+        if texts:
+            data.GetFieldData().AddArray(array)
 
 
 def header_of(*owners: vtkDataObject) -> Header | None:

@@ -11,10 +11,11 @@ from strandline.filters.lines.pieces import guides_of, labels_at
 from strandline.filters.lines.tract_header import ORDER_ARRAY
 
 
-def number_fibres(reader: Algorithm, files: list[vtkPolyData], indices: list[np.ndarray]) -> None:
+def number_fibres(reader: Algorithm, files: list[vtkPolyData], indices: list[np.ndarray]) -> bool:
     """Give each file's cells a `CurveId`, from their `indices` among the fibres of all files. It is collective.
 
     The files' own `CurveId` stays if it can serve. Where the index is the cell id, no array is needed.
+    Returns whether the ids are ours.
     """
     if any(file.GetCellData().HasArray("CurveId") for file in files):
         own = _own_ids(reader, files, indices)
@@ -22,15 +23,16 @@ def number_fibres(reader: Algorithm, files: list[vtkPolyData], indices: list[np.
             if reader.team.size > 1 and (own[1:] <= own[:-1]).any():
                 for file, ids in zip(files, indices, strict=True):
                     add_arrays(file.GetCellData(), **{ORDER_ARRAY: ids})
-            return
+            return False
         reader.warn("the files' own CurveId does not tell all their fibres apart, so it is kept as CurveId_.")
         for file in files:
             if file.GetCellData().HasArray("CurveId"):
                 file.GetCellData().GetArray("CurveId").SetName("CurveId_")
     elif len(files) == reader.team.size == 1 and np.array_equal(indices[0], np.arange(len(indices[0]), dtype=np.int64)):
-        return
+        return True
     for file, ids in zip(files, indices, strict=True):
         add_arrays(file.GetCellData(), CurveId=ids)
+    return True
 
 
 def _own_ids(reader: Algorithm, files: list[vtkPolyData], indices: list[np.ndarray]) -> np.ndarray | None:

@@ -71,7 +71,7 @@ def test_real_trx_files(tmp_path):
 
 
 @pytest.mark.parametrize("order", [None, "RAS", "LPS", "LAS"])
-@pytest.mark.parametrize("name", ["a.trk", "a.trk.gz", "a.tck"])
+@pytest.mark.parametrize("name", ["a.trk", "a.trk.gz", "a.tck", "a.tck.gz"])
 def test_nibabel_reads_what_we_write(name, order, tmp_path):
     tracts = bundle()
     tracts.header.voxel_order = order
@@ -79,8 +79,8 @@ def test_nibabel_reads_what_we_write(name, order, tmp_path):
     theirs = nibabel.streamlines.load(str(tmp_path / name))
     np.testing.assert_allclose(theirs.streamlines.get_data(), tracts.points, atol=1e-4)
     np.testing.assert_allclose(read_tracts(tmp_path / name).points, tracts.points, atol=1e-4)
-    assert lost == (["fa", "tensor", "cluster", "left"] if name == "a.tck" else [])
-    if name != "a.tck":
+    assert lost == (["fa", "tensor", "cluster", "left"] if ".tck" in name else [])
+    if ".trk" in name:
         assert np.array_equal(theirs.tractogram.data_per_point["tensor"].get_data(), tracts.point_arrays["tensor"])
         np.testing.assert_allclose(theirs.header["voxel_to_rasmm"], OBLIQUE, rtol=1e-6)
 
@@ -112,7 +112,7 @@ def test_arrays_that_a_format_cannot_hold_are_named(tmp_path):
     assert [text.split()[0] for text in write_tracts(tmp_path / "a.trx", tracts)] == ["../a.b"]
 
 
-@pytest.mark.parametrize("name", ["a.trk", "a.trk.gz", "a.tck", "a.trx"])
+@pytest.mark.parametrize("name", FORMATS)
 def test_subsets(name, tmp_path, monkeypatch):
     monkeypatch.setattr(streaming, "BLOCK_BYTES", 250)
     path = saved(tmp_path, name)
@@ -121,7 +121,7 @@ def test_subsets(name, tmp_path, monkeypatch):
         part = read_tracts(path, subset)
         assert part.fibre_ids.tolist() == ids
         np.testing.assert_allclose(part.points, np.concatenate([fibres[i] for i in ids]), atol=1e-5)
-        assert name == "a.tck" or part.fibre_arrays["cluster"].ravel().tolist() == ids
+        assert ".tck" in name or part.fibre_arrays["cluster"].ravel().tolist() == ids
 
 
 @pytest.mark.parametrize("name", ["a.trk", "a.tck", "a.trx"])
@@ -168,6 +168,8 @@ DAMAGE = [
     ("a.trk", lambda path: path.with_name("b.trk"), "no such file"),
     ("a.trk.gz", lambda path: cut(path, -50), "truncated"),
     ("a.tck", lambda path: cut(path, -20), "truncated"),
+    ("a.tck.gz", lambda path: cut(path, -3), "truncated"),
+    ("a.tck.gz", lambda path: patched(path, path.stat().st_size - 8, b"sum?"), "CRC"),
     ("a.trx", lambda path: cut(path, -30), "truncated"),
     ("a.trx", lambda path: with_header(path, NB_VERTICES=10**15), "1,000,000,000,000,000 points"),
     ("a.trx", lambda path: with_header(path, NB_STREAMLINES="many"), "NB_STREAMLINES"),
@@ -191,7 +193,7 @@ def test_real_bad_files_are_refused(name):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["a.trk", "a.trk.gz", "a.tck", "a.trx"])
+@pytest.mark.parametrize("name", FORMATS)
 @settings(max_examples=120)
 @given(
     edits=st.lists(st.tuples(st.floats(0, 1), st.binary(min_size=1, max_size=4)), min_size=1, max_size=4),
@@ -269,7 +271,7 @@ def test_a_tck_is_counted_as_mrtrix_counts_it(sizes, kind, end, subset, block, t
     ids = [number for number in subset.ids(len(sizes)) if sizes[number]]
     assert tracts.fibre_ids.tolist() == ids and np.diff(tracts.offsets).tolist() == [sizes[i] for i in ids]
     assert tracts.points.tolist() == [point for i in ids for point in fibres[i].tolist()]
-    assert files.count_fibres(str(path), SILENT) == len(sizes)
+    assert files.read_together([str(path)] * 2, subset, [], SILENT)[0].total == len(sizes)
 
 
 def test_a_tck_that_is_cut_between_fibres_is_refused_or_doubted(tmp_path):
@@ -286,8 +288,13 @@ def test_a_trk_without_a_matrix_is_in_millimetres(order, start, version, tmp_pat
     tracts = read_tracts(path)
     np.testing.assert_allclose(tracts.points, np.add(start, [[0, 0, 0], [0, 0, 40]]))
     assert "place in the world is unknown" in tracts.warnings[0]
-    again = nibabel.streamlines.load(saved(tmp_path, "b.trk", tracts))
-    np.testing.assert_allclose(again.streamlines.get_data(), tracts.points)
+    for name in ("b.trk", "b.trx", "b.tck"):
+        again = read_tracts(saved(tmp_path, "c.trk", read_tracts(saved(tmp_path, name, tracts))))
+        np.testing.assert_allclose(again.points, tracts.points, atol=1e-5)
+        for copy in (again, read_tracts(tmp_path / name)):
+            assert not copy.header.is_placed and "place in the world is unknown" in copy.warnings[0]
+    copy, original = (nibabel.streamlines.load(each) for each in (tmp_path / "b.trk", path))
+    np.testing.assert_allclose(copy.streamlines.get_data(), original.streamlines.get_data())
 
 
 def test_a_real_trk_without_a_matrix_has_the_steps_that_it_stores():

@@ -15,7 +15,8 @@ from strandline.core import InputError, Tractogram, read_tracts, write_tracts
 from strandline.core.errors import Aborted
 from strandline.core.progress import Progress
 from strandline.core.tracts import streaming
-from strandline.core.tracts.tractogram import Header, count_outside_grid
+from strandline.core.tracts.reference import count_outside_grid
+from strandline.core.tracts.tractogram import Header
 from support.tracts import FORMATS, OBLIQUE, bundle, saved, tck_by_hand
 
 

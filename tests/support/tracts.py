@@ -11,7 +11,7 @@ from strandline.core.tracts.tractogram import Header
 from support.brute_force import flatten
 from support.lines import walks
 
-FORMATS = ["a.trk", "a.trk.gz", "a.tck", "a.trx"]
+FORMATS = ["a.trk", "a.trk.gz", "a.tck", "a.tck.gz", "a.trx"]
 OBLIQUE = [[-0.9, 0.5, 0.3, 40], [0.3, 1.9, -0.2, -70], [0.1, 0.2, 2.9, 5], [0, 0, 0, 1]]
 
 
