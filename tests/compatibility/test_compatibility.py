@@ -107,10 +107,12 @@ def test_a_tractogram_from_a_released_writer_opens_whole(pv, file):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("file", sorted((HERE / "scripts").iterdir()), ids=lambda file: file.stem)
-def test_a_script_from_a_released_manual_runs(pv, view, file, tmp_path, monkeypatch):
+def test_a_script_from_a_released_manual_runs(pv, view, file, tmp_path, monkeypatch, log):
     """It must raise nothing, and the `log` fixture fails it for any message from VTK."""
     monkeypatch.chdir(tmp_path)
     runpy.run_path(str(file))
+    if file.stem == "tractogram_walkthrough.1":  # which saves contracted fibres
+        assert "no longer anatomy" in log.warning()
 
 
 def test_every_script_of_the_manual_is_among_them():

@@ -14,12 +14,12 @@ from support.data import real
 from support.lines import unpacked
 from support.pictures import aim, pixels
 from support.pipeline import cell_array, output, point_array, points
-from support.tracts import bundle, saved, tck_by_hand
+from support.tracts import bundle, saved, tck_by_hand, tsf_by_hand, tt_by_hand
 
 FORMATS = ["a.trk", "a.tck", "a.trx"]
 
 
-@pytest.mark.parametrize("name", ["sujet é 1.trk", "A.TRK", "a.trk.gz", "A.TRK.GZ", "a.b.tck", "A.TCK"])
+@pytest.mark.parametrize("name", ["sujet é 1.trk", "A.TRK", "a.trk.gz", "A.TRK.GZ", "a.b.tck", "A.TCK", "a.tck.gz"])
 def test_open_data_file(pv, name, tmp_path):
     original = real("tracts/example.tck" if "tck" in name.lower() else "tracts/example.trk")
     content = Path(original).read_bytes()
@@ -38,11 +38,12 @@ def test_fibres_show_coloured_by_direction(pv, view, tmp_path):
     assert (red - np.maximum(green, blue))[150:].max() > 120 and (blue - np.maximum(red, green))[:150].max() > 120
 
 
-def test_open_select_contract_and_save_keeps_groups_and_header(pv, tmp_path):
+def test_open_select_contract_and_save_keeps_groups_and_header(pv, tmp_path, log):
     path = shutil.copyfile(real("tracts/afq_arcuate.trx"), str(tmp_path / "in.TRX"))
     chosen = pv.NearestCurves(Input=pv.OpenDataFile(path), NumberOfCurves=490, QueryPoint=[30, 0, 0])
     contracted = pv.FiberContraction(Input=chosen)
-    pv.SaveData(str(tmp_path / "out.trx"), contracted)
+    pv.SaveData(str(tmp_path / "out.trx"), contracted, SaveWorkingArrays=1)
+    assert "no longer anatomy" in log.warning()
     before, after = trx_file_memmap.load(path), trx_file_memmap.load(str(tmp_path / "out.trx"))
     assert np.array_equal(after.streamlines.get_data(), points(output(contracted)))
     assert np.array_equal(after.header["VOXEL_TO_RASMM"], before.header["VOXEL_TO_RASMM"])
@@ -178,7 +179,34 @@ def test_points_outside_the_grid_are_named_and_both_cures_work(pv, name, tmp_pat
 
 def test_a_grid_that_is_made_up_for_a_subjects_fibres_is_named(pv, tmp_path, log):
     pv.SaveData(str(tmp_path / "a.trk"), pv.OpenDataFile(real("tracts/example.tck")))
-    assert "is made up" in log.warning()
+    assert "is made up" in (message := log.warning()) and "Set Reference Image" in message
+
+
+def test_side_files_keep_to_their_points_and_fibres(pv, tmp_path, log):
+    path = tck_by_hand(tmp_path / "a.tck", [np.eye(3), [], [[0, 0, 0], [1, np.nan, 1], [2, 2, 2]]])
+    tsf_by_hand(tmp_path / "a.tsf", [[1, 2, 3], [], [4, 5, 6]])
+    (tmp_path / "weights.txt").write_text("# SIFT2\n0.5 1.5 2.5\n")
+    reader = pv.OpenDataFile(str(path))
+    reader.SideFiles = [str(tmp_path / "weights.txt")]
+    assert point_array(output(reader), "scalars").tolist() == [1, 2, 3, 4, 6]
+    assert cell_array(output(reader), "weights").tolist() == [0.5, 2.5] and len(log.warnings()) == 2
+    reader.FileName = [str(saved(tmp_path, "b.trk"))]
+    assert output(reader).GetNumberOfCells() == 0 and "3 values for 30 fibres" in log.error()
+    reader.SideFiles = []
+    assert output(reader).GetNumberOfCells() == 30
+
+
+def test_a_dsi_studio_file_has_its_clusters_and_their_names(pv, tmp_path, log):
+    paths = [
+        str(tt_by_hand(tmp_path / f"{stem}.tt.gz", [np.eye(3, dtype=int)] * 2, cluster=np.uint16([1, 0])))
+        for stem in "ab"
+    ]
+    (tmp_path / "a.tt.gz.txt").write_text("Fornix\nCingulum\n")
+    fibres = output(pv.OpenDataFile(paths[0]))
+    names = fibres.GetFieldData().GetAbstractArray("ClusterNames")
+    assert [names.GetValue(cluster) for cluster in cell_array(fibres, "cluster").tolist()] == ["Cingulum", "Fornix"]
+    assert not output(pv.OpenDataFile(paths)).GetFieldData().HasArray("ClusterNames")
+    assert "name their clusters differently" in log.warning()
 
 
 @pytest.mark.parametrize("name", FORMATS)

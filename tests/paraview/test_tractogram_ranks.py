@@ -8,7 +8,7 @@ import pytest
 
 from strandline.core import Tractogram, read_tracts
 from support.programs import FOLDER, OPEN_MPI, SCRIPTS, execute, need
-from support.tracts import bundle, patched, saved, tck_by_hand
+from support.tracts import bundle, image_round, patched, saved, tck_by_hand, tsf_by_hand
 
 pytestmark = [
     pytest.mark.slow,
@@ -35,17 +35,36 @@ def test_ids_and_order(pv, count, tmp_path, log):
     saved(tmp_path, "own.trx", Tractogram(bundle(4).points, bundle(4).offsets, {}, {"CurveId": [8, 2, 6, 4]}))
     patched(tmp_path / "damaged.trx", (tmp_path / "damaged.trx").read_bytes().index(bundle(7).points[-1].data), b"\1\2")
     (tmp_path / "cases.json").write_text(json.dumps({name: case for name, (case, _) in CASES.items()}))
+    fibres = [
+        np.eye(3),
+        np.empty((0, 3)),
+        np.empty((0, 3)),
+        2 * np.eye(3),
+        *np.split(bundle(5).points, bundle(5).offsets[1:-1]),
+    ]
+    tsf_by_hand(tmp_path / "fa.tsf", [fibre[:, 0] for fibre in fibres])
+    for name in ("weights.txt", "Distance.txt"):
+        np.savetxt(tmp_path / name, np.arange(9))
+    image_round(tmp_path / "t1.nii", [[20, 0, 0, -500], [0, 20, 0, -500], [0, 0, 20, -500], [0, 0, 0, 1]])
     command = need("mpirun"), "-np", count, FOLDER / "pvbatch", "--dr", "--symmetric", SCRIPTS / "tracts_on_ranks.py"
     execute(*command, tmp_path, timeout=300, **OPEN_MPI)
 
     ranks = [json.loads((tmp_path / f"{rank} of {count}.json").read_text()) for rank in range(count)]
+    selected = read_tracts(tmp_path / "selected.trx")
+    assert [text for rank in ranks for text in rank["selected"] if "without points" not in text] == []
+    assert set(selected.fibre_arrays) == {"weights", "Distance", "FileIndex"} and len(selected.offsets) == 5
+    assert np.array_equal(selected.fibre_arrays["Distance"], selected.fibre_arrays["weights"])
+    expected = np.concatenate([fibres[int(number)] for number in selected.fibre_arrays["weights"].ravel()])
+    np.testing.assert_allclose(
+        np.c_[selected.points, selected.point_arrays["fa"]], expected[:, [0, 1, 2, 0]], atol=1e-4
+    )
     for name, ((files, stride, most), ids) in CASES.items():
         assert sorted(each for rank in ranks for each in rank[name][0]) == sorted(ids)
         reader = pv.TractogramReader(FileName=[str(tmp_path / file) for file in files], AmbientOcclusion=0)
         reader.Stride, reader.MaximumNumberOfFibers = stride, most
         reader.UpdatePipeline()
         if ids:
-            pv.SaveData(str(tmp_path / f"one {count}.trx"), reader)
+            pv.SaveData(str(tmp_path / f"one {count}.trx"), reader, SaveWorkingArrays=1)
             one, many = (read_tracts(tmp_path / f"{stem} {count}.trx") for stem in ("one", name))
             assert np.array_equal(many.points, one.points) and many.fibre_arrays.keys() == one.fibre_arrays.keys()
             assert many.fibre_arrays["CurveId"].ravel().tolist() == one.fibre_arrays["CurveId"].ravel().tolist() == ids

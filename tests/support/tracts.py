@@ -1,10 +1,14 @@
 """Small tractograms, and files of them that are built or damaged by hand."""
 
+import gzip
+import io
 import json
 import struct
 import zipfile
 
+import nibabel
 import numpy as np
+from scipy.io import savemat
 
 from strandline.core import Tractogram, write_tracts
 from strandline.core.tracts.tractogram import Header
@@ -76,4 +80,36 @@ def trk_without_matrix(path, fibre, voxel_sizes, order=b"RAS", version=2):
     head[948 : 948 + len(order)] = order
     head[988:] = struct.pack("<3i", 1, version, 1000)
     path.write_bytes(head + struct.pack("<i", len(fibre)) + np.array(fibre, "<f4").tobytes())
+    return path
+
+
+def tsf_by_hand(path, fibres, datatype="Float32LE", dtype="<f4", end=False, lines=""):
+    values = [value for fibre in fibres for value in (*fibre, np.nan)] + [np.inf] * end
+    head = f"mrtrix track scalars    \n{lines}datatype: {datatype}\nfile: . 301\ncount: {len(fibres)}\nEND\n".encode()
+    path.write_bytes(head.ljust(301, b"\0") + np.array(values, dtype).tobytes())
+    return path
+
+
+def tt_by_hand(path, fibres, per_matrix=1000, **matrices):
+    """The fibres are integers, in 32nds of a voxel. scipy writes the MATLAB file, and None leaves a matrix out."""
+    records = [
+        struct.pack("<I3i", np.size(fibre), *fibre[0]) + np.diff(fibre, axis=0).astype(np.int8).tobytes()
+        for fibre in fibres
+    ]
+    content = {"dimension": np.int32([90, 80, 70]), "voxel_size": np.float32([1, 2, 3]), "report": "some text"}
+    for number, first in enumerate(range(0, len(records), per_matrix)):
+        content[f"track{number or ''}"] = np.frombuffer(b"".join(records[first : first + per_matrix]), np.uint8)
+    content |= {"trans_to_mni": np.float32(OBLIQUE).ravel(), **matrices}
+    body = io.BytesIO()
+    savemat(body, {name: values for name, values in content.items() if values is not None}, format="4")
+    path.write_bytes(gzip.compress(body.getvalue()))
+    return path
+
+
+def image_round(path, affine, shape=(90, 80, 70), zooms=None, kind=nibabel.Nifti1Image):
+    """An image with only an sform, which states the voxel sizes `zooms` if they are given."""
+    image = kind(np.zeros(shape, np.uint8), np.array(affine, float))
+    if zooms:
+        image.header.set_zooms(zooms)
+    nibabel.save(image, path)
     return path
