@@ -2,31 +2,31 @@
 
 from __future__ import annotations
 
+import json
 import os
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 from vtkmodules.vtkCommonCore import vtkInformation
 from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkDataSet, vtkImageData
 from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
 
-from strandline.core.errors import Aborted, InputError
 from strandline.core.volumes.files import VolumeFile
+from strandline.core.volumes.labels import labels_in
+from strandline.core.volumes.slices import window_of
 from strandline.core.volumes.volume import Volume
 from strandline.filters.algorithm import Algorithm
 from strandline.filters.data.voxels import check_room, empty_grid, voxel_grid
-
-_REPORTED_BY_COMPUTE = InputError, MemoryError, Aborted
 
 
 @dataclass(frozen=True)
 class Settings:
     FileName: str
-    Voxels: str
-    Contents: str
+    Voxels: Literal["Automatic", "Points", "Cells"]
+    Contents: Literal["Automatic", "Labels", "Measures"]
     LabelTable: str
-    FourthAxis: str
+    FourthAxis: Literal["Automatic", "Time", "Components"]
 
 
 class _Opened:
@@ -61,19 +61,25 @@ class VolumeReader(Algorithm):
     _opened: _Opened | None = None
     _opened_at = -1
     _step = 0
+    _look = ""
 
     def compute(self) -> vtkDataSet:
+        self._look = ""
         opened = self._open() or _Opened(self)  # a second try raises what stopped the first
         volume = opened.take(self._step, self)
         for warning in volume.warnings:
             self.warn_once(warning)
         grid = voxel_grid(volume, opened.as_cells)
         self.summary = _summary(volume, opened.file.steps)
+        self._look = _look(volume)
         return grid
 
     def output_type(self, port: int, source: vtkDataObject | None) -> str:
         opened = self._open()
         return "vtkImageData" if opened is None else str(opened.layout.GetClassName())
+
+    def GetLook(self) -> str:
+        return self._look
 
     def GetTimestepValues(self) -> list[float] | None:
         opened = self._open()
@@ -112,7 +118,7 @@ class VolumeReader(Algorithm):
         """The file, opened anew after a change or Reload Files, or None if that failed."""
         if self._opened_at != self.GetMTime():
             self._opened = None
-            with suppress(*_REPORTED_BY_COMPUTE):
+            with suppress(Exception):  # `compute` meets it again, and reports it
                 self._opened = _Opened(self)
             self._opened_at = self.GetMTime()
         return self._opened
@@ -124,3 +130,11 @@ def _summary(volume: Volume, steps: int) -> str:
     named = f", {len(volume.names):,} named" if volume.names else ""
     series = f", in {steps:,} steps" if steps > 1 else ""
     return f"{sizes} voxels of {kind}{named}{series}"
+
+
+def _look(volume: Volume) -> str:
+    """What the client needs for a colour map, as JSON. It may be on another machine, and sees no field arrays."""
+    if not volume.is_labels:
+        return json.dumps({"window": window_of(volume.values)})
+    labels = labels_in(volume.values).tolist()
+    return json.dumps({"labels": [(label, volume.names.get(label), volume.colours.get(label)) for label in labels]})

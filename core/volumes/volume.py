@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field, replace
 from itertools import permutations
 from typing import Any
@@ -14,6 +15,7 @@ Colour = tuple[float, float, float]
 
 _FLATTEST = 1e-6  # the volume of a voxel, over that of a box with the same edges
 _LIMIT = 1e15
+_ALIGNED = 1e-4  # in voxels: how far any may move if a turn that is only the rounding of a header is left out
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,10 +78,18 @@ def affine_fault(affine: np.ndarray) -> str:
 def closest_to_ras(affine: np.ndarray, shape: tuple[int, ...]) -> tuple[tuple[int, ...], tuple[int, ...], np.ndarray]:
     """How to make the axes run most nearly right, forwards and up: their order, those then to flip, the new affine."""
     directions = np.abs(affine[:3, :3]) / np.linalg.norm(affine[:3, :3], axis=0)
-    order = max(permutations(range(3)), key=lambda each: directions[(0, 1, 2), each].prod())
+    order = max(permutations(range(3)), key=lambda each: math.prod(directions[(0, 1, 2), each]))
     turned = affine[:, [*order, 3]]
     flips = tuple(axis for axis in range(3) if turned[axis, axis] < 0)
     for axis in flips:
         turned[:, 3] += turned[:, axis] * (shape[order[axis]] - 1)
         turned[:, axis] *= -1
     return order, flips, turned
+
+
+def is_aligned(affine: np.ndarray, shape: tuple[int, ...]) -> bool:
+    """Whether voxels lie along the world's axes, in any order and sense."""
+    order, _, turned = closest_to_ras(affine, shape)
+    spacing = np.diag(turned)[:3]
+    drift = np.abs(turned[:3, :3] - np.diag(spacing)) @ np.take(shape, order)
+    return bool((drift <= _ALIGNED * spacing).all())
