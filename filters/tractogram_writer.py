@@ -117,7 +117,7 @@ class TractogramWriter(Algorithm):
         if outside := count_outside_grid(tracts):
             self.warn(
                 f"{outside:,} of the {len(tracts.points):,} points in {path} lie outside {image}, which DIPY refuses. "
-                "Set Reference Image to one that holds them all, or cut them off with Clip."
+                "Set Reference Image to one that holds them all, or leave those fibres out with Curves In Region."
             )
 
     def _warn_of_grid(self, tracts: Tractogram) -> None:

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from strandline.core import Tractogram, read_tracts, write_tracts
-from strandline.filters.lines.tract_history import REPLACEABLE
+from strandline.filters.lines.tract_history import WRITTEN_BY
 from support.data import real
 from support.dipy_files import load_tractogram
 from support.pipeline import cell_array, output, point_array, points
@@ -51,7 +51,7 @@ def test_points_outside_the_image_are_named_and_both_cures_work(pv, plain, name,
     path = str(tmp_path / name)
     small, large = (
         str(image_round(tmp_path / f"{size}.nii", nibabel.affines.from_matvec(size * np.eye(3), [-99] * 3), (40,) * 3))
-        for size in (3, 30)
+        for size in (3.4, 30)
     )
     pv.SaveData(path, plain, ReferenceImage=small)
     assert f"lie outside {small}" in log.warning()
@@ -59,8 +59,7 @@ def test_points_outside_the_image_are_named_and_both_cures_work(pv, plain, name,
         load_tractogram(path, small)
     pv.SaveData(path, plain, ReferenceImage=large)
     assert len(load_tractogram(path, large)) == 30
-    inside = pv.Clip(Input=plain, ClipType="Box", Invert=1, Exact=1)
-    inside.ClipType.Position, inside.ClipType.Length = [-100.5] * 3, [120] * 3
+    inside = pv.CurvesInRegion(Input=plain, Rule="Stays Inside", Center=[0, 0, 0], Radius=30)
     pv.SaveData(path, inside, ReferenceImage=small)
     assert len(load_tractogram(path, small)) > 0
 
@@ -111,13 +110,16 @@ def test_selected_only(pv, plain, save, log):
         assert cause in log.error()
 
 
-@pytest.mark.parametrize("name", ["NearestCurves", "LineShading", "LineSaliencyOpacity", "FiberContraction"])
+@pytest.mark.parametrize(
+    "name",
+    ["NearestCurves", "CurvesInRegion", "CurveClustering", "LineShading", "LineSaliencyOpacity", "FiberContraction"],
+)
 def test_working_arrays_are_saved_only_on_request(pv, plain, save, name, log):
     plain.Stride = 2
-    result = getattr(pv, name)(Input=plain)
+    result = getattr(pv, name)(Input=plain, **({"Radius": 30} if name == "CurvesInRegion" else {}))
     assert names_in(save(result)) == set()
     assert "CurveId" in names_in(save(result, SaveWorkingArrays=1)) & names_in(save(plain, SaveWorkingArrays=1))
-    assert names_in(save(result, SaveWorkingArrays=1)) & {name for _, name in REPLACEABLE}
+    assert names_in(save(result, SaveWorkingArrays=1)) >= {array for _, array in WRITTEN_BY[name]}
     assert all("no longer anatomy" in text for text in log.warnings())
 
 
@@ -166,7 +168,7 @@ def test_the_speed_of_streamlines_is_ours(pv, save):
 
 
 def test_contracted_fibres_are_no_anatomy_whatever_follows(pv, save, log):
-    contracted = pv.FiberContraction(Input=pv.FiberPhantom(NumberOfFibers=200))
+    contracted = pv.FiberContraction(Input=pv.FiberPhantom(FibersPerBundle=40))
     save(pv.PassArrays(Input=contracted, PointDataArrays=[]))
     assert "no longer anatomy" in log.warning()
     contracted.Scale = 0
