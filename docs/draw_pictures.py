@@ -309,13 +309,76 @@ def flow_walkthrough() -> Panels:
         yield caption, with_legend(shown(step, (1, 0.3, 0.3), lines))
 
 
+def with_regions(view: Any, *filters: Any) -> Any:
+    for each in filters:
+        simple.Show(simple.OutputPort(each, 2), view)
+    return view
+
+
+def charted(profile: Any) -> Any:
+    chart = simple.CreateView("XYChartView", ViewSize=[900, 700], LegendFontSize=24, LegendLocation="Bottom")
+    for axis in ("Left", "Bottom"):
+        setattr(chart, f"{axis}AxisTitleFontSize", 26)
+        setattr(chart, f"{axis}AxisLabelFontSize", 22)
+    simple.AssignViewToLayout(chart, simple.CreateLayout())
+    simple.Show(profile, chart)
+    return chart
+
+
+def dissection() -> list[Any]:
+    """The walkthrough's image and its filters, up to the values along the bundle."""
+    atlas, image = fibres("human_atlas.vtp"), anatomy("MNI152_2009_template.nii.gz")
+    labels = {"NamedLabels": ["Brain-Stem", "ctx_lh_G_precentral"], "MatchLabels": "All"}
+    motor = simple.CurvesInLabels(Input=atlas, Volume=anatomy("FreeSurferSeg.nii.gz"), **labels)
+    box = {"Region": "Box", "Position": [-67, -24, 11], "Length": [27, 27, 27]}
+    trimmed = simple.CurvesInRegion(Input=motor, Rule="Avoids", **box)
+    bundle = simple.CurveClustering(Input=trimmed, MinimumClusterSize=5, RemoveOutliers=1)
+    return [
+        image,
+        simple.LineShading(Input=atlas),
+        motor,
+        trimmed,
+        bundle,
+        simple.SampleVolume(Input=bundle, Volume=image),
+    ]
+
+
 def tractogram_walkthrough() -> Panels:
-    brain = fibres()
-    region = simple.Sphere(Center=[0, -20, -25], Radius=14)
-    bundle = simple.NearestCurvesWithCustomQuery(Input=brain, Query=region, Search="Within Radius", Radius=0)
-    contracted = simple.FiberContraction(Input=bundle, MaximumScale=5, Scale=3)
-    for caption, step in {"1. Open": brain, "2. Pick a bundle": bundle, "3. Contract it": contracted}.items():
-        yield caption, shown(step, FRONT, brain)
+    image, atlas, motor, trimmed, bundle, sampled = dissection()
+    steps = {"1. Open": atlas, "2. Two labels": motor, "3. A box": trimmed, "4. Clusters": bundle, "5. Values": sampled}
+    atlas.UpdatePipeline()
+    for caption, step in steps.items():
+        view = shown(step, (-0.25, -1, 0.1), atlas)
+        slices = simple.Show(image, view).Slices
+        slices.Y, slices.ShowX, slices.ShowZ = 12, 0, 0
+        yield caption, with_regions(view, *([step] if step in (motor, trimmed) else []))
+    yield " " * 16 + "6. Profile", charted(simple.BundleProfile(Input=sampled))
+
+
+def curves_in_region() -> Panels:
+    atlas = fibres("human_atlas.vtp")
+    ball = simple.CurvesInRegion(Input=atlas, Center=[-36, -30, 28], Radius=8, Keep="All Curves")
+    yield "Enters", with_regions(shown(ball, SIDE), ball)
+    box = {"Region": "Box", "Position": [-70, -70, -20], "Length": [50, 50, 25], "Combine": "Intersection"}
+    trimmed = simple.CurvesInRegion(Input=ball, Rule="Avoids", Keep="All Curves", **box)
+    yield "Avoids", with_regions(shown(trimmed, SIDE), ball, trimmed)
+    labels = {"NamedLabels": ["Brain-Stem", "ctx_lh_G_precentral"], "Keep": "Between Parts"}
+    between = simple.CurvesInLabels(Input=atlas, Volume=anatomy("FreeSurferSeg.nii.gz"), **labels)
+    yield "Between two labels", with_regions(shown(between, (-0.4, -1, 0.1), atlas), between)
+
+
+def curve_clustering() -> Panels:
+    clusters = simple.CurveClustering(Input=fibres(), Threshold=14, MinimumClusterSize=10)
+    view = shown(clusters, SIDE)
+    yield "Curves", view
+    simple.Hide(clusters, view)
+    yield "Tubes", with_regions(view, clusters)
+
+
+def bundle_profile() -> Panels:
+    sampled = dissection()[-1]
+    yield "", with_legend(shown(sampled, (-0.25, -1, 0.1)))
+    yield "", charted(simple.BundleProfile(Input=sampled))
 
 
 class Picture(NamedTuple):
@@ -329,6 +392,9 @@ TUBE, MANIFOLD = "flow_orthogonal_stream_surface_with_custom_seed", "flow_orthog
 PICTURES = {
     "gallery": Picture(gallery, 3, 1260),
     "nearest_curves": Picture(nearest_curves, 2, 1200),
+    "curves_in_region": Picture(curves_in_region, 3),
+    "curve_clustering": Picture(curve_clustering, 2, 1200),
+    "bundle_profile": Picture(bundle_profile, 2, 1000),
     "line_saliency_opacity": Picture(line_saliency_opacity, 3),
     "line_saliency_opacity_measures": Picture(line_saliency_opacity_measures, 4, 1400, by_column=True),
     "line_shading": Picture(line_shading, 2, 1000),

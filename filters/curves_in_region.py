@@ -18,7 +18,7 @@ from strandline.filters.arrays import points_of
 from strandline.filters.base.settings import ArrayChoice, Point
 from strandline.filters.data.blocks import leaves
 from strandline.filters.data.keys import geometry_key
-from strandline.filters.data.voxels import Voxels, label_names, voxels_of
+from strandline.filters.data.voxels import Voxels, kept_voxels, label_names
 from strandline.filters.lines.input import Lines, read_lines
 from strandline.filters.lines.outlines import box_outline, sphere_outline, voxel_surface
 from strandline.filters.lines.picking import CurvePicker, PickSettings
@@ -169,7 +169,7 @@ class CurvesInLabels(RegionPicker):
         lines = read_lines(self, source, settings.JoinPieces)
         if lines is None:
             return None
-        voxels = voxels_of(whole_of(self, volume, "volume"), settings.LabelArray.name)
+        voxels = kept_voxels(whole_of(self, volume, "volume"), settings.LabelArray.name, self.cache)
         labels = self._labels(voxels)
         union = LabelRegion(tuple(voxels), labels)
         matches_all = settings.MatchLabels == "All" and settings.Rule != "Avoids" and len(labels) > 1

@@ -20,8 +20,7 @@ from strandline.filters.data.attributes import check_lengths
 from strandline.filters.data.blocks import leaves, with_blocks
 from strandline.filters.data.copies import shallow_copy
 from strandline.filters.data.ghosts import GHOSTS
-from strandline.filters.data.keys import data_key
-from strandline.filters.data.voxels import grid_of, holds_labels, voxels_of
+from strandline.filters.data.voxels import holds_labels, kept_voxels
 from strandline.filters.parallel.gathering import whole_of
 
 
@@ -46,8 +45,7 @@ class SampleVolume(Algorithm):
             return None
         name = self._free_name(blocks)
         whole = whole_of(self, image, "volume")
-        array = self.settings.Array.name
-        voxels = self.cache.get(("voxels", data_key(grid_of(whole)), array), lambda: voxels_of(whole, array))
+        voxels = kept_voxels(whole, self.settings.Array.name, self.cache)
         volume = Volume(voxels.values, voxels.affine, is_labels=holds_labels(whole))
         results = []
         missing = 0

@@ -17,7 +17,7 @@
       </StringVectorProperty>
       <IntVectorProperty name="Live" label="Live" number_of_elements="1" default_values="1">
         <BooleanDomain name="bool"/>
-        <Hints><Follows properties="Threshold MinimumClusterSize"/></Hints>
+        <Hints><Follows properties="Threshold"/></Hints>
         <Documentation>In the GUI, follow the threshold during a drag, with no Apply.</Documentation>
       </IntVectorProperty>
       <DoubleVectorProperty name="Threshold" label="Threshold" command="SetThreshold"

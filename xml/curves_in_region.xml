@@ -11,11 +11,6 @@
                             information_only="1" panel_visibility="default">
         <Documentation>How many curves are selected.</Documentation>
       </StringVectorProperty>
-      <IntVectorProperty name="Live" label="Live" number_of_elements="1" default_values="1">
-        <BooleanDomain name="bool"/>
-        <Hints><Follows properties="Center Radius Position Rotation Length Margin"/></Hints>
-        <Documentation>In the GUI, follow the region and the margin during a drag, with no Apply.</Documentation>
-      </IntVectorProperty>
       <IntVectorProperty name="Rule" label="Rule" command="SetRule"
                          number_of_elements="1" default_values="0">
         <EnumerationDomain name="enum">
@@ -44,6 +39,11 @@
         Picks curves by a sphere or a box that you drag. Apply it again for each further region. The second output is the
         same choice as a selection of the input's cells, and the third is the region's outline.
       </Documentation>
+      <IntVectorProperty name="Live" label="Live" number_of_elements="1" default_values="1">
+        <BooleanDomain name="bool"/>
+        <Hints><Follows properties="Center Radius Position Rotation Length"/></Hints>
+        <Documentation>In the GUI, follow the region during a drag, with no Apply.</Documentation>
+      </IntVectorProperty>
       <IntVectorProperty name="Region" label="Region" command="SetRegion"
                          number_of_elements="1" default_values="0">
         <EnumerationDomain name="enum">

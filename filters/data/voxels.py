@@ -19,11 +19,13 @@ from strandline.core.errors import InputError
 from strandline.core.volumes.labels import labels_in
 from strandline.core.volumes.volume import Volume, affine_fault, closest_to_ras, is_aligned
 from strandline.filters.arrays import add_arrays, allocate, make_points, points_of, view
+from strandline.filters.base.cache import Cache
 from strandline.filters.base.preference import shown
 from strandline.filters.base.settings import ArrayChoice
 from strandline.filters.data.array_choice import resolve_choice
 from strandline.filters.data.attributes import CELLS, POINTS, check_lengths
 from strandline.filters.data.blocks import leaves
+from strandline.filters.data.keys import data_key, named_stamps
 
 VALUES = "Values"
 COLOURS = "Colors"  # what the slices of three components are drawn from
@@ -57,6 +59,12 @@ def voxels_of(data: vtkDataObject, array_name: str | None = None) -> Voxels:
     values = view(grid.GetAttributes(choice.association).GetArray(choice.name))
     values = values.reshape(*counts[::-1], *values.shape[1:]).swapaxes(0, 2)
     return Voxels(values, affine, label_names(data) or label_names(grid))
+
+
+def kept_voxels(data: vtkDataObject, array_name: str, cache: Cache) -> Voxels:
+    """`voxels_of`, which has to read every point of a structured grid, once for the same data."""
+    key = "voxels", data_key(grid_of(data)), named_stamps(data.GetFieldData()), array_name
+    return cache.get(key, lambda: voxels_of(data, array_name))
 
 
 def grid_of(data: vtkDataObject) -> vtkDataSet:

@@ -48,7 +48,7 @@ def give_distinct_colours(table: Proxy, low: float, high: float) -> None:
         return
     points = []
     for entry in range(count):
-        points += [low + (high - low) * entry / (count - 1), *_id_colour(entry)]
+        points += [low + (high - low) * entry / (count - 1), *id_colour(entry)]
     vtkSMPropertyHelper(table, "RGBPoints").Set(points, len(points))
     put(table, ColorSpace="RGB", Discretize=1, NumberOfTableValues=count)
 
@@ -57,10 +57,11 @@ def has_distinct_colours(table: Proxy) -> bool:
     """Whether a colour map is still as `give_distinct_colours` left it."""
     points = vtkSMPropertyHelper(table, "RGBPoints").GetDoubleArray()
     colours = (points[start + 1 : start + 4] for start in range(0, len(points), 4))
-    return all(math.dist(colour, _id_colour(entry)) < 1e-3 for entry, colour in enumerate(colours))
+    return all(math.dist(colour, id_colour(entry)) < 1e-3 for entry, colour in enumerate(colours))
 
 
-def _id_colour(entry: int) -> tuple[float, float, float]:
+def id_colour(entry: int) -> tuple[float, float, float]:
+    """One of a sequence of colours, each far from the last few."""
     return colorsys.hsv_to_rgb(entry * _GOLDEN_TURN % 1, (0.85, 0.55, 0.95)[entry % 3], (1.0, 0.8)[entry % 2])
 
 

@@ -24,7 +24,7 @@ from strandline.plugins.client.shading import FLOW_ARRAY, LINE_ARRAY, line_shade
 _SHADED_TYPES = ("Shaded Lines", "Strandline Lines", *STRIPED_TYPES)
 _RENDER_SERVER = 4  # vtkPVSession's flag
 _HALF_OPAQUE = 1.5  # the length of such a line's shading vector
-_THICKENERS = ("TubeFilter", "RibbonFilter")
+_KEEP_ALL_LINES = ("TubeFilter", "RibbonFilter", "SampleVolume")
 # What a user selects has to be seen, and Transform scales the vectors that hold the opacity.
 _OPAQUE_AFTER = ("ExtractSelection", "TransformFilter")
 
@@ -116,7 +116,7 @@ def _wants_rgba(source: Proxy, before: Proxy | None) -> bool:
 
 def _keeps_all_lines(step: Proxy) -> bool:
     upstream = input_of(step)
-    if upstream is None or step.GetXMLName() in _THICKENERS:
+    if upstream is None or step.GetXMLName() in _KEEP_ALL_LINES:
         return True
     if step.GetXMLName() in _OPAQUE_AFTER or hint(step, "Visibility", "replace_input") == "2":  # Clip, Threshold
         return False

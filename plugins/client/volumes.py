@@ -5,7 +5,6 @@ Every volume's array is called `Values`, so each such display has a colour map o
 
 from __future__ import annotations
 
-import colorsys
 import json
 import math
 from typing import Any, NamedTuple
@@ -19,6 +18,7 @@ from strandline.filters.data.vtk_versions import DRAWS_BLANKED_GRIDS
 from strandline.plugins.client import colour_maps, tracing
 from strandline.plugins.client.colouring import active_scalars, array_information, array_of, table_of
 from strandline.plugins.client.proxies import (
+    CELLS,
     POINTS,
     Proxy,
     displays_in,
@@ -39,12 +39,10 @@ _SLICES, _VOXELS = "Orthogonal Slices", "Voxels"
 _OWN_FILTERS = {_SLICES: "Slices", _VOXELS: "Voxels"}  # the property that holds each type's filter
 _IMAGE_TYPES = ("Volume", "Slice")
 _LABELS = '{"labels"'  # how the reader's description of labels starts
-_CELLS = 1
 _MOST_LEGEND_ROWS = 24
 _ROW_HEIGHT = 0.035  # of the view's height
 _MOST_ENTRIES = 4096  # with more, the Color Map Editor stalls
 _NO_LABEL = 0.45, 0.45, 0.45
-_GOLDEN_TURN = 0.381966
 
 
 class _Kind(NamedTuple):
@@ -57,7 +55,7 @@ class _Kind(NamedTuple):
     def drawn_as(self, representation: str) -> int:
         """Whether the values are on the points or on the cells of what a representation draws."""
         is_flat = representation == _VOXELS or (representation == _SLICES and self.is_labels)
-        return _CELLS if is_flat else self.association
+        return CELLS if is_flat else self.association
 
 
 class _Look(NamedTuple):
@@ -152,7 +150,7 @@ def _hide_voxels_round(source: Proxy, view: Proxy) -> None:
 def _kind_of(source: Proxy) -> _Kind | None:
     """None if a volume is empty."""
     data = source.GetDataInformation()
-    for association in (POINTS, _CELLS):
+    for association in (POINTS, CELLS):
         if (array := data.GetArrayInformation(_VALUES, association)) is not None:
             is_labels = data.GetFieldDataInformation().GetArrayInformation("LabelValues") is not None
             return _Kind(is_labels, association, array.GetNumberOfComponents())
@@ -178,7 +176,7 @@ def _start(display: Proxy, source: Proxy, view: Proxy) -> None:
 
 def _allow_true_picks(display: Proxy, kind: _Kind) -> None:
     """ParaView takes the number of a drawn cell for that of a cell of the reader's."""
-    has_own_cells = DRAWS_BLANKED_GRIDS and kind.association == _CELLS
+    has_own_cells = DRAWS_BLANKED_GRIDS and kind.association == CELLS
     put(display, Pickable=int(has_own_cells or text(display, "Representation") != _VOXELS))
 
 
@@ -260,7 +258,7 @@ def _paint_labels(table: Proxy, look: _Look, keeps_edits: bool) -> None:
     chosen = labels_matching(look.wanted, {label: name or "" for label, name, _ in labels})
     rows = [(0, "none", _NO_LABEL)] if look.span else []  # NaN takes the colour of the lowest entry
     for place, (label, name, colour) in enumerate(labels):
-        rows.append((label, name or str(label), colour or _distinct_colour(place)))
+        rows.append((label, name or str(label), colour or colour_maps.id_colour(place)))
     low, high = look.span or (-math.inf, math.inf)
     entries = {str(row[0]): row[1:] for row in rows if low <= row[0] <= high and (chosen is None or row[0] in chosen)}
     if len(entries) > _MOST_ENTRIES:
@@ -293,10 +291,6 @@ def _entries_of(table: Proxy) -> dict[str, Any]:
         texts.GetElement(2 * row): (texts.GetElement(2 * row + 1), colours[3 * row : 3 * row + 3])
         for row in range(min(texts.GetNumberOfElements() // 2, len(colours) // 3))
     }
-
-
-def _distinct_colour(place: int) -> tuple[float, float, float]:
-    return colorsys.hsv_to_rgb(place * _GOLDEN_TURN % 1, (0.75, 0.5, 0.9)[place % 3], (0.95, 0.75)[place // 3 % 2])
 
 
 def _fit_legend(display: Proxy, view: Proxy) -> None:

@@ -79,7 +79,9 @@ def provide(paraview: ParaView, needs: Sequence[Need]) -> None:
         python = tuple(paraview.facts["python"][:2])
         requirements += [name for version, names in _BACKPORTS.items() if python < version for name in names]
         own_numpy = None if any(need.module == "numpy" for need in lacking) else paraview.facts["packages"]["numpy"]
-        install(folder, requirements, "{}.{}".format(*python), own_numpy, wheel_platforms(paraview.facts["system"]))
+        platforms = wheel_platforms(paraview.facts["system"])
+        provided = [need.package for need in NEEDS if need not in needs]  # extras must not replace what users run on
+        install(folder, requirements, "{}.{}".format(*python), own_numpy, platforms, provided)
     paraview.prepend_path("PYTHONPATH", folder)
 
 
@@ -89,6 +91,7 @@ def install(
     python_version: str = "",
     own_numpy: str | None = None,
     platforms: Sequence[str] = (),
+    left_out: Sequence[str] = (),
 ) -> None:
     """Install wheels into `folder`, which appears only once it is whole. By default they are for this Python."""
     folder.parent.mkdir(parents=True, exist_ok=True)
@@ -107,7 +110,8 @@ def install(
             requirements = [*requirements, "numpy=={}.{}.*".format(*_numbers(own_numpy))]
         # In two steps, because in older pips only `download` resolves for another Python than its own.
         _run_pip("download", "--dest", str(wheels), *target, *requirements)
-        chosen = [str(wheel) for wheel in wheels.iterdir() if not (own_numpy and wheel.name.startswith("numpy-"))]
+        left_out = [*left_out, "numpy"] if own_numpy else left_out
+        chosen = [str(wheel) for wheel in wheels.iterdir() if wheel.name.partition("-")[0] not in left_out]
         _run_pip("install", "--target", str(unpacked), "--no-deps", "--ignore-requires-python", *target, *chosen)
         try:
             unpacked.rename(folder)

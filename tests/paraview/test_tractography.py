@@ -21,7 +21,9 @@ def opened(pv, name):
 
 @pytest.mark.once
 def test_the_walkthrough(pv, tmp_path):
-    from dipy.io.streamline import load_tractogram
+    from support.dipy_files import load_tractogram  # before the rest, which would import it plainly
+
+    # isort: split
     from dipy.stats.analysis import afq_profile
     from dipy.tracking.streamline import orient_by_streamline
     from dipy.tracking.utils import target_line_based
