@@ -10,15 +10,6 @@
         <FileListDomain name="files"/>
         <Documentation>The file to read, or several to read as one.</Documentation>
       </StringVectorProperty>
-      <StringVectorProperty name="SideFiles" label="Side Files" command="AddSideFile" clean_command="RemoveAllSideFiles"
-                            repeat_command="1" number_of_elements="0">
-        <FileListDomain name="files"/>
-        <Hints><FileChooser extensions="tsf txt csv tsv" file_description="Scalars and Weights"/></Hints>
-        <Documentation>
-          MRtrix files with values for these fibres: .tsf scalars, or text such as SIFT2 weights. Each becomes an array
-          under its stem. A .tsf with the stem of a .tck is found by itself.
-        </Documentation>
-      </StringVectorProperty>
       <IntVectorProperty name="Stride" label="Stride" command="SetStride"
                          number_of_elements="1" default_values="1">
         <IntRangeDomain name="range" min="1"/>
@@ -34,6 +25,15 @@
         <BooleanDomain name="bool"/>
         <Documentation>Darken fibres that lie deep among others, so that depth shows. Off, a file opens sooner.</Documentation>
       </IntVectorProperty>
+      <StringVectorProperty name="SideFiles" label="Side Files" command="AddSideFile" clean_command="RemoveAllSideFiles"
+                            repeat_command="1" number_of_elements="0" panel_widget="file_list">
+        <FileListDomain name="files"/>
+        <Hints><FileChooser extensions="tsf txt csv tsv" file_description="Scalars and Weights"/></Hints>
+        <Documentation>
+          MRtrix files with values for these fibres: .tsf scalars, or text such as SIFT2 weights. Each becomes an array
+          under its stem. A .tsf with the stem of a .tck is found by itself.
+        </Documentation>
+      </StringVectorProperty>
       <Hints>
         <ReaderFactory extensions="trk trk.gz tck trx TRK TRK.GZ TRK.gz TCK TRX Trk Tck Trx tck.gz TCK.GZ TCK.gz tt.gz TT.GZ TT.gz"
                        file_description="Tractogram Files"/>

@@ -60,7 +60,8 @@
       <Hints>
         <Property name="Input" show="0"/>
         <Property name="FileName" show="0"/>
-        <WriterFactory extensions="trx trk tck TRX TRK TCK Trx Trk Tck trk.gz tck.gz" file_description="Tractogram Files"/>
+        <!-- ParaView chooses a writer by the last extension alone, and so needs gz for trk.gz and tck.gz. -->
+        <WriterFactory extensions="trx trk tck TRX TRK TCK Trx Trk Tck trk.gz tck.gz gz GZ" file_description="Tractogram Files"/>
       </Hints>
     </WriterProxy>
   </ProxyGroup>

@@ -46,7 +46,7 @@ def read_tracts(
     """
     if isinstance(side_files, str | os.PathLike):
         side_files = [side_files]
-    (contents,) = read_together([os.fspath(path)], subset, list(map(os.fspath, side_files)), progress)
+    (contents,) = read_together([os.fspath(path)], subset, [os.fspath(each) for each in side_files], progress)
     return _without_empty_fibres(contents.tracts)
 
 

@@ -42,7 +42,7 @@ class Head(NamedTuple):
     """What a text header says."""
 
     fields: dict[str, str]
-    count: int  # of fibres, or 0. Real files get it wrong
+    claimed: int  # the number of fibres, or 0. Real files get it wrong
     dtype: np.dtype
     start: int  # the place of the first number
 
@@ -61,7 +61,7 @@ def read_tck(path: str, subset: Subset, progress: Progress) -> Contents:
     tracts = Tractogram(points, picker.offsets(), header=header, fibre_ids=picker.ids())
     if not is_placed:
         tracts.warnings.append(SAVED_UNPLACED)
-    claimed = head.count
+    claimed = head.claimed
     if not picker.still_to_see:
         return Contents(tracts, None, picker.sizes(), claimed)
 

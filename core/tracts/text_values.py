@@ -38,7 +38,7 @@ class TextFile:
                 text = "".join(lines)
                 letters += len(text)
                 self._are_samples |= "tcksample" in text
-                text = _COMMENT.sub("", text)
+                text = _COMMENT.sub("", text).replace('"', "")
                 self._are_integers &= not any(letter in text for letter in ".eEnN")
                 numbers, counts = _parsed(text, lines_read)
                 values.append(numbers)

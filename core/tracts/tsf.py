@@ -20,7 +20,7 @@ class ScalarFile:
         with open(path, "rb") as file:
             head = read_head(file, MAGIC, size)
         self.timestamp = head.fields.get("timestamp")
-        self.count = head.count
+        self.count = head.claimed
         length = (size - head.start) // head.dtype.itemsize
         self._values = np.empty(0, head.dtype)
         if length:

@@ -135,6 +135,7 @@ def test_another_timestamp_is_named_and_the_cure_works(tmp_path):
         "\ufeff1,2,3.5,4\r\n",
         "# a\n\n1 # b\n2\n3.5e0\n+4\n\n",
         "1;2;3.5;4;",
+        '"1","2","3.5","4"',
         "1\t2\t3.5\t4",
         "1\r2\r3.5\r4",
     ],

@@ -114,7 +114,7 @@ def test_the_reader_shades_unless_told_not_to(pv):
     assert unpacked(point_array(output(reader), "LineShading"))[2].max() < 2e-3
 
 
-@pytest.mark.parametrize("name", ["a.tck", "a.trx"])
+@pytest.mark.parametrize("name", ["a.tck", "a.trx", "a.trk.gz", "a.tck.gz"])
 def test_the_arrays_for_drawing_are_neither_saved_nor_missed(pv, name, tmp_path):
     pv.SaveData(str(tmp_path / name), pv.OpenDataFile(real("tracts/formats/standard.trk")))
     again = read_tracts(tmp_path / name)
