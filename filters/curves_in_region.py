@@ -7,12 +7,14 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkPolyData, vtkSelection
+from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkPointSet, vtkPolyData, vtkSelection
 
+from strandline.core.checks import LARGEST_COORDINATE
 from strandline.core.curves.criteria import InRegions
 from strandline.core.curves.curve_boxes import curve_boxes, meeting
 from strandline.core.curves.regions import BoxRegion, LabelRegion, Region, SphereRegion, label_numbers
 from strandline.core.errors import InputError
+from strandline.filters.arrays import points_of
 from strandline.filters.base.settings import ArrayChoice, Point
 from strandline.filters.data.blocks import leaves
 from strandline.filters.data.keys import geometry_key
@@ -21,10 +23,10 @@ from strandline.filters.lines.input import Lines, read_lines
 from strandline.filters.lines.outlines import box_outline, sphere_outline, voxel_surface
 from strandline.filters.lines.picking import CurvePicker, PickSettings
 from strandline.filters.parallel.gathering import whole_of
+from strandline.filters.parallel.ranks import rank_count
 
-_BOX_SHARE = 0.2  # of the input's longest side
 _MOST_SEPARATE_LABELS = 1000
-_NAMED_IN_SUMMARY = 3
+_POINTS_AT_A_TIME = 1 << 16
 _VERBS = {
     "Enters": "enters",
     "Avoids": "avoids",
@@ -57,7 +59,7 @@ class Settings(RuleSettings):
 @dataclass(frozen=True)
 class LabelSettings(RuleSettings):
     Labels: tuple[int, ...]
-    NamedLabels: tuple[str, ...]  # each name is followed by whether it is ticked
+    NamedLabels: tuple[str, ...]
     MatchLabels: Literal["Any", "All"]
     LabelArray: ArrayChoice
 
@@ -109,30 +111,53 @@ class CurvesInRegion(RegionPicker):
         centre, radius = self.settings.Center, self.settings.Radius
         if radius is None:
             radius = self.descriptor.properties["Radius"].extent_share * lines.extent.size
-        return SphereRegion(centre or lines.extent.bounds.mean(axis=0), radius)
+        return SphereRegion(centre or self._start(lines), radius)
 
     def _box(self, lines: Lines) -> BoxRegion:
         settings = self.settings
-        lengths = np.array(settings.Length or [_BOX_SHARE * lines.extent.size] * 3, float)
-        return BoxRegion(
-            settings.Position or lines.extent.bounds.mean(axis=0) - lengths / 2, lengths, settings.Rotation
-        )
+        lengths = settings.Length or [self.descriptor.properties["Length"].extent_share * lines.extent.size] * 3
+        position = settings.Position or self._start(lines) - np.divide(lengths, 2)
+        return BoxRegion(position, lengths, settings.Rotation)
 
-    # ParaView reads these as ranges, whose lower ends become the box widget's defaults.
+    def _start(self, lines: Lines) -> np.ndarray:
+        """Where a region starts: on the curves, as near to the middle of their bounds as can be. It is collective."""
+        middle = lines.extent.bounds.mean(axis=0)
+        own = self.cache.get(("region start", lines.key, *middle), lambda: _nearest(lines.curves.points, middle))
+        found = _nearest(np.concatenate(self.team.share(own)), middle)
+        return np.asarray(found[0] if len(found) else middle)
+
+    # ParaView reads these as ranges, whose lower ends become the widgets' defaults. Without them it takes the middle.
+
+    def GetCenterRange(self) -> list[float]:
+        return np.repeat(self._offer()[0], 2).tolist()
 
     def GetPositionRange(self) -> list[float]:
-        bounds = self._input_bounds()
-        return np.repeat(bounds.mean(axis=0) - _BOX_SHARE * np.ptp(bounds, axis=0).max() / 2, 2).tolist()
+        start, size = self._offer()
+        return np.repeat(start - self.descriptor.properties["Length"].extent_share * size / 2, 2).tolist()
 
-    def GetLengthRange(self) -> list[float]:
-        return [_BOX_SHARE * float(np.ptp(self._input_bounds(), axis=0).max())] * 6
-
-    def _input_bounds(self) -> np.ndarray:
-        """The (2, 3) corners round this rank's input as it stands, which are zero before it has any."""
+    def _offer(self) -> tuple[np.ndarray, float]:
+        """The (1, 3) `_start` and the size of a new filter's input. It has no rows unless all of that is at hand."""
         source = self.GetInputDataObject(0, 0) if self.GetNumberOfInputConnections(0) else None
-        own = [np.reshape(block.data.GetBounds(), (3, 2)).T for block in ([] if source is None else leaves(source))]
-        corners = np.nan_to_num(np.concatenate(own or [np.zeros((1, 3))]), posinf=0, neginf=0)
-        return np.array([corners.min(axis=0), corners.max(axis=0)], float)
+        if source is None or (self.settings.Center and self.settings.Position) or rank_count() > 1:
+            return np.empty((0, 3)), 0.0
+        blocks = [block.data for block in leaves(source) if isinstance(block.data, vtkPointSet)]
+        bounds = np.reshape([block.GetBounds() for block in blocks], (-1, 3, 2))
+        if not len(blocks) or not (np.abs(bounds) < LARGEST_COORDINATE).all():
+            return np.empty((0, 3)), 0.0
+        low, high = bounds[..., 0].min(axis=0), bounds[..., 1].max(axis=0)
+        found = np.concatenate([_nearest(points_of(block), (low + high) / 2) for block in blocks])
+        return _nearest(found, (low + high) / 2), float((high - low).max())
+
+
+def _nearest(points: np.ndarray, place: np.ndarray) -> np.ndarray:
+    """The one of the points that is nearest to a place, as (1, 3), or (0, 3) if none is finite."""
+    best = np.empty((0, 3))
+    for start in range(0, len(points), _POINTS_AT_A_TIME):
+        some = np.concatenate([best, points[start : start + _POINTS_AT_A_TIME]])
+        squares = np.einsum("ij,ij->i", some - place, some - place)
+        if np.isfinite(squares).any():
+            best = some[[np.nanargmin(squares)]]
+    return best
 
 
 class CurvesInLabels(RegionPicker):
@@ -151,13 +176,14 @@ class CurvesInLabels(RegionPicker):
         separate = self._separate(voxels, labels) if matches_all or settings.Keep == "Between Parts" else []
         self._warn_of_missing_labels(voxels, labels, union)
         self._warn_of_other_space(lines, voxels)
-        names = [voxels.names.get(int(label), f"label {label}") for label in labels[:_NAMED_IN_SUMMARY]]
-        more = f" and {len(labels) - len(names)} more" if len(labels) > len(names) else ""
-        what = (", ".join(names) + more) or "any label"
+        what = "each label" if matches_all else "the label" if len(labels) == 1 else "the labels"
         picked = self.pick_by(lines, separate if matches_all else [union], what, separate)
-        if ":" not in self.summary:
-            self.summary += f" ({what})"
         return *picked, voxel_surface(union.faces) if self.team.rank == 0 else vtkPolyData()
+
+    def AddNamedLabel(self, name: str, is_ticked: int = 1) -> None:
+        """The panel sends every name, with its tick."""
+        if is_ticked:
+            self.store("NamedLabels", (*self.stored("NamedLabels"), name))
 
     def GetAvailableLabels(self) -> list[str]:
         """The names of the volume's labels as it stands, for the panel."""
@@ -166,9 +192,7 @@ class CurvesInLabels(RegionPicker):
 
     def _labels(self, voxels: Voxels) -> list[float]:
         """The labels that are given by number or by name, each once."""
-        pairs = self.settings.NamedLabels
-        ticked = [name for name, state in zip(pairs[::2], pairs[1::2], strict=False) if str(state) not in ("", "0")]
-        named = [number for name in ticked for number in label_numbers(name, voxels.names)]
+        named = [number for name in self.settings.NamedLabels for number in label_numbers(name, voxels.names)]
         return list(dict.fromkeys([*self.settings.Labels, *named]))
 
     def _separate(self, voxels: Voxels, labels: list[float]) -> list[Region]:
