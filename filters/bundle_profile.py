@@ -54,7 +54,7 @@ class BundleProfile(Algorithm):
         axis = np.abs(span).argmax()
         heading = "+-"[int(span[axis] < 0)] + "xyz"[axis]
         self.summary = f"{extent.curves:,} curves along {heading}, spread {profile.spread:.3g}"
-        if not profile.count.any():
+        if not profile.counts.any():
             self.warn(f"'{name}' is NaN all along the curves, as it is outside a sampled volume. Choose another Array.")
         if not is_traced and profile.spread > _WIDEST_SPREAD * extent.length / extent.curves:
             self.warn("the curves are too far apart to be one bundle. Pick one first, as with Curves In Region.")
@@ -66,7 +66,7 @@ class BundleProfile(Algorithm):
             "Node": np.arange(len(mean), dtype=np.int64),
             "Mean": mean,
             "StandardDeviation": deviation,
-            "Count": profile.count[way],
+            "Count": profile.counts[way],
             "Lower": mean - deviation,
             "Upper": mean + deviation,
             "ArcLength": centre.arc_lengths(),

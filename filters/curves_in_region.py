@@ -22,6 +22,7 @@ from strandline.filters.data.voxels import Voxels, kept_voxels, label_names
 from strandline.filters.lines.input import Lines, read_lines
 from strandline.filters.lines.outlines import box_outline, sphere_outline, voxel_surface
 from strandline.filters.lines.picking import CurvePicker, PickSettings
+from strandline.filters.lines.tract_space import warn_of_lps
 from strandline.filters.parallel.gathering import whole_of
 from strandline.filters.parallel.ranks import rank_count
 
@@ -176,6 +177,7 @@ class CurvesInLabels(RegionPicker):
         separate = self._separate(voxels, labels) if matches_all or settings.Keep == "Between Parts" else []
         self._warn_of_missing_labels(voxels, labels, union)
         self._warn_of_other_space(lines, voxels)
+        warn_of_lps(self)
         what = "each label" if matches_all else "the label" if len(labels) == 1 else "the labels"
         picked = self.pick_by(lines, separate if matches_all else [union], what, separate)
         return *picked, voxel_surface(union.faces) if self.team.rank == 0 else vtkPolyData()

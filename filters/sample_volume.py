@@ -21,6 +21,7 @@ from strandline.filters.data.blocks import leaves, with_blocks
 from strandline.filters.data.copies import shallow_copy
 from strandline.filters.data.ghosts import GHOSTS
 from strandline.filters.data.voxels import holds_labels, kept_voxels
+from strandline.filters.lines.tract_space import warn_of_lps
 from strandline.filters.parallel.gathering import whole_of
 
 
@@ -43,6 +44,7 @@ class SampleVolume(Algorithm):
         total = self.team.total(sum(block.GetNumberOfPoints() for block in blocks))
         if not total:
             return None
+        warn_of_lps(self)
         name = self._free_name(blocks)
         whole = whole_of(self, image, "volume")
         voxels = kept_voxels(whole, self.settings.Array.name, self.cache)

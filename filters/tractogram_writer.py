@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 import numpy as np
 from vtkmodules.vtkCommonCore import vtkInformation
-from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkDataSetAttributes, vtkPartitionedDataSet, vtkPolyData
+from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkPartitionedDataSet, vtkPolyData
 from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
 
 from strandline.core.errors import InputError
@@ -154,7 +154,6 @@ class TractogramWriter(Algorithm):
 
 def _collected(writer: Algorithm, data: vtkPolyData) -> vtkPolyData:
     """There is one file, so rank 0 collects the curves of all ranks and puts them back in their order."""
-    data.GetPointData().SetActiveAttribute(-1, vtkDataSetAttributes.TANGENTS)  # VTK would leave those behind
     pieces = vtkPartitionedDataSet()
     for number, piece in enumerate(gather_pieces(leaves(data), writer.team, everywhere=False)):
         pieces.SetPartition(number, piece.data)

@@ -8,8 +8,8 @@ from paraview import simple
 
 from strandline.sample_states.scene import look_at, save_sample
 
-_LABELS = "(abs(coordsX) < 9 and abs(coordsY - 20) < 9 and abs(coordsZ + 25) < 4) + "
-_LABELS += "2 * (abs(coordsX - 15) < 15 and abs(coordsY - 20) < 15 and abs(coordsZ - 30) < 4)"
+_LABELS = "(abs(coordsX) < 9) * (abs(coordsY - 20) < 9) * (abs(coordsZ + 25) < 4)"
+_LABELS += " + 2 * (abs(coordsX - 15) < 15) * (abs(coordsY - 20) < 15) * (abs(coordsZ - 30) < 4)"
 
 
 def build(view: Any) -> Any:

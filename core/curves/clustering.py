@@ -141,7 +141,7 @@ def _nearest(own: np.ndarray, threshold: float, found: _Centroids) -> tuple[bool
                                 subtract(tail, row(means, 2 - flip))
                             )
                             if share * bound <= best[0] * _SLACK:
-                                trial = _distance(own, found.nodes[cluster], flip == 1), flip, np.int64(cluster)
+                                trial = _distance(own, found.nodes[cluster], flip == 1), flip, int(cluster)
                                 if trial < best:
                                     best = trial
                     cluster = found.links[np.uint32(cluster)]

@@ -25,7 +25,7 @@ class Profile(NamedTuple):
 
     mean: np.ndarray  # (nodes,): NaN where none has
     deviation: np.ndarray  # (nodes,): the standard deviation, of these curves and not of a population behind them
-    count: np.ndarray  # (nodes,)
+    counts: np.ndarray  # (nodes,)
     centre: np.ndarray  # (nodes, 3): the mean position of all curves
     spread: float  # the mean distance of a curve's node from that
     flipped: np.ndarray  # (curves,): whether a curve was read backwards
@@ -42,7 +42,7 @@ def bundle_profile(
     """Profile (points,) `values`, or a sequence with those of each curve, at `nodes` even steps along a bundle.
 
     With `orient`, curves are turned alike, so that the bundle runs up the axis along which its ends are farthest apart.
-    The result has (nodes,) `mean`, `deviation` and `count`, the (nodes, 3) `centre` line, and (curves,) `flipped`.
+    The result has (nodes,) `mean`, `deviation` and `counts`, the (nodes, 3) `centre` line, and (curves,) `flipped`.
     """
     check_node_count(nodes)
     curves = as_curves(streamlines)

@@ -41,7 +41,7 @@ class SphereRegion(Region):
     """The ball of `radius` round the (3,) `centre`."""
 
     def __init__(self, centre: ArrayLike, radius: float) -> None:
-        self.centre = as_finite_points([centre], "the centre")[0]
+        self.centre = _three_numbers(centre, "the centre")
         self.radius = checked_length(radius, "the radius")
         self.bounds = np.array([self.centre - self.radius, self.centre + self.radius], float)
         self._shape = Shape.of_points([self.centre])
@@ -63,7 +63,7 @@ class BoxRegion(Region):
     def __init__(self, position: ArrayLike, lengths: ArrayLike, rotation: ArrayLike = (0.0, 0.0, 0.0)) -> None:
         from scipy.spatial.transform import Rotation
 
-        corner, sides, angles = as_finite_points([position, lengths, rotation], "the box")
+        corner, sides, angles = (_three_numbers(each, "the box") for each in (position, lengths, rotation))
         edges = Rotation.from_euler("ZXY", angles[[2, 0, 1]], degrees=True).as_matrix() * sides
         unit_cube = VoxelMask(np.ones((1, 1, 1), bool), np.eye(4)).faces() + 0.5
         self.faces = corner + unit_cube @ edges.T
@@ -177,6 +177,10 @@ def checked_length(value: float, name: str) -> float:
     if not isinstance(value, int | float | np.number) or not 0 <= float(value) <= LARGEST_COORDINATE:
         raise InputError(f"{name} is {value!r}. Set it to a length from 0 to {LARGEST_COORDINATE:g}.")
     return float(value)
+
+
+def _three_numbers(values: ArrayLike, name: str) -> np.ndarray:
+    return np.asarray(as_finite_points(np.reshape(values, (1, -1)), name)[0])
 
 
 def _open_surface(triangles: np.ndarray) -> Shape:

@@ -22,7 +22,7 @@ def as_curves(streamlines: Streamlines) -> CurveSet:
         return streamlines
     if hasattr(streamlines, "offsets"):
         return CurveSet(streamlines.points, streamlines.offsets)
-    lines = getattr(streamlines, "streamlines", streamlines)
+    lines: Any = getattr(streamlines, "streamlines", streamlines)
     if isinstance(lines, str) or not hasattr(lines, "__iter__"):
         raise InputError(f"streamlines must be a sequence of (n, 3) arrays, not {lines!r}. Load a file first.")
     arrays = [as_points(line, "each streamline", keep_single=True) for line in lines]

@@ -22,7 +22,7 @@ class VoxelMask:
     """
 
     def __init__(self, mask: np.ndarray, affine: np.ndarray) -> None:
-        in_plane = mask.any(axis=2)
+        in_plane = np.asarray(mask.any(axis=2))
         x, y = (np.flatnonzero(in_plane.any(axis=axis)) for axis in (1, 0))
         rows = (slice(x[0], x[-1] + 1), slice(y[0], y[-1] + 1)) if len(x) else (slice(0, 0),) * 2
         z = np.flatnonzero(mask[rows].any(axis=(0, 1)))

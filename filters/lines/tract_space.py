@@ -18,6 +18,7 @@ from strandline.core.checks import as_points
 from strandline.filters.algorithm import Algorithm
 from strandline.filters.arrays import make_points, points_of, to_vtk, view
 from strandline.filters.data.blocks import leaves, with_blocks
+from strandline.filters.lines.tract_history import is_aligned
 
 _TURN = np.array([-1, -1, 1], np.int8)
 _TENSOR_TURNS = {9: np.outer(_TURN, _TURN).ravel(), 6: np.array([1, 1, 1, 1, -1, -1], np.int8)}  # 6: XX YY ZZ XY YZ XZ
@@ -32,6 +33,15 @@ def in_ras(writer: Algorithm, source: vtkDataObject, space: str) -> vtkDataObjec
         return source
     turned = [_turned(block) if each == "LPS" else block for block, each in zip(blocks, spaces, strict=True)]
     return with_blocks(source, turned)
+
+
+def warn_of_lps(algorithm: Algorithm) -> None:
+    """For a filter that lays its first input over a volume: warn if that is in LPS, and nothing has turned it."""
+    if "LPS" in set(_spaces_upstream(algorithm)) and not is_aligned(algorithm):
+        algorithm.warn_once(
+            "the input is declared to be in LPS, but volumes open in RAS, so left and right are swapped, and front "
+            "and back. Apply Transform to the input first, with a rotation of 180 about z."
+        )
 
 
 def _declared_spaces(writer: Algorithm, source: vtkDataObject, blocks: list[vtkDataSet]) -> list[str]:

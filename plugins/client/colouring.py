@@ -85,7 +85,8 @@ def start_without_legend(display: Proxy) -> None:
 def hide_idle_legends(view: Proxy) -> None:
     """ParaView gives RGBA a legend even where it draws its values as colours. An older display keeps that."""
     for display in displays_in(view):
-        wants_none = vars(display).pop("strandline_wants_no_legend", False)
+        wants_none = getattr(display, "strandline_wants_no_legend", False)
+        display.strandline_wants_no_legend = False
         if (wants_none or (draws_rgba(display) and _is_shaded(display))) and (table := table_of(display)):
             legend = table.FindScalarBarRepresentation(view)
             if legend is not None and number(legend, "Visibility"):

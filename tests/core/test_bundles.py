@@ -114,7 +114,7 @@ def test_degenerate_curves(lines):
     assert (cluster_curves(lines, 1e9).labels == 0).tolist() == is_filled
     assert (SimilarityIndex(lines).nearest(lines)[1][:, 0] < 1e-6).tolist() == is_filled
     if lines:
-        assert (bundle_profile(lines, np.ones(len(as_curves(lines).points))).count == sum(is_filled)).all()
+        assert (bundle_profile(lines, np.ones(len(as_curves(lines).points))).counts == sum(is_filled)).all()
 
 
 @given(st.integers(0, 10**6), st.sampled_from([0.9, 0.3]))
@@ -136,7 +136,7 @@ def test_values_that_are_not_finite_are_not_counted():
     lines = [straight([0, y, 0], [4, y, 0], 5) for y in range(3)]
     found = bundle_profile(lines, [[np.nan, 1, 1, 1, 1], [np.nan, np.inf, 3, 3, 3], [np.nan, 5, 5, 5, 5]], 5)
     np.testing.assert_equal(found.mean, [np.nan, 3, 3, 3, 3])
-    assert found.count.tolist() == [0, 2, 3, 3, 3]
+    assert found.counts.tolist() == [0, 2, 3, 3, 3]
 
 
 @pytest.mark.slow

@@ -14,6 +14,7 @@ from strandline.filters.data.copies import shallow_copy
 from strandline.filters.data.stock import extract_cells, run_stock
 from strandline.filters.parallel.merging import merged
 from strandline.filters.parallel.parcels import packed, unpacked
+from support import bad_data
 from support.pipeline import attach, cloud, point_array, points, polylines
 
 
@@ -139,3 +140,16 @@ def test_the_pieces_of_a_sphere_are_the_sphere():
     sphere.UpdatePiece(0, 1, 0)
     distinct = len(np.unique(np.concatenate([points(piece) for piece in pieces]), axis=0))
     assert gathered(pieces).GetNumberOfPoints() == distinct < sphere.GetOutput().GetNumberOfPoints() + 8
+
+
+def test_arrays_of_every_role_reach_another_rank():
+    data = bad_data.tetrahedra()
+    attach(data.GetPointData(), way=np.ones((64, 3)), weights=np.arange(64.0))
+    attach(data.GetCellData(), degrees=np.full((data.GetNumberOfCells(), 3), 2.0))
+    data.GetPointData().SetActiveTangents("way")
+    data.GetPointData().SetActiveRationalWeights("weights")
+    data.GetCellData().SetActiveHigherOrderDegrees("degrees")
+    sent = unpacked(packed(data))
+    assert sent.GetPointData().GetTangents().GetName() == data.GetPointData().GetTangents().GetName() == "way"
+    assert sent.GetPointData().GetRationalWeights().GetTuple1(5) == 5
+    assert sent.GetCellData().GetHigherOrderDegrees().GetTuple3(0) == (2, 2, 2)

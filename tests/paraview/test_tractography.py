@@ -3,6 +3,7 @@
 import nibabel
 import numpy as np
 import pytest
+from vtkmodules.vtkCommonCore import vtkStringArray
 
 from strandline.plugins.client import colour_maps
 from support.data import real
@@ -125,3 +126,18 @@ def test_a_region_starts_on_the_curves(pv, region, is_updated):
     if is_updated:
         np.testing.assert_allclose(picking.Center, [7, 8, 7], atol=0.04)
         np.testing.assert_allclose(np.add(picking.Position, np.divide(picking.Length, 2)), picking.Center)
+
+
+@pytest.mark.parametrize("name", ["CurvesInLabels", "SampleVolume"])
+def test_lines_in_lps_are_warned_of_until_they_are_turned(pv, log, name):
+    data = polylines([[(1, 1, 0), (2, 2, 0)]])
+    space = vtkStringArray()
+    space.SetName("SPACE")
+    space.InsertNextValue("LPS")
+    data.GetFieldData().AddArray(space)
+    lines, image = producer(data), pv.Wavelet()
+    getattr(pv, name)(Input=lines, Volume=image).UpdatePipeline()
+    assert "rotation of 180 about z" in log.warning()
+    turned = pv.Transform(Input=lines)
+    turned.Transform.Rotate = [0, 0, 180]
+    assert output(getattr(pv, name)(Input=turned, Volume=image)).GetBounds()[0] == pytest.approx(-2)
