@@ -19,6 +19,7 @@ from strandline.filters.data.array_choice import resolve_choice
 from strandline.filters.data.attributes import POINTS, pass_field_data
 from strandline.filters.lines.input import Lines, read_lines
 from strandline.filters.lines.look import SHADING
+from strandline.filters.lines.picking import warn_of_unselected
 from strandline.filters.lines.speed import TIMES
 
 _WIDEST_SPREAD = 0.25  # of the curves' mean length: the mean distance from the centre line, in anything like a bundle
@@ -43,6 +44,7 @@ class BundleProfile(Algorithm):
         lines = read_lines(self, source, settings.JoinPieces)
         if lines is None:
             return None
+        warn_of_unselected(self, lines)
         name, values = self._values(lines)
         is_traced = any(self.team.share(lines.point_data.HasArray(TIMES)))
         orient = settings.Orientation == "Alike" or (settings.Orientation == "Automatic" and not is_traced)

@@ -28,6 +28,7 @@ from strandline.filters.lines.look import (
     faint_opacity,
     given_opacity,
 )
+from strandline.filters.lines.picking import warn_of_unselected
 
 _THICKEST = 0.25  # of the threshold: the radius of the largest cluster's tube
 _THINNEST = 0.06  # of that radius
@@ -53,6 +54,7 @@ class CurveClustering(Algorithm):
         lines = read_lines(self, source, settings.JoinPieces)
         if lines is None:
             return None
+        warn_of_unselected(self, lines)
         threshold = settings.Threshold
         if threshold is None:
             threshold = self.descriptor.properties["Threshold"].extent_share * lines.extent.size or 1.0

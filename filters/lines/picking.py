@@ -165,6 +165,14 @@ class CurvePicker(Algorithm):
         return result
 
 
+def warn_of_unselected(algorithm: Algorithm, lines: Lines) -> None:
+    """For a filter that takes all its curves for data, although a pick upstream may have faded some. Collective."""
+    marks = lines.cell_data.GetArray("Selected")
+    is_marked = marks is not None and marks.GetNumberOfComponents() == 1
+    if count := algorithm.team.total(np.count_nonzero(view(marks)[lines.layout.first_cells] == 0) if is_marked else 0):
+        algorithm.warn_once(f"{count:,} curves that are not selected count too. Set Keep to Selected Curves upstream.")
+
+
 def _colours_to_keep(result: vtkPolyData, lines: Lines) -> np.ndarray | None:
     """The input's `RGBA`, which picked curves keep unless it is an earlier choice's fading."""
     marks = lines.cell_data.GetArray("Selected")

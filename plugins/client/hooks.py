@@ -30,7 +30,11 @@ from strandline.plugins.client import (
 )
 from strandline.plugins.client.proxies import Proxy, displays_in, input_of, registered
 
-_STARTS_IN_GUI = {contour.NAME: contour.start_with_slider, saliency.NAME: saliency.start_with_fitting_share}
+_STARTS_IN_GUI = {
+    contour.NAME: contour.start_with_slider,
+    saliency.NAME: saliency.start_with_fitting_share,
+    **dict.fromkeys(regions.NAMES, regions.start_from_pick),
+}
 
 
 @cache

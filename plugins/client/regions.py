@@ -4,11 +4,19 @@ from __future__ import annotations
 
 from paraview.modules.vtkRemotingServerManager import vtkSMPropertyHelper
 
-from strandline.plugins.client.proxies import Proxy, displays_of, input_of, port_of, put, text
+from strandline.plugins.client.proxies import CELLS, Proxy, displays_of, input_of, port_of, put, text
 
 NAMES = ("CurvesInRegion", "CurvesInLabels")
 _PORT = 2
 _PICKS, _EXCLUDES = (1.0, 0.85, 0.2), (1.0, 0.3, 0.25)
+
+
+def start_from_pick(source: Proxy) -> None:
+    """A region that is added to a pick narrows it, also where the other curves have been kept to be seen."""
+    upstream = input_of(source)
+    marks = upstream and upstream.GetDataInformation(port_of(source)).GetArrayInformation("Selected", CELLS)
+    if marks and marks.GetComponentRange(0)[0] == 0:
+        put(source, Combine="Intersection", Keep="All Curves")
 
 
 def set_defaults(display: Proxy) -> None:

@@ -7,6 +7,7 @@ from vtkmodules.util.numpy_support import vtk_to_numpy
 from strandline.filters import curve_clustering
 from strandline.filters.bundle_profile import BundleProfile
 from strandline.filters.curve_clustering import CurveClustering
+from strandline.filters.curves_in_region import CurvesInRegion
 from support.lines import split, straight, unpacked, walks
 from support.pipeline import attach, cell_array, curves_of, point_array, points, polylines, run
 
@@ -106,3 +107,13 @@ def test_what_is_no_bundle_or_has_no_values_is_warned_of(log):
     point_array(data, "rising")[:] = np.nan
     run(BundleProfile, data, Array=("POINTS", "rising"))
     assert "NaN all along" in log.warning()
+
+
+@pytest.mark.parametrize("kind", [BundleProfile, CurveClustering])
+def test_faded_curves_are_warned_of(kind, log):
+    options = {"Center": (9, 0, 4), "Radius": 2.5}
+    run(kind, run(CurvesInRegion, bundle(), Keep="All Curves", **options))
+    assert "6 curves that are not selected count too" in log.warning()
+    cured = kind()
+    run(cured, run(CurvesInRegion, bundle(), **options))
+    assert "3 curves" in cured.summary

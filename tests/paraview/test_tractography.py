@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from vtkmodules.vtkCommonCore import vtkStringArray
 
-from strandline.plugins.client import colour_maps
+from strandline.plugins.client import colour_maps, regions
 from support.data import real
 from support.pipeline import cell_array, curves_of, output, polylines, producer
 
@@ -141,3 +141,12 @@ def test_lines_in_lps_are_warned_of_until_they_are_turned(pv, log, name):
     turned = pv.Transform(Input=lines)
     turned.Transform.Rotate = [0, 0, 180]
     assert output(getattr(pv, name)(Input=turned, Volume=image)).GetBounds()[0] == pytest.approx(-2)
+
+
+@pytest.mark.parametrize("keep", ["Selected Curves", "All Curves"])
+def test_a_region_from_the_menu_narrows_the_pick_before_it(pv, keep):
+    first = pv.CurvesInRegion(Input=pv.FiberPhantom(FibersPerBundle=20), Center=[0, 20, -25], Radius=9, Keep=keep)
+    picked = cell_array(output(first), "Selected").sum()
+    second = pv.CurvesInRegion(Input=first, Rule="Avoids", Center=[900, 0, 0])
+    regions.start_from_pick(second.SMProxy)
+    assert cell_array(output(second), "Selected").sum() == picked > 0 and second.Keep == keep
