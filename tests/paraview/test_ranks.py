@@ -11,7 +11,7 @@ from scipy.spatial import cKDTree
 from support.catalogue import FILTERS
 from support.data import DATA, real
 from support.lines import unpacked
-from support.programs import FOLDER, SCRIPTS, execute, need
+from support.programs import FOLDER, OPEN_MPI, SCRIPTS, execute, need
 from support.scenes import assert_alike
 
 pytestmark = [
@@ -20,15 +20,6 @@ pytestmark = [
         importlib.util.find_spec("vtkmodules.vtkParallelMPI") is None, "this ParaView has no MPI"
     ),
 ]
-
-OPEN_MPI = {
-    "OMPI_ALLOW_RUN_AS_ROOT": 1,
-    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": 1,
-    "OMPI_MCA_rmaps_base_oversubscribe": 1,
-    "OMPI_MCA_mpi_yield_when_idle": 1,
-    "OMPI_MCA_btl": "self,vader",
-    "OMPI_MCA_oob_tcp_if_include": "lo",
-}
 
 
 class Run:

@@ -97,7 +97,7 @@ def build_cch_tree(curves: CurveSet, rules: SplitRules, progress: Progress) -> C
             nodes.append(nodes[0])
 
     pieces = np.concatenate(leaves)
-    table = np.array(nodes, np.int64)
+    table = np.array(nodes, float)
     x, y, z = curves.bounds.mean(axis=0)
     tree = CchTree(
         table[:, 0].astype(np.int8),
