@@ -29,11 +29,11 @@ class Region:
     bounds: np.ndarray
 
     def approach(self, curves: CurveSet, ids: np.ndarray, part: str, limit: float, progress: Progress) -> Approach:
-        """As `measure_approach`, for the curves with these (m,) rising `ids`."""
+        """Measure how far the curves with these (m,) rising `ids` are from the region, as `measure_approach` does."""
         raise NotImplementedError
 
     def parts_near(self, curves: CurveSet, ids: np.ndarray, margin: float, progress: Progress) -> Parts:
-        """Find the parts of those curves that are in the region, or within `margin` of it."""
+        """Find the parts within `margin` of the region, of the curves with these (m,) rising `ids`."""
         raise NotImplementedError
 
 
@@ -47,10 +47,12 @@ class SphereRegion(Region):
         self._shape = Shape.of_points([self.centre])
 
     def approach(self, curves: CurveSet, ids: np.ndarray, part: str, limit: float, progress: Progress) -> Approach:
+        """Measure how far the curves with these (m,) rising `ids` are from the region, as `measure_approach` does."""
         found = measure_approach(curves, ids, self._shape, part, self.radius + limit, progress)
         return found._replace(distances=np.maximum(found.distances - self.radius, 0.0))
 
     def parts_near(self, curves: CurveSet, ids: np.ndarray, margin: float, progress: Progress) -> Parts:
+        """Find the parts within `margin` of the region, of the curves with these (m,) rising `ids`."""
         return parts_near(curves, ids, self._shape, self.radius + margin, progress)
 
 
@@ -72,9 +74,11 @@ class BoxRegion(Region):
         self._shape = Shape.of_triangles(triangles) if sides.all() else _open_surface(triangles)
 
     def approach(self, curves: CurveSet, ids: np.ndarray, part: str, limit: float, progress: Progress) -> Approach:
+        """Measure how far the curves with these (m,) rising `ids` are from the region, as `measure_approach` does."""
         return measure_approach(curves, ids, self._shape, part, limit, progress)
 
     def parts_near(self, curves: CurveSet, ids: np.ndarray, margin: float, progress: Progress) -> Parts:
+        """Find the parts within `margin` of the region, of the curves with these (m,) rising `ids`."""
         return parts_near(curves, ids, self._shape, margin, progress)
 
 
@@ -107,6 +111,7 @@ class LabelRegion(Region):
         return _open_surface(self.faces[:, _HALVES_OF_QUAD].reshape(-1, 3, 3))
 
     def approach(self, curves: CurveSet, ids: np.ndarray, part: str, limit: float, progress: Progress) -> Approach:
+        """Measure how far the curves with these (m,) rising `ids` are from the region, as `measure_approach` does."""
         if self.voxels.is_empty:
             return no_approach(len(ids))
         if part == "Anywhere":
@@ -117,6 +122,7 @@ class LabelRegion(Region):
         return ends
 
     def parts_near(self, curves: CurveSet, ids: np.ndarray, margin: float, progress: Progress) -> Parts:
+        """Find the parts within `margin` of the region, of the curves with these (m,) rising `ids`."""
         inside = self.voxels.parts_inside(curves, ids)
         return united(inside, parts_near(curves, ids, self._surface, margin, progress)) if margin else inside
 
