@@ -55,7 +55,9 @@ class BundleProfile(Algorithm):
         span = centre.points[-1] - centre.points[0]
         axis = np.abs(span).argmax()
         heading = "+-"[int(span[axis] < 0)] + "xyz"[axis]
-        self.summary = f"{extent.curves:,} curves along {heading}, spread {profile.spread:.3g}"
+        self.summary = (
+            f"{extent.curves:,} curve{'s' * (extent.curves > 1)} along {heading}, spread {profile.spread:.3g}"
+        )
         if not profile.counts.any():
             self.warn(f"'{name}' is NaN all along the curves, as it is outside a sampled volume. Choose another Array.")
         if not is_traced and profile.spread > _WIDEST_SPREAD * extent.length / extent.curves:

@@ -7,8 +7,9 @@ from itertools import count
 from typing import Literal
 
 import numpy as np
-from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkDataSet
+from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkDataSet, vtkPolyData
 
+from strandline.core.curves.parts import subdivided
 from strandline.core.errors import InputError
 from strandline.core.volumes.sampling import sample_volume
 from strandline.core.volumes.volume import Volume
@@ -21,8 +22,12 @@ from strandline.filters.data.blocks import leaves, with_blocks
 from strandline.filters.data.copies import shallow_copy
 from strandline.filters.data.ghosts import GHOSTS
 from strandline.filters.data.voxels import holds_labels, kept_voxels
+from strandline.filters.lines.cutting import lines_at
+from strandline.filters.lines.input import read_lines
 from strandline.filters.lines.tract_space import warn_of_lps
 from strandline.filters.parallel.gathering import whole_of
+
+_STEP = 0.25  # of a voxel's shortest side
 
 
 @dataclass(frozen=True)
@@ -30,12 +35,16 @@ class Settings:
     Array: ArrayChoice
     ResultArrayName: str
     Interpolation: Literal["Automatic", "Trilinear", "Nearest"]
+    AddPoints: bool
 
 
 class SampleVolume(Algorithm):
     settings: Settings
     input_count = 2
     outputs = (LIKE_INPUT,)
+
+    def output_type(self, port: int, source: vtkDataObject | None) -> str:
+        return "vtkPolyData" if self.settings.AddPoints else super().output_type(port, source)
 
     def compute(self, source: vtkDataObject, image: vtkDataObject) -> vtkDataObject | None:
         blocks = [leaf.data for leaf in leaves(source)]
@@ -49,6 +58,10 @@ class SampleVolume(Algorithm):
         whole = whole_of(self, image, "volume")
         voxels = kept_voxels(whole, self.settings.Array.name, self.cache)
         volume = Volume(voxels.values, voxels.affine, is_labels=holds_labels(whole))
+        if self.settings.AddPoints:
+            source = self._finer(source, _STEP * np.linalg.norm(volume.affine[:3, :3], axis=0).min())
+            blocks = [leaf.data for leaf in leaves(source)]
+            total = self.team.total(source.GetNumberOfPoints())
         results = []
         missing = 0
         for number, block in enumerate(blocks):
@@ -64,6 +77,12 @@ class SampleVolume(Algorithm):
         if missing == total:
             self.warn("no point has a value, since none lies in the volume. Check that both are in the same space.")
         return with_blocks(source, results)
+
+    def _finer(self, source: vtkDataObject, step: float) -> vtkPolyData:
+        """The input's curves, with no segment longer than `step`."""
+        lines = read_lines(self, source, join=True)
+        assert lines is not None
+        return lines_at(lines, *subdivided(lines.curves, step), np.arange(len(lines.curves), dtype=np.int64))
 
     def _free_name(self, blocks: list[vtkDataSet]) -> str:
         """The result's name, with a number after it if the input has an array of that name. It is collective."""

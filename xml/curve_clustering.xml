@@ -22,7 +22,7 @@
       </IntVectorProperty>
       <DoubleVectorProperty name="Threshold" label="Threshold" command="SetThreshold"
                             number_of_elements="1" default_values="-1e300">
-        <BoundsDomain name="bounds" mode="scaled_extent" scale_factor="0.06">
+        <BoundsDomain name="bounds" mode="scaled_extent" scale_factor="0.12" default_mode="mid">
           <RequiredProperties><Property name="Input" function="Input"/></RequiredProperties>
         </BoundsDomain>
         <DoubleRangeDomain name="range" min="0"/>

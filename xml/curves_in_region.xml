@@ -120,7 +120,7 @@
         </EnumerationDomain>
         <Documentation>
           Output the picked curves, or all of them with the others faded, or only the picked curves' parts that are in the
-          region, or the part of each from its first entry to its last exit. Keep all to go on to a Union.
+          region, or the part of each between two labels or two visits. Keep all to go on to a Union.
         </Documentation>
       </IntVectorProperty>
       <DoubleVectorProperty name="FadedOpacity" label="Faded Opacity" command="SetFadedOpacity"
@@ -247,7 +247,7 @@
         </EnumerationDomain>
         <Documentation>
           Output the picked curves, or all of them with the others faded, or only the picked curves' parts that are in the
-          region, or the part of each from its first entry to its last exit. Keep all to go on to a Union.
+          region, or the part of each between two labels or two visits. Keep all to go on to a Union.
         </Documentation>
       </IntVectorProperty>
       <DoubleVectorProperty name="FadedOpacity" label="Faded Opacity" command="SetFadedOpacity"

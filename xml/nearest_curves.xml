@@ -33,7 +33,7 @@
       </IntVectorProperty>
       <DoubleVectorProperty name="Radius" label="Radius" command="SetRadius"
                             number_of_elements="1" default_values="-1e300">
-        <BoundsDomain name="bounds" mode="scaled_extent" scale_factor="0.02">
+        <BoundsDomain name="bounds" mode="scaled_extent" scale_factor="0.04" default_mode="mid">
           <RequiredProperties><Property name="Input" function="Input"/></RequiredProperties>
         </BoundsDomain>
         <DoubleRangeDomain name="range" min="0"/>
@@ -93,7 +93,7 @@
         </EnumerationDomain>
         <Documentation>
           Output the picked curves, or all of them with the others faded, or only the picked curves' parts within the
-          radius, or the part of each from the first part of the query that it meets to the last. Keep all to go on to a
+          radius, or the part of each between the first part of the query that it meets and the last. Keep all to go on to a
           Union.
         </Documentation>
       </IntVectorProperty>

@@ -46,6 +46,14 @@
         </EnumerationDomain>
         <Documentation>Automatic takes the nearest voxel of what was read as labels, and is trilinear otherwise.</Documentation>
       </IntVectorProperty>
+      <IntVectorProperty name="AddPoints" label="Add Points" command="SetAddPoints"
+                         number_of_elements="1" default_values="0">
+        <BooleanDomain name="bool"/>
+        <Documentation>
+          First split the lines' segments into pieces of at most a quarter of a voxel. Use it for a profile of fibres whose
+          steps are longer than a voxel.
+        </Documentation>
+      </IntVectorProperty>
       <Hints>
         <ShowInMenu category="Strandline"/>
         <Visibility replace_input="2"/>

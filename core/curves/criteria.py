@@ -15,7 +15,7 @@ from strandline.core.curves.curve_set import CurveSet
 from strandline.core.curves.index import CurveIndex
 from strandline.core.curves.near_parts import parts_near
 from strandline.core.curves.nodes import node_places
-from strandline.core.curves.parts import Parts, Places, cut_out, united
+from strandline.core.curves.parts import Parts, Places, between, cut_out, united
 from strandline.core.curves.regions import Region, checked_length
 from strandline.core.curves.selection import CurveQuery, approach_of, parts_of, select_curves, team_ranks
 from strandline.core.curves.similarity import SimilarityIndex
@@ -46,8 +46,8 @@ class Criterion(Protocol):
     def near_parts(self, ids: np.ndarray, progress: Progress) -> Parts:
         """The parts of these curves that are near the query."""
 
-    def links(self, ids: np.ndarray, progress: Progress) -> np.ndarray:
-        """A mask of those of these curves that meet two parts of the query. If it has only one, that is all."""
+    def visits(self, ids: np.ndarray, progress: Progress) -> list[Parts]:
+        """The `near_parts` for each separate part of the query, of which there is at least one."""
 
 
 @dataclass
@@ -68,16 +68,15 @@ class Nearness:
     def near_parts(self, ids: np.ndarray, progress: Progress) -> Parts:
         return parts_near(self.index.curves, ids, self.query.shape, self.query.radius, progress)
 
-    def links(self, ids: np.ndarray, progress: Progress) -> np.ndarray:
-        shapes = parts_of(self.query.shape)
-        if len(shapes) == 1:
-            return np.ones(len(ids), bool)
+    def visits(self, ids: np.ndarray, progress: Progress) -> list[Parts]:
+        shapes = parts_of(self.query.shape) or [self.query.shape]
         eligible = np.bincount(ids, minlength=len(self.index.curves)) > 0
-        met = np.zeros(len(ids), np.int64)
-        for done, shape in enumerate(shapes):
-            met += select_curves(self.index, CurveQuery(shape, radius=self.query.radius), eligible)[ids]
-            progress((done + 1) / len(shapes))
-        return met > 1
+        visits = []
+        for shape in shapes:
+            near = select_curves(self.index, CurveQuery(shape, radius=self.query.radius), eligible)
+            visits.append(parts_near(self.index.curves, np.flatnonzero(near), shape, self.query.radius))
+            progress(len(visits) / len(shapes))
+        return visits
 
 
 @dataclass
@@ -151,7 +150,7 @@ class InRegions:
     regions: Sequence[Region]
     rule: str
     margin: float
-    separate: Sequence[Region] = ()  # the parts that a curve can link
+    separate: Sequence[Region] = ()  # the parts of the regions, if they are to be told apart
     _measured: dict[Region, tuple[np.ndarray, Approach]] = field(default_factory=dict)  # of the curves near each
 
     def select(self, eligible: np.ndarray | None, progress: Progress) -> np.ndarray:
@@ -182,15 +181,14 @@ class InRegions:
     def near_parts(self, ids: np.ndarray, progress: Progress) -> Parts:
         return united(*(region.parts_near(self.curves, ids, self.margin, progress) for region in self.regions))
 
-    def links(self, ids: np.ndarray, progress: Progress) -> np.ndarray:
-        if len(self.separate) < 2:
-            return np.ones(len(ids), bool)
-        eligible = np.bincount(ids, minlength=len(self.curves)) > 0
-        met = np.zeros(len(self.curves), np.int64)
-        for done, region in enumerate(self.separate):
-            met[self._near(region, eligible, "Anywhere", SILENT)[0]] += 1
-            progress((done + 1) / len(self.separate))
-        return np.asarray(met[ids] > 1)
+    def visits(self, ids: np.ndarray, progress: Progress) -> list[Parts]:
+        regions = self.separate or self.regions
+        visits = []
+        for region in regions:
+            near = ids[meeting(self.boxes, region.bounds, self.margin)[ids]]
+            visits.append(region.parts_near(self.curves, near, self.margin, SILENT))
+            progress(len(visits) / len(regions))
+        return visits
 
     def _near(self, region: Region, eligible: np.ndarray, part: str, progress: Progress) -> tuple[np.ndarray, Approach]:
         """The ids of the eligible curves that are within the margin of a region, and their approach."""
@@ -200,12 +198,9 @@ class InRegions:
         return ids[rows], found.take(rows)
 
 
-def chosen_parts(criterion: Criterion, ids: np.ndarray, between: bool, progress: Progress) -> Parts:
-    """The near parts of these curves, or the one of each from where it first meets the query to where it last does."""
-    if not between:
-        return criterion.near_parts(ids, progress).with_length()
-    ids = ids[criterion.links(ids, progress.stage(0.0, 0.5))]
-    return criterion.near_parts(ids, progress.stage(0.5, 1.0)).spans().with_length()
+def chosen_parts(criterion: Criterion, ids: np.ndarray, is_between: bool, progress: Progress) -> Parts:
+    """The near parts of these curves, or the one of each that lies `between` two parts of the query."""
+    return between(criterion.visits(ids, progress)) if is_between else criterion.near_parts(ids, progress).with_length()
 
 
 def curves_in_region(streamlines: Streamlines, region: Region, rule: str = "Enters", margin: float = 0.0) -> np.ndarray:
@@ -222,7 +217,7 @@ def parts_in_regions(
 ) -> tuple[CurveSet, np.ndarray]:
     """Cut out the parts of curves that are in any of the regions. Returns them, and the (parts,) ids of their curves.
 
-    With `between`, a curve that meets two of the regions gives one part, from its first entry to its last exit.
+    With `between`, a curve that meets two of the regions gives one part, from leaving the first to entering the last.
     """
     criterion = _in_regions(streamlines, [regions] if isinstance(regions, Region) else regions, margin)
     parts = chosen_parts(criterion, np.arange(len(criterion.curves), dtype=np.int64), between, SILENT)
@@ -233,4 +228,4 @@ def _in_regions(streamlines: Streamlines, regions: Sequence[Region], margin: flo
     if not len(regions) or not all(isinstance(region, Region) for region in regions):
         raise InputError("a region is missing or of another type. Pass a SphereRegion, a BoxRegion or a LabelRegion.")
     curves = as_curves(streamlines)
-    return InRegions(curves, curve_boxes(curves), regions, "Enters", checked_length(margin, "the margin"), regions)
+    return InRegions(curves, curve_boxes(curves), regions, "Enters", checked_length(margin, "the margin"))

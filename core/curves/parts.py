@@ -6,13 +6,14 @@ A place is a fractional index among one curve's samples: 2.5 is halfway from its
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from strandline.core.checks import kernel_array
 from strandline.core.curves.curve_set import CurveSet
+from strandline.core.errors import InputError
 from strandline.core.indexing.runs import offsets_of, owners_of
 from strandline.core.kernels.jit import helper, kernel
 from strandline.core.kernels.vectors import Coordinates, norm, point_at, subtract
@@ -20,6 +21,7 @@ from strandline.core.progress import Progress
 from strandline.core.threads import run_chunks
 
 _SAME_PLACE = 1e-9  # of a segment
+_MOST_ADDED_POINTS = 50_000_000
 
 
 class Parts(NamedTuple):
@@ -36,12 +38,6 @@ class Parts(NamedTuple):
     def with_length(self) -> Parts:
         """Without the parts that are one point."""
         return self.take(self.stops - self.starts > _SAME_PLACE)
-
-    def spans(self) -> Parts:
-        """One part for each curve, from the start of its first to the stop of its last."""
-        firsts = np.flatnonzero(np.diff(self.curves, prepend=-1))
-        lasts = np.flatnonzero(np.diff(self.curves, append=-1))
-        return Parts(self.curves[firsts], self.starts[firsts], self.stops[lasts])
 
 
 def united(*sets: Parts) -> Parts:
@@ -65,6 +61,27 @@ def gaps_between(parts: Parts, curves: CurveSet, ids: np.ndarray) -> Parts:
     order = np.argsort(owners, kind="stable")
     stops = np.concatenate([parts.starts, curves.offsets[ids + 1] - curves.offsets[ids] - 1])[order]
     return Parts(owners[order], starts, stops).with_length()
+
+
+def between(visits: Sequence[Parts]) -> Parts:
+    """The part of each curve from where it leaves the first region that it meets to where it enters the last other one.
+
+    `visits` has the parts in each region. If there is only one region, each visit counts as another.
+    """
+    regions = np.repeat(np.arange(len(visits), dtype=np.int64), [len(each.curves) for each in visits])
+    every = Parts(*map(np.concatenate, zip(*visits, strict=True)))
+    if not len(regions):
+        return every
+    order = np.lexsort([every.starts, every.curves])
+    every, regions = every.take(order), regions[order] if len(visits) > 1 else order
+    # A stay is a run of visits to one region.
+    stays = np.flatnonzero((np.diff(every.curves, prepend=-1) != 0) | (np.diff(regions, prepend=-1) != 0))
+    curves, regions = every.curves[stays], regions[stays]
+    leaves = every.stops[np.append(stays[1:], len(order)) - 1]
+    firsts = np.searchsorted(curves, curves)
+    others = np.flatnonzero(regions != regions[firsts])
+    lasts = others[np.diff(curves[others], append=-1) != 0]
+    return Parts(curves[lasts], leaves[firsts[lasts]], every.starts[stays[lasts]]).with_length()
 
 
 class Places(NamedTuple):
@@ -106,6 +123,19 @@ def cut_out(curves: CurveSet, parts: Parts) -> tuple[CurveSet, Places]:
     along[offsets[1:] - 1] = stops
     places = Places.on(curves, parts.curves[owners], along)
     return CurveSet(places.blend(curves.points), offsets), places
+
+
+def subdivided(curves: CurveSet, step: float) -> tuple[CurveSet, Places]:
+    """Return the same curves with each segment in equal pieces no longer than `step`, and where their points lie."""
+    pieces = np.ones(len(curves.points))
+    pieces[:-1] = np.maximum(np.ceil(np.linalg.norm(np.diff(curves.points.astype(float), axis=0), axis=1) / step), 1)
+    pieces[curves.offsets[1:][np.diff(curves.offsets) > 0] - 1] = 1
+    if pieces.sum() > _MOST_ADDED_POINTS + len(pieces):
+        raise InputError(f"the curves would have {pieces.sum():,.0f} points. Use fewer curves, or add no points.")
+    firsts = offsets_of(pieces.astype(np.int64))
+    samples = owners_of(firsts)
+    places = Places(samples, (np.arange(len(samples), dtype=np.int64) - firsts[samples]) / pieces[samples])
+    return CurveSet(places.blend(curves.points), firsts[curves.offsets]), places
 
 
 def arcs_to(curves: CurveSet, parts: Parts) -> np.ndarray:

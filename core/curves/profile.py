@@ -14,6 +14,8 @@ from strandline.core.curves.streamlines import Streamlines, as_curves
 from strandline.core.errors import InputError
 from strandline.core.progress import SILENT, Progress
 from strandline.core.team import ALONE, Team
+from strandline.core.volumes.sampling import sample_volume
+from strandline.core.volumes.volume import as_volume
 
 _COMPARED_NODES = 12
 _MOST_ROUNDS = 20
@@ -39,14 +41,18 @@ def bundle_profile(
     progress: Progress = SILENT,
     team: Team = ALONE,
 ) -> Profile:
-    """Profile (points,) `values`, or a sequence with those of each curve, at `nodes` even steps along a bundle.
+    """Profile `values` at `nodes` even steps along a bundle: an image, (points,) numbers, or those of each curve.
 
     With `orient`, curves are turned alike, so that the bundle runs up the axis along which its ends are farthest apart.
     The result has (nodes,) `mean`, `deviation` and `counts`, the (nodes, 3) `centre` line, and (curves,) `flipped`.
     """
     check_node_count(nodes)
     curves = as_curves(streamlines)
-    values = _per_sample(values, curves)
+    image = as_volume(values) if hasattr(values, "affine") else None
+    if image is None:
+        values = _per_sample(values, curves)
+    elif image.values.ndim != 3:
+        raise InputError(f"the image has {image.values.shape[3]} values in each voxel. Pass one that has one.")
     ids = np.flatnonzero(np.diff(curves.offsets))
     total = team.total(len(ids))
     if not total:
@@ -63,8 +69,9 @@ def bundle_profile(
             along = node_places(curves.take(some), nodes)
             along = np.where(flipped[some, None], along[:, ::-1], along)
             places = Places.on(curves, np.repeat(some, nodes), along.ravel())
-            found = places.blend(values).astype(float).reshape(-1, nodes)
-            yield places.blend(curves.points).reshape(-1, nodes, 3), np.where(np.isfinite(found), found, np.nan)
+            points = places.blend(curves.points)
+            found = places.blend(values).astype(float) if image is None else sample_volume(image, points, "Trilinear")
+            yield points.reshape(-1, nodes, 3), np.where(np.isfinite(found), found, np.nan).reshape(-1, nodes)
             stage((start + len(some)) / len(ids))
 
     with np.errstate(all="ignore"):

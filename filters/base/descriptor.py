@@ -89,7 +89,6 @@ def elements_of(proxy: ElementTree.Element) -> list[ElementTree.Element]:
 
 
 def _property(element: ElementTree.Element) -> Property:
-    scaling = element.find("BoundsDomain[@mode='scaled_extent']")
     choices = {int(entry.attrib["value"]): entry.attrib["text"] for entry in element.iterfind("*/Entry")}
     older_text = element.get("in_older_states")
     numbers_by_text = {text: number for number, text in choices.items()}
@@ -101,9 +100,17 @@ def _property(element: ElementTree.Element) -> Property:
         choices=choices,
         limits=_limits(element),
         is_boolean=element.find("BooleanDomain") is not None,
-        extent_share=0.0 if scaling is None else float(scaling.attrib["scale_factor"]),
+        extent_share=_extent_share(element),
         in_older_states=None if older_text is None else numbers_by_text[older_text],
     )
+
+
+def _extent_share(element: ElementTree.Element) -> float:
+    """A length starts at the end of its slider, or in the middle."""
+    scaling = element.find("BoundsDomain[@mode='scaled_extent']")
+    if scaling is None:
+        return 0.0
+    return float(scaling.attrib["scale_factor"]) / (2 if scaling.get("default_mode") == "mid" else 1)
 
 
 def _default(element: ElementTree.Element) -> Elements:

@@ -10,7 +10,7 @@ from vtkmodules.vtkCommonDataModel import vtkPolyData, vtkSelection
 
 from strandline.core.curves.criteria import Criterion, chosen_parts
 from strandline.core.curves.curve_set import CurveSet
-from strandline.core.curves.parts import Parts
+from strandline.core.curves.parts import Parts, cut_out
 from strandline.core.curves.selection import combine, team_ranks
 from strandline.core.errors import InputError
 from strandline.core.indexing.runs import take_runs
@@ -19,7 +19,7 @@ from strandline.filters.arrays import add_arrays, points_of, view
 from strandline.filters.data.blocks import leaves
 from strandline.filters.data.cell_selection import cell_selection
 from strandline.filters.lines.colours import given_colours, new_colours
-from strandline.filters.lines.cutting import cut_lines
+from strandline.filters.lines.cutting import lines_at
 from strandline.filters.lines.input import Lines
 from strandline.filters.lines.look import add_part_look, add_pick_look, faint_opacity
 
@@ -76,6 +76,8 @@ class CurvePicker(Algorithm):
 
         picked, total = self.team.total(np.array([np.count_nonzero(selected), len(selected)], np.int64))
         self.summary = f"{picked:,} of {total:,} curves" + ("" if picked else f": {why_none}")
+        if settings.Keep == "Near Parts" and (count := self.team.total(len(shown))) != picked:
+            self.summary += f", in {count:,} parts"
         cells = lines.local.own_cells(lines.layout.piece_cells[selected[lines.layout.curve_of_piece]])
         return result, cell_selection(leaves(lines.source), cells), shown
 
@@ -155,7 +157,8 @@ class CurvePicker(Algorithm):
             colours[samples] = own
 
     def _draw_parts(self, lines: Lines, parts: Parts) -> vtkPolyData:
-        result, curves, places = cut_lines(lines, parts)
+        curves, places = cut_out(lines.curves, parts)
+        result = lines_at(lines, curves, places, parts.curves)
         given = _colours_to_keep(result, lines)
         colours = new_colours(result)
         add_part_look(result, lines, curves, places, colours if given is None else None)

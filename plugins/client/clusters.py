@@ -25,8 +25,8 @@ def set_defaults(display: Proxy, view: Proxy, is_by_hand: bool) -> None:
     table = colouring.table_of(display)
     if table is not None and colour_maps.is_fresh(table):
         _fit(table, source)
-    if is_by_hand and port_of(display) == _TUBES and not hasattr(source, "strandline_was_shown"):
-        source.strandline_was_shown = True
+    curves = view.FindRepresentation(source, _CURVES)
+    if port_of(display) == _TUBES and curves is not None and colouring.is_yet_to_be_drawn(curves):
         has_many = source.GetDataInformation(_CURVES).GetNumberOfPoints() > _MOST_POINTS_SHOWN
         port = _CURVES if has_many else _TUBES
         vtkSMParaViewPipelineControllerWithRendering().Hide(source, port, view)

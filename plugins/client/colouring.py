@@ -82,10 +82,15 @@ def start_without_legend(display: Proxy) -> None:
     display.strandline_wants_no_legend = True
 
 
+def is_yet_to_be_drawn(display: Proxy) -> bool:
+    """Whether a display that was told to `start_without_legend` still awaits its first frame."""
+    return getattr(display, "strandline_wants_no_legend", False)
+
+
 def hide_idle_legends(view: Proxy) -> None:
     """ParaView gives RGBA a legend even where it draws its values as colours. An older display keeps that."""
     for display in displays_in(view):
-        wants_none = getattr(display, "strandline_wants_no_legend", False)
+        wants_none = is_yet_to_be_drawn(display)
         display.strandline_wants_no_legend = False
         if (wants_none or (draws_rgba(display) and _is_shaded(display))) and (table := table_of(display)):
             legend = table.FindScalarBarRepresentation(view)

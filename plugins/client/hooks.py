@@ -27,6 +27,7 @@ from strandline.plugins.client import (
     saliency,
     seeds,
     volumes,
+    widgets,
 )
 from strandline.plugins.client.proxies import Proxy, displays_in, input_of, registered
 
@@ -78,6 +79,7 @@ def _watch_new_proxies(managers: Any, _event: str) -> None:
             view.AddObserver("UpdateDataEvent", lambda shown, _event: colouring.act_on_data(shown))
             view.AddObserver("UpdateDataEvent", lambda shown, _event: volumes.act_on_data(shown))
             view.AddObserver("StartEvent", lambda shown, _event: volumes.before_render(shown))
+            view.AddObserver("StartEvent", lambda shown, _event: widgets.let_go(shown))
             delivery.watch(view)
             view.AddObserver("StartEvent", lambda shown, _event: colouring.hide_idle_legends(shown))
             view.GetProperty("Representations").AddObserver("ModifiedEvent", _displays_were_changed)
@@ -98,6 +100,7 @@ def _watch_new_widgets(hidden: Any, _event: str) -> None:
     for widget in map(hidden.GetProxy, range(hidden.GetNumberOfProxies())):
         if widget is not None and _is_new(widget):
             live.watch_widget(widget)
+            widgets.watch(widget)
 
 
 def _is_new(watched: Any) -> bool:

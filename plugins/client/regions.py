@@ -25,7 +25,7 @@ def set_defaults(display: Proxy) -> None:
     if source is None or source.GetXMLName() not in NAMES or port_of(display) != _PORT:
         return
     if source.GetXMLName() == "CurvesInLabels":
-        put(display, Opacity=0.3)
+        put(display, Representation="Points", PointSize=1.5, Ambient=1.0, Diffuse=0.0)  # a skin would hide the curves
     else:
         put(display, LineWidth=2.0, Ambient=1.0, Diffuse=0.0)
     _paint(display, source)

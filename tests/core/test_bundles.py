@@ -142,18 +142,17 @@ def test_values_that_are_not_finite_are_not_counted():
 @pytest.mark.slow
 def test_a_real_profile_is_dipys():
     from dipy.stats.analysis import afq_profile
-    from dipy.tracking.streamline import orient_by_streamline, values_from_volume
+    from dipy.tracking.streamline import orient_by_streamline
 
     image = nibabel.load(real("volumes/MNI152_2009_template.nii.gz"))
     data = image.get_fdata()
     whole = real_lines("stroke.trk")
     labels = cluster_curves(whole, 12).labels
     lines = [np.array(line) for line in whole[labels == np.bincount(labels).argmax()]]
-    lines = [with_midpoints(with_midpoints(with_midpoints(with_midpoints(line)))) for line in lines[:150]]
-    found = bundle_profile(lines, values_from_volume(data, lines, image.affine))
+    found = bundle_profile(lines, image)
     assert 0 < found.flipped.sum() < len(lines)
     expected = afq_profile(data, orient_by_streamline(lines, found.centre), image.affine)
-    np.testing.assert_allclose(found.mean, expected, rtol=2e-3)
+    np.testing.assert_allclose(found.mean, expected, rtol=1e-5)
 
 
 @pytest.mark.parametrize(

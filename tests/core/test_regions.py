@@ -124,6 +124,22 @@ def test_a_flat_box_is_a_gate_and_between_needs_two_regions():
     np.testing.assert_allclose(parts.lengths, 4)
 
 
+@pytest.mark.parametrize(
+    ("path", "one_by_one", "as_one"),
+    [([0, 4, 0, 9], 3, 11), ([0, 9, 0], 3, 11), ([9, 0], 3, 3), ([0, 4, 0], None, 1), ([0, 4], None, None)],
+)
+def test_between_runs_from_the_first_stay_to_the_last_one_elsewhere(path, one_by_one, as_one):
+    line = np.outer(path, [1.0, 0, 0])
+    image = np.array([0, 0, 0, 1, 0, 0, 0, 2]).reshape(8, 1, 1), np.eye(4)
+    for regions, expected in (
+        ([LabelRegion(image, 1), LabelRegion(image, 2)], one_by_one),
+        (LabelRegion(image), as_one),
+    ):
+        assert parts_in_regions([line], regions, between=True)[0].lengths.tolist() == pytest.approx(
+            [expected] if expected else []
+        )
+
+
 def test_one_long_segment_is_cut_round_each_of_many_points():
     curves = as_curves([straight([0, 0, 0], [100, 0, 0], 2)])
     shape = Shape.of_points([[x, 0.3, 0] for x in np.random.default_rng(0).permutation(np.arange(1, 100))])

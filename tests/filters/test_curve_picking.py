@@ -49,7 +49,7 @@ def test_labels_are_voxels_whether_points_or_cells(volume):
     parts = run(CurvesInLabels, rails(), volume, NamedLabels=["Goal"], Keep="Near Parts")
     np.testing.assert_allclose([part[[0, -1], 0] for part in curves_of(parts)], [[6.5, 7.5], [7.5, 6.5]], atol=1e-6)
     between = run(CurvesInLabels, rails(), volume, Keep="Between Parts")
-    np.testing.assert_allclose([part[[0, -1], 0] for part in curves_of(between)], [[2.5, 7.5], [7.5, 2.5]], atol=1e-6)
+    np.testing.assert_allclose([part[[0, -1], 0] for part in curves_of(between)], [[3.5, 6.5], [6.5, 3.5]], atol=1e-6)
 
 
 def test_the_output_is_that_of_nearest_curves():
@@ -133,7 +133,7 @@ def test_the_stretch_between_two_solids():
     np.testing.assert_allclose(cell_array(near, "CurveLength"), 1, atol=1e-6)
     between = run(NearestCurvesWithCustomQuery, rails(), both.GetOutput(), Keep="Between Parts", **options)
     assert ids(between) == [0, 2]
-    np.testing.assert_allclose(cell_array(between, "CurveLength"), 5, atol=1e-6)
+    np.testing.assert_allclose(cell_array(between, "CurveLength"), 3, atol=1e-6)
 
 
 @pytest.mark.parametrize("match", ["Any", "All"])

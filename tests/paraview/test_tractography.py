@@ -3,11 +3,14 @@
 import nibabel
 import numpy as np
 import pytest
+from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkCommonCore import vtkStringArray
 
+from strandline.core import bundle_profile
 from strandline.plugins.client import colour_maps, regions
 from support.data import real
-from support.pipeline import cell_array, curves_of, output, polylines, producer
+from support.lines import length_of, unpacked
+from support.pipeline import cell_array, curves_of, output, point_array, polylines, producer
 
 pytestmark = pytest.mark.slow
 
@@ -39,7 +42,7 @@ def test_the_walkthrough(pv, tmp_path):
         expected = list(target_line_based(expected, atlas.affine, np.asarray(atlas.dataobj) == label))
     assert [len(line) for line in curves_of(output(motor))] == [len(line) for line in expected]
 
-    box = {"Region": "Box", "Position": [-70, -25, 10], "Length": [30, 30, 30]}
+    box = {"Region": "Box", "Position": [-67, -24, 11], "Length": [27, 27, 27]}
     trimmed = pv.CurvesInRegion(Input=motor, Rule="Avoids", **box)
     trimmed.UpdatePipeline()
     bundle = pv.CurveClustering(Input=trimmed, MinimumClusterSize=5, RemoveOutliers=1)
@@ -150,3 +153,19 @@ def test_a_region_from_the_menu_narrows_the_pick_before_it(pv, keep):
     second = pv.CurvesInRegion(Input=first, Rule="Avoids", Center=[900, 0, 0])
     regions.start_from_pick(second.SMProxy)
     assert cell_array(output(second), "Selected").sum() == picked > 0 and second.Keep == keep
+
+
+@pytest.mark.once
+def test_added_points_bring_the_profile_of_coarse_fibres_to_that_of_the_image(pv):
+    fibres, t1 = opened(pv, "tracts/stroke.trk"), opened(pv, "volumes/MNI152_2009_template.nii.gz")
+    bundle = pv.NearestCurves(Input=fibres, QueryAlong="Similar Shape", QueryPoint=[0, -38, 16], NumberOfCurves=30)
+    expected = bundle_profile(curves_of(output(bundle)), nibabel.load(t1.FileName)).mean
+    sampled = pv.SampleVolume(Input=bundle, Volume=t1)
+    profile = pv.BundleProfile(Input=sampled, Array=["POINTS", "Values"])
+    errors = []
+    for sampled.AddPoints in (0, 1):
+        errors.append(np.abs(vtk_to_numpy(output(profile).GetColumnByName("Mean")) - expected).max())
+    assert errors[1] < 0.01 * np.ptp(expected) < errors[0]
+    lengths = [[length_of(line) for line in curves_of(output(each))] for each in (sampled, bundle)]
+    np.testing.assert_allclose(*lengths, rtol=1e-5)
+    assert unpacked(point_array(output(sampled), "LineShading"))[1].min() == 1

@@ -44,7 +44,11 @@ CHOICES = {
     "LineSaliencyOpacity": {"Importance": [(0,), (1,), (5,)], "ImportanceArray": [(0, "s"), (1, "cell_s")]},
     "FiberContraction": {"MaximumScale": [(0.2,), (0.3,)], "Scale": [(0.1,), (0.2,)], "Iterations": [(2,)]},
     "LineShading": {"OcclusionStrength": [(1.0,), (2.0,)]},
-    "SampleVolume": {"Array": [(0, "s"), (0, "v"), (1, "cell_s")], "Interpolation": [(0,), (2,)]},
+    "SampleVolume": {
+        "Array": [(0, "s"), (0, "v"), (1, "cell_s")],
+        "Interpolation": [(0,), (2,)],
+        "AddPoints": [(0,), (1,)],
+    },
     "SpanSpaceContour": {**_SCALARS, "Isosurfaces": [(0.31,), (0.43,), (0.37, 0.52)], "ComputeNormals": [(0,)]},
     "ContourSpectrum": {**_SCALARS, "NumberOfSamples": [(8,), (13,)]},
     "FlowOrthogonalStreamSurface": {**_SEED, **_VECTORS, "MaximumStreamlineLength": [(0.5,), (0.9,)]},
