@@ -5,8 +5,14 @@ Ours is the whole filter, on polydata as the reader gives it. Each row checks th
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable, Iterator
 from itertools import cycle
+from types import ModuleType
+
+# In ParaView h5py meets another HDF5 than its own, and fails. DIPY imports it, but needs it only for .dpy files.
+sys.modules["h5py"] = ModuleType("h5py")
+# ruff: noqa: E402
 
 import nibabel
 import numpy as np

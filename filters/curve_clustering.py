@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkPolyData
-from vtkmodules.vtkFiltersCore import vtkTubeFilter
 
 from strandline.core.curves.clustering import Clusters, cluster_nodes
 from strandline.core.curves.colours import direction_colours
@@ -16,8 +15,6 @@ from strandline.core.team import ALONE
 from strandline.filters.algorithm import Algorithm
 from strandline.filters.arrays import add_arrays, make_polylines
 from strandline.filters.data.attributes import pass_field_data
-from strandline.filters.data.copies import shallow_copy
-from strandline.filters.data.stock import run_stock
 from strandline.filters.lines.colours import given_colours, new_colours
 from strandline.filters.lines.input import Lines, read_lines
 from strandline.filters.lines.look import (
@@ -29,11 +26,11 @@ from strandline.filters.lines.look import (
     given_opacity,
 )
 from strandline.filters.lines.picking import warn_of_unselected
+from strandline.filters.lines.tubes import tubes_round
 
 _THICKEST = 0.25  # of the threshold: the radius of the largest cluster's tube
 _THINNEST = 0.06  # of that radius
-_MOST_TUBE_POINTS = 250_000  # along the centroids
-_SIDES = 8
+_MOST_TUBE_POINTS = 120_000  # along the centroids
 
 
 @dataclass(frozen=True)
@@ -85,8 +82,9 @@ class CurveClustering(Algorithm):
         if centroids.GetNumberOfPoints() > _MOST_TUBE_POINTS:
             large = np.sort(np.argsort(-clusters.sizes, kind="stable")[: _MOST_TUBE_POINTS // settings.NumberOfPoints])
             self.summary += f"; tubes for the largest {len(large):,}"
-            return result, centroids, _tubes(_centroids(clusters, large, threshold))
-        return result, centroids, _tubes(centroids)
+        tubes, owners = tubes_round(clusters.centroids[large], _radii(clusters.sizes[large], threshold))
+        add_arrays(tubes.GetCellData(), ClusterId=large[owners], ClusterSize=clusters.sizes[large][owners])
+        return result, centroids, tubes
 
     def _cluster(self, lines: Lines, threshold: float) -> Clusters:
         """The clusters of all ranks' curves, with the labels of this rank's. Order counts, so rank 0 takes them all."""
@@ -126,26 +124,17 @@ class CurveClustering(Algorithm):
 
 
 def _centroids(clusters: Clusters, chosen: np.ndarray, threshold: float) -> vtkPolyData:
-    """The centroids of the chosen clusters. A `Radius` gives each a cross-section in proportion to its size."""
+    """The centroids of the chosen clusters."""
     nodes = clusters.centroids.shape[1]
     curves = CurveSet(clusters.centroids[chosen].reshape(-1, 3), nodes * np.arange(len(chosen) + 1, dtype=np.int64))
     sizes = clusters.sizes[chosen]
-    radii = _THICKEST * threshold * np.maximum(np.sqrt(sizes / sizes.max(initial=1)), _THINNEST)
     result = make_polylines(curves.points, curves.offsets)
     add_arrays(result.GetCellData(), ClusterId=chosen, ClusterSize=sizes)
-    add_arrays(result.GetPointData(), Radius=np.repeat(radii, nodes), RGBA=direction_colours(curves))
+    add_arrays(result.GetPointData(), Radius=np.repeat(_radii(sizes, threshold), nodes), RGBA=direction_colours(curves))
     add_source_look(result, curves, ALONE, occluded=False)
     return result
 
 
-def _tubes(centroids: vtkPolyData) -> vtkPolyData:
-    lines = shallow_copy(centroids)
-    lines.GetPointData().RemoveArray(SHADING)
-    lines.GetPointData().SetActiveScalars("Radius")
-    tubing = vtkTubeFilter()
-    tubing.SetVaryRadiusToVaryRadiusByAbsoluteScalar()
-    tubing.SetNumberOfSides(_SIDES)
-    tubing.CappingOn()
-    tubes = run_stock(tubing, lines)
-    tubes.GetPointData().SetActiveScalars(None)
-    return tubes
+def _radii(sizes: np.ndarray, threshold: float) -> np.ndarray:
+    """They give each cluster a cross-section in proportion to its size."""
+    return np.asarray(_THICKEST * threshold * np.maximum(np.sqrt(sizes / sizes.max(initial=1)), _THINNEST))

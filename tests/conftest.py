@@ -30,3 +30,9 @@ def pytest_runtest_makereport():
         report.outcome = "failed"
         report.longrepr = f"skipped in CI: {report.longrepr}"
     return report
+
+
+@pytest.fixture
+def dipy():
+    """Makes DIPY's modules importable in ParaView."""
+    import support.dipy_files  # noqa: F401

@@ -85,6 +85,7 @@ class Likeness(Nearness):
 
     similar: SimilarityIndex
     models: CurveSet
+    _least: np.ndarray | None = None  # each curve's distance, where a search by radius has found it
 
     def select(self, eligible: np.ndarray | None, progress: Progress) -> np.ndarray:
         query, count = self.query, self.similar.count
@@ -92,7 +93,10 @@ class Likeness(Nearness):
             return np.zeros(count, bool)
         needed = len(self.models) if query.match_all else 1
         if query.k is None:
-            ids = self.similar.within(self.models, query.radius, eligible, progress)[1]
+            _, ids, distances = self.similar.within(self.models, query.radius, eligible, progress)
+            if not query.match_all:
+                self._least = np.full(count, np.inf)
+                np.minimum.at(self._least, ids, distances)
             return np.bincount(ids, minlength=count) >= needed
         k = max(1, min(query.k, count))
         if query.k_in_total and query.match_all:
@@ -115,7 +119,11 @@ class Likeness(Nearness):
         if len(self.models):
             curves = self.index.curves.take(ids[rows])
             middles = Places.on(curves, np.arange(len(curves), dtype=np.int64), node_places(curves, 3)[:, 1])
-            result.distances[rows] = self._distances(curves, progress)
+            if self._least is not None:
+                result.distances[:] = self._least[ids]
+            unknown = rows[np.isinf(result.distances[rows])]
+            if len(unknown):
+                result.distances[unknown] = self._distances(self.index.curves.take(ids[unknown]), progress)
             result.points[rows] = middles.blend(curves.points)
             result.arcs[rows] = curves.lengths / 2
         return result

@@ -54,8 +54,9 @@ def test_units_an_offset_and_a_stray_curve_change_nothing(scale, offset):
 
 
 @pytest.mark.slow
+@pytest.mark.once
 @pytest.mark.parametrize(("name", "threshold"), [("stroke.trk", 12), ("fornix.trk", 3), ("sift_phantom.tck", 2)])
-def test_real_fibres_get_dipys_labels(name, threshold):
+def test_real_fibres_get_dipys_labels(name, threshold, dipy):
     from dipy.segment.clustering import QuickBundles
 
     lines = real_lines(name)[:17_000]
@@ -97,7 +98,8 @@ def test_ties_go_to_the_lowest_id_and_threads_change_nothing():
 
 
 @pytest.mark.slow
-def test_real_fibres_get_dipys_hits():
+@pytest.mark.once
+def test_real_fibres_get_dipys_hits(dipy):
     from dipy.segment.fss import FastStreamlineSearch
 
     lines = real_lines("stroke.trk")[:8000]
@@ -140,7 +142,8 @@ def test_values_that_are_not_finite_are_not_counted():
 
 
 @pytest.mark.slow
-def test_a_real_profile_is_dipys():
+@pytest.mark.once
+def test_a_real_profile_is_dipys(dipy):
     from dipy.stats.analysis import afq_profile
     from dipy.tracking.streamline import orient_by_streamline
 

@@ -190,8 +190,9 @@ def test_bad_arguments(call, words):
 
 
 @pytest.mark.slow
+@pytest.mark.once
 @pytest.mark.parametrize("name", ["aal.nii.gz", "FreeSurferSeg.nii.gz", "lesion.nii.gz"])
-def test_real_fibres_enter_the_labels_that_dipy_finds(name):
+def test_real_fibres_enter_the_labels_that_dipy_finds(name, dipy):
     from dipy.tracking.utils import target_line_based
 
     image = nibabel.load(real(f"volumes/{name}"))
@@ -209,6 +210,7 @@ def test_real_fibres_enter_the_labels_that_dipy_finds(name):
 
 
 @pytest.mark.slow
+@pytest.mark.once
 def test_a_label_is_found_by_its_name():
     volume = read_volume(real("volumes/FreeSurferSeg.nii.gz"))
     by_name, by_number = LabelRegion(volume, volume.names[16]), LabelRegion(volume, 16)

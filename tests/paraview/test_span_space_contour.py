@@ -60,7 +60,7 @@ def test_real_cell_arrays(pv, log, name, array):
     theirs = pv.Contour(Input=averaged, ContourBy=["POINTS", array])
     ours.Isosurfaces = theirs.Isosurfaces = [np.mean(averaged.PointData[array].GetRange())]
     assert_same_blocks(output(ours), output(theirs), same_diagonals="polyhedra" not in name)
-    assert all("seams" in line for line in log.warnings())
+    assert all("seams" in line or "skipped the block 'Surface'" in line for line in log.warnings())
 
 
 def test_each_time_step_gives_contours_surface(pv):

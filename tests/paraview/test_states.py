@@ -45,6 +45,8 @@ def another_value(each, current=None):
         return ["CELLS", "some array"]
     if each.choices:
         return next(text for number, text in reversed(each.choices.items()) if number != current)
+    if each.is_list and each.kind is not float:
+        return [3, 5] if each.kind is int else ["one name", "another"]
     if each.element.tag == "StringVectorProperty":
         return "-y, x, 0.25 * sin(z)"
     if each.element.find("BooleanDomain") is not None:

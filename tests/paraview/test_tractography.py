@@ -24,10 +24,8 @@ def opened(pv, name):
 
 
 @pytest.mark.once
-def test_the_walkthrough(pv, tmp_path):
-    from support.dipy_files import load_tractogram  # before the rest, which would import it plainly
-
-    # isort: split
+def test_the_walkthrough(pv, tmp_path, dipy):
+    from dipy.io.streamline import load_tractogram
     from dipy.stats.analysis import afq_profile
     from dipy.tracking.streamline import orient_by_streamline
     from dipy.tracking.utils import target_line_based

@@ -43,7 +43,8 @@ def small_pipeline(pv, name, **properties):
     if name in LINE_FILTERS:
         source = pv.FiberPhantom(FibersPerBundle=5, StepLength=5)
         if name == "BundleProfile":
-            source = pv.Elevation(Input=pv.NearestCurves(Input=source, NumberOfCurves=1, QueryPoint=[0, 0, 0]))
+            source = pv.Threshold(Input=pv.Elevation(Input=source), Scalars=["CELLS", "Bundle"])
+            source.LowerThreshold = source.UpperThreshold = 0
     elif "Surface" in name:
         source = pv.AnalyticFlow(Field="Tornado" if "Stream" in name else "Unsteady Vortex", Resolution=8)
     else:
