@@ -16,7 +16,7 @@ from strandline.core.curves.occlusion import ambient_occlusion
 from strandline.core.curves.opacity import Weights, importance_opacity, view_opacity
 from strandline.core.curves.phantom import fibre_phantom
 from strandline.core.curves.profile import bundle_profile
-from strandline.core.curves.regions import BoxRegion, LabelRegion, SphereRegion
+from strandline.core.curves.regions import BoxRegion, LabelRegion, ShapeRegion, SphereRegion
 from strandline.core.curves.selection import CurveQuery, select_curves
 from strandline.core.curves.similarity import SimilarityIndex
 from strandline.core.curves.streamlines import as_curves
@@ -68,6 +68,7 @@ __all__ = [
     "Progress",
     "Seed",
     "Shape",
+    "ShapeRegion",
     "SimilarityIndex",
     "SpanIndex",
     "SphereRegion",

@@ -56,7 +56,25 @@ class SphereRegion(Region):
         return parts_near(curves, ids, self._shape, self.radius + margin, progress)
 
 
-class BoxRegion(Region):
+class ShapeRegion(Region):
+    """Any `Shape`, such as a closed surface, or with a margin the line of a vortex core."""
+
+    def __init__(self, shape: Shape) -> None:
+        if not isinstance(shape, Shape) or not shape.part_count:
+            raise InputError("the shape is empty or of another type. Make one with Shape.of_curves, for example.")
+        self.bounds = np.array([shape.corners.min(axis=(0, 1)), shape.corners.max(axis=(0, 1))], float)
+        self._shape = shape
+
+    def approach(self, curves: CurveSet, ids: np.ndarray, part: str, limit: float, progress: Progress) -> Approach:
+        """Measure how far the curves with these (m,) rising `ids` are from the region, as `measure_approach` does."""
+        return measure_approach(curves, ids, self._shape, part, limit, progress)
+
+    def parts_near(self, curves: CurveSet, ids: np.ndarray, margin: float, progress: Progress) -> Parts:
+        """Find the parts within `margin` of the region, of the curves with these (m,) rising `ids`."""
+        return parts_near(curves, ids, self._shape, margin, progress)
+
+
+class BoxRegion(ShapeRegion):
     """A box with a corner at the (3,) `position`, and sides of the (3,) `lengths`, of which any may be 0.
 
     As ParaView's, it is turned round that corner by the (3,) degrees of `rotation`: about y, then x, and then z.
@@ -69,17 +87,8 @@ class BoxRegion(Region):
         edges = Rotation.from_euler("ZXY", angles[[2, 0, 1]], degrees=True).as_matrix() * sides
         unit_cube = VoxelMask(np.ones((1, 1, 1), bool), np.eye(4)).faces() + 0.5
         self.faces = corner + unit_cube @ edges.T
-        self.bounds = np.array([self.faces.min(axis=(0, 1)), self.faces.max(axis=(0, 1))], float)
         triangles = self.faces[:, _HALVES_OF_QUAD].reshape(-1, 3, 3)
-        self._shape = Shape.of_triangles(triangles) if sides.all() else _open_surface(triangles)
-
-    def approach(self, curves: CurveSet, ids: np.ndarray, part: str, limit: float, progress: Progress) -> Approach:
-        """Measure how far the curves with these (m,) rising `ids` are from the region, as `measure_approach` does."""
-        return measure_approach(curves, ids, self._shape, part, limit, progress)
-
-    def parts_near(self, curves: CurveSet, ids: np.ndarray, margin: float, progress: Progress) -> Parts:
-        """Find the parts within `margin` of the region, of the curves with these (m,) rising `ids`."""
-        return parts_near(curves, ids, self._shape, margin, progress)
+        super().__init__(Shape.of_triangles(triangles) if sides.all() else _open_surface(triangles))
 
 
 class LabelRegion(Region):

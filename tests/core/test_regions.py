@@ -13,6 +13,7 @@ from strandline.core import (
     InputError,
     LabelRegion,
     Shape,
+    ShapeRegion,
     SphereRegion,
     as_curves,
     curves_in_region,
@@ -151,7 +152,7 @@ def test_one_long_segment_is_cut_round_each_of_many_points():
 def test_a_line_beside_a_line_is_cut_where_the_capsule_ends():
     curves = as_curves([straight([-5, 3, 0], [15, 3, 0], 7)])
     core = Shape.of_curves(straight([0, 0, 0], [10, 0, 0], 30), [0, 30])
-    parts = cut_out(curves, parts_near(curves, np.arange(1), core, 5))[0]
+    parts, _ = parts_in_regions(curves, ShapeRegion(core), margin=5)
     assert len(parts) == 1 and length_of(parts.points) == pytest.approx(18)
 
 
