@@ -30,6 +30,7 @@ def has_surface(proxy, time=3):
 
 
 HALF_STILL, LATE = "0, 0, max(x, 0) + 0 * t", "0, 0, max(t - 1, 0)"
+LATE_SWIRL = "-y * max(t - 1, 0), x * max(t - 1, 0), 0"
 FAR = {"Point1": [7, 0, 0], "Point2": [8, 0, 0]}
 LEFT = {"Point1": [-1.5, 0, 0], "Point2": [-1, 0, 0]}
 UP = {"Point1": [1, 0, 0], "Point2": [1, 0, 1]}
@@ -41,7 +42,7 @@ CASES = [
     ([STREAK], HALF_STILL, LEFT, "only the seed", [LINE]),
     ([STREAK], "0, 0, 1e-9 * x + 0 * t", LINE, "only the seed", []),
     ([PATH], LATE, LINE, "a time when the fluid moves", [{"StartTime": 1}]),
-    ([PATH, STREAK], LATE, CHOSEN, "a time when the fluid moves", [{"StartTime": 2}]),
+    ([PATH, STREAK], LATE_SWIRL, CHOSEN, "a time when the fluid moves", [{"StartTime": 2}]),
     ([STREAM, PATH, STREAK], "0, 0, sqrt(x + 0.5) + 0 * t", LEFT, "NaN", [LINE]),
     ([STREAM, PATH], HALF_STILL, UP, "parallel", [LINE]),
     ([STREAM, PATH, STREAK], HALF_STILL, {"Point1": [1, 0, 0], "Point2": [1, 0, 0]}, "zero length", [UP | LINE]),
