@@ -90,6 +90,13 @@ def points_of(data: vtkDataSet) -> np.ndarray:
     return view(data.GetPoints().GetData())
 
 
+def bounds_of(data: vtkDataSet) -> tuple[float, ...]:
+    """As `GetBounds`, which still gives the old box after a script has written into the points."""
+    if not isinstance(data, vtkPointSet) or not data.GetNumberOfPoints():
+        return tuple(data.GetBounds())
+    return tuple(make_points(data.GetPoints().GetData()).GetBounds())
+
+
 def make_points(coordinates: np.ndarray | vtkDataArray) -> vtkPoints:
     """Points from a copy of a numpy array, or from a VTK array as it is."""
     points = vtkPoints()

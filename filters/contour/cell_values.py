@@ -9,6 +9,7 @@ from vtkmodules.vtkCommonCore import vtkDataArray
 from vtkmodules.vtkCommonDataModel import vtkDataObject
 
 from strandline.filters.algorithm import Algorithm
+from strandline.filters.arrays import bounds_of
 from strandline.filters.base.settings import ArrayChoice
 from strandline.filters.data.attributes import CELLS
 from strandline.filters.data.averaging import averaged_to_points
@@ -43,7 +44,7 @@ def point_values(
 
 def _have_seams(owner: Algorithm, blocks: list[Leaf]) -> bool:
     """Whether two of these blocks, on any ranks, touch. Pieces of one block on two ranks do not count."""
-    own = [(*block.data.GetBounds(), block.family, owner.team.rank) for block in blocks]
+    own = [(*bounds_of(block.data), block.family, owner.team.rank) for block in blocks]
     table = np.reshape([row for rows in owner.team.share(own) for row in rows], (-1, 8))
     lows, highs = table[:, 0:6:2], table[:, 1:6:2]
     families, ranks = table[:, 6:].T

@@ -13,7 +13,7 @@ from strandline.core.errors import InputError
 from strandline.core.flow.field import VectorField
 from strandline.core.flow.locator import Locator
 from strandline.core.progress import Progress
-from strandline.filters.arrays import view
+from strandline.filters.arrays import bounds_of, view
 from strandline.filters.base.cache import Cache
 from strandline.filters.base.preference import shown
 from strandline.filters.base.settings import ArrayChoice
@@ -74,7 +74,11 @@ def read_flow(source: vtkDataObject, choice: ArrayChoice, cache: Cache, progress
     locator = cache.get(("flow locator", geometry), locate)
     key = geometry, choice.association, stamp(*vectors)
     field = cache.get(("vector field", key), lambda: VectorField(locator, _at_points(blocks, vectors, choice)))
-    return FlowInput(source, blocks, _omissions(given, dimensions, chosen, choice), choice, field, key)
+    omissions = []
+    if len(chosen) < len(given):
+        boxes = cache.get(("block boxes", *keys), lambda: [bounds_of(leaf.data) for leaf in given])
+        omissions = _omissions(given, np.reshape(boxes, (-1, 3, 2)), dimensions, chosen, choice)
+    return FlowInput(source, blocks, omissions, choice, field, key)
 
 
 def detached(flow: FlowInput) -> FlowInput:
@@ -88,11 +92,10 @@ def detached(flow: FlowInput) -> FlowInput:
     return flow._replace(source=source, blocks=blocks)
 
 
-def _omissions(given: list[Leaf], dimensions: list[int], chosen: list[int], choice: ArrayChoice) -> list[str]:
+def _omissions(
+    given: list[Leaf], boxes: np.ndarray, dimensions: list[int], chosen: list[int], choice: ArrayChoice
+) -> list[str]:
     """Warnings of the blocks that are not `chosen`. A patch in or on the flow's box has its flow in the volume."""
-    if len(chosen) == len(given):
-        return []
-    boxes = np.reshape([block.data.GetBounds() for block in given], (-1, 3, 2))
     low = boxes[chosen, :, 0].min(axis=0)
     high = boxes[chosen, :, 1].max(axis=0)
     margin = 1e-3 * (high - low).max()

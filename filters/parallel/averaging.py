@@ -9,7 +9,7 @@ from vtkmodules.vtkCommonCore import vtkDataArray
 from vtkmodules.vtkCommonDataModel import vtkDataSet
 
 from strandline.core.team import Team
-from strandline.filters.arrays import add_arrays, points_of, view
+from strandline.filters.arrays import add_arrays, bounds_of, points_of, view
 from strandline.filters.data.attributes import POINTS
 from strandline.filters.data.averaging import averaged_to_points, cells_with
 from strandline.filters.data.blocks import Leaf
@@ -31,7 +31,7 @@ class _Rim(NamedTuple):
 
 def averaged_across_ranks(blocks: list[Leaf], name: str, team: Team) -> list[vtkDataArray]:
     """The named cell array at the points of each block, as if its family had not been cut. It is collective."""
-    boxes = team.share([(block.family, block.data.GetBounds()) for block in blocks])
+    boxes = team.share([(block.family, bounds_of(block.data)) for block in blocks])
     boxes[team.rank] = []
     parcels = []
     for theirs in boxes:

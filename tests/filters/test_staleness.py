@@ -87,6 +87,21 @@ def test_an_edit_in_a_block_counts_though_only_the_composite_is_marked():
     assert (cell_array(result, "Distance")[0], cell_array(result, "label")[0]) == (0.25, 7)
 
 
+def test_a_block_that_a_script_moves_is_judged_where_it_is_now(log):
+    blocks = [bad_data.tetrahedra(), bad_data.tetrahedra()]
+    for block in blocks:
+        attach(block.GetCellData(), p=np.arange(block.GetNumberOfCells(), dtype=float))
+    points(blocks[1])[:] += 100
+    blocks[1].GetPoints().Modified()
+    group, contour = multiblock(*blocks), class_of("SpanSpaceContour")()
+    run(contour, group, ContourBy=("CELLS", "p"), Isosurfaces=[50])
+    assert blocks[1].GetBounds()[0] > 90 and log.warnings() == []
+    points(blocks[1])[:] -= 100
+    group.Modified()
+    run(contour)
+    assert "seams" in log.warning()
+
+
 @given(arrays(np.uint8, st.integers(2, 200)), st.data())
 def test_the_checksum_sees_a_changed_bit_and_a_swap(values, data):
     i, j = (data.draw(st.integers(0, len(values) - 1)) for _ in range(2))
