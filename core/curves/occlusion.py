@@ -88,7 +88,7 @@ def _light(lengths: np.ndarray, grid: Grid) -> np.ndarray:
 
 def _typical_density(lengths: np.ndarray, fog: np.ndarray) -> float:
     """Return the harmonic mean of `fog` along the curves. It favours the thin outer parts, which are the ones seen."""
-    filled = np.flatnonzero(lengths)
+    filled = np.flatnonzero(lengths > 0)
     weights, densities = lengths.take(filled).astype(np.float64), fog.take(filled)
     thinnest = 0.1 * np.average(densities, weights=weights)  # so that a faint haze does not decide
     return float(1 / np.average(1 / np.maximum(densities, thinnest), weights=weights))
