@@ -303,7 +303,7 @@ def test_a_polyhedron_with_a_bad_id_in_a_face_is_refused(log):
     stream = (
         grid.GetPolyhedronFaces().GetConnectivityArray() if hasattr(grid, "GetPolyhedronFaces") else grid.GetFaces()
     )
-    stream.SetValue(stream.GetNumberOfValues() - 1, 999)
+    stream.SetTuple1(stream.GetNumberOfValues() - 1, 999)
     assert contour(grid, 0.3).GetNumberOfPoints() == 0
     assert "point id 999" in log.error()
 
