@@ -330,7 +330,7 @@ def dissection() -> list[Any]:
     atlas, image = fibres("human_atlas.vtp"), anatomy("MNI152_2009_template.nii.gz")
     labels = {"NamedLabels": ["Brain-Stem", "ctx_lh_G_precentral"], "MatchLabels": "All"}
     motor = simple.CurvesInLabels(Input=atlas, Volume=anatomy("FreeSurferSeg.nii.gz"), **labels)
-    box = {"Region": "Box", "Position": [-67, -24, 11], "Length": [27, 27, 27]}
+    box = {"Region": "Box", "Position": [-70, -24, 11], "Length": [27, 27, 27]}
     trimmed = simple.CurvesInRegion(Input=motor, Rule="Avoids", **box)
     bundle = simple.CurveClustering(Input=trimmed, MinimumClusterSize=5, RemoveOutliers=1)
     return [

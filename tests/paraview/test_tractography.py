@@ -40,12 +40,13 @@ def test_the_walkthrough(pv, tmp_path, dipy):
         expected = list(target_line_based(expected, atlas.affine, np.asarray(atlas.dataobj) == label))
     assert [len(line) for line in curves_of(output(motor))] == [len(line) for line in expected]
 
-    box = {"Region": "Box", "Position": [-67, -24, 11], "Length": [27, 27, 27]}
+    box = {"Region": "Box", "Position": [-70, -24, 11], "Length": [27, 27, 27]}
     trimmed = pv.CurvesInRegion(Input=motor, Rule="Avoids", **box)
     trimmed.UpdatePipeline()
     bundle = pv.CurveClustering(Input=trimmed, MinimumClusterSize=5, RemoveOutliers=1)
     found = cell_array(output(bundle), "cluster")
-    assert len(found) >= 50 and np.mean(found == CORTICOSPINAL) > 0.95
+    entering = np.count_nonzero(cell_array(output(motor), "cluster") == CORTICOSPINAL)
+    assert np.count_nonzero(found == CORTICOSPINAL) == entering > 0.95 * len(found)
 
     sampled = pv.SampleVolume(Input=bundle, Volume=t1)
     sampled.UpdatePipeline()
