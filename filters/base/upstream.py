@@ -5,21 +5,28 @@ from __future__ import annotations
 from collections.abc import Hashable
 
 from vtkmodules.vtkCommonDataModel import vtkDataObject
-from vtkmodules.vtkCommonExecutionModel import vtkAlgorithm
+from vtkmodules.vtkCommonExecutionModel import vtkAlgorithm, vtkAlgorithmOutput
 
 from strandline.filters.base.cache import Cache
 
 
+def _connection_to(algorithm: vtkAlgorithm, port: int) -> vtkAlgorithmOutput:
+    """Where an input comes from, past the converter that ParaView puts after each filter or source."""
+    connection = algorithm.GetInputConnection(port, 0)
+    producer = connection.GetProducer()
+    return producer.GetInputConnection(0, 0) if producer.IsA("vtkPVPostFilter") else connection
+
+
 def producer_of(algorithm: vtkAlgorithm, port: int) -> vtkAlgorithm:
-    """The filter or source at an input, past the converter that ParaView puts after each."""
-    producer = algorithm.GetInputAlgorithm(port, 0)
-    return producer.GetInputAlgorithm(0, 0) if producer.IsA("vtkPVPostFilter") else producer
+    """The filter or source at an input."""
+    return _connection_to(algorithm, port).GetProducer()
 
 
 def upstream_state(algorithm: vtkAlgorithm) -> Hashable:
     """A key that changes whenever something has run that could have edited the inputs in place.
 
-    Our own filters edit nothing. So while one of them is dragged, the next need not read the data again.
+    Our own filters edit nothing. So while one of them is dragged, the next need not read the data again. Nor does
+    ParaView's converter count, which runs at every update once a stock Contour shares the input.
     """
     states: list[Hashable] = []
     for port in range(algorithm.GetNumberOfInputPorts()):
@@ -28,7 +35,7 @@ def upstream_state(algorithm: vtkAlgorithm) -> Hashable:
         if isinstance(cache, Cache):
             states.append(cache.upstream)
         else:
-            source = algorithm.GetInputDataObject(port, 0)
+            source = producer.GetOutputDataObject(_connection_to(algorithm, port).GetIndex())
             states.append((producer.GetMTime(), source.GetMTime(), source.GetUpdateTime()))
     return tuple(states)
 

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from scipy.spatial import cKDTree
 
+from strandline.filters.data import keys
 from strandline.filters.data.blocks import leaves
 from support.contour_grids import assert_same_surface
 from support.data import real
@@ -150,3 +151,16 @@ def test_the_slider_starts_in_the_middle_of_an_input_that_was_never_updated(pv):
     grid = pv.Tetrahedralize(Input=pv.Wavelet())
     levels = point_array(output(pv.SpanSpaceContour(Input=grid, UseSlider=1)), "RTData")
     assert len(levels) and levels == pytest.approx(np.mean(grid.PointData["RTData"].GetRange()))
+
+
+def test_a_new_isovalue_reads_no_input_again_beside_a_stock_contour(pv, monkeypatch):
+    reader = opened(pv, "grids/pipe_flow.vtu")
+    ours, theirs = (make(Input=reader, ContourBy=["POINTS", "Pressure"]) for make in (pv.SpanSpaceContour, pv.Contour))
+    readings, checksum = [], keys.checksum
+    monkeypatch.setattr(keys, "checksum", lambda values: readings.append(values.shape) or checksum(values))
+    for isovalue in (1300, 1310, 1320):
+        readings.clear()
+        for contour in (theirs, ours):
+            contour.Isosurfaces = [isovalue]
+            assert output(contour).GetNumberOfCells()
+        assert bool(readings) == (isovalue == 1300)
