@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from itertools import cycle
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -103,10 +104,15 @@ def measure(case: Case) -> dict[str, Any]:
         tree.Update()
         return tree.GetOutput()
 
+    copies = [vtkUnstructuredGrid(), vtkUnstructuredGrid()]
+    for copy in copies:
+        copy.DeepCopy(case.grid)
+    steps = cycle(copies)
+
     def on_new_data(isovalue: float) -> vtkPolyData:
         """As for a reader's next time step, nothing can be reused: even the cells are checked again."""
-        for part in (scalars, case.grid.GetCells(), case.grid):
-            part.Modified()
+        case.grid.ShallowCopy(next(steps))
+        case.grid.Modified()
         return contour(ours, isovalue)
 
     def sweep(*contenders: Callable[[float], object]) -> list[float]:
