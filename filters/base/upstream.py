@@ -17,11 +17,6 @@ def _connection_to(algorithm: vtkAlgorithm, port: int) -> vtkAlgorithmOutput:
     return producer.GetInputConnection(0, 0) if producer.IsA("vtkPVPostFilter") else connection
 
 
-def producer_of(algorithm: vtkAlgorithm, port: int) -> vtkAlgorithm:
-    """The filter or source at an input."""
-    return _connection_to(algorithm, port).GetProducer()
-
-
 def upstream_state(algorithm: vtkAlgorithm) -> Hashable:
     """A key that changes whenever something has run that could have edited the inputs in place.
 
@@ -30,12 +25,13 @@ def upstream_state(algorithm: vtkAlgorithm) -> Hashable:
     """
     states: list[Hashable] = []
     for port in range(algorithm.GetNumberOfInputPorts()):
-        producer = producer_of(algorithm, port)
+        connection = _connection_to(algorithm, port)
+        producer = connection.GetProducer()
         cache = getattr(producer, "cache", None)
         if isinstance(cache, Cache):
             states.append(cache.upstream)
         else:
-            source = producer.GetOutputDataObject(_connection_to(algorithm, port).GetIndex())
+            source = producer.GetOutputDataObject(connection.GetIndex())
             states.append((producer.GetMTime(), source.GetMTime(), source.GetUpdateTime()))
     return tuple(states)
 
