@@ -45,6 +45,7 @@ def test_the_walkthrough(pv, tmp_path, dipy):
     trimmed.UpdatePipeline()
     bundle = pv.CurveClustering(Input=trimmed, MinimumClusterSize=5, RemoveOutliers=1)
     found = cell_array(output(bundle), "cluster")
+    assert len(found) >= 50
     entering = np.count_nonzero(cell_array(output(motor), "cluster") == CORTICOSPINAL)
     assert np.count_nonzero(found == CORTICOSPINAL) == entering > 0.95 * len(found)
 
