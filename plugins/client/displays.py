@@ -19,7 +19,7 @@ from strandline.plugins.client.proxies import (
     text,
     upstream_of,
 )
-from strandline.plugins.client.shading import FLOW_ARRAY, LINE_ARRAY, line_shader, surface_shader
+from strandline.plugins.client.shading import FLOW_ARRAY, LINE_ARRAY, line_shader, plain_line_shader, surface_shader
 
 _SHADED_TYPES = ("Shaded Lines", "Strandline Lines", *STRIPED_TYPES)
 _RENDER_SERVER = 4  # vtkPVSession's flag
@@ -70,6 +70,7 @@ def _input_display(source: Proxy, view: Proxy) -> Proxy | None:
 def _set_up_lines(display: Proxy, source: Proxy, before: Proxy | None) -> None:
     if width := hint(source, "Representation", "line_width"):
         put(display, LineWidth=float(width))
+    put(display, ShaderReplacements=plain_line_shader(), UseShaderReplacements=1)  # Shaded Lines has its own
     # ParaView passes on the input's colouring. That is welcome if the user chose it.
     array = colouring.array_of(display)
     if (

@@ -18,19 +18,24 @@ _COMMENT = re.compile(r"\s*// .*")
 
 def line_shader(occlusion: bool = True, opacity: bool = True) -> str:
     """Draws lines, and tubes round them, with the parts of `LineShading` that are asked for."""
-    return _replacements("lines", occlusion=occlusion, opacity=opacity)
+    return _replacements("common", "tube_depth", "lines", occlusion=occlusion, opacity=opacity)
+
+
+def plain_line_shader() -> str:
+    """Draws lines as VTK does, but with a defined depth when they are rendered as tubes."""
+    return _replacements("tube_depth")
 
 
 def surface_shader(time_lines: bool = False) -> str:
     """Draws a flow surface from `FlowShading`, with streamlines or with time lines."""
-    return _replacements("surface", time_lines=time_lines)
+    return _replacements("common", "surface", time_lines=time_lines)
 
 
 @cache
-def _replacements(name: str, **switches: bool) -> str:
-    """The JSON for one file. In it, a section starts with `//@` and the kind of shader, and `$name` is a switch."""
+def _replacements(*files: str, **switches: bool) -> str:
+    """The JSON for these files. A section starts with `//@` and the kind of shader, and `$name` is a switch."""
     sections = []
-    for file in ("common", name):
+    for file in files:
         template = Template((_FOLDER / f"{file}.glsl").read_text(encoding="utf-8"))
         sections += template.substitute({key: str(on).lower() for key, on in switches.items()}).split("//@ ")[1:]
     replacements = []

@@ -160,9 +160,9 @@ def test_translucent_lines_are_drawn_in_depth_order(pv, view, tubes):
     for side, colour in ((1, (187, 26, 46)), (-1, (52, 87, 196))):
         aim(view, (0, 5 * side, 0))
         view.MaximumNumberOfPeels = 4  # ParaView's default sorts the nearest layers, and blends the rest
-        assert np.abs(pixels(view)[150, 200] - colour).max() < 45
+        assert np.abs(pixels(view)[150, 190:210] - colour).max() < 45
         view.MaximumNumberOfPeels = 40
-        assert np.abs(pixels(view)[150, 200] - colour).max() < 6
+        assert np.abs(pixels(view)[150, 190:210] - colour).max() < 6
 
 
 def test_neither_a_camera_change_nor_the_share_ranks_the_lines_again(vortex, monkeypatch):

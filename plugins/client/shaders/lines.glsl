@@ -28,15 +28,6 @@ if (packedLength > 1e-9) {
 }
 
 //@ fragment
-// For tubes, VTK takes the slope of the depth before it has set that.
-gl_FragDepth = 0.0;
-//VTK::UniformFlow::Impl
-
-//@ fragment
-gl_FragDepth = gl_FragCoord.z;
-//VTK::Depth::Impl
-
-//@ fragment
 // Direction colours take the place of ParaView's solid white. VTK's code, which comes next, reads these and not its own.
 vec3 solidColour = diffuseColorUniform == vec3(1.0) ? strandVSOutput.rgb : diffuseColorUniform;
 vec3 ambientSolidColour = ambientColorUniform == vec3(1.0) ? strandVSOutput.rgb : ambientColorUniform;
