@@ -14,14 +14,13 @@ from strandline.core.flow.sampling.analytic import SHOWCASES, lattice_of
 from strandline.core.flow.seeds import Seed, chain_seeds
 from strandline.core.flow.stream_surface import SurfaceOptions, stream_surface
 from strandline.filters.arrays import add_arrays
-from strandline.filters.base.settings import ArrayChoice
-from strandline.filters.data.attributes import POINTS
 from strandline.filters.data.blocks import leaves
 from strandline.filters.flow.analytic import VECTORS_NAME, FieldSettings, chosen_field, flow_image
 from strandline.filters.flow.input import FlowInput
 from strandline.filters.flow.look import add_look, colour_by_speed, strokes_by_length
 from strandline.filters.flow.output import surface_polydata
 from strandline.filters.flow.seeding import SeededFilter, SeededSettings, SeedSettings, suggestion, widget_seed
+from strandline.filters.flow.settings import FlowSettings, plain_flow
 from strandline.filters.flow.surface_filter import MeshSettings, SurfaceFilter
 from strandline.filters.lines.layout import Layout
 from strandline.filters.parallel.gathering import whole_of
@@ -45,8 +44,8 @@ class Settings(StreamSettings, SeededSettings):
 
 
 @dataclass(frozen=True)
-class CustomSeedSettings(StreamSettings):
-    Vectors: ArrayChoice
+class CustomSeedSettings(StreamSettings, FlowSettings):
+    pass
 
 
 @dataclass(frozen=True)
@@ -59,7 +58,7 @@ class FlowOrthogonalStreamSurface(SeededFilter):
 
     def compute(self, source: vtkDataObject) -> vtkPolyData | None:
         settings = self.settings
-        flow = self.read(source, settings.Vectors, self.progress)
+        flow = self.read(source, settings, self.progress)
         if flow is None:
             return None
         seed, terminal_speed = self.seed(flow, self.progress.stage(0.3, 0.4))
@@ -71,7 +70,7 @@ class FlowOrthogonalStreamSurfaceWithCustomSeed(SurfaceFilter):
     input_count = 2
 
     def compute(self, source: vtkDataObject, seed_source: vtkDataObject) -> vtkPolyData | None:
-        flow = self.read(source, self.settings.Vectors, self.progress)
+        flow = self.read(source, self.settings, self.progress)
         blocks = leaves(whole_of(self, seed_source, "seed"))
         if flow is None:
             return None
@@ -96,7 +95,7 @@ class FlowOrthogonalStreamSurfaceSource(SurfaceFilter):
 
     def compute(self) -> vtkPolyData | None:
         settings = self.settings
-        flow = self.read(self._image(), ArrayChoice(POINTS, VECTORS_NAME), self.progress)
+        flow = self.read(self._image(), plain_flow(VECTORS_NAME), self.progress)
         if flow is None:
             return None
         preset = None

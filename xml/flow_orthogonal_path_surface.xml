@@ -1,31 +1,13 @@
 <ServerManagerConfiguration>
   <ProxyGroup name="internal_filters">
     <!-- What this filter and Streak Surface share. -->
-    <SourceProxy name="StrandlineUnsteadySurface">
-      <InputProperty name="Input" label="Input" command="SetInputConnection" port_index="0">
-        <ProxyGroupDomain name="groups"><Group name="sources"/><Group name="filters"/></ProxyGroupDomain>
-        <DataTypeDomain name="input_type"><DataType value="vtkDataSet"/></DataTypeDomain>
-        <InputArrayDomain name="input_vectors" attribute_type="any" number_of_components="3" optional="1"/>
-        <Documentation>A volume or a plane with a vector field that has time steps, on a mesh that stays put.</Documentation>
-      </InputProperty>
-      <StringVectorProperty name="Summary" label="Summary" command="GetSummary" number_of_elements="1"
-                            information_only="1" panel_visibility="default">
-        <Documentation>The size of the surface.</Documentation>
-      </StringVectorProperty>
+    <SourceProxy name="StrandlineUnsteadySurface"
+                 base_proxygroup="internal_filters" base_proxyname="StrandlineFlowFilter">
       <IntVectorProperty name="Live" label="Live" number_of_elements="1" default_values="1">
         <BooleanDomain name="bool"/>
         <Hints><Follows properties="Point1 Point2 Center Normal Radius"/></Hints>
         <Documentation>In the GUI, follow the seed during a drag, with no Apply.</Documentation>
       </IntVectorProperty>
-      <StringVectorProperty name="Vectors" label="Vectors" command="SetInputArrayToProcess"
-                            number_of_elements="5" element_types="0 0 0 0 2"
-                            default_values="0;0;0;0;" default_values_delimiter=";">
-        <ArrayListDomain name="array_list" attribute_type="Vectors" input_domain_name="input_vectors">
-          <RequiredProperties><Property name="Input" function="Input"/></RequiredProperties>
-        </ArrayListDomain>
-        <Hints><NoDefault/><PreferredArray/></Hints>
-        <Documentation>The flow to follow. Vectors on cells are first averaged to the points.</Documentation>
-      </StringVectorProperty>
       <IntVectorProperty name="SeedType" label="Seed Type" command="SetSeedType"
                          number_of_elements="1" default_values="0">
         <EnumerationDomain name="enum">

@@ -2,35 +2,17 @@
   <ProxyGroup name="filters">
     <SourceProxy name="FlowOrthogonalStreamSurface" label="Flow-Orthogonal Stream Surface"
                  class="strandline.filters.flow_orthogonal_stream_surface.FlowOrthogonalStreamSurface"
-                 si_class="vtkSIPythonSourceProxy">
+                 si_class="vtkSIPythonSourceProxy"
+                 base_proxygroup="internal_filters" base_proxyname="StrandlineFlowFilter">
       <Documentation short_help="The surface that the flow sweeps out from a line or a circle.">
         Grows a stream surface from a seed that you drag. Its front stays square to the flow, so the mesh is mostly
         square quads. The first seed is chosen from the field.
       </Documentation>
-      <InputProperty name="Input" label="Input" command="SetInputConnection" port_index="0">
-        <ProxyGroupDomain name="groups"><Group name="sources"/><Group name="filters"/></ProxyGroupDomain>
-        <DataTypeDomain name="input_type"><DataType value="vtkDataSet"/></DataTypeDomain>
-        <InputArrayDomain name="input_vectors" attribute_type="any" number_of_components="3" optional="1"/>
-        <Documentation>A volume or a plane with a vector field.</Documentation>
-      </InputProperty>
-      <StringVectorProperty name="Summary" label="Summary" command="GetSummary" number_of_elements="1"
-                            information_only="1" panel_visibility="default">
-        <Documentation>The size of the surface.</Documentation>
-      </StringVectorProperty>
       <IntVectorProperty name="Live" label="Live" number_of_elements="1" default_values="1">
         <BooleanDomain name="bool"/>
         <Hints><Follows properties="Point1 Point2 Center Normal Radius"/></Hints>
         <Documentation>In the GUI, follow the seed during a drag, with no Apply.</Documentation>
       </IntVectorProperty>
-      <StringVectorProperty name="Vectors" label="Vectors" command="SetInputArrayToProcess"
-                            number_of_elements="5" element_types="0 0 0 0 2"
-                            default_values="0;0;0;0;" default_values_delimiter=";">
-        <ArrayListDomain name="array_list" attribute_type="Vectors" input_domain_name="input_vectors">
-          <RequiredProperties><Property name="Input" function="Input"/></RequiredProperties>
-        </ArrayListDomain>
-        <Hints><NoDefault/><PreferredArray/></Hints>
-        <Documentation>The flow to follow. Vectors on cells are first averaged to the points.</Documentation>
-      </StringVectorProperty>
       <IntVectorProperty name="SeedType" label="Seed Type" command="SetSeedType"
                          number_of_elements="1" default_values="0">
         <EnumerationDomain name="enum">
@@ -202,35 +184,17 @@
     </SourceProxy>
     <SourceProxy name="FlowOrthogonalStreamSurfaceWithCustomSeed" label="Flow-Orthogonal Stream Surface With Custom Seed"
                  class="strandline.filters.flow_orthogonal_stream_surface.FlowOrthogonalStreamSurfaceWithCustomSeed"
-                 si_class="vtkSIPythonSourceProxy">
+                 si_class="vtkSIPythonSourceProxy"
+                 base_proxygroup="internal_filters" base_proxyname="StrandlineFlowFilter">
       <Documentation short_help="The surface that the flow sweeps out from any curves.">
         Grows a stream surface from the lines of another source, open or closed. Its front stays square to the flow,
         so the mesh is mostly square quads.
       </Documentation>
-      <InputProperty name="Input" label="Input" command="SetInputConnection" port_index="0">
-        <ProxyGroupDomain name="groups"><Group name="sources"/><Group name="filters"/></ProxyGroupDomain>
-        <DataTypeDomain name="input_type"><DataType value="vtkDataSet"/></DataTypeDomain>
-        <InputArrayDomain name="input_vectors" attribute_type="any" number_of_components="3" optional="1"/>
-        <Documentation>A volume or a plane with a vector field.</Documentation>
-      </InputProperty>
       <InputProperty name="SeedSource" label="Seed Source" command="SetInputConnection" port_index="1">
         <ProxyGroupDomain name="groups"><Group name="sources"/><Group name="filters"/></ProxyGroupDomain>
         <DataTypeDomain name="input_type"><DataType value="vtkDataSet"/></DataTypeDomain>
         <Documentation>The curves to start from. Lines that meet end to end are joined.</Documentation>
       </InputProperty>
-      <StringVectorProperty name="Summary" label="Summary" command="GetSummary" number_of_elements="1"
-                            information_only="1" panel_visibility="default">
-        <Documentation>The size of the surface.</Documentation>
-      </StringVectorProperty>
-      <StringVectorProperty name="Vectors" label="Vectors" command="SetInputArrayToProcess"
-                            number_of_elements="5" element_types="0 0 0 0 2"
-                            default_values="0;0;0;0;" default_values_delimiter=";">
-        <ArrayListDomain name="array_list" attribute_type="Vectors" input_domain_name="input_vectors">
-          <RequiredProperties><Property name="Input" function="Input"/></RequiredProperties>
-        </ArrayListDomain>
-        <Hints><NoDefault/><PreferredArray/></Hints>
-        <Documentation>The flow to follow. Vectors on cells are first averaged to the points.</Documentation>
-      </StringVectorProperty>
       <IntVectorProperty name="IntegrationDirection" label="Integration Direction" command="SetIntegrationDirection"
                          number_of_elements="1" default_values="2">
         <EnumerationDomain name="enum">

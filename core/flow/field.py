@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from typing import NamedTuple
 
@@ -11,9 +12,12 @@ from numpy.typing import ArrayLike
 from strandline.core.checks import as_points, kernel_array
 from strandline.core.errors import InputError
 from strandline.core.flow.locator import Locator
+from strandline.core.flow.periods import turn_values
 from strandline.core.flow.sampling.locate import NOWHERE, Grid, Place, locate, stencil
+from strandline.core.flow.sampling.periodic import NOT_PERIODIC, fold, turned
 from strandline.core.kernels.jit import helper, kernel
-from strandline.core.kernels.vectors import Vector, add_scaled, lerp, norm, row, scaled
+from strandline.core.kernels.records import get
+from strandline.core.kernels.vectors import Vector, add_scaled, lerp, norm, row, scaled, set_row
 from strandline.core.threads import run_chunks
 
 _CHUNK = 1 << 16
@@ -31,6 +35,7 @@ class Field(NamedTuple):
     vectors: np.ndarray  # float32 (points, 3), in multiples of `unit` times that of their step
     unit: float
     steps: np.ndarray  # STEP: the times in memory, rising, and where their vectors start; empty for a steady field
+    periods: np.ndarray = NOT_PERIODIC  # PERIODS: how the domain repeats
 
 
 class Flow(NamedTuple):
@@ -87,27 +92,76 @@ class VectorField:
         self.locator = locator
         self.compiled = Field(locator.grid, values, unit, np.empty(0, STEP))
 
+    def repeated(self, periods: np.ndarray) -> VectorField:
+        """The same flow, going on through the copies of its domain. `periods` come from `periods.py`."""
+        field = copy.copy(self)
+        field.compiled = self.compiled._replace(periods=periods)
+        return field
+
+    def folded(self, points: ArrayLike, hints: np.ndarray | None = None) -> tuple[np.ndarray, np.ndarray | None]:
+        """Where (n, 3) `points` lie in the given domain, and the (n,) angles of their copies if those are turned."""
+        positions = as_points(points)
+        periods = self.compiled.periods
+        if not len(periods):
+            return positions, None
+        folded = np.empty_like(positions)
+        angles = np.empty(len(positions))
+        _fold_points(self.locator.grid, periods, positions, _checked(self.locator, hints, len(angles)), folded, angles)
+        return folded, angles if periods["angle"][0] else None
+
+    def turned(self, values: np.ndarray, angles: np.ndarray | None) -> np.ndarray:
+        """`values` from the given domain, as they are in the copies with these `angles`."""
+        return values if angles is None else turn_values(values, self.compiled.periods["axis"][0], angles)
+
     def probe(self, points: np.ndarray, hints: np.ndarray | None = None) -> tuple[np.ndarray, np.ndarray]:
         """The (n, 3) velocities at (n, 3) `points`, NaN outside the data, and the (n,) host cells that hold them.
 
         `hints` are (n,) host cells from an earlier call for points nearby, which shorten the search.
         """
-        found = stencils_at(self.locator, points, hints)
+        positions, angles = self.folded(points, hints)
+        found = stencils_at(self.locator, positions, hints)
         velocities = found.interpolate(self.compiled.vectors).astype(np.float64) * self.compiled.unit
         velocities[found.host_cells == NOWHERE] = np.nan
-        return velocities, found.host_cells
+        return self.turned(velocities, angles), found.host_cells
 
 
 def stencils_at(locator: Locator, points: ArrayLike, hints: np.ndarray | None = None) -> Stencils:
     """Locate (n, 3) `points`. `hints` are (n,) host cells that this same locator gave for points nearby."""
     positions = as_points(points)
     count = len(positions)
-    host_cells = np.full(count, NOWHERE, np.int64) if hints is None else np.array(hints, np.int64).reshape(count)
-    if count and not -2 - len(locator.grid.lattices) < host_cells.min() <= host_cells.max() < len(locator.grid.cells):
-        raise InputError("the hints are not hosts of this locator. Leave them out.")
+    host_cells = _checked(locator, hints, count)
     found = Stencils(host_cells, np.zeros(count, np.int64), np.zeros((count, 8), np.int64), np.zeros((count, 8)))
     run_chunks(lambda start, stop: _find_stencils(locator.grid, positions, found, start, stop), count, _CHUNK)
     return found
+
+
+def _checked(locator: Locator, hints: np.ndarray | None, count: int) -> np.ndarray:
+    """A copy of the hints, or NOWHERE for each point."""
+    host_cells = np.full(count, NOWHERE, np.int64) if hints is None else np.array(hints, np.int64).reshape(count)
+    if count and not -2 - len(locator.grid.lattices) < host_cells.min() <= host_cells.max() < len(locator.grid.cells):
+        raise InputError("the hints are not hosts of this locator. Leave them out.")
+    return host_cells
+
+
+@helper(inline=True)
+def velocity_near(field: Field, x: Vector, time: float, hint: int) -> tuple[Vector, int]:
+    """The velocity at `x`, in multiples of the field's unit, and the host cell. Outside the data it is zero."""
+    if len(field.periods):
+        return _velocity_in_copies(field, x, time, hint)
+    place = locate(field.grid, x, hint)
+    if place.host_cell == NOWHERE:
+        return (0.0, 0.0, 0.0), place.host_cell
+    return velocity_at(field, place, time), place.host_cell
+
+
+@helper
+def _velocity_in_copies(field: Field, x: Vector, time: float, hint: int) -> tuple[Vector, int]:
+    periods = field.periods[0]
+    place, _, angle = fold(field.grid, periods, x, hint)
+    if place.host_cell == NOWHERE:
+        return (0.0, 0.0, 0.0), place.host_cell
+    velocity = velocity_at(field, place, time)
+    return turned(velocity, get(periods.axis), angle) if angle else velocity, place.host_cell
 
 
 @helper(inline=True)
@@ -145,19 +199,28 @@ def step_before(field: Field, time: float) -> int:
 @helper(inline=True)
 def flow_inline(field: Field, x: Vector, time: float, hint: int, sense: float) -> Flow:
     """`flow_at`, compiled into its caller: for the one loop that takes most of the samples."""
-    place = locate(field.grid, x, hint)
-    if place.host_cell != NOWHERE:
-        velocity = velocity_at(field, place, time)
-        inverse = 1.0 / norm(velocity)
-        if 0.0 < inverse < np.inf:
-            return Flow(scaled(velocity, sense * inverse), inverse / field.unit, place.host_cell)
-    return Flow((0.0, 0.0, 0.0), 0.0, place.host_cell)
+    velocity, host_cell = velocity_near(field, x, time, hint)
+    inverse = 1.0 / norm(velocity)
+    if 0.0 < inverse < np.inf:
+        return Flow(scaled(velocity, sense * inverse), inverse / field.unit, host_cell)
+    return Flow((0.0, 0.0, 0.0), 0.0, host_cell)
 
 
 @helper
 def flow_at(field: Field, x: Vector, time: float, hint: int, sense: float) -> Flow:
     """The flow at `x`, reversed if `sense` is -1."""
     return flow_inline(field, x, time, hint, sense)
+
+
+@kernel
+def _fold_points(
+    grid: Grid, periods: np.ndarray, points: np.ndarray, hints: np.ndarray, folded: np.ndarray, angles: np.ndarray
+) -> None:
+    last = NOWHERE
+    for i in range(len(points)):
+        place, position, angles[i] = fold(grid, periods[0], row(points, i), last if hints[i] == NOWHERE else hints[i])
+        set_row(folded, i, position)
+        last = place.host_cell
 
 
 @kernel

@@ -12,6 +12,7 @@ from strandline.core.checks import as_finite_points
 from strandline.core.errors import InputError
 from strandline.core.flow.field import VectorField
 from strandline.core.flow.locator import Locator
+from strandline.core.flow.periods import box_of_copies
 from strandline.core.flow.sampling.locate import NOWHERE
 from strandline.core.indexing.runs import offsets_of, owners_of
 from strandline.core.rounding import rounding_of
@@ -194,7 +195,7 @@ def clip_seeds(field: VectorField, seeds: Sequence[Seed], spacing: float) -> lis
         corners = corners[is_new]
         if len(corners) < 2:
             continue
-        points, parameters = _sample_near_data(field.locator, corners, spacing, room)
+        points, parameters = _sample_near_data(field, corners, spacing, room)
         room -= len(points)
         velocities, host_cells = field.probe(points)
         probed.append((velocities, host_cells))
@@ -224,13 +225,14 @@ def no_flow_error(locator: Locator, velocities: np.ndarray, host_cells: np.ndarr
     return InputError(f"the seed lies outside the data. Move it into the cells, between ({low}) and ({high}).")
 
 
-def _sample_near_data(locator: Locator, corners: np.ndarray, spacing: float, room: int) -> tuple[np.ndarray, ...]:
+def _sample_near_data(field: VectorField, corners: np.ndarray, spacing: float, room: int) -> tuple[np.ndarray, ...]:
     """A polyline's corners, and samples along the parts of it within the data's box; with their parameters."""
     starts = corners[:-1]
     steps = np.diff(corners, axis=0)
-    margin = spacing + 1e-3 * locator.diagonal
+    margin = spacing + 1e-3 * field.locator.diagonal
+    low, high = box_of_copies(field.locator, field.compiled.periods)
     with np.errstate(all="ignore"):
-        bounds = np.array([locator.low - margin - starts, locator.high + margin - starts], float) / steps
+        bounds = np.array([low - margin - starts, high + margin - starts], float) / steps
     enter = np.fmax.reduce(bounds.min(axis=0), axis=1).clip(0.0, 1.0)
     leave = np.fmin.reduce(bounds.max(axis=0), axis=1).clip(enter, 1.0)
     sizes = lengths(steps)

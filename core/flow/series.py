@@ -51,7 +51,7 @@ class Window:
         self.locator = first.locator
         self.capacity = capacity
         vectors = np.empty((capacity * self.locator.point_count, 3), np.float32)
-        self.compiled = Field(self.locator.grid, vectors, 1.0, np.empty(0, STEP))
+        self.compiled = Field(self.locator.grid, vectors, 1.0, np.empty(0, STEP), first.compiled.periods)
         self._added = 0
         self._blanking_changes = False
         self.add(time, first)
@@ -82,7 +82,7 @@ class Window:
         after = self.compiled.vectors[second : second + self.locator.point_count]
         with np.errstate(invalid="ignore"):
             blend = (1.0 - share) * before * first_unit + (share * after).astype(float) * second_unit
-        return VectorField(self.locator, blend)
+        return VectorField(self.locator, blend).repeated(self.compiled.periods)
 
     def _allow_for_blanking(self, hidden: np.ndarray) -> None:
         """Once a lattice's blanking changes, as on a resampled moving mesh, each step has NaN in its stead."""

@@ -62,7 +62,7 @@ class StreakSurface(UnsteadySurface):
         options = self.options
         with np.errstate(invalid="ignore"):
             defined = VectorField(field.locator, 0 * field.compiled.vectors + np.array(_ANY_WAY, np.float32))
-        stretches = clip_finely(defined, self.seeds, options.edge_length)
+        stretches = clip_finely(defined.repeated(field.compiled.periods), self.seeds, options.edge_length)
         distances = [
             np.append(0.0, np.cumsum(lengths(np.diff(each.points, axis=0)), dtype=float)) for each in stretches
         ]

@@ -8,6 +8,7 @@ from strandline.core.flow.blocks import CellBlock, structured_cells
 from strandline.core.flow.field import VectorField, stencils_at
 from strandline.core.flow.locator import Locator
 from strandline.core.flow.path_surface import PathSurface
+from strandline.core.flow.periods import translation
 from strandline.core.flow.seeds import line_seed
 from strandline.core.flow.series import UnsteadyOptions
 from strandline.core.flow.streak_surface import StreakSurface
@@ -25,4 +26,5 @@ def warm_up() -> None:
         surface.add_step(0.0, field)
         surface.add_step(1.0, field)
         surface.at(0.25)
+    field.repeated(translation(locator, (1, 0, 0))).probe(points)
     stencils_at(locator, points).interpolate(np.ones(8))

@@ -22,17 +22,24 @@ _KINDS = {0: "numeric", 1: "scalar", 3: "vector"}
 
 
 def resolve_choice(
-    blocks: Sequence[vtkDataSet], choice: ArrayChoice, components: int, label: str, team: Team = ALONE
+    blocks: Sequence[vtkDataSet],
+    choice: ArrayChoice,
+    components: int,
+    label: str,
+    team: Team = ALONE,
+    takes_pairs: bool = False,
 ) -> ArrayChoice:
     """The array that a drop-down means, checked to be in at least one block of one rank. It is collective.
 
     A script that has not updated its input sends no name. The `preferred` array is then meant.
     `components` is 1 for scalars, 3 for vectors, or 0 for any. `label` names the property in messages.
+    With `takes_pairs`, vectors may have two components.
     """
     own: dict[ArrayChoice, bool] = {}  # whether each array that fits holds ids
     own_unfit = set()
     for association, array, holds_ids in _named_arrays(blocks, want_vectors=components == 3):
-        if isinstance(array, vtkDataArray) and components in (0, array.GetNumberOfComponents()):
+        width = array.GetNumberOfComponents()
+        if isinstance(array, vtkDataArray) and (components in (0, width) or (takes_pairs and width == 2)):
             own.setdefault(ArrayChoice(association, array.GetName()), holds_ids)
         else:
             own_unfit.add(shown(array.GetName()))

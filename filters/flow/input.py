@@ -12,18 +12,22 @@ from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkDataSet, vtkPolyData
 from strandline.core.errors import InputError
 from strandline.core.flow.field import VectorField
 from strandline.core.flow.locator import Locator
+from strandline.core.flow.periods import rotation, translation
 from strandline.core.progress import Progress
 from strandline.filters.arrays import bounds_of, view
 from strandline.filters.base.cache import Cache
 from strandline.filters.base.preference import shown
 from strandline.filters.base.settings import ArrayChoice
-from strandline.filters.data.array_choice import chosen_array, resolve_choice
+from strandline.filters.data.array_choice import chosen_array
 from strandline.filters.data.attributes import CELLS, check_lengths, pass_field_data
 from strandline.filters.data.averaging import averaged_to_points
 from strandline.filters.data.blocks import Leaf, leaves, names_of
 from strandline.filters.data.copies import shallow_copy
 from strandline.filters.data.keys import digest, geometry_key, stamp
 from strandline.filters.flow.blocks import block_of, dimension_of
+from strandline.filters.flow.components import with_vectors
+from strandline.filters.flow.settings import FlowSettings
+from strandline.filters.flow.walls import Walls, held_at_walls
 
 
 class FlowInput(NamedTuple):
@@ -37,7 +41,9 @@ class FlowInput(NamedTuple):
     key: Hashable  # changes when the field does
 
 
-def read_flow(source: vtkDataObject, choice: ArrayChoice, cache: Cache, progress: Progress) -> FlowInput | None:
+def read_flow(
+    source: vtkDataObject, settings: FlowSettings, cache: Cache, progress: Progress, walls: Walls | None = None
+) -> FlowInput | None:
     """The chosen vectors on the input's highest cells, so not on a volume's boundary patches. None if it is empty."""
     given = leaves(source)
     blocks = [leaf.data for leaf in given]
@@ -45,16 +51,16 @@ def read_flow(source: vtkDataObject, choice: ArrayChoice, cache: Cache, progress
         return None
     for block in blocks:
         check_lengths(block)
-    choice = resolve_choice(blocks, choice, 3, "Vectors")
+    blocks, choice = with_vectors(blocks, settings, cache)
     # Readers make new arrays at each time step. Their contents tell whether the mesh is still the same.
     keys = [geometry_key(block, digest) for block in blocks]
     dimensions = cache.get(("dimensions", *keys), lambda: [dimension_of(block) for block in blocks])
     vectors = [chosen_array(block, choice, 3) for block in blocks]
-    with_vectors = [i for i, array in enumerate(vectors) if array is not None]
-    dimension = max(dimensions[i] for i in with_vectors)
+    holders = [i for i, array in enumerate(vectors) if array is not None]
+    dimension = max(dimensions[i] for i in holders)
     if dimension < 2:
         raise InputError("the input has no volume or planar cells. Use the grid that holds the flow.")
-    chosen = [i for i in with_vectors if dimensions[i] == dimension]
+    chosen = [i for i in holders if dimensions[i] == dimension]
     blocks = [blocks[i] for i in chosen]
     vectors = [vectors[i] for i in chosen]
     geometry = tuple(keys[i] for i in chosen)
@@ -72,8 +78,12 @@ def read_flow(source: vtkDataObject, choice: ArrayChoice, cache: Cache, progress
             ) from None
 
     locator = cache.get(("flow locator", geometry), locate)
-    key = geometry, choice.association, stamp(*vectors)
-    field = cache.get(("vector field", key), lambda: VectorField(locator, _at_points(blocks, vectors, choice)))
+    held = walls.by_name.get(choice.name) if walls and choice.association == CELLS and not planar else None
+    key: Hashable = geometry, choice.association, stamp(*vectors), walls and held is not None and walls.key
+    field = cache.get(("vector field", key), lambda: VectorField(locator, _at_points(blocks, vectors, choice, held)))
+    if settings.Periodic != "None":
+        field = field.repeated(_periods(locator, settings))
+        key = key, field.compiled.periods.tobytes()
     omissions = []
     if len(chosen) < len(given):
         boxes = cache.get(("block boxes", *keys), lambda: [bounds_of(leaf.data) for leaf in given])
@@ -111,9 +121,19 @@ def _omissions(
     return warnings
 
 
-def _at_points(blocks: list[vtkDataSet], vectors: list[vtkDataArray], choice: ArrayChoice) -> np.ndarray:
+def _periods(locator: Locator, settings: FlowSettings) -> np.ndarray:
+    if settings.Periodic == "Translation":
+        return translation(locator, settings.Periods)
+    return rotation(locator, settings.PeriodicAxis, settings.PeriodicCenter, settings.PeriodicAngle)
+
+
+def _at_points(
+    blocks: list[vtkDataSet], vectors: list[vtkDataArray], choice: ArrayChoice, held: np.ndarray | None
+) -> np.ndarray:
     """The (n, 3) vectors at the points of all blocks, end to end. Cell vectors are averaged to the points."""
     if choice.association == CELLS:
         vectors = [averaged_to_points(block, array) for block, array in zip(blocks, vectors, strict=True)]
     parts = [view(array) for array in vectors]
+    if held is not None and len(held):
+        parts = [held_at_walls(part, block, held) for part, block in zip(parts, blocks, strict=True)]
     return parts[0] if len(parts) == 1 else np.concatenate(parts)

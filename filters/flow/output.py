@@ -55,23 +55,27 @@ def _mesh(surface: Surface) -> vtkPolyData:
 
 def _carry_input_arrays(surface: Surface, flow: FlowInput, cache: Cache, result: vtkPolyData) -> None:
     """Floating-point arrays are interpolated. Integers are mostly labels, so they come from the nearest point."""
-    stencils = stencils_at(flow.field.locator, surface.points, surface.records["host"])
+    field = flow.field
+    positions, angles = field.folded(surface.points, surface.records["host"])
+    stencils = stencils_at(field.locator, positions, surface.records["host"])
 
     def blend(array: vtkDataArray, blended: np.ndarray) -> None:
-        blended[...] = stencils.interpolate(view(array))
+        blended[...] = field.turned(stencils.interpolate(view(array)), angles)
 
     point_data = stacked_attributes(flow.blocks, POINTS, cache)
     interpolation = Interpolation(len(surface.points), is_floating, blend, stencils.nearest_ids)
     attach_carried(carry_arrays(arrays_to_carry(point_data), interpolation), point_data, result.GetPointData())
 
     cell_data = stacked_attributes(flow.blocks, CELLS, cache)
-    cell_ids = stencils.cell_ids[surface.cells[:, 0]] if len(surface.cells) else stencils.cell_ids
-    cell_arrays = [take_array(array, cell_ids) for array in arrays_to_carry(cell_data)]
+    first_points = surface.cells[:, 0] if len(surface.cells) else slice(None)
+    cell_arrays = [take_array(array, stencils.cell_ids[first_points]) for array in arrays_to_carry(cell_data)]
+    if angles is not None:
+        for array in filter(is_floating, cell_arrays):
+            view(array)[...] = field.turned(view(array), angles[first_points])
     attach_carried(cell_arrays, cell_data, result.GetCellData())
 
     for attributes in (result.GetPointData(), result.GetCellData()):  # the input's normals are not the surface's
         attributes.SetActiveAttribute(-1, vtkDataSetAttributes.NORMALS)
     if flow.choice.association == CELLS and not result.GetPointData().HasArray(flow.choice.name):
-        averaged = flow.field.compiled
-        vectors = stencils.interpolate(averaged.vectors).astype(float) * averaged.unit
-        result.GetPointData().AddArray(to_vtk(vectors, flow.choice.name))
+        vectors = stencils.interpolate(field.compiled.vectors).astype(float) * field.compiled.unit
+        result.GetPointData().AddArray(to_vtk(field.turned(vectors, angles), flow.choice.name))

@@ -16,10 +16,11 @@ from strandline.core.flow.seeds import Seed, circle_seed, grown_seed, line_seed
 from strandline.core.progress import SILENT, Progress
 from strandline.filters.base.cache import Cache
 from strandline.filters.base.descriptor import Elements
-from strandline.filters.base.settings import ArrayChoice, Point
+from strandline.filters.base.settings import Point
 from strandline.filters.data.blocks import leaves
 from strandline.filters.flow.blocks import locating_work
 from strandline.filters.flow.input import FlowInput, read_flow
+from strandline.filters.flow.settings import FlowSettings
 from strandline.filters.flow.surface_filter import SurfaceFilter
 from strandline.filters.parallel.ranks import rank_count
 
@@ -38,8 +39,8 @@ class SeedSettings:
 
 
 @dataclass(frozen=True)
-class SeededSettings(SeedSettings):
-    Vectors: ArrayChoice
+class SeededSettings(SeedSettings, FlowSettings):
+    pass
 
 
 def widget_seed(settings: SeedSettings, flow: FlowInput, choose: Callable[[], SuggestedSeed]) -> tuple[Seed, float]:
@@ -126,7 +127,7 @@ class SeededFilter(SurfaceFilter):
             try:
                 work = sum(locating_work(leaf.data) for leaf in leaves(source))
                 self._is_left_to_apply = work > _MAX_WORK_BEFORE_APPLY
-                flow = None if self._is_left_to_apply else read_flow(source, self.settings.Vectors, self.cache, SILENT)
+                flow = None if self._is_left_to_apply else read_flow(source, self.settings, self.cache, SILENT)
                 self._offered = None if flow is None else suggestion(flow, self.cache, SILENT)
             except (InputError, MemoryError):
                 pass  # Apply meets the same problem, and reports it

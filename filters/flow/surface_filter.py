@@ -10,8 +10,9 @@ from vtkmodules.vtkCommonDataModel import vtkDataObject
 from strandline.core.flow.stream_surface import Surface
 from strandline.core.progress import Progress
 from strandline.filters.algorithm import Algorithm
-from strandline.filters.base.settings import ArrayChoice
 from strandline.filters.flow.input import FlowInput, read_flow
+from strandline.filters.flow.settings import FlowSettings
+from strandline.filters.flow.walls import walls_of
 from strandline.filters.parallel.gathering import whole_of
 
 _NOTABLE_SHARE = 0.1
@@ -30,10 +31,11 @@ class SurfaceFilter(Algorithm):
     is_replicated = True
     at_maximum_points: ClassVar[str] = "is cut short"
 
-    def read(self, source: vtkDataObject, choice: ArrayChoice, progress: Progress) -> FlowInput | None:
+    def read(self, source: vtkDataObject, settings: FlowSettings, progress: Progress) -> FlowInput | None:
         """The chosen vector field, or None if the input is empty."""
         whole = whole_of(self, source, "flow")
-        flow = read_flow(whole, choice, self.cache, progress.stage(0.0, 0.3, "Locating cells"))
+        walls = walls_of(self, source, settings)
+        flow = read_flow(whole, settings, self.cache, progress.stage(0.0, 0.3, "Locating cells"), walls)
         if flow is not None:
             for warning in flow.omissions:
                 self.warn(warning)

@@ -49,7 +49,7 @@ class UnsteadySurfaceFilter(SeededFilter):
     def compute(self, source: vtkDataObject) -> vtkPolyData | None:
         growth = self._growth
         progress = SILENT if growth is None else growth.stage_of(self.progress)
-        flow = self.read(source, self.settings.Vectors, progress.stage(0.0, 0.3))
+        flow = self.read(source, self.settings, progress.stage(0.0, 0.3))
         if growth is None:  # there is no series
             if flow is None:
                 return None

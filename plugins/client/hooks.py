@@ -6,6 +6,7 @@ what has to be remembered is an attribute on it, which VTK keeps for as long as 
 
 from __future__ import annotations
 
+import importlib
 import sys
 from functools import cache
 from typing import Any
@@ -41,6 +42,8 @@ _STARTS_IN_GUI = {
 @cache
 def install() -> None:
     """Start to watch. Further calls do nothing."""
+    # Flow filters ask an OpenFOAM reader for its case. If Python meets one before its module, it has no methods.
+    importlib.import_module("vtkmodules.vtkIOParallel")
     managers = vtkSMProxyManager.GetProxyManager()
     camera_links.install()
     managers.AddObserver("RegisterEvent", _watch_new_proxies)

@@ -10,8 +10,8 @@ from vtkmodules.vtkCommonDataModel import vtkImageData
 from strandline.core.flow.sampling.analytic import FIELDS
 from strandline.core.progress import SILENT
 from strandline.filters.base.cache import Cache
-from strandline.filters.base.settings import ArrayChoice
 from strandline.filters.flow.input import read_flow
+from strandline.filters.flow.settings import plain_flow
 from support.pipeline import attach, points
 from support.surface_quality import area_vectors, triangles_of
 
@@ -91,7 +91,7 @@ def load(case, path_of):
 
 
 def field_of(data, case):
-    return read_flow(data, ArrayChoice(0, case.vectors), Cache(), SILENT).field
+    return read_flow(data, plain_flow(case.vectors), Cache(), SILENT).field
 
 
 def lengths_used(polydata):

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from strandline.core.flow.field import Field, step_before, velocity_at
+from strandline.core.flow.field import Field, step_before, velocity_near
 from strandline.core.flow.front.model import AT_BOUNDARY, STAGNANT, SurfaceRules, smoothed_curvature
-from strandline.core.flow.sampling.locate import NOWHERE, locate
+from strandline.core.flow.sampling.locate import NOWHERE
 from strandline.core.kernels.jit import helper
 from strandline.core.kernels.records import Record, get, put
 from strandline.core.kernels.vectors import Vector, add_scaled, dot, norm, scaled, subtract
@@ -33,11 +33,10 @@ class Stride(NamedTuple):
 
 @helper(inline=True)
 def _sample_inline(field: Field, x: Vector, time: float, hint: int) -> Stride:
-    place = locate(field.grid, x, hint)
-    if place.host_cell != NOWHERE:
-        velocity = scaled(velocity_at(field, place, time), field.unit)
-        if dot(velocity, velocity) < np.inf:
-            return Stride(x, velocity, place.host_cell, 0.0)
+    velocity, host_cell = velocity_near(field, x, time, hint)
+    velocity = scaled(velocity, field.unit)
+    if dot(velocity, velocity) < np.inf:
+        return Stride(x, velocity, host_cell, 0.0)
     return Stride(x, (0.0, 0.0, 0.0), NOWHERE, 0.0)
 
 
