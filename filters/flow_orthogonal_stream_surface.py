@@ -132,6 +132,7 @@ def _grow(owner: SurfaceFilter, flow: FlowInput, seeds: list[Seed], settings: St
         advance=settings.Advance,
         terminal_speed=settings.TerminalSpeed or 0.0,
         triangulate=settings.Triangulate,
+        defaults=settings.Defaults,
     )
     surface = stream_surface(flow.field, seeds, options, owner.progress.stage(0.4, 0.95, "Growing the surface"))
     owner.report_on(surface, "Raise Maximum Number Of Points or Edge Length, or lower Maximum Streamline Length.")

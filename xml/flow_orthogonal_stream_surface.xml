@@ -106,6 +106,17 @@
           array EdgeLength has the value used.
         </Documentation>
       </DoubleVectorProperty>
+      <IntVectorProperty name="Defaults" label="Defaults" command="SetDefaults" number_of_elements="1"
+                         default_values="-1" in_older_states="From Box" panel_visibility="advanced">
+        <EnumerationDomain name="enum">
+          <Entry value="0" text="From Flow"/>
+          <Entry value="1" text="From Box"/>
+        </EnumerationDomain>
+        <Documentation>
+          Where the lengths and the seed come from while they are unset. From Flow follows the cells and the flow's
+          features, and closes a closed orbit once. From Box takes shares of the data's box, as older states do.
+        </Documentation>
+      </IntVectorProperty>
       <DoubleVectorProperty name="Refinement" label="Refinement" command="SetRefinement"
                             number_of_elements="1" default_values="4" panel_visibility="advanced">
         <DoubleRangeDomain name="range" min="1" max="16"/>
@@ -172,6 +183,7 @@
       <PropertyGroup label="Mesh">
         <Property name="EdgeLength"/>
         <Property name="Refinement"/>
+        <Property name="Defaults"/>
         <Property name="MaximumNumberOfPoints"/>
         <Property name="Triangulate"/>
       </PropertyGroup>
@@ -225,6 +237,17 @@
           array EdgeLength has the value used.
         </Documentation>
       </DoubleVectorProperty>
+      <IntVectorProperty name="Defaults" label="Defaults" command="SetDefaults" number_of_elements="1"
+                         default_values="-1" in_older_states="From Box" panel_visibility="advanced">
+        <EnumerationDomain name="enum">
+          <Entry value="0" text="From Flow"/>
+          <Entry value="1" text="From Box"/>
+        </EnumerationDomain>
+        <Documentation>
+          Where the lengths and the seed come from while they are unset. From Flow follows the cells and the flow's
+          features, and closes a closed orbit once. From Box takes shares of the data's box, as older states do.
+        </Documentation>
+      </IntVectorProperty>
       <DoubleVectorProperty name="Refinement" label="Refinement" command="SetRefinement"
                             number_of_elements="1" default_values="4" panel_visibility="advanced">
         <DoubleRangeDomain name="range" min="1" max="16"/>
@@ -268,6 +291,7 @@
       <PropertyGroup label="Mesh">
         <Property name="EdgeLength"/>
         <Property name="Refinement"/>
+        <Property name="Defaults"/>
         <Property name="MaximumNumberOfPoints"/>
         <Property name="Triangulate"/>
       </PropertyGroup>
@@ -394,6 +418,17 @@
           array EdgeLength has the value used.
         </Documentation>
       </DoubleVectorProperty>
+      <IntVectorProperty name="Defaults" label="Defaults" command="SetDefaults" number_of_elements="1"
+                         default_values="-1" in_older_states="From Box" panel_visibility="advanced">
+        <EnumerationDomain name="enum">
+          <Entry value="0" text="From Flow"/>
+          <Entry value="1" text="From Box"/>
+        </EnumerationDomain>
+        <Documentation>
+          Where the lengths and the seed come from while they are unset. From Flow follows the cells and the flow's
+          features, and closes a closed orbit once. From Box takes shares of the data's box, as older states do.
+        </Documentation>
+      </IntVectorProperty>
       <DoubleVectorProperty name="Refinement" label="Refinement" command="SetRefinement"
                             number_of_elements="1" default_values="4" panel_visibility="advanced">
         <DoubleRangeDomain name="range" min="1" max="16"/>
@@ -466,6 +501,7 @@
       <PropertyGroup label="Mesh">
         <Property name="EdgeLength"/>
         <Property name="Refinement"/>
+        <Property name="Defaults"/>
         <Property name="MaximumNumberOfPoints"/>
         <Property name="Triangulate"/>
       </PropertyGroup>

@@ -13,6 +13,7 @@
       <PropertyGroup label="Mesh">
         <Property name="EdgeLength"/>
         <Property name="Refinement"/>
+        <Property name="Defaults"/>
         <Property name="MaximumNumberOfPoints"/>
       </PropertyGroup>
       <Hints>

@@ -134,6 +134,7 @@ def _try_seed(field: VectorField, seed: SuggestedSeed) -> float:
         most_points=_TRIAL_POINTS,
         terminal_speed=seed.terminal_speed,
         triangulate=True,
+        defaults="From Box",
     )
     try:
         return _appeal(field, stream_surface(field, [line_seed(seed.start, seed.end)], options))

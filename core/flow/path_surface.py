@@ -31,7 +31,12 @@ class PathSurface(UnsteadySurface):
         field = self.window.frozen(_JUST_AFTER * self.window.times[-1])
         options = self.options
         steady = SurfaceOptions(
-            "FORWARD", field.locator.diagonal, options.edge_length, options.refinement, options.most_points
+            "FORWARD",
+            field.locator.diagonal,
+            options.edge_length,
+            options.refinement,
+            options.most_points,
+            defaults="From Box",
         )
         fronts, points, rules, self._parallel_share = start_fronts(field, self.seeds, steady)
         fronts["time"] = points["time"] = 0.0

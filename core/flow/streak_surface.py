@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from strandline.core.errors import InputError
+from strandline.core.flow.edge_lengths import clip_finely, natural_edge_length
 from strandline.core.flow.field import Field, VectorField
 from strandline.core.flow.front.drift import drift_particle, sample
 from strandline.core.flow.front.march import WORK_PER_POINT, Marched, join_records
@@ -19,7 +20,7 @@ from strandline.core.flow.particle_mesh.refinement import refine
 from strandline.core.flow.sampling.locate import NOWHERE
 from strandline.core.flow.seeds import Stretch, lengths
 from strandline.core.flow.series import UnsteadySurface, surface_or_seed
-from strandline.core.flow.stream_surface import SEED_TOO_LONG, Surface, clip_finely, natural_edge_length
+from strandline.core.flow.stream_surface import SEED_TOO_LONG, Surface
 from strandline.core.kernels.jit import kernel
 from strandline.core.kernels.records import get, put
 from strandline.core.progress import Progress

@@ -11,28 +11,35 @@ import numpy as np
 
 from strandline.core.checks import check_choice
 from strandline.core.errors import InputError
+from strandline.core.flow.default_length import (
+    affordable_length,
+    length_before_tangle,
+    length_from_flow,
+    untangled_length,
+)
+from strandline.core.flow.edge_lengths import (
+    SAMPLES_PER_EDGE,
+    cell_rules,
+    clip_finely,
+    fit_to_cells,
+    length_of,
+    natural_edge_length,
+    width_of,
+)
 from strandline.core.flow.field import VectorField
+from strandline.core.flow.front.closing import without_second_layer
 from strandline.core.flow.front.first_front import crossing_parts, first_fronts
 from strandline.core.flow.front.march import Marched, march
 from strandline.core.flow.front.mesh import finish_mesh
 from strandline.core.flow.front.model import SurfaceRules
-from strandline.core.flow.locator import Locator
-from strandline.core.flow.seeds import Seed, Stretch, clip_seeds, lengths
+from strandline.core.flow.seeds import Seed, Stretch
 from strandline.core.progress import SILENT, Progress
 
 SENSES = {"FORWARD": (1.0,), "BACKWARD": (-1.0,), "BOTH": (1.0, -1.0)}
 SOLVERS = ("Clamped Sweeps", "Least Norm")
-LENGTH_PER_EXTENT = 2.0
-"""The default length of a streamline, in longest sides of the data's box, unless the surface tangles before."""
+DEFAULTS = ("From Flow", "From Box")
 
-_EDGES_ACROSS_SEED = 16
-_EDGES_ALONG_DIAGONAL = (150, 600)
-_SAMPLES_PER_EDGE = 8
-_TRIAL_COARSENESS = 2.5
-_TRIAL_POINTS = 6000
-_TRIAL_POINTS_PER_SEED_POINT = 50
 _UNTUNED_POINTS, _UNTUNED_POINTS_PER_SEED_POINT = 60_000, 500  # a surface with no length set tangles beyond these
-_UNTANGLED_SHARE = 0.7  # of a tangled surface's points: those nearest the seed, which set the length instead
 SEED_TOO_LONG = "the seed alone uses up Maximum Number Of Points. Raise that, or Edge Length."
 
 
@@ -49,6 +56,8 @@ class SurfaceOptions:
     - `advance`: how far the least-norm solver moves a front in one step, in local edge lengths.
     - `terminal_speed`: a streamline ends where the flow is slower than this.
     - `triangulate`: whether to make only triangles, and no quads.
+    - `defaults`: with "From Flow", a derived edge length follows the cells, a derived length reaches the boundary, and
+      a closed orbit closes once. With "From Box", both lengths are shares of the data's box.
     """
 
     direction: str = "BOTH"
@@ -60,10 +69,12 @@ class SurfaceOptions:
     advance: float = 1.0
     terminal_speed: float = 0.0
     triangulate: bool = False
+    defaults: str = "From Flow"
 
     def __post_init__(self) -> None:
         check_choice("direction", self.direction, SENSES)
         check_choice("solver", self.solver, SOLVERS)
+        check_choice("defaults", self.defaults, DEFAULTS)
         if not (0 <= self.length < math.inf and 0 <= self.edge_length < math.inf and 0 < self.advance < math.inf):
             raise InputError("length and edge_length must be finite and not negative, and advance positive.")
         if not (1 <= self.refinement <= 64 and 1 <= self.most_points <= 100_000_000):
@@ -93,20 +104,22 @@ class Surface(NamedTuple):
     parallel_share: float
 
 
+class _Plan(NamedTuple):
+    stretches: list[Stretch]  # the parts of the seeds in moving fluid
+    rules: SurfaceRules
+    least_length: float  # of a derived length, what it takes to reach the boundary; 0 if it is not reached
+
+
 def stream_surface(
     field: VectorField, seeds: Sequence[Seed], options: SurfaceOptions | None = None, progress: Progress = SILENT
 ) -> Surface:
     """The surface that a steady flow sweeps out from `seeds`, with (n, 3) points and (m, 4) cells."""
     options = options or SurfaceOptions()
-    fronts, seed_points, rules, parallel_share = start_fronts(field, seeds, options)
-    # A coarse trial can miss a tangle of thin ribbons, so a surface with nothing set is checked once more.
-    limit = options.most_points
-    if not options.length and not options.edge_length:
-        limit = min(limit, _UNTUNED_POINTS + _UNTUNED_POINTS_PER_SEED_POINT * len(seed_points))
-    marched = march(field.compiled, fronts, seed_points, rules, limit, progress.stage(0.0, 0.8))
-    if marched.exhausted and limit < options.most_points:
-        rules = rules._replace(length=_length_before_tangle(marched, rules))
-        marched = march(field.compiled, fronts, seed_points, rules, options.most_points, progress.stage(0.8, 0.95))
+    plan = _plan(field, seeds, options)
+    fronts, seed_points, parallel_share = _first_fronts(field, plan, options)
+    marched, rules = _march_untangled(field, plan, fronts, seed_points, options, progress)
+    if rules.closes and options.direction == "BOTH":
+        marched = marched._replace(cells=without_second_layer(marched.points, marched.cells))
     surface = surface_of(marched, rules, options.triangulate)
     if len(surface.cells) == 0 and marched.exhausted:
         raise InputError(SEED_TOO_LONG)
@@ -122,29 +135,9 @@ def start_fronts(
     field: VectorField, seeds: Sequence[Seed], options: SurfaceOptions
 ) -> tuple[np.ndarray, np.ndarray, SurfaceRules, float]:
     """The first fronts, their points, the rules, and the share of the seeds that is parallel to the flow."""
-    stretches, rules = _plan(field, seeds, options)
-    crossing = [part for stretch in stretches for part in crossing_parts(stretch, rules)]
-    if not crossing:
-        raise InputError("the seed is parallel to the flow, or too short to sweep any area. Turn it across the flow.")
-    if _length_of(crossing) / rules.edge_length > options.most_points:
-        raise InputError(SEED_TOO_LONG)
-    fronts, seed_points = first_fronts(field, crossing, rules, SENSES[options.direction])
-    return fronts, seed_points, rules, 1.0 - _length_of(crossing) / _length_of(stretches)
-
-
-def clip_finely(field: VectorField, seeds: Sequence[Seed], edge_length: float) -> list[Stretch]:
-    """The parts of the seeds in moving fluid, sampled finely enough for an edge length, or for any default one."""
-    diagonal = field.locator.diagonal
-    longest, shortest = (diagonal / count for count in _EDGES_ALONG_DIAGONAL)
-    if 0 < edge_length < 1e-9 * diagonal:
-        raise InputError(f"Edge Length is too small for data that is {diagonal:.3g} across. Raise it.")
-    return clip_seeds(field, seeds, min(edge_length or 2 * shortest, longest) / _SAMPLES_PER_EDGE)
-
-
-def natural_edge_length(locator: Locator, seed_width: float) -> float:
-    """The default edge length: a share of the seed's width, within limits set by the size of the data."""
-    longest, shortest = (locator.diagonal / count for count in _EDGES_ALONG_DIAGONAL)
-    return min(max(seed_width / _EDGES_ACROSS_SEED, shortest), longest)
+    plan = _plan(field, seeds, options)
+    fronts, seed_points, parallel_share = _first_fronts(field, plan, options)
+    return fronts, seed_points, plan.rules._replace(closes=False), parallel_share
 
 
 def surface_of(marched: Marched, rules: SurfaceRules, triangulate: bool) -> Surface:
@@ -156,45 +149,65 @@ def surface_of(marched: Marched, rules: SurfaceRules, triangulate: bool) -> Surf
     return Surface(points, mesh.cells, mesh.normals, records, rules, marched.exhausted, 0.0)
 
 
-def _plan(field: VectorField, seeds: Sequence[Seed], options: SurfaceOptions) -> tuple[list[Stretch], SurfaceRules]:
-    """The parts of the seeds in moving fluid, and the rules with their lengths filled in."""
+def _plan(field: VectorField, seeds: Sequence[Seed], options: SurfaceOptions) -> _Plan:
     edge_length = min(options.edge_length, field.locator.diagonal)
-    stretches = clip_finely(field, seeds, edge_length)
-    natural = natural_edge_length(field.locator, max(float(stretch.widths().sum()) for stretch in stretches))
-    length = options.length or _untangled_length(field, stretches, natural, options)
-    edge_length = edge_length or min(natural, max(length, natural / _SAMPLES_PER_EDGE))
-    rules = SurfaceRules(
-        edge_length=float(edge_length),
-        finest=float(edge_length / options.refinement),
+    is_from_flow = options.defaults == "From Flow"
+    senses = SENSES[options.direction]
+    if is_from_flow and not edge_length:
+        stretches, rules = fit_to_cells(field, seeds, options.refinement)
+    else:
+        stretches = clip_finely(field, seeds, edge_length)
+        width = width_of(stretches)
+        natural = natural_edge_length(field.locator, width)
+        rules = cell_rules(field.locator, width) if is_from_flow else SurfaceRules(natural, natural, math.inf)
+    rules = rules._replace(terminal_speed=float(options.terminal_speed), closes=is_from_flow)
+    length, least = options.length, 0.0
+    if not length and is_from_flow:
+        length, least = length_from_flow(field, stretches, rules, senses)
+    elif not length:
+        length = untangled_length(field, stretches, rules, senses)
+    if edge_length or length < rules.edge_length:
+        edge_length = edge_length or max(length, rules.edge_length / SAMPLES_PER_EDGE)
+        rules = rules._replace(edge_length=float(edge_length), seed_edge=0.0)
+    rules = rules._replace(
+        finest=float(rules.edge_length / options.refinement),
         length=float(length),
         least_norm=options.solver == "Least Norm",
         advance=float(options.advance),
-        terminal_speed=float(options.terminal_speed),
     )
-    return stretches, rules
+    return _Plan(stretches, rules, least)
 
 
-def _untangled_length(
-    field: VectorField, stretches: list[Stretch], edge_length: float, options: SurfaceOptions
-) -> float:
-    """The default length. In chaotic flow the area grows without bound, so a coarse trial finds where to stop."""
-    length = LENGTH_PER_EXTENT * float((field.locator.high - field.locator.low).max())
-    coarse = _TRIAL_COARSENESS * edge_length
-    rules = SurfaceRules(coarse, coarse / 4, length, terminal_speed=float(options.terminal_speed))
+def _first_fronts(field: VectorField, plan: _Plan, options: SurfaceOptions) -> tuple[np.ndarray, np.ndarray, float]:
+    stretches, rules, _ = plan
     crossing = [part for stretch in stretches for part in crossing_parts(stretch, rules)]
     if not crossing:
-        return length
+        raise InputError("the seed is parallel to the flow, or too short to sweep any area. Turn it across the flow.")
+    if length_of(crossing) / rules.edge_length > options.most_points:
+        raise InputError(SEED_TOO_LONG)
     fronts, seed_points = first_fronts(field, crossing, rules, SENSES[options.direction])
-    budget = _TRIAL_POINTS + _TRIAL_POINTS_PER_SEED_POINT * len(seed_points)
-    trial = march(field.compiled, fronts, seed_points, rules, budget)
-    if trial.exhausted:
-        return _length_before_tangle(trial, rules)
-    return length
+    return fronts, seed_points, 1.0 - length_of(crossing) / length_of(stretches)
 
 
-def _length_before_tangle(trial: Marched, rules: SurfaceRules) -> float:
-    return max(float(np.quantile(np.abs(trial.points["arc"]), _UNTANGLED_SHARE)), rules.edge_length)
-
-
-def _length_of(stretches: Sequence[Stretch]) -> float:
-    return sum(float(lengths(np.diff(stretch.points, axis=0)).sum()) for stretch in stretches)
+def _march_untangled(
+    field: VectorField,
+    plan: _Plan,
+    fronts: np.ndarray,
+    seed_points: np.ndarray,
+    options: SurfaceOptions,
+    progress: Progress,
+) -> tuple[Marched, SurfaceRules]:
+    """March, and give the rules that were used. A derived length is checked once more if the surface grows large."""
+    rules = plan.rules
+    limit = options.most_points
+    if not options.length and not options.edge_length:
+        limit = min(limit, _UNTUNED_POINTS + _UNTUNED_POINTS_PER_SEED_POINT * len(seed_points))
+    marched = march(field.compiled, fronts, seed_points, rules, limit, progress.stage(0.0, 0.5))
+    if not marched.exhausted or limit == options.most_points:
+        return marched, rules
+    length = length_before_tangle(marched, rules.edge_length)  # a coarse trial can miss a tangle of thin ribbons
+    if plan.least_length:
+        senses = SENSES[options.direction]
+        length = affordable_length(field, plan.stretches, rules, senses, plan.least_length, options.most_points)
+    rules = rules._replace(length=length)
+    return march(field.compiled, fronts, seed_points, rules, options.most_points, progress.stage(0.5, 0.95)), rules

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, Literal
 
 from vtkmodules.vtkCommonDataModel import vtkDataObject
 
@@ -23,6 +23,7 @@ class MeshSettings:
     EdgeLength: float | None
     Refinement: float
     MaximumNumberOfPoints: int
+    Defaults: Literal["From Flow", "From Box"]
 
 
 class SurfaceFilter(Algorithm):

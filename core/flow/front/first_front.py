@@ -8,10 +8,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from strandline.core.flow.field import VectorField
+from strandline.core.flow.field import Field, VectorField
 from strandline.core.flow.front.model import CLOSING, LINKED, NO_POINT, OPEN, POINT, VERTEX, SurfaceRules
-from strandline.core.flow.front.sizing import GRADING, NARROWEST, TURN, largest_size
+from strandline.core.flow.front.sizing import GRADING, NARROWEST, TURN, largest_size, local_edge_length
 from strandline.core.flow.seeds import Stretch, lengths, unit_rows
+from strandline.core.kernels.jit import kernel
 
 PARALLEL = np.sin(np.radians(2.0))
 """A segment of a seed runs along the flow if the sine of the angle between them is below this."""
@@ -66,10 +67,29 @@ def first_fronts(
     return np.concatenate(fronts).view(VERTEX), points
 
 
+def local_edge_lengths(field: VectorField, points: np.ndarray, rules: SurfaceRules) -> np.ndarray:
+    """The edge length that the rules give a flat surface at each of (n, 3) `points`."""
+    if not rules.seed_edge:
+        return np.full(len(points), rules.edge_length, float)
+    vertices = np.zeros(len(points), VERTEX)
+    vertices["position"] = points
+    velocities, vertices["host_cell"] = field.probe(points)
+    vertices["direction"] = unit_rows(velocities)
+    _set_edge_lengths(field.compiled, vertices, rules)
+    return vertices["size"].copy()
+
+
+@kernel
+def _set_edge_lengths(field: Field, vertices: np.ndarray, rules: SurfaceRules) -> None:
+    for vertex in vertices:
+        vertex.size = local_edge_length(field, vertex, rules)
+
+
 def _place_vertices(field: VectorField, stretch: Stretch, rules: SurfaceRules) -> np.ndarray:
     """Vertices along a stretch: at its ends and corners, and closer together where the flow or the seed turns."""
     distances = np.append(0.0, np.cumsum(lengths(np.diff(stretch.points, axis=0)), dtype=float))
-    sizes = _sizes_along(stretch, distances, rules)
+    scales = local_edge_lengths(field, stretch.points, rules) / rules.edge_length
+    sizes = _sizes_along(stretch, distances, scales, rules)
     # Places along the stretch are measured in edges of the size that is wanted there.
     edges = np.append(0.0, np.cumsum(np.diff(distances) * 2.0 / (sizes[1:] + sizes[:-1]), dtype=float))
     wanted = _vertex_places(stretch, edges)
@@ -89,6 +109,7 @@ def _place_vertices(field: VectorField, stretch: Stretch, rules: SurfaceRules) -
     parameters = np.interp(wanted, edges, stretch.parameters)
     chain["parameter"] = np.where(parameters > 1.0, parameters - 1.0, parameters)
     chain["size"] = chain["step"] = np.interp(wanted, edges, sizes)
+    chain["scale"] = np.interp(wanted, edges, scales)
     chain["seed_id"] = stretch.seed_id
     chain["on_seed"] = True
     chain["link"] = LINKED
@@ -115,12 +136,12 @@ def _vertex_places(stretch: Stretch, edges: np.ndarray) -> np.ndarray:
     return np.concatenate(places)
 
 
-def _sizes_along(stretch: Stretch, distances: np.ndarray, rules: SurfaceRules) -> np.ndarray:
+def _sizes_along(stretch: Stretch, distances: np.ndarray, scales: np.ndarray, rules: SurfaceRules) -> np.ndarray:
     """The size at each sample: small where the flow turns, and changing no faster than GRADING."""
-    largest = largest_size(stretch.widths().sum(), stretch.closed, rules)
+    largest = largest_size(stretch.widths().sum(), stretch.closed, rules) * scales
     with np.errstate(all="ignore"):
         sizes = TURN * np.diff(distances) / lengths(np.diff(stretch.directions, axis=0))
-    sizes = np.fmin(np.maximum(np.append(sizes, sizes[-1]), rules.finest), largest)
+    sizes = np.fmin(np.maximum(np.append(sizes, sizes[-1]), rules.finest * scales), largest)
     slope = GRADING * distances
     rising = np.minimum.accumulate(sizes - slope) + slope
     falling = np.minimum.accumulate((sizes + slope)[::-1])[::-1] - slope

@@ -45,7 +45,8 @@ def _mark_tears(front: np.ndarray, rules: SurfaceRules) -> None:
     """Where a step peaks and the flow parts, tear the edge to the neighbour that the vertex follows less."""
     for i in range(len(front)):
         left, vertex, right = before(front, i), front[i], after(front, i)
-        if both_move(left, vertex) and both_move(vertex, right) and left.gap + vertex.gap < TEAR_GAP * rules.finest:
+        is_short = left.gap + vertex.gap < TEAR_GAP * rules.finest * vertex.scale
+        if is_short and both_move(left, vertex) and both_move(vertex, right):
             peak = 2.0 * vertex.step - left.step - right.step > _PEAK * vertex.size
             if peak and dot(get(left.direction), get(right.direction)) < _PARTING:
                 direction = get(vertex.direction)

@@ -9,10 +9,12 @@ import numpy as np
 from strandline.core.flow.field import Field
 from strandline.core.flow.front.advect import advect
 from strandline.core.flow.front.clamped_sweeps import clamped_sweeps
+from strandline.core.flow.front.closing import NO_GATES, gates_of, way_to_seed
 from strandline.core.flow.front.drift import drift_vertex
 from strandline.core.flow.front.least_norm import WORKSPACE, least_norm
 from strandline.core.flow.front.model import (
     AT_FULL_LENGTH,
+    CLOSED,
     CLOSING,
     LINKED,
     MOVING,
@@ -26,9 +28,10 @@ from strandline.core.flow.front.model import (
     write_point,
 )
 from strandline.core.flow.front.remesh import remesh
-from strandline.core.flow.front.sizing import NARROWEST, RESOLUTION, choose_sizes
+from strandline.core.flow.front.sizing import NARROWEST, choose_sizes, resolution_at
 from strandline.core.kernels.jit import helper, kernel
-from strandline.core.kernels.records import Record
+from strandline.core.kernels.records import get
+from strandline.core.kernels.vectors import norm
 from strandline.core.progress import SILENT, Progress
 from strandline.core.threads import run_tasks
 
@@ -72,6 +75,7 @@ def march(
     Each round deals the fronts into batches, so the parts of a torn front go on in parallel. The batches do not
     depend on the thread count, and so neither does the mesh.
     """
+    gates = gates_of(fronts) if rules.closes else NO_GATES
     points = [seed_points]
     cells = [np.empty((0, 4), np.int32)]
     count = len(seed_points)
@@ -89,7 +93,7 @@ def march(
         for batch in _deal(fronts):
             room = min(share * len(batch), _ROUND_POINTS + _ROUND_POINTS_PER_VERTEX * len(batch))
             tasks.append((batch, count, room))
-        results = run_tasks(lambda task: _march_batch(field, rules, *task), tasks)
+        results = run_tasks(lambda task: _march_batch(field, rules, gates, *task), tasks)
         first_new = count
         for batch, output, _ in results:
             # Every batch numbered its new points from `first_new`, so all but the first must move up.
@@ -125,21 +129,28 @@ def _deal(fronts: np.ndarray) -> list[np.ndarray]:
 
 
 def _march_batch(
-    field: Field, rules: SurfaceRules, batch: np.ndarray, first_id: int, room: int
+    field: Field, rules: SurfaceRules, gates: np.ndarray, batch: np.ndarray, first_id: int, room: int
 ) -> tuple[np.ndarray, MeshOutput, bool]:
     """The fronts once they have ended, paused or used up `room` points; what they wrote; and whether all are idle."""
     output = MeshOutput(np.empty(room, POINT), np.empty((2 * room, 4), np.int32), np.zeros(1, TALLY))
     output.tally["first_id"] = first_id
     buffers = np.empty((2, 8 * len(batch) + 1024), VERTEX)
     buffers[0, : len(batch)].view(np.uint8)[:] = batch.view(np.uint8)
-    side, count, idle = _march_rows(field, rules, buffers, len(batch), output, np.empty(buffers.shape[1], WORKSPACE))
+    workspace = np.empty(buffers.shape[1], WORKSPACE)
+    side, count, idle = _march_rows(field, rules, gates, buffers, len(batch), output, workspace)
     _, points, cells, _ = output.tally[0].item()
     return buffers[side, :count], MeshOutput(output.points[:points], output.cells[:cells], output.tally), idle
 
 
 @kernel
 def _march_rows(
-    field: Field, rules: SurfaceRules, buffers: np.ndarray, count: int, output: MeshOutput, workspace: np.ndarray
+    field: Field,
+    rules: SurfaceRules,
+    gates: np.ndarray,
+    buffers: np.ndarray,
+    count: int,
+    output: MeshOutput,
+    workspace: np.ndarray,
 ) -> tuple[int, int, bool]:
     """March while another row is sure to fit. Return the fronts' buffer, their count, and whether all pause."""
     tally = output.tally[0]
@@ -171,14 +182,14 @@ def _march_rows(
             narrowest = NARROWEST * rules.finest
             if vertices[last].link == CLOSING:
                 narrowest *= _RING_WIDTH
-            if choose_sizes(front, rules) < narrowest:
+            if choose_sizes(field, front, rules) < narrowest:
                 continue
             if rules.least_norm:
                 least_norm(field, front, rules, workspace)
             else:
                 clamped_sweeps(front, rules.horizon)
             for i in range(len(front)):
-                tally.work += 1 + _move(field, front[i], rules, output)
+                tally.work += 1 + _move(field, front, i, rules, gates, output)
             written += remesh(field, front, rules, output, result[written:])
         side = 1 - side
         count = written
@@ -200,8 +211,9 @@ def _pauses(front: np.ndarray, rules: SurfaceRules) -> bool:
 
 
 @helper(inline=True)
-def _move(field: Field, vertex: Record, rules: SurfaceRules, output: MeshOutput) -> int:
+def _move(field: Field, front: np.ndarray, i: int, rules: SurfaceRules, gates: np.ndarray, output: MeshOutput) -> int:
     """Take a vertex's step, decide whether it is `due` to write a point, and return the work done."""
+    vertex = front[i]
     vertex.row += 1
     vertex.due = False
     if vertex.state != MOVING:
@@ -219,12 +231,16 @@ def _move(field: Field, vertex: Record, rules: SurfaceRules, output: MeshOutput)
                 vertex.state = AT_FULL_LENGTH
             step = min(step, vertex.unwritten)
     elif step > size * _MIN_STEP:
-        last = vertex.arc + _LAST_STEP * step >= rules.length
-        length = rules.length - vertex.arc if last else step
-        tries = advect(field, vertex, length, rules.finest * RESOLUTION)
+        end = rules.length
+        if len(gates):
+            end = min(end, vertex.arc + way_to_seed(front, i, gates, _LAST_STEP * step))
+            vertex.turning += step * norm(get(vertex.curvature))
+        last = vertex.arc + _LAST_STEP * step >= end
+        resolution = resolution_at(vertex, rules)
+        tries = advect(field, vertex, end - vertex.arc if last else step, resolution)
         if last and vertex.state == MOVING:
-            arrived = vertex.arc > rules.length - rules.finest * RESOLUTION
-            vertex.state = AT_FULL_LENGTH if arrived else STAGNANT
+            reason = CLOSED if end < rules.length else AT_FULL_LENGTH
+            vertex.state = reason if vertex.arc > end - resolution else STAGNANT
         elif vertex.state == MOVING and vertex.inverse_speed * rules.terminal_speed > 1.0:
             vertex.state = STAGNANT
     if vertex.state == MOVING:

@@ -26,7 +26,8 @@ MOVING = 0
 AT_BOUNDARY = 1
 AT_FULL_LENGTH = 4
 STAGNANT = 6
-"""A vertex's state. The reasons for stopping have the numbers that Stream Tracer gives them."""
+CLOSED = 7
+"""A vertex's state. The reasons for stopping have the numbers that Stream Tracer gives them, but for CLOSED."""
 
 NO_POINT = -1
 
@@ -41,6 +42,7 @@ VERTEX = np.dtype(
         ("arc", np.float64),  # the streamline's length so far
         ("parameter", np.float64),  # where on the seed the streamline began
         ("size", np.float64),  # the edge length wanted here
+        ("scale", np.float64),  # the rules' edge length and finest size count this many times here
         ("step", np.float64),  # the distance to go in this row
         ("unwritten", np.float64),  # the distance gone since the last mesh point
         ("gap", np.float64),  # the length of the edge to the next vertex
@@ -49,6 +51,8 @@ VERTEX = np.dtype(
         ("pull", np.float64),  # 0 if the edge does not constrain the steps
         ("push", np.float64),
         ("host_cell", np.int64),
+        ("turning", np.float32),  # the angle by which the streamline has turned so far
+        ("clear_until", np.float32),  # the arc before which it cannot be back at its seed
         ("point", np.int32),  # the last mesh point
         ("old_point", np.int32),  # that point as this row began
         ("row", np.int32),  # the same along a front
@@ -95,6 +99,11 @@ class SurfaceRules(NamedTuple):
     # In a changing field, no clock passes the horizon. Fronts pause near it, once no clock is before the floor.
     horizon: float = np.inf
     floor: float = np.inf  # if it is infinite, the horizon is the surface's end
+    # With a `seed_edge`, the edge length follows the cells, and `edge_length` is only that on the seed.
+    seed_edge: float = 0.0  # what the seed's width asks for
+    largest_cell: float = np.inf  # larger cells count as this
+    coarseness: float = 1.0  # a factor on the edge length that these two give
+    closes: bool = False  # a streamline ends when it is back at its seed
 
 
 class MeshOutput(NamedTuple):

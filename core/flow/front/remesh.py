@@ -26,7 +26,7 @@ from strandline.core.flow.front.model import (
     write_cell,
     write_point,
 )
-from strandline.core.flow.front.sizing import RESOLUTION, TEAR_GAP
+from strandline.core.flow.front.sizing import TEAR_GAP, resolution_at
 from strandline.core.kernels.jit import helper
 from strandline.core.kernels.records import Record, get, put
 from strandline.core.kernels.vectors import Vector, add_scaled, dot, lerp, norm, subtract
@@ -113,8 +113,8 @@ def _is_crowded(left: Record, vertex: Record, right: Record) -> bool:
 @helper(inline=True)
 def _judge_edge(a: Record, b: Record, rules: SurfaceRules) -> int:
     """Decide whether to keep, split or cut the edge from `a` to `b`."""
-    moving = both_move(a, b)
-    if a.tears or (moving and a.gap < TEAR_GAP * rules.finest and dot(get(a.direction), get(b.direction)) < 0.0):
+    is_short = a.gap < TEAR_GAP * rules.finest * min(a.scale, b.scale)
+    if a.tears or (is_short and both_move(a, b) and dot(get(a.direction), get(b.direction)) < 0.0):
         return _CUT
     # A vertex that stopped in an earlier row is an anchor: the mesh follows the boundary from there.
     anchored = (a.state != MOVING and not a.due) or (b.state != MOVING and not b.due)
@@ -136,7 +136,7 @@ def _judge_edge(a: Record, b: Record, rules: SurfaceRules) -> int:
         return _SPLIT
     mean = lerp(get(a.direction), get(b.direction), 0.5)
     across = math.sqrt(max(a.gap * a.gap - dot(edge(a, b), mean) ** 2 / dot(mean, mean), 0.0))
-    if across > _WIDE * size or (a.gap > _OVERLONG * size and across > rules.finest * RESOLUTION):
+    if across > _WIDE * size or (a.gap > _OVERLONG * size and across > resolution_at(a, rules)):
         return _SPLIT
     return _KEEP
 
@@ -176,16 +176,19 @@ def _place_between(field: Field, front: np.ndarray, i: int, rules: SurfaceRules,
     middle.host_cell = flow.host_cell
     middle.state = MOVING
     middle.link = LINKED
+    middle.clear_until = 0.0
     middle.arc = 0.5 * (a.arc + b.arc)
     if (a.state == MOVING) == (b.state == MOVING):
         put(middle.curvature, lerp(get(a.curvature), get(b.curvature), 0.5))
         middle.size = 0.5 * (a.size + b.size)
+        middle.scale = 0.5 * (a.scale + b.scale)
         middle.step = 0.5 * (a.step + b.step)
     else:
         # Were its arc less than the moving end's, an anchor could breed vertices for ever.
         free = a if a.state == MOVING else b
         put(middle.curvature, get(free.curvature))
         middle.size = free.size
+        middle.scale = free.scale
         middle.step = free.step
         middle.arc = max(middle.arc, free.arc)
     middle.parameter = 0.5 * (a.parameter + b.parameter)
