@@ -11,15 +11,16 @@ from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkImageData, vtkPolyDa
 from strandline.core.errors import InputError
 from strandline.core.flow.default_seed import SuggestedSeed
 from strandline.core.flow.sampling.analytic import SHOWCASES, lattice_of
-from strandline.core.flow.seeds import Seed, chain_seeds
-from strandline.core.flow.stream_surface import SurfaceOptions, stream_surface
+from strandline.core.flow.seeds import Seed, chain_seeds, line_seed
+from strandline.core.flow.several_surfaces import separate_surfaces
+from strandline.core.flow.stream_surface import Surface, SurfaceOptions, stream_surface
 from strandline.filters.arrays import add_arrays
 from strandline.filters.data.blocks import leaves
 from strandline.filters.flow.analytic import VECTORS_NAME, FieldSettings, chosen_field, flow_image
 from strandline.filters.flow.input import FlowInput
 from strandline.filters.flow.look import add_look, colour_by_speed, strokes_by_length
 from strandline.filters.flow.output import surface_polydata
-from strandline.filters.flow.seeding import SeededFilter, SeededSettings, SeedSettings, suggestion, widget_seed
+from strandline.filters.flow.seeding import SeededFilter, SeededSettings, SeedSettings, suggestions, widget_seed
 from strandline.filters.flow.settings import FlowSettings, plain_flow
 from strandline.filters.flow.surface_filter import MeshSettings, SurfaceFilter
 from strandline.filters.lines.layout import Layout
@@ -40,7 +41,8 @@ class StreamSettings(MeshSettings):
 
 @dataclass(frozen=True)
 class Settings(StreamSettings, SeededSettings):
-    pass
+    NumberOfSurfaces: int
+    SeedRank: int
 
 
 @dataclass(frozen=True)
@@ -61,8 +63,26 @@ class FlowOrthogonalStreamSurface(SeededFilter):
         flow = self.read(source, settings, self.progress)
         if flow is None:
             return None
+        if settings.SeedType == "Automatic":
+            return self._best_surfaces(flow)
         seed, terminal_speed = self.seed(flow, self.progress.stage(0.3, 0.4))
-        return _grow(self, flow, [seed], replace(settings, TerminalSpeed=settings.TerminalSpeed or terminal_speed))
+        settings = replace(settings, TerminalSpeed=settings.TerminalSpeed or terminal_speed)
+        return _grow(self, flow, [seed], settings, not self.has_chosen_seed)
+
+    def _best_surfaces(self, flow: FlowInput) -> vtkPolyData:
+        settings = self.settings
+        found = suggestions(flow, "From Flow", self.cache, self.progress.stage(0.3, 0.5))
+        ranks = range(len(found))[settings.SeedRank : settings.SeedRank + settings.NumberOfSurfaces]
+        if not ranks:
+            raise InputError(f"this flow has no distinct surface past rank {len(found) - 1}. Lower Seed Rank.")
+        self.offer(found[ranks[0]])
+        options = replace(_options(settings), terminal_speed=settings.TerminalSpeed or found[0].terminal_speed)
+        seeds = {rank: line_seed(found[rank].start, found[rank].end) for rank in ranks}
+        surface = separate_surfaces(flow.field, seeds, options, self.progress.stage(0.5, 0.95, "Growing the surfaces"))
+        result = _polydata(self, flow, surface)
+        shown = f"Rank {ranks[0]}" if len(ranks) == 1 else f"Ranks {ranks[0]} to {ranks[-1]}"
+        self.summary = f"{shown} of {len(found)} found: {self.summary}"
+        return result
 
 
 class FlowOrthogonalStreamSurfaceWithCustomSeed(SurfaceFilter):
@@ -86,7 +106,7 @@ class FlowOrthogonalStreamSurfaceWithCustomSeed(SurfaceFilter):
                 f"skipped {layout.other_cells:,} cells of Seed Source that are not lines, "
                 f"and {layout.skipped_points:,} points that are not finite."
             )
-        return _grow(self, flow, chain_seeds(layout.curves.points, layout.curves.offsets), self.settings)
+        return _grow(self, flow, chain_seeds(layout.curves.points, layout.curves.offsets), self.settings, True)
 
 
 class FlowOrthogonalStreamSurfaceSource(SurfaceFilter):
@@ -108,8 +128,12 @@ class FlowOrthogonalStreamSurfaceSource(SurfaceFilter):
                 EdgeLength=settings.EdgeLength or showcase.edge_length,
             )
         searching = self.progress.stage(0.3, 0.4)
-        seed, terminal_speed = widget_seed(settings, flow, lambda: preset or suggestion(flow, self.cache, searching))
-        return _grow(self, flow, [seed], replace(settings, TerminalSpeed=settings.TerminalSpeed or terminal_speed))
+        seed, terminal_speed = widget_seed(
+            settings, flow, lambda: preset or suggestions(flow, settings.Defaults, self.cache, searching)[0]
+        )
+        settings = replace(settings, TerminalSpeed=settings.TerminalSpeed or terminal_speed)
+        is_users_seed = (settings.Point1 if settings.SeedType == "Line" else settings.Center) is not None
+        return _grow(self, flow, [seed], settings, is_users_seed)
 
     def _image(self) -> vtkImageData:
         settings = self.settings
@@ -120,9 +144,26 @@ class FlowOrthogonalStreamSurfaceSource(SurfaceFilter):
         )
 
 
-def _grow(owner: SurfaceFilter, flow: FlowInput, seeds: list[Seed], settings: StreamSettings) -> vtkPolyData:
+def _grow(
+    owner: SurfaceFilter, flow: FlowInput, seeds: list[Seed], settings: StreamSettings, is_users_seed: bool
+) -> vtkPolyData:
     """The surface from `seeds`. The core derives the lengths that are still unset."""
-    options = SurfaceOptions(
+    growing = owner.progress.stage(0.4, 0.95, "Growing the surface")
+    surface = stream_surface(flow.field, seeds, _options(settings), growing)
+    result = _polydata(owner, flow, surface)
+    # Summary always says so. It is worth a warning if the user has set the seed, in a flow that could have an end.
+    is_expected = flow.field.compiled.periods["lengths"].any() or not is_users_seed
+    is_derived = settings.MaximumStreamlineLength is None and settings.Defaults == "From Flow"
+    if is_derived and surface.is_cut_short and not is_expected and not surface.exhausted:
+        owner.warn_once(
+            "part of the flow stays in the data, so the surface is cut short before it tangles. "
+            "Set Maximum Streamline Length to go further; Summary has the length used."
+        )
+    return result
+
+
+def _options(settings: StreamSettings) -> SurfaceOptions:
+    return SurfaceOptions(
         direction=settings.IntegrationDirection,
         length=settings.MaximumStreamlineLength or 0.0,
         edge_length=settings.EdgeLength or 0.0,
@@ -134,8 +175,12 @@ def _grow(owner: SurfaceFilter, flow: FlowInput, seeds: list[Seed], settings: St
         triangulate=settings.Triangulate,
         defaults=settings.Defaults,
     )
-    surface = stream_surface(flow.field, seeds, options, owner.progress.stage(0.4, 0.95, "Growing the surface"))
+
+
+def _polydata(owner: SurfaceFilter, flow: FlowInput, surface: Surface) -> vtkPolyData:
     owner.report_on(surface, "Raise Maximum Number Of Points or Edge Length, or lower Maximum Streamline Length.")
+    if surface.is_cut_short:
+        owner.summary += f"; cut short at a length of {surface.rules.length:.3g}"
     result = surface_polydata(surface, flow, owner.cache)
     add_arrays(
         result.GetPointData(),

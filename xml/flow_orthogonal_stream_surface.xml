@@ -6,11 +6,11 @@
                  base_proxygroup="internal_filters" base_proxyname="StrandlineFlowFilter">
       <Documentation short_help="The surface that the flow sweeps out from a line or a circle.">
         Grows a stream surface from a seed that you drag. Its front stays square to the flow, so the mesh is mostly
-        square quads. The first seed is chosen from the field.
+        square quads. It starts with the seeds that show the most of the flow.
       </Documentation>
       <IntVectorProperty name="Live" label="Live" number_of_elements="1" default_values="1">
         <BooleanDomain name="bool"/>
-        <Hints><Follows properties="Point1 Point2 Center Normal Radius"/></Hints>
+        <Hints><Follows properties="Point1 Point2 Center Normal Radius NumberOfSurfaces SeedRank"/></Hints>
         <Documentation>In the GUI, follow the seed during a drag, with no Apply.</Documentation>
       </IntVectorProperty>
       <IntVectorProperty name="SeedType" label="Seed Type" command="SetSeedType"
@@ -19,10 +19,24 @@
           <Entry value="0" text="Line"/>
           <Entry value="1" text="Circle"/>
           <Entry value="2" text="Point"/>
+          <Entry value="3" text="Automatic"/>
         </EnumerationDomain>
         <Documentation>
           The curve that the surface starts from. Point grows one across the flow, from Center out to Radius.
+          Automatic shows the best distinct surfaces; the GUI starts with it.
         </Documentation>
+      </IntVectorProperty>
+      <IntVectorProperty name="NumberOfSurfaces" label="Number Of Surfaces" command="SetNumberOfSurfaces"
+                         number_of_elements="1" default_values="3">
+        <IntRangeDomain name="range" min="1" max="32"/>
+        <Hints><PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="SeedType" value="3"/></Hints>
+        <Documentation>How many automatic surfaces to show at once, if the flow has that many.</Documentation>
+      </IntVectorProperty>
+      <IntVectorProperty name="SeedRank" label="Seed Rank" command="SetSeedRank"
+                         number_of_elements="1" default_values="0">
+        <IntRangeDomain name="range" min="0" max="31"/>
+        <Hints><PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="SeedType" value="3"/></Hints>
+        <Documentation>The first automatic surface to show; 0 is the best. Step it to see the others.</Documentation>
       </IntVectorProperty>
       <DoubleVectorProperty name="Point1Range" command="GetPoint1Range" information_only="1"/>
       <DoubleVectorProperty name="Point1" label="Point1" command="SetPoint1"
@@ -83,8 +97,8 @@
                             number_of_elements="1" default_values="0" unset_when="zero">
         <DoubleRangeDomain name="range" min="0"/>
         <Documentation>
-          How far the surface goes from the seed, along the flow. 0 is twice the data's longest side, or less if the
-          surface tangles before that.
+          How far the surface goes from the seed, along the flow. 0 goes on to the boundary, or stops before the
+          surface tangles, and says so.
         </Documentation>
       </DoubleVectorProperty>
       <DoubleVectorProperty name="TerminalSpeedRange" command="GetTerminalSpeedRange" information_only="1"/>
@@ -102,8 +116,8 @@
                             number_of_elements="1" default_values="0" unset_when="zero">
         <DoubleRangeDomain name="range" min="0"/>
         <Documentation>
-          The size of the cells where the surface is flat. 0 derives it from the data and the seed; the output's field
-          array EdgeLength has the value used.
+          The size of the cells where the surface is flat. 0 follows the seed and the cells; the output's field
+          array EdgeLength has the value on the seed.
         </Documentation>
       </DoubleVectorProperty>
       <IntVectorProperty name="Defaults" label="Defaults" command="SetDefaults" number_of_elements="1"
@@ -152,6 +166,8 @@
       </DoubleVectorProperty>
       <PropertyGroup label="Seed">
         <Property name="SeedType"/>
+        <Property name="NumberOfSurfaces"/>
+        <Property name="SeedRank"/>
       </PropertyGroup>
       <PropertyGroup label="Line" panel_widget="InteractiveLine">
         <Property function="Point1WorldPosition" name="Point1"/>
@@ -220,8 +236,8 @@
                             number_of_elements="1" default_values="0" unset_when="zero">
         <DoubleRangeDomain name="range" min="0"/>
         <Documentation>
-          How far the surface goes from the seed, along the flow. 0 is twice the data's longest side, or less if the
-          surface tangles before that.
+          How far the surface goes from the seed, along the flow. 0 goes on to the boundary, or stops before the
+          surface tangles, and says so.
         </Documentation>
       </DoubleVectorProperty>
       <DoubleVectorProperty name="TerminalSpeed" label="Terminal Speed" command="SetTerminalSpeed"
@@ -233,8 +249,8 @@
                             number_of_elements="1" default_values="0" unset_when="zero">
         <DoubleRangeDomain name="range" min="0"/>
         <Documentation>
-          The size of the cells where the surface is flat. 0 derives it from the data and the seed; the output's field
-          array EdgeLength has the value used.
+          The size of the cells where the surface is flat. 0 follows the seed and the cells; the output's field
+          array EdgeLength has the value on the seed.
         </Documentation>
       </DoubleVectorProperty>
       <IntVectorProperty name="Defaults" label="Defaults" command="SetDefaults" number_of_elements="1"
@@ -414,8 +430,8 @@
                             number_of_elements="1" default_values="0" unset_when="zero">
         <DoubleRangeDomain name="range" min="0"/>
         <Documentation>
-          The size of the cells where the surface is flat. 0 derives it from the data and the seed; the output's field
-          array EdgeLength has the value used.
+          The size of the cells where the surface is flat. 0 follows the seed and the cells; the output's field
+          array EdgeLength has the value on the seed.
         </Documentation>
       </DoubleVectorProperty>
       <IntVectorProperty name="Defaults" label="Defaults" command="SetDefaults" number_of_elements="1"

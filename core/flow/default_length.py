@@ -19,7 +19,7 @@ LENGTH_PER_EXTENT = 2.0
 
 _SCOUTS = 12
 _SCOUT_STEPS = 2000
-_WAY_OUT = 3.0  # in longest sides: a scout that has not left the data by then is trapped in it
+_WAY_OUT = 3.5  # in longest sides: a scout that has not left the data or closed its orbit by then is trapped
 _THROUGH_SHARE = 0.7  # with this share of the scouts out, the flow passes through the data
 _DETOUR = 1.5  # how much longer than any scout's the way out may be for streamlines between them
 _TRIAL_COARSENESS = 2.5

@@ -1,4 +1,4 @@
-"""Chooses a seed from the field alone, by growing small trial surfaces and keeping the one that shows the most."""
+"""Chooses one seed in fast flow, for the defaults "From Box", and has what `feature_seeds.py` shares with that."""
 
 from __future__ import annotations
 
@@ -10,10 +10,10 @@ from strandline.core.errors import InputError
 from strandline.core.flow.field import VectorField
 from strandline.core.flow.seeds import across_flow, lengths, line_seed, unit_rows
 from strandline.core.flow.stream_surface import Surface, SurfaceOptions, stream_surface
+from strandline.core.flow.survey import SURVEYED_POINTS, spread_evenly
 from strandline.core.progress import SILENT, Progress
 from strandline.core.threads import run_tasks
 
-_SURVEYED_POINTS = 4096
 _CENTRES = 16
 _WIDTH_STEPS = 24
 _WIDEST = 0.12  # half the seed's length, in diagonals
@@ -66,22 +66,26 @@ def suggest_seed(field: VectorField, progress: Progress = SILENT) -> SuggestedSe
     return candidates[int(np.argmax(scores))]
 
 
-def _candidates(field: VectorField) -> list[SuggestedSeed]:
-    """Lines through some of the data's own points, which crowd where a mesh was refined, favouring fast ones."""
-    locator = field.locator
+def survey_speeds(field: VectorField) -> tuple[np.ndarray, np.ndarray, float]:
+    """Some of the data's own points at which the fluid moves, their speeds, and the speed below which it is noise."""
     vectors = field.compiled.vectors
     with np.errstate(invalid="ignore"):
         moving = np.flatnonzero(np.abs(vectors[:, 0]) + np.abs(vectors[:, 1]) + np.abs(vectors[:, 2]) > 0)
-    # Multiples of the golden ratio spread evenly over 0 to 1, and do not fall into step with a grid's rows.
-    spread = np.arange(_SURVEYED_POINTS, dtype=np.int64) * (np.sqrt(5.0) - 1.0) / 2.0 % 1.0
-    points = locator.points_at(moving[(spread[: len(moving)] * len(moving)).astype(np.int64)])
+    spread = spread_evenly(min(SURVEYED_POINTS, len(moving)))
+    points = field.locator.points_at(moving[(spread * len(moving)).astype(np.int64)])
     speeds = np.nan_to_num(lengths(field.probe(points)[0]), posinf=0.0)
     if not speeds.any():
         raise InputError(
             "the vectors are zero or NaN everywhere, so the fluid is still. "
             "Choose other Vectors, or start at a time when the fluid moves."
         )
-    noise = _noise_level(field, points, speeds)
+    return points, speeds, _noise_level(field, points, speeds)
+
+
+def _candidates(field: VectorField) -> list[SuggestedSeed]:
+    """Lines through some of the data's own points, favouring fast ones."""
+    locator = field.locator
+    points, speeds, noise = survey_speeds(field)
     shares = np.cumsum((speeds / speeds.max()) ** 2, dtype=float)
     even_shares = (np.arange(_CENTRES, dtype=np.int64) + 0.5) / _CENTRES * shares[-1]
     centres = points[np.unique(np.searchsorted(shares, even_shares))]
@@ -115,12 +119,16 @@ def _noise_level(field: VectorField, points: np.ndarray, speeds: np.ndarray) -> 
 
 def _reach(field: VectorField, centre: np.ndarray, flow: np.ndarray, step: np.ndarray) -> np.ndarray:
     """The last of some steps from `centre` at which the flow is still much like that at the centre."""
+    return centre + max(alike_steps(field, centre, flow, step), _MIN_STEPS) * step
+
+
+def alike_steps(field: VectorField, centre: np.ndarray, flow: np.ndarray, step: np.ndarray) -> int:
+    """For how many of up to 24 steps from `centre` the velocity is much like that there, whose direction is `flow`."""
     points = centre + np.arange(_WIDTH_STEPS + 1, dtype=np.int64)[:, None] * step
     velocities = np.nan_to_num(field.probe(points)[0], posinf=0.0, neginf=0.0)
     speeds = lengths(velocities)
     alike = (velocities @ flow > _ALIKE_COSINE * speeds) & (speeds > _ALIKE_SPEED * speeds[0])
-    last_alike = np.cumprod(alike, dtype=np.int64).sum() - 1
-    return centre + max(last_alike, _MIN_STEPS) * step
+    return int(np.cumprod(alike, dtype=np.int64).sum()) - 1
 
 
 def _try_seed(field: VectorField, seed: SuggestedSeed) -> float:

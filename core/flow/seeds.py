@@ -163,7 +163,7 @@ def grown_seed(field: VectorField, centre: ArrayLike, radius: float) -> Seed:
     return Seed(np.concatenate([path[:0:-1, 0], path[:, 1]]))
 
 
-def across_flow(field: VectorField, points: np.ndarray, reach: float) -> tuple[np.ndarray, np.ndarray]:
+def across_flow(field: VectorField, points: np.ndarray, reach: float | np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Two unit vectors perpendicular to the flow at each point: the streamline's binormal and its normal.
 
     On planar data, both are the one such direction in the plane.

@@ -31,7 +31,7 @@ from strandline.core.flow.front.closing import without_second_layer
 from strandline.core.flow.front.first_front import crossing_parts, first_fronts
 from strandline.core.flow.front.march import Marched, march
 from strandline.core.flow.front.mesh import finish_mesh
-from strandline.core.flow.front.model import SurfaceRules
+from strandline.core.flow.front.model import AT_FULL_LENGTH, SurfaceRules
 from strandline.core.flow.seeds import Seed, Stretch
 from strandline.core.progress import SILENT, Progress
 
@@ -102,6 +102,11 @@ class Surface(NamedTuple):
     rules: SurfaceRules
     exhausted: str
     parallel_share: float
+
+    @property
+    def is_cut_short(self) -> bool:
+        """Whether a streamline ends only because it has its full length."""
+        return bool((self.records["state"] == AT_FULL_LENGTH).any())
 
 
 class _Plan(NamedTuple):
@@ -206,7 +211,7 @@ def _march_untangled(
     if not marched.exhausted or limit == options.most_points:
         return marched, rules
     length = length_before_tangle(marched, rules.edge_length)  # a coarse trial can miss a tangle of thin ribbons
-    if plan.least_length:
+    if plan.least_length and marched.exhausted == "points":
         senses = SENSES[options.direction]
         length = affordable_length(field, plan.stretches, rules, senses, plan.least_length, options.most_points)
     rules = rules._replace(length=length)

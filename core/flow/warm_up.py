@@ -21,6 +21,7 @@ def warm_up() -> None:
     field = VectorField(locator, np.ones((8, 3)))
     seeds = [line_seed((0.2, 0.8, 0.5), (0.8, 0.2, 0.5))]
     stream_surface(field, seeds, SurfaceOptions(edge_length=0.2))
+    stream_surface(field, seeds)
     for kind in (PathSurface, StreakSurface):
         surface = kind(seeds, 0.0, UnsteadyOptions(edge_length=0.2))
         surface.add_step(0.0, field)

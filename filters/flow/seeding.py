@@ -3,34 +3,44 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
-from vtkmodules.vtkCommonDataModel import vtkDataObject
+from vtkmodules.vtkCommonDataModel import (
+    vtkCompositeDataSet,
+    vtkDataObject,
+    vtkDataSet,
+    vtkImageData,
+    vtkRectilinearGrid,
+)
 
 from strandline.core.errors import InputError
-from strandline.core.flow.default_seed import SuggestedSeed, suggest_seed
+from strandline.core.flow.default_seed import SuggestedSeed, suggest_seed, survey_speeds
+from strandline.core.flow.feature_seeds import find_seeds
+from strandline.core.flow.locator import Locator
 from strandline.core.flow.seeds import Seed, circle_seed, grown_seed, line_seed
 from strandline.core.progress import SILENT, Progress
 from strandline.filters.base.cache import Cache
 from strandline.filters.base.descriptor import Elements
 from strandline.filters.base.settings import Point
 from strandline.filters.data.blocks import leaves
-from strandline.filters.flow.blocks import locating_work
 from strandline.filters.flow.input import FlowInput, read_flow
 from strandline.filters.flow.settings import FlowSettings
-from strandline.filters.flow.surface_filter import SurfaceFilter
+from strandline.filters.flow.surface_filter import MeshSettings, SurfaceFilter
 from strandline.filters.parallel.ranks import rank_count
 
 _NO_OFFER = SuggestedSeed(*np.zeros((3, 3)))  # all zero, which stands for unset
-_MAX_WORK_BEFORE_APPLY = 400_000  # in linear cells: a few tenths of a second
+_STAND_IN_ENDS = np.array([[0.3719], [0.6173]], float)  # along the diagonal of the box, where no user puts a seed
+_FARTHEST = 1e100
+_MOST_POINTS_BEFORE_APPLY = 8_000_000  # of an image: a few tenths of a second
 
 
 @dataclass(frozen=True)
 class SeedSettings:
-    SeedType: Literal["Line", "Circle", "Point"]
+    SeedType: Literal["Line", "Circle", "Point", "Automatic"]
     Point1: Point | None  # unset together with Point2
     Point2: Point | None
     Center: Point | None  # unset together with Radius
@@ -39,7 +49,7 @@ class SeedSettings:
 
 
 @dataclass(frozen=True)
-class SeededSettings(SeedSettings, FlowSettings):
+class SeededSettings(SeedSettings, FlowSettings, MeshSettings):
     pass
 
 
@@ -56,48 +66,81 @@ def widget_seed(settings: SeedSettings, flow: FlowInput, choose: Callable[[], Su
     if settings.Center is not None and settings.Radius is not None:
         return _round_seed(settings, flow, settings.Center, settings.Radius), 0.0
     chosen = choose()
-    return _round_seed(settings, flow, chosen.centre, chosen.radius, chosen.axis), chosen.terminal_speed
+    radius = chosen.radius if settings.Radius is None else settings.Radius
+    return _round_seed(settings, flow, chosen.centre, radius, chosen.axis), chosen.terminal_speed
 
 
-def suggestion(flow: FlowInput, cache: Cache, progress: Progress) -> SuggestedSeed:
+def suggestions(flow: FlowInput, defaults: str, cache: Cache, progress: Progress) -> list[SuggestedSeed]:
+    """The seeds that the field suggests, the best first."""
     searching = progress.stage(0.0, 1.0, "Choosing a seed")
-    return cache.get(("suggested seed", flow.key), lambda: suggest_seed(flow.field, searching))
+    if defaults == "From Box":
+        return [cache.get(("suggested seed", flow.key), lambda: suggest_seed(flow.field, searching))]
+    return cache.get(("feature seeds", flow.key), lambda: find_seeds(flow.field, searching))
 
 
 class SeededFilter(SurfaceFilter):
-    """A surface filter whose seed widgets start on a seed that is chosen from its input.
+    """A surface filter whose seed is chosen from its input until the user moves the widgets.
 
-    ParaView asks for that seed when the filter is made, with no progress bar and no Abort. So for a large input the
-    widgets stay unset, Apply chooses the seed, and the client then moves the widgets to it.
+    ParaView asks for the widgets' places when the filter is made, with no progress bar and no Abort. So they start on
+    a stand-in, which needs only the input's box. Apply chooses the seed, and the client then moves the widgets to it.
     """
 
     settings: SeededSettings
-    _offered: SuggestedSeed | None = None
-    _is_left_to_apply = False
+    _stand_in: SuggestedSeed | None = None
+    _chosen: SuggestedSeed | None = None
 
     def __init__(self) -> None:
         super().__init__()
         self._in_use: dict[str, Elements] = {}  # values that say what the last run chose for itself
 
     def seed(self, flow: FlowInput, progress: Progress) -> tuple[Seed, float]:
-        """`widget_seed`, with a search of the field for widgets that are unset."""
+        """`widget_seed`, with a search of the field for widgets that have not been moved."""
 
         def choose() -> SuggestedSeed:
-            chosen = suggestion(flow, self.cache, progress)
-            if self._is_left_to_apply and self._offered is None:
-                self._offered = chosen
-                self._in_use = _as_properties(chosen)
+            chosen = suggestions(flow, self.settings.Defaults, self.cache, progress)[0]
+            self.offer(chosen)
             return chosen
 
-        return widget_seed(self.settings, flow, choose)
+        return widget_seed(self._without_stand_in(flow.field.locator), flow, choose)
+
+    def offer(self, chosen: SuggestedSeed) -> None:
+        """Let the client move the widgets to a seed that this run has chosen."""
+        self._chosen = chosen
+        self._in_use = _as_properties(chosen)
+
+    @property
+    def has_chosen_seed(self) -> bool:
+        """Whether the seed in use is one that a search has chosen."""
+        if self._chosen is None:
+            return False
+        chosen, settings = _as_properties(self._chosen), self.settings
+        name = "Point1" if settings.SeedType == "Line" else "Center"
+        return bool(self._in_use) or getattr(settings, name) == chosen[name]
 
     def store(self, name: str, elements: Elements) -> None:
-        """Moving an unset widget to the seed that was used changes no result, and so runs nothing again."""
-        if self._in_use.pop(name, None) == elements and not any(self.stored(name)):
+        """Moving a widget to the seed that was used changes no result, and so runs nothing again."""
+        if self._in_use.pop(name, None) == elements:
             self._properties.store(name, elements)
             self.__dict__.pop("settings", None)
         else:
             super().store(name, elements)
+
+    def Modified(self) -> None:
+        self._in_use = {}
+        super().Modified()
+
+    def _without_stand_in(self, locator: Locator) -> SeedSettings:
+        """The settings, in which a widget that is still on the stand-in is unset."""
+        settings = self.settings
+        # Undo and Redo make the filter anew, with the values that it started with.
+        for stand_in in filter(None, [self._stand_in, _stand_in_between(locator.low, locator.high)]):
+            start = _as_properties(stand_in)
+            if (settings.Point1, settings.Point2) == (start["Point1"], start["Point2"]):
+                settings = replace(settings, Point1=None, Point2=None)
+            if settings.Center == start["Center"]:
+                radius = None if (settings.Radius,) == start["Radius"] else settings.Radius
+                settings = replace(settings, Center=None, Radius=radius)
+        return settings
 
     # ParaView reads these as ranges, whose lower ends become the widgets' defaults.
 
@@ -111,7 +154,8 @@ class SeededFilter(SurfaceFilter):
         return np.repeat(self._offer().centre, 2).tolist()
 
     def GetNormalRange(self) -> list[float]:
-        return np.repeat(self._offer().axis, 2).tolist()
+        """Unset, so that a circle faces the flow wherever it is moved."""
+        return [0.0] * 6
 
     def GetRadiusRange(self) -> list[float]:
         return [self._offer().radius] * 2
@@ -120,22 +164,45 @@ class SeededFilter(SurfaceFilter):
         return [self._offer().terminal_speed, float(self._offer().top_speed)]
 
     def _offer(self) -> SuggestedSeed:
-        """The seed for a new filter, chosen once from the input as it stands, if that is small and all on this rank."""
-        is_new = self._offered is None and self.settings.Point1 is None and not self._is_left_to_apply
-        if is_new and self.GetNumberOfInputConnections(0) and rank_count() == 1:
-            source = self.GetInputInformation(0, 0).Get(vtkDataObject.DATA_OBJECT())
-            try:
-                work = sum(locating_work(leaf.data) for leaf in leaves(source))
-                self._is_left_to_apply = work > _MAX_WORK_BEFORE_APPLY
-                flow = None if self._is_left_to_apply else read_flow(source, self.settings, self.cache, SILENT)
-                self._offered = None if flow is None else suggestion(flow, self.cache, SILENT)
-            except (InputError, MemoryError):
-                pass  # Apply meets the same problem, and reports it
-        return self._offered or _NO_OFFER
+        """The seed that the last search chose, or before any the stand-in."""
+        if self._stand_in is None and self.settings.Point1 is None:
+            self._stand_in = self._stand_in_for_input()
+        return self._chosen or self._stand_in or _NO_OFFER
+
+    def _input_blocks(self) -> list[vtkDataSet]:
+        """The input as it stands, if it is all on this rank."""
+        if not self.GetNumberOfInputConnections(0) or rank_count() > 1:
+            return []
+        source = self.GetInputInformation(0, 0).Get(vtkDataObject.DATA_OBJECT())
+        return [leaf.data for leaf in leaves(source)] if isinstance(source, vtkDataSet | vtkCompositeDataSet) else []
+
+    def _stand_in_for_input(self) -> SuggestedSeed | None:
+        boxes = np.reshape([block.GetBounds() for block in self._input_blocks()], (-1, 3, 2))
+        if not len(boxes) or not (np.abs(boxes) < _FARTHEST).all():
+            return None
+        return self._with_noise_level(_stand_in_between(boxes[..., 0].min(axis=0), boxes[..., 1].max(axis=0)))
+
+    def _with_noise_level(self, seed: SuggestedSeed) -> SuggestedSeed:
+        """A scan's noise counts for any seed, so Terminal Speed starts at it. An image needs no search for that."""
+        blocks = self._input_blocks()
+        is_image = all(isinstance(block, vtkImageData | vtkRectilinearGrid) for block in blocks)
+        if is_image and sum(block.GetNumberOfPoints() for block in blocks) <= _MOST_POINTS_BEFORE_APPLY:
+            with suppress(InputError, MemoryError):  # Apply meets the same problem, and reports it
+                source = self.GetInputInformation(0, 0).Get(vtkDataObject.DATA_OBJECT())
+                flow = read_flow(source, self.settings, self.cache, SILENT)
+                if flow is not None:
+                    _, speeds, noise = survey_speeds(flow.field)
+                    return seed._replace(terminal_speed=noise, top_speed=float(speeds.max()))
+        return seed
+
+
+def _stand_in_between(low: np.ndarray, high: np.ndarray) -> SuggestedSeed:
+    start, end = low + (high - low) * _STAND_IN_ENDS
+    return SuggestedSeed(start, end, np.zeros(3))
 
 
 def _as_properties(seed: SuggestedSeed) -> dict[str, Elements]:
-    points = {"Point1": seed.start, "Point2": seed.end, "Center": seed.centre, "Normal": seed.axis}
+    points = {"Point1": seed.start, "Point2": seed.end, "Center": seed.centre}
     numbers = {"Radius": (seed.radius,), "TerminalSpeed": (seed.terminal_speed,)}
     return {name: tuple(point.tolist()) for name, point in points.items()} | numbers
 

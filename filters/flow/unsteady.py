@@ -18,11 +18,10 @@ from strandline.filters.flow.growth import Growth
 from strandline.filters.flow.input import FlowInput
 from strandline.filters.flow.output import blend_arrays, surface_polydata
 from strandline.filters.flow.seeding import SeededFilter, SeededSettings
-from strandline.filters.flow.surface_filter import MeshSettings
 
 
 @dataclass(frozen=True)
-class UnsteadySettings(SeededSettings, MeshSettings):
+class UnsteadySettings(SeededSettings):
     StartTime: float | None
 
 

@@ -34,6 +34,7 @@ from strandline.plugins.client.proxies import Proxy, displays_in, input_of, regi
 
 _STARTS_IN_GUI = {
     contour.NAME: contour.start_with_slider,
+    seeds.NAME: seeds.start_automatic,
     saliency.NAME: saliency.start_with_fitting_share,
     **dict.fromkeys(regions.NAMES, regions.start_from_pick),
 }

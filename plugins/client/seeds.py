@@ -1,31 +1,49 @@
-"""Moves a flow filter's widgets to the seed that its first Apply chose, which for a large input is not known before."""
+"""Moves a flow filter's widgets to the seed that Apply has chosen, which is not known before."""
 
 from __future__ import annotations
 
-from strandline.plugins.client.proxies import Proxy
+from strandline.plugins.client.proxies import Proxy, put
 
-_GROUPS = ("Point1", "Point2"), ("Center", "Radius"), ("Normal",), ("TerminalSpeed",)
-"""Each is unset while all its numbers are zero."""
+NAME = "FlowOrthogonalStreamSurface"
+
+_OFFERED = "Point1", "Point2", "Center", "Radius", "TerminalSpeed"
+_UNDERIVED = -1e300
+
+
+def start_automatic(source: Proxy) -> None:
+    """The descriptor's default is a line, since scripts set its ends without naming it."""
+    put(source, SeedType="Automatic")
 
 
 def watch(source: Proxy) -> None:
     """Watch a new filter, if it is one that offers a seed."""
     if source.GetProperty("Point1Range"):
-        source.strandline_seed_observer = source.AddObserver("UpdateDataEvent", _take_over_seed)
+        source.strandline_offer = {name: _values(source, f"{name}Range")[::2] for name in _names(source)}
+        source.AddObserver("UpdateDataEvent", _take_over_seed)
 
 
 def _take_over_seed(source: Proxy, _event: str) -> None:
-    is_unset = not any(_values(source, "Point1") + _values(source, "Point2"))
-    if is_unset and not any(_offered(source, "Point1") + _offered(source, "Point2")):
-        return  # no seed has been chosen yet
-    source.RemoveObserver(source.strandline_seed_observer)
-    if not is_unset:
+    """A widget that is unset, or is where it was last put, goes to the new offer. One that the user has moved stays."""
+    before = source.strandline_offer
+    offer = source.strandline_offer = {name: _offered(source, name) for name in _names(source)}
+    if offer == before or not any(offer["Point1"] + offer["Point2"]):
         return
-    for group in _GROUPS:
-        if source.GetProperty(group[0]) and not any(value for name in group for value in _values(source, name)):
-            for name in group:
-                source.GetProperty(name).SetElements(_offered(source, name))
+    has_moved = {name: _values(source, name) != before[name] and _is_set(source, name) for name in offer}
+    has_moved["Point1"] = has_moved["Point2"] = has_moved["Point1"] or has_moved["Point2"]
+    has_moved["Center"] |= has_moved["Radius"] and not any(_values(source, "Center"))  # a circle round the origin
+    has_moved["Radius"] |= has_moved["Center"]
+    for name, values in offer.items():
+        if not has_moved[name]:
+            source.GetProperty(name).SetElements(values)
     source.UpdateVTKObjects()
+
+
+def _names(source: Proxy) -> list[str]:
+    return [name for name in _OFFERED if source.GetProperty(f"{name}Range")]
+
+
+def _is_set(source: Proxy, name: str) -> bool:
+    return any(value not in (0, _UNDERIVED) for value in _values(source, name))
 
 
 def _values(source: Proxy, name: str) -> list[float]:

@@ -5,26 +5,15 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
-from vtkmodules.vtkCommonDataModel import vtkStructuredGrid
 
 from strandline.core.flow.periods import turn_values
 from strandline.filters.flow_orthogonal_stream_surface import FlowOrthogonalStreamSurface
 from support.data import real
-from support.flow_cases import image_of, mesh_of
-from support.pipeline import attach, output, point_array, points, producer, run, vtk_points
+from support.flow_cases import curvilinear, image_of, mesh_of
+from support.pipeline import attach, output, point_array, points, producer, run
 from support.surface_quality import defects_of
 
 FORWARD = {"Vectors": ("POINTS", "V"), "IntegrationDirection": "FORWARD"}
-
-
-def curvilinear(ticks, place, velocity):
-    indices = [each.ravel() for each in np.meshgrid(*ticks[::-1], indexing="ij")][::-1]
-    positions = np.column_stack(place(*indices))
-    grid = vtkStructuredGrid()
-    grid.SetDimensions(*map(len, ticks))
-    grid.SetPoints(vtk_points(positions))
-    attach(grid.GetPointData(), V=np.column_stack([part + 0 * indices[0] for part in velocity(*positions.T)]))
-    return grid
 
 
 def wavy(x, y, z, t=0.0):

@@ -5,7 +5,6 @@ import pytest
 from vtkmodules.vtkCommonDataModel import vtkPolyData
 
 from strandline.filters.flow import seeding
-from strandline.plugins.client import seeds
 from support.pipeline import output, points, producer
 
 pytestmark = pytest.mark.slow
@@ -147,36 +146,29 @@ def test_a_step_that_is_empty(pv, log, name):
     assert has_surface(surface)
 
 
-@pytest.fixture
-def all_is_large(monkeypatch):
-    monkeypatch.setattr(seeding, "_MAX_WORK_BEFORE_APPLY", 0)
-
-
 @pytest.mark.parametrize("seed_type", ["Line", "Circle"])
 @pytest.mark.parametrize("name", [STREAM, PATH])
-def test_a_large_input_gets_the_same_seed_at_apply(pv, request, name, seed_type):
-    flow = formula(pv, "-y, x, 0.3 + 0.1 * t")
-    small = getattr(pv, name)(Input=flow, SeedType=seed_type)
-    request.getfixturevalue("all_is_large")
-    large = getattr(pv, name)(Input=flow, SeedType=seed_type)
-    seeds.watch(large.SMProxy)
-    assert any(small.Point1) and not any(large.Point1)
+def test_apply_chooses_the_seed_and_the_widgets_move_to_it(pv, monkeypatch, name, seed_type):
+    flow = formula(pv, "-y, x, 1.3 + 0.1 * t")
+    with monkeypatch.context() as patch:
+        patch.setattr(seeding, "find_seeds", None)  # making the filter must not search
+        surface = getattr(pv, name)(Input=flow, SeedType=seed_type)
+    first = list(surface.Point1)
+    assert np.linalg.norm(np.subtract(surface.Point2, first)) > 1
     time = 0 if name == STREAM else 1
-    found = points(output(large, time=time)).copy()
-    for each in ("Point1", "Point2", "Center", "Normal"):
-        assert list(getattr(large, each)) == list(getattr(small, each))
-    assert large.Radius == small.Radius
+    found = points(output(surface, time=time)).copy()
+    assert list(surface.Point1) != first
     runs = []
-    large.GetClientSideObject().AddObserver("EndEvent", lambda *_: runs.append(1))
-    np.testing.assert_array_equal(points(output(large, time=time)), points(output(small, time=time)))
+    surface.GetClientSideObject().AddObserver("EndEvent", lambda *_: runs.append(1))
+    output(surface, time=time)
     assert not runs
-    large.Refinement = 3
-    large.Refinement = 4
-    np.testing.assert_array_equal(points(output(large, time=time)), found)
+    typed = {each: surface.GetPropertyValue(each) for each in ("Point1", "Point2", "Center", "Radius")}
+    again = getattr(pv, name)(Input=flow, SeedType=seed_type, **typed)
+    np.testing.assert_allclose(points(output(again, time=time)), found, atol=1e-9)
 
 
 @pytest.mark.parametrize("name", [STREAM, STREAK])
-def test_the_search_shows_progress_and_can_be_aborted(pv, log, all_is_large, name):
+def test_the_search_shows_progress_and_can_be_aborted(pv, log, name):
     surface = getattr(pv, name)(Input=formula(pv, "-y, x, 0.3 + 0.1 * t"))
     algorithm = surface.GetClientSideObject()
     seen = []

@@ -14,10 +14,11 @@ from support.surface_quality import area_of, area_vectors, boundary_edges, defec
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", CASES)
-def test_quality(pv, name):
+def test_quality(pv, log, name):
     case = CASES[name]
     data = load(case, real)
     result = run(FlowOrthogonalStreamSurface, data, Vectors=("POINTS", case.vectors), **case.properties)
+    assert ["cut short" in each for each in log.warnings()] == [True] * (name in ("office", "carotid"))
     mesh = mesh_of(result)
     slivers, corner_error, quads = quality_of(*mesh)
     assert not defects_of(*mesh)

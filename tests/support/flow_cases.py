@@ -5,14 +5,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 from vtkmodules.util.numpy_support import vtk_to_numpy
-from vtkmodules.vtkCommonDataModel import vtkImageData
+from vtkmodules.vtkCommonDataModel import vtkImageData, vtkStructuredGrid
 
 from strandline.core.flow.sampling.analytic import FIELDS
 from strandline.core.progress import SILENT
 from strandline.filters.base.cache import Cache
 from strandline.filters.flow.input import read_flow
 from strandline.filters.flow.settings import plain_flow
-from support.pipeline import attach, points
+from support.pipeline import attach, points, vtk_points
 from support.surface_quality import area_vectors, triangles_of
 
 
@@ -69,6 +69,17 @@ def image_of(velocity, bounds=(-2, 2) * 3, counts=(17,) * 3):
     image.SetSpacing([axis[1] - axis[0] if len(axis) > 1 else 1 for axis in axes])
     attach(image.GetPointData(), V=np.column_stack([(part + 0 * x).ravel() for part in velocity(x, y, z, 0.0)]))
     return image
+
+
+def curvilinear(ticks, place, velocity):
+    """A structured grid with the point vectors V. `place` takes the three ticks to a position."""
+    indices = [each.ravel() for each in np.meshgrid(*ticks[::-1], indexing="ij")][::-1]
+    positions = np.column_stack(place(*indices))
+    grid = vtkStructuredGrid()
+    grid.SetDimensions(*map(len, ticks))
+    grid.SetPoints(vtk_points(positions))
+    attach(grid.GetPointData(), V=np.column_stack([part + 0 * indices[0] for part in velocity(*positions.T)]))
+    return grid
 
 
 def load(case, path_of):

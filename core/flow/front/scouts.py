@@ -8,16 +8,18 @@ import numpy as np
 
 from strandline.core.flow.field import Field, VectorField
 from strandline.core.flow.front.advect import advect
-from strandline.core.flow.front.model import AT_FULL_LENGTH, MOVING, STAGNANT, VERTEX, SurfaceRules
+from strandline.core.flow.front.model import AT_FULL_LENGTH, CLOSED, MOVING, STAGNANT, VERTEX, SurfaceRules
 from strandline.core.flow.front.sizing import local_edge_length
 from strandline.core.flow.seeds import lengths, unit_rows
 from strandline.core.kernels.jit import kernel
 from strandline.core.kernels.records import get
-from strandline.core.kernels.vectors import norm, set_row
+from strandline.core.kernels.vectors import norm, project_on_segment, set_row
 
 _LONGEST, _SHORTEST = 4.0, 0.25  # a step, in local edge lengths
 _TURN = 0.4  # in radians, in one step
 _GROWTH = 1.5
+_NEAR = 0.3  # in local edge lengths: a scout that passes its start this closely is on a closed orbit
+_FEWEST_IN_ORBIT = 8  # steps
 
 
 class Scouts(NamedTuple):
@@ -47,6 +49,7 @@ def scout(
 def _follow(field: Field, vertices: np.ndarray, rules: SurfaceRules, steps: int, paths: np.ndarray) -> None:
     for i in range(len(vertices)):
         vertex = vertices[i]
+        start = get(vertex.position)
         taken = 0
         while vertex.state == MOVING:
             if taken < paths.shape[1]:
@@ -57,7 +60,11 @@ def _follow(field: Field, vertices: np.ndarray, rules: SurfaceRules, steps: int,
             edge_length = local_edge_length(field, vertex, rules)
             step = min(_TURN / norm(get(vertex.curvature)), _LONGEST * edge_length, _GROWTH * vertex.size)
             vertex.size = max(step, _SHORTEST * edge_length)
+            last = get(vertex.position)
             advect(field, vertex, vertex.size, edge_length / 64)
+            miss = project_on_segment(start, last, get(vertex.position))[0]
+            if rules.closes and taken > _FEWEST_IN_ORBIT and miss < (_NEAR * edge_length) ** 2:
+                vertex.state = CLOSED
             if vertex.state == MOVING and vertex.inverse_speed * rules.terminal_speed > 1.0:
                 vertex.state = STAGNANT
             taken += 1
