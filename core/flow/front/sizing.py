@@ -26,6 +26,7 @@ RESOLUTION = 1 / 64
 CELLS_PER_EDGE = 4
 """An edge that follows the cells is from one to this many of them long."""
 _SMALLEST_CELL = 1e-4  # in seed edges: a smaller one is a sliver, which resolves nothing
+_MOST_LAG = 1.4  # how much larger than the cells' scale that of a vertex may be
 _SHRINKING, _GROWING = 0.5, 0.15  # the share of the way to the cells' scale that a vertex goes in a step of its size
 
 
@@ -81,6 +82,7 @@ def _follow_cells(field: Field, vertex: Record, rules: SurfaceRules) -> None:
     wanted = local_edge_length(field, vertex, rules) / rules.edge_length
     rate = _SHRINKING if wanted < vertex.scale else _GROWING
     vertex.scale += (min(wanted, 4.0 * vertex.scale) - vertex.scale) * rate * min(vertex.step / vertex.size, 1.0)
+    vertex.scale = min(vertex.scale, _MOST_LAG * wanted)
 
 
 @helper(inline=True)
