@@ -93,7 +93,7 @@ def compare(name: str, meshes: dict[str, list]) -> tuple[list, list[list]]:
     ratio = peer_time / our_time
     speed = [name, *map(duration, (our_time, paper_time, peer_time)), f"{ratio:.1f}x"]
 
-    steps = 5 if name == "carotid" else 2  # in the scan's noise, longer steps leave the true streamlines
+    steps = 10 if name == "carotid" else 2  # in the scan's noise, longer steps leave the true streamlines
     truth, rows = true_surface(field_of(data, case), case, edge_length, length, steps_per_edge=steps), []
     for tool, mesh in {
         "Clamped Sweeps": mesh_of(ours.GetOutputDataObject(0)),

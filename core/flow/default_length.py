@@ -10,7 +10,7 @@ import numpy as np
 from strandline.core.flow.field import VectorField
 from strandline.core.flow.front.first_front import crossing_parts, first_fronts
 from strandline.core.flow.front.march import Marched, march
-from strandline.core.flow.front.model import AT_FULL_LENGTH, SurfaceRules
+from strandline.core.flow.front.model import AT_BOUNDARY, CLOSED, SurfaceRules
 from strandline.core.flow.front.scouts import scout
 from strandline.core.flow.seeds import Stretch
 
@@ -46,7 +46,7 @@ def length_from_flow(
     passes_through = True
     for sense in senses:
         ends = scout(field, starts, sense, rules._replace(length=farthest), _SCOUT_STEPS).ends
-        has_left = ends["state"] != AT_FULL_LENGTH
+        has_left = (ends["state"] == AT_BOUNDARY) | (ends["state"] == CLOSED)
         if has_left.mean() >= _THROUGH_SHARE:
             least = max(least, float(ends["arc"][has_left].max()) + rules.edge_length)
         else:
@@ -100,6 +100,7 @@ def _trial(
         seed_edge=rules.seed_edge,
         largest_cell=rules.largest_cell,
         coarseness=_TRIAL_COARSENESS,
+        roughness=rules.roughness,
         closes=rules.closes,
     )
     crossing = [part for stretch in stretches for part in crossing_parts(stretch, trial_rules)]

@@ -61,7 +61,9 @@ def fit_to_cells(field: VectorField, seeds: Sequence[Seed], refinement: float) -
         spacing = max(max(sizes) / _EDGES_ACROSS_SEED, 1e-10 * field.locator.diagonal)
     stretches = clip_seeds(field, seeds, spacing)
     rules = cell_rules(field.locator, width_of(stretches))
-    edges = local_edge_lengths(field, np.concatenate([stretch.points for stretch in stretches]), rules)
+    edges = local_edge_lengths(
+        field, np.concatenate([stretch.points[:: SAMPLES_PER_EDGE // 2] for stretch in stretches]), rules
+    )
     wanted = max(edges.min() / SAMPLES_PER_EDGE, sum(sizes) / _MOST_FINE_SAMPLES)
     if wanted < spacing / 4:
         stretches = clip_seeds(field, seeds, wanted)

@@ -63,8 +63,9 @@ def lengths(vectors: np.ndarray) -> np.ndarray:
 def unit_rows(vectors: np.ndarray) -> np.ndarray:
     """Vectors at length one. Those that are zero or not finite become zero."""
     with np.errstate(all="ignore"):
-        result = vectors / lengths(vectors)[..., None]
-    result[~np.isfinite(result).all(axis=-1)] = 0.0
+        sizes = lengths(vectors)
+        result = vectors / sizes[..., None]
+    result[~((sizes > 0) & (sizes < np.inf))] = 0.0
     return result
 
 

@@ -40,6 +40,7 @@ SOLVERS = ("Clamped Sweeps", "Least Norm")
 DEFAULTS = ("From Flow", "From Box")
 
 _UNTUNED_POINTS, _UNTUNED_POINTS_PER_SEED_POINT = 60_000, 500  # a surface with no length set tangles beyond these
+_ROUGHNESS = 1.5e-3
 SEED_TOO_LONG = "the seed alone uses up Maximum Number Of Points. Raise that, or Edge Length."
 
 
@@ -165,7 +166,9 @@ def _plan(field: VectorField, seeds: Sequence[Seed], options: SurfaceOptions) ->
         width = width_of(stretches)
         natural = natural_edge_length(field.locator, width)
         rules = cell_rules(field.locator, width) if is_from_flow else SurfaceRules(natural, natural, math.inf)
-    rules = rules._replace(terminal_speed=float(options.terminal_speed), closes=is_from_flow)
+    rules = rules._replace(terminal_speed=float(options.terminal_speed))
+    if is_from_flow:
+        rules = rules._replace(closes=True, roughness=_ROUGHNESS)
     length, least = options.length, 0.0
     if not length and is_from_flow:
         length, least = length_from_flow(field, stretches, rules, senses)

@@ -17,6 +17,7 @@ from strandline.core.kernels.jit import kernel
 PARALLEL = np.sin(np.radians(2.0))
 """A segment of a seed runs along the flow if the sine of the angle between them is below this."""
 _CORNER = np.cos(np.radians(35.0))  # where a seed turns by more than this, it gets a vertex
+_SAMPLES_PER_SCALE = 4
 _MIN_RING_EDGES = 6
 
 
@@ -88,7 +89,9 @@ def _set_edge_lengths(field: Field, vertices: np.ndarray, rules: SurfaceRules) -
 def _place_vertices(field: VectorField, stretch: Stretch, rules: SurfaceRules) -> np.ndarray:
     """Vertices along a stretch: at its ends and corners, and closer together where the flow or the seed turns."""
     distances = np.append(0.0, np.cumsum(lengths(np.diff(stretch.points, axis=0)), dtype=float))
-    scales = local_edge_lengths(field, stretch.points, rules) / rules.edge_length
+    some = np.append(np.arange(0, len(distances) - 1, _SAMPLES_PER_SCALE, dtype=np.int64), -1)
+    scales = local_edge_lengths(field, stretch.points[some], rules) / rules.edge_length
+    scales = np.interp(distances, distances[some], scales)
     sizes = _sizes_along(stretch, distances, scales, rules)
     # Places along the stretch are measured in edges of the size that is wanted there.
     edges = np.append(0.0, np.cumsum(np.diff(distances) * 2.0 / (sizes[1:] + sizes[:-1]), dtype=float))

@@ -237,7 +237,7 @@ def _move(field: Field, front: np.ndarray, i: int, rules: SurfaceRules, gates: n
             vertex.turning += step * norm(get(vertex.curvature))
         last = vertex.arc + _LAST_STEP * step >= end
         resolution = resolution_at(vertex, rules)
-        tries = advect(field, vertex, end - vertex.arc if last else step, resolution)
+        tries = advect(field, vertex, end - vertex.arc if last else step, resolution, rules.roughness)
         if last and vertex.state == MOVING:
             reason = CLOSED if end < rules.length else AT_FULL_LENGTH
             vertex.state = reason if vertex.arc > end - resolution else STAGNANT

@@ -103,6 +103,7 @@ class SurfaceRules(NamedTuple):
     seed_edge: float = 0.0  # what the seed's width asks for
     largest_cell: float = np.inf  # larger cells count as this
     coarseness: float = 1.0  # a factor on the edge length that these two give
+    roughness: float = 0.0  # the error per length up to which a step may take two samples, not four
     closes: bool = False  # a streamline ends when it is back at its seed
 
 

@@ -17,6 +17,7 @@ from strandline.core.kernels.vectors import norm, project_on_segment, set_row
 
 _LONGEST, _SHORTEST = 4.0, 0.25  # a step, in local edge lengths
 _TURN = 0.4  # in radians, in one step
+_ROUGHNESS = 5e-3
 _GROWTH = 1.5
 _NEAR = 0.3  # in local edge lengths: a scout that passes its start this closely is on a closed orbit
 _FEWEST_IN_ORBIT = 8  # steps
@@ -61,7 +62,7 @@ def _follow(field: Field, vertices: np.ndarray, rules: SurfaceRules, steps: int,
             step = min(_TURN / norm(get(vertex.curvature)), _LONGEST * edge_length, _GROWTH * vertex.size)
             vertex.size = max(step, _SHORTEST * edge_length)
             last = get(vertex.position)
-            advect(field, vertex, vertex.size, edge_length / 64)
+            advect(field, vertex, vertex.size, edge_length / 64, _ROUGHNESS)
             miss = project_on_segment(start, last, get(vertex.position))[0]
             if rules.closes and taken > _FEWEST_IN_ORBIT and miss < (_NEAR * edge_length) ** 2:
                 vertex.state = CLOSED

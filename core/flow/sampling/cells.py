@@ -53,6 +53,8 @@ def local_coordinates(points: np.ndarray, cell: Record, thickness: Vector, x: Ve
     if cell.shape == HEXAHEDRON:
         crs = subtract(subtract(row(points, corners[2]), p3), cr)
         crst = subtract(subtract(subtract(row(points, corners[6]), p7), top), crs)
+    if dot(crs, crs) + dot(crt, crt) + dot(cst, cst) + dot(crst, crst) == 0.0:  # its opposite edges are alike
+        return _solve(cr, cs, ct, offset)
     r = s = t = 0.5
     for _ in range(_NEWTON_STEPS):
         twist = add_scaled(crs, crst, t)
