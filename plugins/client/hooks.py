@@ -72,6 +72,7 @@ def _watch_new_proxies(managers: Any, _event: str) -> None:
         if source.GetXMLName() == clusters.NAME:
             source.AddObserver("UpdateDataEvent", clusters.follow_clusters)
         if _is_first_seen(source):
+            older_states.start_as_new(source)
             default_arrays.choose_arrays(source)
             if is_by_hand and (start := _STARTS_IN_GUI.get(source.GetXMLName())):
                 start(source)
