@@ -42,9 +42,17 @@ class FlowInput(NamedTuple):
 
 
 def read_flow(
-    source: vtkDataObject, settings: FlowSettings, cache: Cache, progress: Progress, walls: Walls | None = None
+    source: vtkDataObject,
+    settings: FlowSettings,
+    cache: Cache,
+    progress: Progress,
+    walls: Walls | None = None,
+    takes_curved: bool = False,
 ) -> FlowInput | None:
-    """The chosen vectors on the input's highest cells, so not on a volume's boundary patches. None if it is empty."""
+    """The chosen vectors on the input's highest cells, so not on a volume's boundary patches. None if it is empty.
+
+    With `takes_curved`, a surface that is not one plane gets a locator that holds its cells but finds no point in them.
+    """
     given = leaves(source)
     blocks = [leaf.data for leaf in given]
     if not blocks:
@@ -70,6 +78,8 @@ def read_flow(
         try:
             return Locator([block_of(block, planar) for block in blocks], planar, progress)
         except InputError:
+            if planar and takes_curved:
+                return Locator([block_of(block, planar) for block in blocks], False, progress)
             if dimension == max(dimensions):
                 raise
             raise InputError(
@@ -77,7 +87,7 @@ def read_flow(
                 "Set Vectors to an array that the volume has."
             ) from None
 
-    locator = cache.get(("flow locator", geometry), locate)
+    locator = cache.get(("flow locator", geometry, planar and takes_curved), locate)
     held = walls.by_name.get(choice.name) if walls and choice.association == CELLS and not planar else None
     key: Hashable = geometry, choice.association, stamp(*vectors), walls and held is not None and walls.key
     field = cache.get(("vector field", key), lambda: VectorField(locator, _at_points(blocks, vectors, choice, held)))

@@ -31,12 +31,14 @@ class SurfaceFilter(Algorithm):
 
     is_replicated = True
     at_maximum_points: ClassVar[str] = "is cut short"
+    takes_curved: ClassVar[bool] = False  # the flow may lie on a curved surface
 
     def read(self, source: vtkDataObject, settings: FlowSettings, progress: Progress) -> FlowInput | None:
         """The chosen vector field, or None if the input is empty."""
         whole = whole_of(self, source, "flow")
         walls = walls_of(self, source, settings)
-        flow = read_flow(whole, settings, self.cache, progress.stage(0.0, 0.3, "Locating cells"), walls)
+        locating = progress.stage(0.0, 0.3, "Locating cells")
+        flow = read_flow(whole, settings, self.cache, locating, walls, self.takes_curved)
         if flow is not None:
             for warning in flow.omissions:
                 self.warn(warning)
