@@ -19,6 +19,7 @@
         <Proxy group="filters" name="ContourSpectrum"/>
       </Category>
       <Category name="Flow" menu_label="Flow" preserve_order="1">
+        <Proxy group="filters" name="EvenStreamlines"/>
         <Proxy group="filters" name="FlowOrthogonalStreamSurface"/>
         <Proxy group="filters" name="FlowOrthogonalStreamSurfaceWithCustomSeed"/>
         <Proxy group="filters" name="FlowOrthogonalPathSurface"/>

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from strandline.core.flow.blocks import CellBlock, structured_cells
+from strandline.core.flow.even_streamlines import Region, SpacingOptions, even_streamlines
 from strandline.core.flow.field import VectorField, stencils_at
 from strandline.core.flow.locator import Locator
 from strandline.core.flow.path_surface import PathSurface
@@ -13,6 +14,7 @@ from strandline.core.flow.seeds import line_seed
 from strandline.core.flow.series import UnsteadyOptions
 from strandline.core.flow.streak_surface import StreakSurface
 from strandline.core.flow.stream_surface import SurfaceOptions, stream_surface
+from strandline.core.flow.twist import Twist, sample_lines
 
 
 def warm_up() -> None:
@@ -29,3 +31,6 @@ def warm_up() -> None:
         surface.at(0.25)
     field.repeated(translation(locator, (1, 0, 0))).probe(points)
     stencils_at(locator, points).interpolate(np.ones(8))
+    for is_wall in (False, True):  # the cell's lowest face serves as a wall
+        lines = even_streamlines(field, SpacingOptions(0.3), Region(field, is_wall))
+        sample_lines(field, lines, Twist(*map(np.empty_like, (lines.points, lines.times, lines.times, lines.points))))

@@ -1,0 +1,79 @@
+"""Even Streamlines: fills a volume, a plane or a curved wall with long lines at an even distance."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkPolyData
+
+from strandline.core.curves.curve_set import CurveSet
+from strandline.core.curves.occlusion import ambient_occlusion
+from strandline.core.curves.shading import shade_opaque
+from strandline.core.curves.speed import vector_lengths
+from strandline.core.flow.even_streamlines import EvenLines, Region, SpacingOptions, even_streamlines
+from strandline.core.flow.twist import Twist, sample_lines
+from strandline.filters.arrays import add_arrays, allocate, make_polylines, view
+from strandline.filters.data.attributes import pass_field_data
+from strandline.filters.flow.blocks import dimension_of
+from strandline.filters.flow.input import FlowInput
+from strandline.filters.flow.output import carry_point_arrays
+from strandline.filters.flow.settings import FlowSettings
+from strandline.filters.flow.surface_filter import SurfaceFilter
+from strandline.filters.lines.look import new_look
+
+
+@dataclass(frozen=True)
+class Settings(FlowSettings):
+    Separation: float | None
+    TerminalSpeed: float | None
+    MaximumNumberOfPoints: int
+
+
+class EvenStreamlines(SurfaceFilter):
+    settings: Settings
+    takes_curved = True
+
+    def compute(self, source: vtkDataObject) -> vtkPolyData | None:
+        settings = self.settings
+        flow = self.read(source, settings, self.progress)
+        if flow is None:
+            return None
+        is_wall = flow.field.locator.normal is None and dimension_of(flow.blocks[0]) == 2
+        region = self.cache.get(("region of even lines", flow.key), lambda: Region(flow.field, is_wall))
+        options = SpacingOptions(
+            settings.Separation or 0.0, settings.TerminalSpeed or 0.0, settings.MaximumNumberOfPoints
+        )
+        lines = even_streamlines(flow.field, options, region, self.progress.stage(0.3, 0.9, "Placing lines"))
+        separation = settings.Separation or lines.domain.separation
+        self.summary = f"{len(lines.seeds):,} lines, {len(lines.points):,} points, separation {separation:.3g}"
+
+        result = make_polylines(lines.points, lines.offsets)
+        self._add_tracer_arrays(result, flow, lines)
+        pass_field_data(flow.source, result)
+        add_arrays(result.GetFieldData(), Separation=np.array([separation]))
+        _add_look(result, lines, flow.choice.name, is_solid=region.coverage.dimension == 3)
+        return result
+
+    def _add_tracer_arrays(self, result: vtkPolyData, flow: FlowInput, lines: EvenLines) -> None:
+        count = len(lines.points)
+        shapes = {"Vorticity": (count, 3), "AngularVelocity": (count,), "Rotation": (count,), "Normals": (count, 3)}
+        arrays, views = zip(*(allocate(shape, np.float64, name) for name, shape in shapes.items()), strict=True)
+        stencils, angles = sample_lines(flow.field, lines, Twist(*views))
+        carry_point_arrays(flow, stencils, angles, self.cache, result)
+        point_data = result.GetPointData()
+        add_arrays(point_data, IntegrationTime=lines.times)
+        for array in arrays:
+            point_data.AddArray(array)
+        point_data.SetActiveVectors(flow.choice.name)
+        point_data.SetActiveNormals("Normals")
+        seed_ids = np.arange(len(lines.seeds), dtype=np.int32)
+        add_arrays(result.GetCellData(), ReasonForTermination=lines.reasons.astype(np.int32), SeedIds=seed_ids)
+
+
+def _add_look(result: vtkPolyData, lines: EvenLines, vectors: str, is_solid: bool) -> None:
+    """Shade the lines, and colour them by speed. Only in a volume do they keep the light from each other."""
+    curves = CurveSet(lines.points, lines.offsets)
+    occlusion = ambient_occlusion(curves) if is_solid else 0.0
+    speeds = vector_lengths(view(result.GetPointData().GetArray(vectors)))
+    shade_opaque(curves, occlusion, new_look(result, curves.lengths, speeds))
