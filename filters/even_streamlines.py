@@ -8,7 +8,6 @@ import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkPolyData
 
 from strandline.core.curves.curve_set import CurveSet
-from strandline.core.curves.occlusion import ambient_occlusion
 from strandline.core.curves.shading import shade_opaque
 from strandline.core.curves.speed import vector_lengths
 from strandline.core.flow.even_streamlines import EvenLines, Region, SpacingOptions, even_streamlines
@@ -52,7 +51,7 @@ class EvenStreamlines(SurfaceFilter):
         self._add_tracer_arrays(result, flow, lines)
         pass_field_data(flow.source, result)
         add_arrays(result.GetFieldData(), Separation=np.array([separation]))
-        _add_look(result, lines, flow.choice.name, is_solid=region.coverage.dimension == 3)
+        _add_look(result, lines, flow.choice.name)
         return result
 
     def _add_tracer_arrays(self, result: vtkPolyData, flow: FlowInput, lines: EvenLines) -> None:
@@ -71,9 +70,8 @@ class EvenStreamlines(SurfaceFilter):
         add_arrays(result.GetCellData(), ReasonForTermination=lines.reasons.astype(np.int32), SeedIds=seed_ids)
 
 
-def _add_look(result: vtkPolyData, lines: EvenLines, vectors: str, is_solid: bool) -> None:
-    """Shade the lines, and colour them by speed. Only in a volume do they keep the light from each other."""
+def _add_look(result: vtkPolyData, lines: EvenLines, vectors: str) -> None:
+    """Shade the lines, and colour them by speed. They are too far apart to keep the light from each other."""
     curves = CurveSet(lines.points, lines.offsets)
-    occlusion = ambient_occlusion(curves) if is_solid else 0.0
     speeds = vector_lengths(view(result.GetPointData().GetArray(vectors)))
-    shade_opaque(curves, occlusion, new_look(result, curves.lengths, speeds))
+    shade_opaque(curves, 0.0, new_look(result, curves.lengths, speeds))

@@ -11,9 +11,10 @@ import numpy as np
 from strandline.core.errors import InputError
 from strandline.core.flow.blocks import LatticeBlock
 from strandline.core.flow.field import VectorField
+from strandline.core.flow.spacing.bins import empty_bins
 from strandline.core.flow.spacing.candidates import Coverage
-from strandline.core.flow.spacing.model import LINE, SAMPLE, TRIANGLE, Domain
-from strandline.core.flow.spacing.nearby import BIN_WIDTH, NONE, STRETCH, Nearby
+from strandline.core.flow.spacing.model import LINE, SAMPLE, TRIANGLE, Domain, wide
+from strandline.core.flow.spacing.nearby import STRETCH, Nearby
 from strandline.core.flow.spacing.seeding import DONE, FULL, place_lines
 from strandline.core.flow.spacing.tracing import TALLY, Placed
 from strandline.core.flow.spacing.wall import wall_triangles
@@ -25,7 +26,6 @@ from strandline.core.progress import SILENT, Progress
 
 _LEGIBLE = 4000  # how many cubes, or squares, as wide as the default separation hold some of the flow
 _FINEST_DEFAULT = 400_000  # and how many the whole domain may be, most of it still
-_CANDIDATE_GAP = 0.75  # in separations
 _POINTS_PER_CUBE = 2.0  # at least, where the flow moves: a line runs through each cube, in steps of half its side
 _LOOKS_PER_POINT = 20  # of the budget: thin cells have many candidates for their size
 _WORK_AT_A_TIME = 200_000
@@ -92,14 +92,14 @@ def even_streamlines(
         _check_size(coverage, domain.separation, options.most_points)
     else:
         domain = domain._replace(separation=_legible_separation(domain, coverage, field.locator.diagonal))
-    candidates = coverage.candidates(domain, _CANDIDATE_GAP * domain.separation, progress.stage(0.0, 0.1))
+    candidates = coverage.candidates(domain, domain.separation, progress.stage(0.0, 0.1))
     if not len(candidates):  # the flow may move only in narrow places
         spacing = min(domain.separation, coverage.width_of(_FINEST_DEFAULT) or math.inf)
         candidates = coverage.candidates(domain, spacing)
     if not len(candidates):
         raise InputError(_no_flow(region, options))
     candidates = np.roll(candidates, -int(candidates["inverse_speed"].argmin()))  # the fastest flow comes first
-    expected = int(len(candidates) * _CANDIDATE_GAP**coverage.dimension) + 1
+    expected = len(candidates)
     placed = _place(domain, candidates, _empty(field, domain, expected), options.most_points, progress.stage(0.1, 1.0))
     if not placed.tally["lines"][0]:
         raise InputError(f"every line ends within half of Separation, which is {domain.separation:.3g}. Lower it.")
@@ -130,7 +130,7 @@ def _no_flow(region: Region, options: SpacingOptions) -> str:
 
 def _check_size(coverage: Coverage, separation: float, most_points: int) -> None:
     least = coverage.width_of(most_points / _POINTS_PER_CUBE)
-    if separation < least or coverage.work(_CANDIDATE_GAP * separation) > _LOOKS_PER_POINT * most_points:
+    if separation < least or coverage.work(separation) > _LOOKS_PER_POINT * most_points:
         raise InputError(_too_many(separation, max(2 * least, 2 * separation)))
 
 
@@ -158,13 +158,10 @@ def _legible_separation(domain: Domain, coverage: Coverage, diagonal: float) -> 
 def _empty(field: VectorField, domain: Domain, cubes: int) -> Placed:
     """Room for the lines through about this many cubes as wide as the separation."""
     locator = field.locator
-    bins = (locator.high - locator.low) / (BIN_WIDTH * domain.separation)
-    across, along = (int(min(count, 1e6)) + 2 | 1 for count in bins[:2])
-    heads = np.full(1 << (2 * cubes + 64).bit_length(), NONE, np.int32)
-    x, y, z = (locator.low - 0.5 * BIN_WIDTH * domain.separation).tolist()
+    bins = empty_bins((locator.high - locator.low) / domain.separation, 2 * cubes)
+    x, y, z = (locator.low - domain.separation).tolist()
     stretches = np.empty(2 * cubes + 64, STRETCH)
-    strides = across, across * along
-    nearby = Nearby(stretches, np.zeros(1, np.int64), heads, (x, y, z), strides, domain.separation, domain.field.periods)
+    nearby = Nearby(stretches, np.zeros(1, np.int64), bins, (x, y, z), domain.separation, domain.field.periods)
     return Placed(np.empty(6 * cubes + 64, SAMPLE), np.empty(cubes // 2 + 64, LINE), np.zeros(1, TALLY), nearby)
 
 
@@ -178,13 +175,15 @@ def _place(domain: Domain, candidates: np.ndarray, placed: Placed, most_points: 
         if outcome == DONE:
             return placed
         if outcome == FULL:
-            nearby = placed.nearby._replace(stretches=_doubled(placed.nearby.stretches))
+            bins = placed.nearby.bins
+            bins = bins._replace(lanes=_doubled(bins.lanes), blocks=_doubled(bins.blocks))
+            nearby = placed.nearby._replace(stretches=_doubled(placed.nearby.stretches), bins=bins)
             placed = Placed(_doubled(placed.samples), _doubled(placed.lines), placed.tally, nearby)
         progress(1.0 - math.exp(-2.0 * placed.nearby.count[0] / expected))
 
 
 def _doubled(records: np.ndarray) -> np.ndarray:
-    larger = np.empty(2 * len(records), records.dtype)
+    larger = np.zeros((2 * len(records), *records.shape[1:]), records.dtype)
     larger[: len(records)].view(np.uint8)[:] = records.view(np.uint8)
     return larger
 
@@ -216,8 +215,8 @@ def _copy_in_order(samples: np.ndarray, lines: np.ndarray, result: EvenLines) ->
         for i in range(result.offsets[number], result.offsets[number + 1]):
             sample = samples[line.turn + seed - i] if i < seed else samples[line.first + i - seed]
             set_row(result.points, i, get(sample.position))
-            set_row(result.directions, i, scaled(get(sample.direction), -1.0 if i < seed else 1.0))
+            set_row(result.directions, i, scaled(wide(sample.direction), -1.0 if i < seed else 1.0))
             result.times[i] = sample.time
             result.hosts[i] = sample.host
             if len(result.copies):
-                set_row(result.copies, i, get(sample.copy))
+                set_row(result.copies, i, wide(sample.copy))

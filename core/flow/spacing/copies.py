@@ -12,7 +12,7 @@ import numpy as np
 
 from strandline.core.flow.sampling.periodic import turned
 from strandline.core.kernels.jit import helper
-from strandline.core.kernels.records import get
+from strandline.core.kernels.records import Record, get
 from strandline.core.kernels.vectors import Vector, add, cross, dot, lerp, subtract
 
 Copy = tuple[float, float, float]
@@ -35,7 +35,12 @@ def turned_with(periods: np.ndarray, vector: Vector, copy: Copy) -> Vector:
     """What a vector of the given domain is in a copy."""
     if len(periods) == 0 or not periods[0].angle:
         return vector
-    return turned(vector, get(periods[0].axis), copy[0] * periods[0].angle)
+    return _turned(periods[0], vector, copy[0])
+
+
+@helper
+def _turned(periods: Record, vector: Vector, count: float) -> Vector:
+    return turned(vector, get(periods.axis), count * periods.angle)
 
 
 @helper

@@ -1,4 +1,10 @@
-"""Steps along a streamline in a volume or a plane, by arc length, with the classical Runge-Kutta method."""
+"""Steps along a streamline in a volume or a plane, by arc length.
+
+The method is Lobatto's Runge-Kutta method of fourth order: Simpson's rule on the directions at a step's start, middle
+and end. The last two places are guessed from the line's curvature, and corrected until they settle. Mostly the guess is
+good, so a step takes two samples where the classical method takes four. A line's points are places that were sampled,
+so none is outside the data. What they miss the streamline by is made up for in the next step.
+"""
 
 from __future__ import annotations
 
@@ -7,15 +13,16 @@ import math
 from strandline.core.flow.field import flow_inline
 from strandline.core.flow.front.model import AT_BOUNDARY, MOVING, STAGNANT
 from strandline.core.flow.sampling.locate import NOWHERE
-from strandline.core.flow.spacing.model import STRAIGHT, Domain
+from strandline.core.flow.spacing.model import STRAIGHT, Domain, wide
 from strandline.core.kernels.jit import helper
 from strandline.core.kernels.records import Record, get, put
-from strandline.core.kernels.vectors import add_scaled, dot, row, scaled, squared_distance
+from strandline.core.kernels.vectors import Vector, add, add_scaled, dot, row, scaled, squared_distance, subtract
 
 _FINEST = 1 / 8  # of the separation: smaller cells do not shorten the step further
 _AT_BOUNDARY, _AT_STANDSTILL = 1 / 6, 1 / 24  # of the longest step: a line ends where such a short one fails
 _GENTLE = 0.993  # after a step with this cosine, the next may be twice as long
-_END_STAGE = 3
+_SETTLED = 0.01  # of a step: how far its end may be from where its samples say that it is
+_MOST_ROUNDS = 4
 
 
 @helper(inline=True)
@@ -45,29 +52,40 @@ def _longest_step(domain: Domain, host: int) -> float:
 
 @helper(inline=True)
 def _try_step(domain: Domain, here: Record, there: Record, sense: float, step: float) -> int:
-    start = x = get(here.position)
-    first = heading = get(here.direction)
+    start = add_scaled(get(here.position), wide(here.miss), domain.separation)
+    first = wide(here.direction)
+    turn = scaled(wide(here.curvature), step / domain.separation)
+    halfway = add_scaled(scaled(first, 1.0 - dot(turn, turn) / 8), turn, 0.5)
+    last = add_scaled(scaled(first, 1.0 - dot(turn, turn) / 2), turn, 1.0)
     host = here.host
-    inverse_speed = here.inverse_speed
-    mean_heading = scaled(first, 1 / 6)
-    mean_inverse_speed = inverse_speed / 6
-    # Stages 0 to 2 are the method's three further slopes. Stage 3 samples the end, which is the next first slope.
-    for stage in range(_END_STAGE + 1):
-        x = add_scaled(start, mean_heading if stage == _END_STAGE else heading, step if stage >= 2 else 0.5 * step)
-        heading, inverse_speed, host = flow_inline(domain.field, x, 0.0, host, sense)
-        if not dot(heading, first) > STRAIGHT:
-            return AT_BOUNDARY if host == NOWHERE else STAGNANT
-        if stage < _END_STAGE:
-            weight = 1 / 6 if stage == 2 else 1 / 3
-            mean_heading = add_scaled(mean_heading, heading, weight)
-            mean_inverse_speed = mean_inverse_speed + weight * inverse_speed
-    if inverse_speed * domain.terminal_speed > 1.0:
-        return STAGNANT
-    put(there.position, x)
-    put(there.direction, heading)
-    there.inverse_speed = inverse_speed
-    there.host = host
-    there.time = here.time + sense * step * mean_inverse_speed
-    there.arc = here.arc + sense * step
-    there.step = 2.0 * step if dot(heading, first) > _GENTLE else step
-    return MOVING
+    x = _end_of(start, first, halfway, last, step)
+    for _ in range(_MOST_ROUNDS):
+        mean = add_scaled(add_scaled(scaled(first, 5.0), halfway, 8.0), last, -1.0)
+        middle = flow_inline(domain.field, add_scaled(start, mean, step / 24), 0.0, host, sense)
+        end = flow_inline(domain.field, x, 0.0, middle.host_cell, sense) if middle.inverse_speed else middle
+        halfway, last = middle.direction, end.direction
+        if not min(dot(halfway, first), dot(last, first)) > STRAIGHT:
+            return AT_BOUNDARY if end.host_cell == NOWHERE else STAGNANT
+        corrected = _end_of(start, first, halfway, last, step)
+        if squared_distance(corrected, x) < (_SETTLED * step) ** 2:
+            if end.inverse_speed * domain.terminal_speed > 1.0:
+                return STAGNANT
+            turn = add_scaled(add_scaled(first, halfway, -4.0), last, 3.0)
+            put(there.position, x)
+            put(there.miss, scaled(subtract(corrected, x), 1.0 / domain.separation))
+            put(there.direction, last)
+            put(there.curvature, scaled(turn, domain.separation / step))
+            there.inverse_speed = end.inverse_speed
+            there.host = end.host_cell
+            there.time = here.time + sense * step * (here.inverse_speed + 4 * middle.inverse_speed + end.inverse_speed) / 6
+            there.arc = here.arc + sense * step
+            there.step = 2.0 * step if dot(last, first) > _GENTLE else step
+            return MOVING
+        x = corrected
+        host = middle.host_cell
+    return STAGNANT
+
+
+@helper(inline=True)
+def _end_of(start: Vector, first: Vector, halfway: Vector, last: Vector, step: float) -> Vector:
+    return add_scaled(start, add_scaled(add(first, last), halfway, 4.0), step / 6)

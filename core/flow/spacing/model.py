@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from strandline.core.flow.field import Field
+from strandline.core.kernels.jit import helper
 from strandline.core.kernels.records import VECTOR
 from strandline.core.kernels.vectors import Vector
 
@@ -23,7 +24,9 @@ STRAIGHT = 0.97
 SAMPLE = np.dtype(
     [
         ("position", *VECTOR),
-        ("direction", *VECTOR),  # of travel, at length one
+        ("direction", np.float32, 3),  # of travel, at length one
+        ("curvature", np.float32, 3),  # the change of direction per separation of length
+        ("miss", np.float32, 3),  # from the position to the true streamline, in separations
         ("inverse_speed", np.float64),
         ("time", np.float64),  # since the seed, negative upstream
         ("arc", np.float64),  # the length from the seed, negative upstream
@@ -55,3 +58,9 @@ class Domain(NamedTuple):
     normal: Vector  # of a plane, else zero
     separation: float
     terminal_speed: float
+
+
+@helper(inline=True)
+def wide(stored: np.ndarray) -> Vector:
+    """Read a record's vector field of any type, in float64."""
+    return np.float64(stored[0]), np.float64(stored[1]), np.float64(stored[2])

@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from strandline.core.flow.sampling.locate import NOWHERE
-from strandline.core.flow.spacing.model import Domain
+from strandline.core.flow.spacing.model import Domain, wide
 from strandline.core.flow.spacing.nearby import is_clear
 from strandline.core.flow.spacing.tracing import Placed, trace_line
 from strandline.core.flow.spacing.wall_steps import spot_beside
@@ -17,7 +17,7 @@ from strandline.core.kernels.vectors import Vector, add_scaled, cross, dot, scal
 
 DONE, PAUSED, FULL = range(3)
 
-_CLEARANCE = 0.9  # in separations: how far a seed must be from every line
+_CLEARANCE = 0.92  # in separations: how far a seed must be from the middle of every stretch
 _SEED_GAP = 2.0  # in separations along a line: how often seeds are tried beside it
 _LONG, _SHORT = 4.0, 0.5  # in separations: the shortest line that is kept in the first round, and in the second
 _HEXAGON = tuple((math.cos(corner * math.pi / 3), math.sin(corner * math.pi / 3)) for corner in range(6))
@@ -45,7 +45,7 @@ def place_lines(domain: Domain, placed: Placed, candidates: np.ndarray, most_wor
             candidate = candidates[tally.candidate % len(candidates)]
             x = get(candidate.position)
             if not candidate.is_covered:
-                candidate.is_covered = not is_clear(placed.nearby, x, _CLEARANCE * domain.separation)
+                candidate.is_covered = not is_clear(placed.nearby, x, _CLEARANCE)
             shortest = (_LONG if is_first_round else _SHORT) * domain.separation
             if not candidate.is_covered and not trace_line(domain, placed, x, candidate.host, shortest):
                 return FULL
@@ -59,7 +59,7 @@ def place_lines(domain: Domain, placed: Placed, candidates: np.ndarray, most_wor
 def _seed_beside(domain: Domain, placed: Placed, sample: Record) -> bool:
     """Try seeds a separation from a sample: six round it, or two on a surface. Return False for lack of room."""
     is_flat = len(domain.triangles) > 0 or dot(domain.normal, domain.normal) > 0.0
-    first, second = _square_to(get(sample.direction), domain.normal)
+    first, second = _square_to(wide(sample.direction), domain.normal)
     for corner in range(0, 6, 3 if is_flat else 1):
         cosine, sine = _HEXAGON[corner]
         if len(domain.triangles):
@@ -67,7 +67,7 @@ def _seed_beside(domain: Domain, placed: Placed, sample: Record) -> bool:
         else:
             x = add_scaled(get(sample.position), add_scaled(scaled(first, cosine), second, sine), domain.separation)
             host = sample.host
-        if host == NOWHERE or not is_clear(placed.nearby, x, _CLEARANCE * domain.separation):
+        if host == NOWHERE or not is_clear(placed.nearby, x, _CLEARANCE):
             continue
         if not trace_line(domain, placed, x, host, _LONG * domain.separation):
             return False

@@ -10,8 +10,8 @@ from strandline.core.flow.field import flow_at
 from strandline.core.flow.front.model import AT_BOUNDARY, AT_FULL_LENGTH, MOVING
 from strandline.core.flow.spacing.copies import moved, periods_between, rounded, turned_with
 from strandline.core.flow.spacing.field_steps import step_in_field
-from strandline.core.flow.spacing.model import CLOSED, TOO_NEAR, Domain
-from strandline.core.flow.spacing.nearby import Nearby, add_stretch, free_until, keep_stretches
+from strandline.core.flow.spacing.model import CLOSED, TOO_NEAR, Domain, wide
+from strandline.core.flow.spacing.nearby import Nearby, Stretch, add_stretch, free_until, keep_stretches
 from strandline.core.flow.spacing.wall_steps import facet_of, flow_on_wall, step_on_wall
 from strandline.core.kernels.jit import helper
 from strandline.core.kernels.records import Record, get, put
@@ -81,6 +81,8 @@ def _start(domain: Domain, seed: Record, x: Vector, host: int, sense: float) -> 
     seed.host = flow.host_cell
     seed.time = seed.arc = 0.0
     seed.step = np.inf
+    put(seed.curvature, (0.0, 0.0, 0.0))
+    put(seed.miss, (0.0, 0.0, 0.0))
     return flow.inverse_speed > 0.0 and flow.inverse_speed * domain.terminal_speed <= 1.0
 
 
@@ -128,10 +130,10 @@ def _grow(domain: Domain, placed: Placed, sense: float, until: float) -> int:
             if sense > 0.0 and here.arc > 0.0 and _closes(domain, seed, here, there):
                 reason = CLOSED
                 break
-        free = free_until(placed.nearby, samples, first, last, tally.lines, until == np.inf and reason != CLOSED)
+        free = free_until(placed.nearby, samples, Stretch(first, last, tally.lines), until == np.inf and reason != CLOSED)
         if free < last:
             reason = TOO_NEAR
-        if free > first and not add_stretch(placed.nearby, samples, first, free, tally.lines):
+        if free > first and not add_stretch(placed.nearby, samples, Stretch(first, free, tally.lines)):
             return NO_ROOM
         tally.samples = free + 1
     return reason
@@ -142,9 +144,9 @@ def _seed_seen_from(domain: Domain, seed: Record, x: Vector) -> tuple[Vector, Ve
     """The position and direction of a seed, or of that copy of it which is nearest to `x`."""
     periods = domain.field.periods
     if len(periods) == 0:
-        return get(seed.position), get(seed.direction)
+        return get(seed.position), wide(seed.direction)
     copy = rounded(periods_between(periods, get(seed.position), x))
-    return moved(periods, get(seed.position), copy), turned_with(periods, get(seed.direction), copy)
+    return moved(periods, get(seed.position), copy), turned_with(periods, wide(seed.direction), copy)
 
 
 @helper(inline=True)

@@ -14,7 +14,7 @@ from strandline.core.flow.field import Flow
 from strandline.core.flow.front.model import AT_BOUNDARY, MOVING, STAGNANT
 from strandline.core.flow.sampling.locate import NOWHERE
 from strandline.core.flow.spacing.copies import Copy, moved, turned_with
-from strandline.core.flow.spacing.model import STRAIGHT, Domain
+from strandline.core.flow.spacing.model import STRAIGHT, Domain, wide
 from strandline.core.kernels.jit import helper
 from strandline.core.kernels.records import Record, get, put
 from strandline.core.kernels.vectors import Vector, add, add_scaled, cross, dot, norm, row, scaled, subtract, unit
@@ -63,7 +63,7 @@ def weights_in(facet: Facet, x: Vector) -> Vector:
 
 @helper(inline=True)
 def spot_of(domain: Domain, sample: Record) -> Spot:
-    copy = float(sample.copy[0]), float(sample.copy[1]), float(sample.copy[2])
+    copy = wide(sample.copy)
     return Spot(moved(domain.field.periods, get(sample.position), scaled(copy, -1.0)), sample.host, copy)
 
 
@@ -92,7 +92,7 @@ def step_on_wall(domain: Domain, here: Record, there: Record, sense: float) -> i
         facet = facet_of(domain, spot.triangle)
         x = _inside(facet, spot.position)
         start = flow_on_wall(domain, facet, spot.triangle, x, sense)
-        if dot(turned_with(periods, start.direction, spot.copy), get(here.direction)) < _TURNED_BACK:
+        if dot(turned_with(periods, start.direction, spot.copy), wide(here.direction)) < _TURNED_BACK:
             return STAGNANT
         size = min(0.5 * domain.separation, norm(subtract(facet.corners[1], facet.corners[0])))
         heading, length, edge = _chord(domain, facet, x, start, sense, size)
@@ -125,7 +125,7 @@ def spot_beside(domain: Domain, sample: Record, side: float) -> Spot:
     """The spot a separation to the left (`side` 1) or right (-1) of a line. Off the wall, its triangle is NOWHERE."""
     spot = spot_of(domain, sample)
     facet = facet_of(domain, spot.triangle)
-    along_line = turned_with(domain.field.periods, get(sample.direction), scaled(spot.copy, -1.0))
+    along_line = turned_with(domain.field.periods, wide(sample.direction), scaled(spot.copy, -1.0))
     heading = scaled(unit(cross(facet.normal, along_line)), side)
     remaining = domain.separation
     for _ in range(_MOST_CROSSED):
@@ -164,8 +164,7 @@ def _inside(facet: Facet, x: Vector) -> Vector:
 @helper(inline=True)
 def _across(domain: Domain, spot: Spot, edge: int) -> Spot:
     triangle = domain.triangles[spot.triangle]
-    numbers = triangle.crossings[edge]
-    crossing = float(numbers[0]), float(numbers[1]), float(numbers[2])
+    crossing = wide(triangle.crossings[edge])
     position = moved(domain.field.periods, spot.position, scaled(crossing, -1.0))
     return Spot(position, np.int64(triangle.neighbours[edge]), add(spot.copy, crossing))  # type: ignore[arg-type]
 
