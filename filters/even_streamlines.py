@@ -11,14 +11,12 @@ from strandline.core.curves.curve_set import CurveSet
 from strandline.core.curves.shading import shade_opaque
 from strandline.core.curves.speed import vector_lengths
 from strandline.core.flow.even_streamlines import EvenLines, Region, SpacingOptions, even_streamlines
-from strandline.core.flow.twist import Twist, sample_lines
-from strandline.filters.arrays import add_arrays, allocate, make_polylines, view
+from strandline.filters.arrays import add_arrays, make_polylines, view
 from strandline.filters.data.attributes import pass_field_data
 from strandline.filters.flow.blocks import dimension_of
-from strandline.filters.flow.input import FlowInput
-from strandline.filters.flow.output import carry_point_arrays
 from strandline.filters.flow.settings import FlowSettings
 from strandline.filters.flow.surface_filter import SurfaceFilter
+from strandline.filters.flow.tracer_arrays import add_tracer_arrays
 from strandline.filters.lines.look import new_look
 
 
@@ -43,31 +41,16 @@ class EvenStreamlines(SurfaceFilter):
         options = SpacingOptions(
             settings.Separation or 0.0, settings.TerminalSpeed or 0.0, settings.MaximumNumberOfPoints
         )
-        lines = even_streamlines(flow.field, options, region, self.progress.stage(0.3, 0.9, "Placing lines"))
+        lines = even_streamlines(flow.field, options, region, self.progress.stage(0.3, 0.8, "Placing lines"))
         separation = settings.Separation or lines.domain.separation
         self.summary = f"{len(lines.seeds):,} lines, {len(lines.points):,} points, separation {separation:.3g}"
 
         result = make_polylines(lines.points, lines.offsets)
-        self._add_tracer_arrays(result, flow, lines)
+        add_tracer_arrays(result, flow, lines, self.cache, self.progress.stage(0.8, 1.0, "Interpolating"))
         pass_field_data(flow.source, result)
         add_arrays(result.GetFieldData(), Separation=np.array([separation]))
         _add_look(result, lines, flow.choice.name)
         return result
-
-    def _add_tracer_arrays(self, result: vtkPolyData, flow: FlowInput, lines: EvenLines) -> None:
-        count = len(lines.points)
-        shapes = {"Vorticity": (count, 3), "AngularVelocity": (count,), "Rotation": (count,), "Normals": (count, 3)}
-        arrays, views = zip(*(allocate(shape, np.float64, name) for name, shape in shapes.items()), strict=True)
-        stencils, angles = sample_lines(flow.field, lines, Twist(*views))
-        carry_point_arrays(flow, stencils, angles, self.cache, result)
-        point_data = result.GetPointData()
-        add_arrays(point_data, IntegrationTime=lines.times)
-        for array in arrays:
-            point_data.AddArray(array)
-        point_data.SetActiveVectors(flow.choice.name)
-        point_data.SetActiveNormals("Normals")
-        seed_ids = np.arange(len(lines.seeds), dtype=np.int32)
-        add_arrays(result.GetCellData(), ReasonForTermination=lines.reasons.astype(np.int32), SeedIds=seed_ids)
 
 
 def _add_look(result: vtkPolyData, lines: EvenLines, vectors: str) -> None:

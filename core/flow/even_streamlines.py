@@ -26,7 +26,7 @@ from strandline.core.progress import SILENT, Progress
 
 _LEGIBLE = 4000  # how many cubes, or squares, as wide as the default separation hold some of the flow
 _FINEST_DEFAULT = 400_000  # and how many the whole domain may be, most of it still
-_POINTS_PER_CUBE = 2.0  # at least, where the flow moves: a line runs through each cube, in steps of half its side
+_POINTS_PER_CUBE = 3.0  # at least, where the flow moves: a line runs through each cube, in steps of a third of its side
 _LOOKS_PER_POINT = 20  # of the budget: thin cells have many candidates for their size
 _WORK_AT_A_TIME = 200_000
 
@@ -162,7 +162,7 @@ def _empty(field: VectorField, domain: Domain, cubes: int) -> Placed:
     x, y, z = (locator.low - domain.separation).tolist()
     stretches = np.empty(2 * cubes + 64, STRETCH)
     nearby = Nearby(stretches, np.zeros(1, np.int64), bins, (x, y, z), domain.separation, domain.field.periods)
-    return Placed(np.empty(6 * cubes + 64, SAMPLE), np.empty(cubes // 2 + 64, LINE), np.zeros(1, TALLY), nearby)
+    return Placed(np.empty(8 * cubes + 64, SAMPLE), np.empty(cubes // 2 + 64, LINE), np.zeros(1, TALLY), nearby)
 
 
 def _place(domain: Domain, candidates: np.ndarray, placed: Placed, most_points: int, progress: Progress) -> Placed:

@@ -30,7 +30,8 @@ from strandline.core.kernels.vectors import (
 )
 from strandline.core.threads import run_chunks
 
-_CHUNK = 1 << 16
+_LINES_AT_A_TIME = 1024
+
 
 
 class Twist(NamedTuple):
@@ -42,39 +43,51 @@ class Twist(NamedTuple):
     normals: np.ndarray  # (n, 3): carried along the line, and turned about it by the rotation
 
 
-def sample_lines(field: VectorField, lines: EvenLines, twist: Twist) -> tuple[Stencils, np.ndarray | None]:
-    """Fill `twist`. Return how to interpolate at the lines' points, and the angles of their copies if those are turned.
+class Sampled(NamedTuple):
+    """How to interpolate the data's arrays at some points of the lines."""
 
-    On a wall, the normals are the wall's, and the vorticity is the part along them.
-    """
-    count = len(lines.points)
+    stencils: Stencils
+    angles: np.ndarray | None  # of the copies of a periodic domain that they lie in, if those are turned
+
+
+def sample_points(field: VectorField, lines: EvenLines, start: int, stop: int, twist: Twist) -> Sampled:
+    """Locate a run of the lines' points, and fill in their vorticity. On a wall, that is the part along its normal."""
+    vorticity = twist.vorticity[start:stop]
+    hosts = lines.hosts[start:stop]
     if len(lines.domain.triangles):
-        stencils = Stencils(lines.hosts, np.zeros(count, np.int64), np.zeros((count, 8), np.int64), np.zeros((count, 8)))
-        run_chunks(lambda start, stop: _on_wall(lines, start, stop, stencils, twist), count, _CHUNK)
+        count = len(hosts)
+        stencils = Stencils(hosts, np.zeros(count, np.int64), np.zeros((count, 8), np.int64), np.zeros((count, 8)))
+        _on_wall(lines, start, stencils, twist)
         turns = field.compiled.periods["angle"]
-        return stencils, lines.copies[:, 0] * turns if turns.any() else None
-    positions, angles = field.folded(lines.points, lines.hosts)
-    stencils = stencils_at(field.locator, positions, lines.hosts)
-    run_chunks(lambda start, stop: _curl(field.compiled, stencils, start, stop, twist.vorticity), count, _CHUNK)
+        return Sampled(stencils, lines.copies[start:stop, 0] * turns if turns.any() else None)
+    positions, angles = field.folded(lines.points[start:stop], hosts)
+    stencils = stencils_at(field.locator, positions, hosts)
+    _curl(field.compiled, stencils, vorticity)
     if angles is not None:
-        twist.vorticity[:] = field.turned(twist.vorticity, angles)
-    run_chunks(lambda start, stop: _turn_along(lines, start, stop, twist), len(lines.seeds), _CHUNK // 32)
-    return stencils, angles
+        vorticity[:] = field.turned(vorticity, angles)
+    return Sampled(stencils, angles)
+
+
+def turn_along(lines: EvenLines, twist: Twist) -> None:
+    """Fill in the rest of `twist`, once all points are sampled. On a wall, the normals are the wall's."""
+    if not len(lines.domain.triangles):
+        run_chunks(lambda start, stop: _turn_along(lines, start, stop, twist), len(lines.seeds), _LINES_AT_A_TIME)
 
 
 @kernel
-def _on_wall(lines: EvenLines, start: int, stop: int, stencils: Stencils, twist: Twist) -> None:
+def _on_wall(lines: EvenLines, start: int, stencils: Stencils, twist: Twist) -> None:
     field = lines.domain.field
-    for i in range(start, stop):
+    for own in range(len(stencils.weights)):
+        i = start + own
         copy = row(lines.copies, i)
         facet = facet_of(lines.domain, lines.hosts[i])
         weights = weights_in(facet, moved(field.periods, row(lines.points, i), scaled(copy, -1.0)))
         curl = (0.0, 0.0, 0.0)
         for corner in range(8):  # the spare corners have no weight, but must not bring in a value that is not finite
-            stencils.point_ids[i, corner] = lines.domain.triangles[lines.hosts[i]].corners[min(corner, 2)]
+            stencils.point_ids[own, corner] = lines.domain.triangles[lines.hosts[i]].corners[min(corner, 2)]
         for corner in range(3):
-            stencils.weights[i, corner] = weights[corner]
-            curl = add(curl, cross(facet.slopes[corner], row(field.vectors, stencils.point_ids[i, corner])))
+            stencils.weights[own, corner] = weights[corner]
+            curl = add(curl, cross(facet.slopes[corner], row(field.vectors, stencils.point_ids[own, corner])))
         normal = turned_with(field.periods, facet.normal, copy)
         set_row(twist.normals, i, normal)
         set_row(twist.vorticity, i, scaled(normal, dot(curl, facet.normal) * field.unit))
@@ -82,9 +95,9 @@ def _on_wall(lines: EvenLines, start: int, stop: int, stencils: Stencils, twist:
 
 
 @kernel
-def _curl(field: Field, stencils: Stencils, start: int, stop: int, vorticity: np.ndarray) -> None:
+def _curl(field: Field, stencils: Stencils, vorticity: np.ndarray) -> None:
     grid = field.grid
-    for i in range(start, stop):
+    for i in range(len(vorticity)):
         host, ids, w = stencils.host_cells[i], stencils.point_ids[i], stencils.weights[i]
         if host == NOWHERE:
             set_row(vorticity, i, (0.0, 0.0, 0.0))

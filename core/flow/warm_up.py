@@ -14,7 +14,7 @@ from strandline.core.flow.seeds import line_seed
 from strandline.core.flow.series import UnsteadyOptions
 from strandline.core.flow.streak_surface import StreakSurface
 from strandline.core.flow.stream_surface import SurfaceOptions, stream_surface
-from strandline.core.flow.twist import Twist, sample_lines
+from strandline.core.flow.twist import Twist, sample_points, turn_along
 
 
 def warm_up() -> None:
@@ -33,4 +33,6 @@ def warm_up() -> None:
     stencils_at(locator, points).interpolate(np.ones(8))
     for is_wall in (False, True):  # the cell's lowest face serves as a wall
         lines = even_streamlines(field, SpacingOptions(0.3), Region(field, is_wall))
-        sample_lines(field, lines, Twist(*map(np.empty_like, (lines.points, lines.times, lines.times, lines.points))))
+        twist = Twist(*map(np.empty_like, (lines.points, lines.times, lines.times, lines.points)))
+        sample_points(field, lines, 0, len(lines.points), twist)
+        turn_along(lines, twist)

@@ -6,7 +6,7 @@ import numpy as np
 from vtkmodules.vtkCommonCore import vtkDataArray
 from vtkmodules.vtkCommonDataModel import vtkDataSetAttributes, vtkPolyData
 
-from strandline.core.flow.field import Stencils, stencils_at
+from strandline.core.flow.field import stencils_at
 from strandline.core.flow.stream_surface import Surface
 from strandline.core.indexing.runs import offsets_of
 from strandline.filters.arrays import add_arrays, arrays_of, make_cells, make_points, to_vtk, view
@@ -53,31 +53,18 @@ def _mesh(surface: Surface) -> vtkPolyData:
     return mesh
 
 
-def carry_point_arrays(flow: FlowInput, stencils: Stencils, angles: np.ndarray | None, cache: Cache, result: vtkPolyData) -> None:
-    """Floating-point arrays are interpolated. Integers are mostly labels, so they come from the nearest point.
-
-    `angles` are those of the copies of a periodic domain that the points lie in.
-    """
+def _carry_input_arrays(surface: Surface, flow: FlowInput, cache: Cache, result: vtkPolyData) -> None:
+    """Floating-point arrays are interpolated. Integers are mostly labels, so they come from the nearest point."""
     field = flow.field
+    positions, angles = field.folded(surface.points, surface.records["host"])
+    stencils = stencils_at(field.locator, positions, surface.records["host"])
 
     def blend(array: vtkDataArray, blended: np.ndarray) -> None:
         blended[...] = field.turned(stencils.interpolate(view(array)), angles)
 
-    given = stacked_attributes(flow.blocks, POINTS, cache)
-    point_data = result.GetPointData()
-    interpolation = Interpolation(len(stencils.weights), is_floating, blend, stencils.nearest_ids)
-    attach_carried(carry_arrays(arrays_to_carry(given), interpolation), given, point_data)
-    point_data.SetActiveAttribute(-1, vtkDataSetAttributes.NORMALS)  # the input's normals are not the result's
-    if flow.choice.association == CELLS and not point_data.HasArray(flow.choice.name):
-        vectors = stencils.interpolate(field.compiled.vectors).astype(float) * field.compiled.unit
-        point_data.AddArray(to_vtk(field.turned(vectors, angles), flow.choice.name))
-
-
-def _carry_input_arrays(surface: Surface, flow: FlowInput, cache: Cache, result: vtkPolyData) -> None:
-    field = flow.field
-    positions, angles = field.folded(surface.points, surface.records["host"])
-    stencils = stencils_at(field.locator, positions, surface.records["host"])
-    carry_point_arrays(flow, stencils, angles, cache, result)
+    point_data = stacked_attributes(flow.blocks, POINTS, cache)
+    interpolation = Interpolation(len(surface.points), is_floating, blend, stencils.nearest_ids)
+    attach_carried(carry_arrays(arrays_to_carry(point_data), interpolation), point_data, result.GetPointData())
 
     cell_data = stacked_attributes(flow.blocks, CELLS, cache)
     first_points = surface.cells[:, 0] if len(surface.cells) else slice(None)
@@ -86,4 +73,9 @@ def _carry_input_arrays(surface: Surface, flow: FlowInput, cache: Cache, result:
         for array in filter(is_floating, cell_arrays):
             view(array)[...] = field.turned(view(array), angles[first_points])
     attach_carried(cell_arrays, cell_data, result.GetCellData())
-    result.GetCellData().SetActiveAttribute(-1, vtkDataSetAttributes.NORMALS)
+
+    for attributes in (result.GetPointData(), result.GetCellData()):  # the input's normals are not the surface's
+        attributes.SetActiveAttribute(-1, vtkDataSetAttributes.NORMALS)
+    if flow.choice.association == CELLS and not result.GetPointData().HasArray(flow.choice.name):
+        vectors = stencils.interpolate(field.compiled.vectors).astype(float) * field.compiled.unit
+        result.GetPointData().AddArray(to_vtk(field.turned(vectors, angles), flow.choice.name))

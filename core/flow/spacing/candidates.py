@@ -11,6 +11,7 @@ from strandline.core.flow.blocks import LatticeBlock, structured_cells
 from strandline.core.flow.field import flow_at
 from strandline.core.flow.locator import Locator
 from strandline.core.flow.sampling.cells import HEXAHEDRON, corner_weights
+from strandline.core.flow.sampling.locate import NOWHERE
 from strandline.core.flow.spacing.model import Domain
 from strandline.core.flow.spacing.wall_steps import facet_of, flow_on_wall
 from strandline.core.kernels.hashing import hash_of
@@ -65,7 +66,7 @@ class Coverage:
 
     def work(self, spacing: float) -> float:
         """How many points are looked at for this spacing, beyond one in each cell."""
-        return sum(float((self._divisions(part, spacing).prod(axis=1) - 1).sum()) for part in self._parts)
+        return sum(_count_points(part.sides, self._diagonal / spacing) - len(part.sides) for part in self._parts)
 
     def candidates(self, domain: Domain, spacing: float, progress: Progress = SILENT) -> np.ndarray:
         """About one CANDIDATE in each cube of this `spacing` in which there is a flow to follow."""
@@ -73,17 +74,12 @@ class Coverage:
         room = np.zeros(_AT_A_TIME, CANDIDATE)
         found = [room[:0]]
         for part in self._parts:
-            divisions = self._divisions(part, spacing)
-            divisions = divisions.astype(np.int64)
             cursor = np.zeros(2, np.int64)
-            while cursor[0] < len(divisions):
-                count = _scatter(domain, part, divisions, self._low, spacing, cursor, seen, room)
+            while cursor[0] < len(part.sides):
+                count = _scatter(domain, part, self._diagonal / spacing, self._low, spacing, cursor, seen, room)
                 found.append(room[:count].copy())
-                progress(cursor[0] / len(divisions))
+                progress(cursor[0] / len(part.sides))
         return np.concatenate(found, dtype=CANDIDATE)
-
-    def _divisions(self, part: Patches, spacing: float) -> np.ndarray:
-        return np.maximum(np.ceil(part.sides * np.float64(self._diagonal / spacing), dtype=np.float64), 1.0)
 
     def _measured(self, points: np.ndarray, corners: np.ndarray, hosts: np.ndarray) -> Patches:
         corners = np.ascontiguousarray(corners)
@@ -115,16 +111,32 @@ def _measure(points: np.ndarray, corners: np.ndarray, zoom: float, sides: np.nda
 
 @helper(inline=True)
 def _side(a: Vector, b: Vector, c: Vector, d: Vector, zoom: float) -> tuple[Vector, float]:
-    """The mean of four parallel edges, and the length of the longest."""
-    longest = math.sqrt(max(dot(a, a), dot(b, b), dot(c, c), dot(d, d)))
-    return scaled(add(add(a, b), add(c, d)), 0.25 * zoom), longest * zoom
+    """The mean of four parallel edges, and the root of their mean squared length."""
+    length = 0.5 * math.sqrt(dot(a, a) + dot(b, b) + dot(c, c) + dot(d, d))
+    return scaled(add(add(a, b), add(c, d)), 0.25 * zoom), length * zoom
+
+
+@helper(inline=True)
+def _divisions(sides: np.ndarray, patch: int, fineness: float) -> Vector:
+    """Into how many parts a patch is cut each way, if the domain's diagonal is cut into `fineness`."""
+    a, b, c = scaled(row(sides, patch), fineness)
+    return max(np.ceil(a), 1.0), max(np.ceil(b), 1.0), max(np.ceil(c), 1.0)
+
+
+@kernel
+def _count_points(sides: np.ndarray, fineness: float) -> float:
+    count = 0.0
+    for patch in range(len(sides)):
+        a, b, c = _divisions(sides, patch, fineness)
+        count += a * b * c
+    return count
 
 
 @kernel
 def _scatter(
     domain: Domain,
     patches: Patches,
-    divisions: np.ndarray,
+    fineness: float,
     low: Vector,
     spacing: float,
     cursor: np.ndarray,
@@ -135,7 +147,8 @@ def _scatter(
     patch, number = cursor
     count = 0
     for _ in range(len(found)):
-        across, along, up = divisions[patch, 0], divisions[patch, 1], divisions[patch, 2]
+        a, b, c = _divisions(patches.sides, patch, fineness)
+        across, along, up = int(a), int(b), int(c)
         local = (0.5, 0.5, 0.5)
         if across * along * up > 1:
             i, j, k = number % across, number // across % along, number // (across * along)
@@ -148,22 +161,32 @@ def _scatter(
         key = hash_of(int(u) + (int(v) << 21) + (int(w) << 42))
         slot = (key >> np.uint64(32)) & np.uint64(len(seen) - 1)
         if seen[slot] != key:
-            host = patches.hosts[patch]
-            if len(domain.triangles):
-                flow = flow_on_wall(domain, facet_of(domain, host), host, x, 1.0)
-            else:
-                flow = flow_at(domain.field, x, 0.0, host, 1.0)
-            if flow.inverse_speed > 0.0 and flow.inverse_speed * domain.terminal_speed <= 1.0:
+            inverse_speed = _inverse_speed(domain, patches, patch, weights, x)
+            if 0.0 < inverse_speed < np.inf and inverse_speed * domain.terminal_speed <= 1.0:
                 seen[slot] = key
                 put(found[count].position, x)
-                found[count].host = flow.host_cell
-                found[count].inverse_speed = flow.inverse_speed
+                found[count].host = patches.hosts[patch]
+                found[count].inverse_speed = inverse_speed
                 count += 1
         number += 1
         if number == across * along * up:
             patch += 1
             number = 0
-            if patch == len(divisions):
+            if patch == len(patches.sides):
                 break
     cursor[0], cursor[1] = patch, number
     return count
+
+
+@helper(inline=True)
+def _inverse_speed(domain: Domain, patches: Patches, patch: int, weights: tuple[float, ...], x: Vector) -> float:
+    """At a point with these weights. Only in a lattice must it be searched for."""
+    host = patches.hosts[patch]
+    if host < NOWHERE:
+        return flow_at(domain.field, x, 0.0, host, 1.0).inverse_speed
+    if len(domain.triangles):
+        return flow_on_wall(facet_of(domain, host), x, 1.0).inverse_speed
+    velocity = (0.0, 0.0, 0.0)
+    for corner in range(8):
+        velocity = add_scaled(velocity, row(domain.field.vectors, patches.corners[patch, corner]), weights[corner])
+    return 1.0 / norm(velocity) / domain.field.unit

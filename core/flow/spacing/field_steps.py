@@ -13,15 +13,15 @@ import math
 from strandline.core.flow.field import flow_inline
 from strandline.core.flow.front.model import AT_BOUNDARY, MOVING, STAGNANT
 from strandline.core.flow.sampling.locate import NOWHERE
-from strandline.core.flow.spacing.model import STRAIGHT, Domain, wide
+from strandline.core.flow.spacing.model import LONGEST_STEP, STRAIGHT, Domain, wide
 from strandline.core.kernels.jit import helper
 from strandline.core.kernels.records import Record, get, put
 from strandline.core.kernels.vectors import Vector, add, add_scaled, dot, row, scaled, squared_distance, subtract
 
 _FINEST = 1 / 8  # of the separation: smaller cells do not shorten the step further
-_AT_BOUNDARY, _AT_STANDSTILL = 1 / 6, 1 / 24  # of the longest step: a line ends where such a short one fails
-_GENTLE = 0.993  # after a step with this cosine, the next may be twice as long
-_SETTLED = 0.01  # of a step: how far its end may be from where its samples say that it is
+_AT_BOUNDARY, _AT_STANDSTILL = 1 / 4, 1 / 16  # of the longest step: a line ends where such a short one fails
+_GENTLE = 0.17  # in radians: the turn that the next step is sized for
+_SETTLED = 0.015  # of a step: how far its end may be from where its samples say that it is
 _MOST_ROUNDS = 4
 
 
@@ -29,7 +29,7 @@ _MOST_ROUNDS = 4
 def step_in_field(domain: Domain, here: Record, there: Record, sense: float) -> int:
     """Fill in the sample after `here` and return MOVING, or return what is in the way."""
     longest = _longest_step(domain, here.host)
-    step = min(here.step, longest)
+    step = min(max(here.step, 0.5 * _AT_STANDSTILL * longest), longest)
     while True:
         outcome = _try_step(domain, here, there, sense, step)
         if outcome == MOVING or step < longest * (_AT_BOUNDARY if outcome == AT_BOUNDARY else _AT_STANDSTILL):
@@ -39,7 +39,7 @@ def step_in_field(domain: Domain, here: Record, there: Record, sense: float) -> 
 
 @helper(inline=True)
 def _longest_step(domain: Domain, host: int) -> float:
-    """About one cell, and at most half the separation."""
+    """Half a cell's diagonal, which is Stream Tracer's longest step too, within limits set by the separation."""
     if host < NOWHERE:
         size = domain.lattice_cells[-2 - host]
     else:
@@ -47,7 +47,7 @@ def _longest_step(domain: Domain, host: int) -> float:
         one = squared_distance(row(points, corners[0]), row(points, corners[6]))
         other = squared_distance(row(points, corners[1]), row(points, corners[3]))
         size = math.sqrt(max(one, other))
-    return float(min(max(size, _FINEST * domain.separation), 0.5 * domain.separation))
+    return float(min(max(0.5 * size, _FINEST * domain.separation), LONGEST_STEP * domain.separation))
 
 
 @helper(inline=True)
@@ -79,7 +79,7 @@ def _try_step(domain: Domain, here: Record, there: Record, sense: float, step: f
             there.host = end.host_cell
             there.time = here.time + sense * step * (here.inverse_speed + 4 * middle.inverse_speed + end.inverse_speed) / 6
             there.arc = here.arc + sense * step
-            there.step = 2.0 * step if dot(last, first) > _GENTLE else step
+            there.step = step * _GENTLE / max(math.sqrt(squared_distance(last, first)), 0.5 * _GENTLE)
             return MOVING
         x = corrected
         host = middle.host_cell

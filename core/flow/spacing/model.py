@@ -18,6 +18,8 @@ CLOSED = 7
 TOO_NEAR = 8
 """Why a line ends, beyond the reasons of `front/model.py`. VTK's evenly spaced streamlines in 2D use these numbers."""
 
+LONGEST_STEP = 1 / 3
+"""In separations."""
 STRAIGHT = 0.97
 """A step is halved if the cosine of its turn is less."""
 

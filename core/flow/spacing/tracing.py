@@ -10,7 +10,7 @@ from strandline.core.flow.field import flow_at
 from strandline.core.flow.front.model import AT_BOUNDARY, AT_FULL_LENGTH, MOVING
 from strandline.core.flow.spacing.copies import moved, periods_between, rounded, turned_with
 from strandline.core.flow.spacing.field_steps import step_in_field
-from strandline.core.flow.spacing.model import CLOSED, TOO_NEAR, Domain, wide
+from strandline.core.flow.spacing.model import CLOSED, LONGEST_STEP, TOO_NEAR, Domain, wide
 from strandline.core.flow.spacing.nearby import Nearby, Stretch, add_stretch, free_until, keep_stretches
 from strandline.core.flow.spacing.wall_steps import facet_of, flow_on_wall, step_on_wall
 from strandline.core.kernels.jit import helper
@@ -71,7 +71,7 @@ def trace_line(domain: Domain, placed: Placed, x: Vector, host: int, shortest: f
 def _start(domain: Domain, seed: Record, x: Vector, host: int, sense: float) -> bool:
     """Fill in a seed, and return whether there is a flow to follow."""
     if len(domain.triangles):
-        flow = flow_on_wall(domain, facet_of(domain, host), host, x, sense)
+        flow = flow_on_wall(facet_of(domain, host), x, sense)
     else:
         flow = flow_at(domain.field, x, 0.0, host, sense)
     put(seed.position, x)
@@ -110,6 +110,7 @@ def _grow(domain: Domain, placed: Placed, sense: float, until: float) -> int:
     """Go on from the last sample, and return why the line ends. On the way to an arc length, it may meet itself."""
     tally, samples = placed.tally[0], placed.samples
     seed = samples[placed.lines[tally.lines].first]
+    nearly_full = (1.0001 - LONGEST_STEP) * domain.separation  # a stretch that has no room for another step
     reason = MOVING
     while reason == MOVING:
         first = last = tally.samples - 1
@@ -117,7 +118,7 @@ def _grow(domain: Domain, placed: Placed, sense: float, until: float) -> int:
             return NO_ROOM
         if samples[first].arc > until:
             return AT_FULL_LENGTH
-        while last - first < _MOST_SEGMENTS and abs(samples[last].arc - samples[first].arc) < 0.5001 * domain.separation:
+        while last - first < _MOST_SEGMENTS and abs(samples[last].arc - samples[first].arc) < nearly_full:
             here, there = samples[last], samples[last + 1]
             tally.work += 1
             if len(domain.triangles):

@@ -14,7 +14,7 @@ from strandline.core.flow.field import Flow
 from strandline.core.flow.front.model import AT_BOUNDARY, MOVING, STAGNANT
 from strandline.core.flow.sampling.locate import NOWHERE
 from strandline.core.flow.spacing.copies import Copy, moved, turned_with
-from strandline.core.flow.spacing.model import STRAIGHT, Domain, wide
+from strandline.core.flow.spacing.model import LONGEST_STEP, STRAIGHT, Domain, wide
 from strandline.core.kernels.jit import helper
 from strandline.core.kernels.records import Record, get, put
 from strandline.core.kernels.vectors import Vector, add, add_scaled, cross, dot, norm, row, scaled, subtract, unit
@@ -29,11 +29,14 @@ _TURNED_BACK = -0.5
 
 
 class Facet(NamedTuple):
-    """The geometry of a triangle."""
+    """A triangle of the wall, and the flow on it."""
 
     corners: tuple[Vector, Vector, Vector]
     normal: Vector
     slopes: tuple[Vector, Vector, Vector]  # the gradients of its corners' weights
+    velocities: tuple[Vector, Vector, Vector]  # at its corners, in multiples of `unit`
+    unit: float
+    number: int
 
 
 class Spot(NamedTuple):
@@ -51,7 +54,9 @@ def facet_of(domain: Domain, triangle: int) -> Facet:
     area = cross(subtract(b, a), subtract(c, a))
     inverse = scaled(area, 1.0 / dot(area, area))
     slopes = cross(inverse, subtract(c, b)), cross(inverse, subtract(a, c)), cross(inverse, subtract(b, a))
-    return Facet((a, b, c), unit(area), slopes)
+    vectors = domain.field.vectors
+    velocities = row(vectors, ids[0]), row(vectors, ids[1]), row(vectors, ids[2])
+    return Facet((a, b, c), unit(area), slopes, velocities, domain.field.unit, triangle)
 
 
 @helper(inline=True)
@@ -68,18 +73,15 @@ def spot_of(domain: Domain, sample: Record) -> Spot:
 
 
 @helper
-def flow_on_wall(domain: Domain, facet: Facet, triangle: int, x: Vector, sense: float) -> Flow:
+def flow_on_wall(facet: Facet, x: Vector, sense: float) -> Flow:
     """The flow in a triangle's plane, also beyond its edges."""
-    ids = domain.triangles[triangle].corners
-    weights = weights_in(facet, x)
-    velocity = (0.0, 0.0, 0.0)
-    for corner in range(3):
-        velocity = add_scaled(velocity, row(domain.field.vectors, ids[corner]), weights[corner])
+    a, b, c = weights_in(facet, x)
+    velocity = add_scaled(add_scaled(scaled(facet.velocities[0], a), facet.velocities[1], b), facet.velocities[2], c)
     along = add_scaled(velocity, facet.normal, -dot(velocity, facet.normal))
     speed = norm(along)
     if not _ALONG_WALL**2 * dot(velocity, velocity) < speed * speed < np.inf:
-        return Flow((0.0, 0.0, 0.0), 0.0, triangle)
-    return Flow(scaled(along, sense / speed), 1.0 / speed / domain.field.unit, triangle)
+        return Flow((0.0, 0.0, 0.0), 0.0, facet.number)
+    return Flow(scaled(along, sense / speed), 1.0 / speed / facet.unit, facet.number)
 
 
 @helper
@@ -91,17 +93,17 @@ def step_on_wall(domain: Domain, here: Record, there: Record, sense: float) -> i
     for _ in range(_MOST_HOPS):
         facet = facet_of(domain, spot.triangle)
         x = _inside(facet, spot.position)
-        start = flow_on_wall(domain, facet, spot.triangle, x, sense)
+        start = flow_on_wall(facet, x, sense)
         if dot(turned_with(periods, start.direction, spot.copy), wide(here.direction)) < _TURNED_BACK:
             return STAGNANT
-        size = min(0.5 * domain.separation, norm(subtract(facet.corners[1], facet.corners[0])))
+        size = min(LONGEST_STEP * domain.separation, norm(subtract(facet.corners[1], facet.corners[0])))
         heading, length, edge = _chord(domain, facet, x, start, sense, size)
         neighbours = domain.triangles[spot.triangle].neighbours
         if edge >= 0 and length <= _NO_WAY * size and previous != NOWHERE and neighbours[edge] == previous:
             heading, length, edge = _slide(facet, x, start.direction, edge, 0.5 * size)
         if length > _NO_WAY * size:
             end = add_scaled(x, heading, length)
-            middle = flow_on_wall(domain, facet, spot.triangle, add_scaled(x, heading, 0.5 * length), sense)
+            middle = flow_on_wall(facet, add_scaled(x, heading, 0.5 * length), sense)
             if middle.inverse_speed * domain.terminal_speed > 1.0:
                 return STAGNANT
             put(there.position, moved(periods, end, spot.copy))
@@ -191,14 +193,14 @@ def _chord(domain: Domain, facet: Facet, x: Vector, start: Flow, sense: float, s
     """The heading and length of a step by the midpoint rule, and the edge at which it ends, or -1."""
     if start.inverse_speed == 0.0:
         return start.direction, 0.0, -1
-    longest = 0.5 * domain.separation
+    longest = LONGEST_STEP * domain.separation
     reach, edge = _way_out(facet, x, start.direction, -1)
     if reach <= _NO_WAY * size:
         return start.direction, 0.0, edge
     step = min(longest, reach)
     while True:
-        heading = flow_on_wall(domain, facet, start.host_cell, add_scaled(x, start.direction, 0.5 * step), sense)[0]
-        at_end = flow_on_wall(domain, facet, start.host_cell, add_scaled(x, heading, step), sense).direction
+        heading = flow_on_wall(facet, add_scaled(x, start.direction, 0.5 * step), sense)[0]
+        at_end = flow_on_wall(facet, add_scaled(x, heading, step), sense).direction
         if min(dot(heading, start.direction), dot(at_end, start.direction)) > STRAIGHT:
             break
         step *= 0.5
@@ -208,7 +210,7 @@ def _chord(domain: Domain, facet: Facet, x: Vector, start: Flow, sense: float, s
     if reach > min(1.25 * step, longest):
         return heading, step, -1
     # The step is to end at the edge, so its middle is taken anew.
-    heading = flow_on_wall(domain, facet, start.host_cell, add_scaled(x, start.direction, 0.5 * reach), sense)[0]
+    heading = flow_on_wall(facet, add_scaled(x, start.direction, 0.5 * reach), sense)[0]
     corrected, edge = _way_out(facet, x, heading, -1)
     if corrected > min(1.5 * reach, longest):
         return heading, reach, -1
