@@ -283,6 +283,29 @@ def stream_surfaces() -> Panels:
         simple.ResetSession()
 
 
+def even_streamlines() -> Panels:
+    for name in ("Blunt fin", "Spinning disk"):
+        simple.ResetSession()
+        lines = simple.EvenStreamlines(Input=field(name), Vectors=["POINTS", FLOWS[name].vectors])
+        yield name, with_legend(shown_in_flow(lines, name))
+    yield "With Line Saliency Opacity", shown_in_flow(simple.LineSaliencyOpacity(Input=lines), name)
+    simple.ResetSession()
+    scan = simple.OpenDataFile(str(DATA / "fields" / "carotid.vtk"))
+    scan.UpdatePipeline()
+    yield "Carotid", with_legend(shown(simple.EvenStreamlines(Input=scan), (0.2, -1, 1)))
+    simple.ResetSession()
+    cut = simple.Slice(Input=field("Office"))
+    cut.SliceType.Normal = [0, 1, 0]
+    cut.UpdatePipeline()
+    yield "A slice of the office", shown(simple.EvenStreamlines(Input=cut), FRONT)
+    simple.ResetSession()
+    layers = [[0, 39, 1, 1, 0, 31], [0, 39, 0, 31, 1, 1]]
+    walls = simple.GroupDatasets(Input=[simple.ExtractSubset(Input=field("Blunt fin"), VOI=each) for each in layers])
+    walls.UpdatePipeline()
+    lines = simple.EvenStreamlines(Input=walls, Vectors=["POINTS", "Momentum"])
+    yield "Along the fin and its plate", shown(lines, (-0.7, 1, 0.7))
+
+
 def over_time(name: str) -> Panels:
     view = with_legend(sample(name))
     for time in (4, 6, 8):
@@ -405,6 +428,7 @@ PICTURES = {
     "sample_volume": Picture(sample_volume, 2, 1000),
     "display_lines": Picture(display_lines, 3),
     "display_surfaces": Picture(display_surfaces, 3),
+    "even_streamlines": Picture(even_streamlines, 3),
     "flow_orthogonal_stream_surface": Picture(stream_surfaces, 2, 1200),
     TUBE: Picture(lambda: one_sample(TUBE), 1, 720),
     MANIFOLD: Picture(lambda: one_sample(MANIFOLD), 1, 720),

@@ -10,6 +10,7 @@ from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkPolyData
 from strandline.core.curves.curve_set import CurveSet
 from strandline.core.curves.shading import shade_opaque
 from strandline.core.curves.speed import vector_lengths
+from strandline.core.flow.default_seed import suggest_seed
 from strandline.core.flow.even_streamlines import EvenLines, Region, SpacingOptions, even_streamlines
 from strandline.filters.arrays import add_arrays, make_polylines, view
 from strandline.filters.data.attributes import pass_field_data
@@ -38,12 +39,16 @@ class EvenStreamlines(SurfaceFilter):
             return None
         is_wall = flow.field.locator.normal is None and dimension_of(flow.blocks[0]) == 2
         region = self.cache.get(("region of even lines", flow.key), lambda: Region(flow.field, is_wall))
-        options = SpacingOptions(
-            settings.Separation or 0.0, settings.TerminalSpeed or 0.0, settings.MaximumNumberOfPoints
-        )
+        noise = 0.0
+        if settings.TerminalSpeed is None and not is_wall:
+            noise = self.cache.get(("noise level", flow.key), lambda: suggest_seed(flow.field).terminal_speed)
+        terminal_speed = settings.TerminalSpeed or noise
+        options = SpacingOptions(settings.Separation or 0.0, terminal_speed, settings.MaximumNumberOfPoints)
         lines = even_streamlines(flow.field, options, region, self.progress.stage(0.3, 0.8, "Placing lines"))
         separation = settings.Separation or lines.domain.separation
         self.summary = f"{len(lines.seeds):,} lines, {len(lines.points):,} points, separation {separation:.3g}"
+        if noise:
+            self.summary += f", terminal speed {noise:.3g}"
 
         result = make_polylines(lines.points, lines.offsets)
         add_tracer_arrays(result, flow, lines, self.cache, self.progress.stage(0.8, 1.0, "Interpolating"))

@@ -16,9 +16,11 @@
         </Documentation>
       </DoubleVectorProperty>
       <DoubleVectorProperty name="TerminalSpeed" label="Terminal Speed" command="SetTerminalSpeed"
-                            number_of_elements="1" default_values="0" unset_when="zero">
-        <DoubleRangeDomain name="range" min="0"/>
-        <Documentation>There are no lines where the flow is slower than this, as in the noise round a scan's vessels.</Documentation>
+                            number_of_elements="1" default_values="-1" unset_when="negative">
+        <Documentation>
+          There are no lines where the flow is slower than this. A negative value means 0, unless the field is mostly
+          slow noise, as round the vessels in a scan; Summary then has the value used.
+        </Documentation>
       </DoubleVectorProperty>
       <IntVectorProperty name="MaximumNumberOfPoints" label="Maximum Number Of Points" command="SetMaximumNumberOfPoints"
                          number_of_elements="1" default_values="10000000" panel_visibility="advanced">

@@ -102,7 +102,7 @@ def even_streamlines(
     expected = len(candidates)
     placed = _place(domain, candidates, _empty(field, domain, expected), options.most_points, progress.stage(0.1, 1.0))
     if not placed.tally["lines"][0]:
-        raise InputError(f"every line ends within half of Separation, which is {domain.separation:.3g}. Lower it.")
+        raise InputError("every line is shorter than half of Separation. Lower Separation.")
     return _in_order(domain, placed)
 
 
@@ -122,7 +122,7 @@ def _cell_diagonal(block: LatticeBlock) -> float:
 
 def _no_flow(region: Region, options: SpacingOptions) -> str:
     if options.terminal_speed:
-        return "the flow is nowhere faster than Terminal Speed. Lower that."
+        return "the flow is nowhere faster than Terminal Speed. Lower Terminal Speed."
     if len(region.triangles):
         return "the vectors are zero along this wall. Set Vectors to an array such as the wall shear stress."
     return "the vectors are zero or not finite everywhere. Set Vectors to another array, or go to another time."

@@ -8,6 +8,7 @@ from strandline import core
 from strandline.core.curves.approach import CURVE_PARTS
 from strandline.core.curves.importance import MEASURES
 from strandline.core.curves.phantom import ARRANGEMENTS
+from strandline.core.flow.even_streamlines import SpacingOptions
 from strandline.core.flow.sampling.analytic import FIELDS
 from strandline.core.flow.stream_surface import SENSES, SOLVERS
 from strandline.core.points.density_peaks import KERNELS
@@ -69,6 +70,7 @@ PAIRS = [
         core.UnsteadyOptions,
         SURFACE | {"TimeStepsInMemory": "steps_in_memory", "Triangulate": "triangulate"},
     ),
+    ("EvenStreamlines", SpacingOptions, {"Separation": "separation", "MaximumNumberOfPoints": "most_points"}),
     ("StreakSurface", core.UnsteadyOptions, SURFACE),
     ("NearestPoints", core.PointIndex, {"Method": "method"}),
     ("DistanceToGeometry", core.GeometryIndex.closest, {"SignedDistance": "signed"}),

@@ -13,7 +13,7 @@ from strandline.filters.line_saliency_opacity import LineSaliencyOpacity
 from strandline.filters.nearest_curves import NearestCurves
 from strandline.filters.span_space_contour import SpanSpaceContour
 from support import bad_data
-from support.catalogue import DESCRIPTORS, FILTERS, LINE_FILTERS, SOURCES, VOLUME_FILTERS, class_of
+from support.catalogue import DESCRIPTORS, FILTERS, LINE_FILTERS, FLOW_FILTERS, SOURCES, VOLUME_FILTERS, class_of
 from support.pipeline import attach, cloud, multiblock, polylines, run
 
 
@@ -106,7 +106,7 @@ def test_an_empty_contour_says_why(log):
 def test_an_odd_array_name_is_a_name_like_any_other(name, odd, log):
     algorithm, inputs = class_of(name)(), good_inputs(name)
     for data in inputs:
-        data.GetPointData().RemoveArray("s" if "Surface" in name else "v")
+        data.GetPointData().RemoveArray("s" if name in FLOW_FILTERS else "v")
         data.GetPointData().GetArray(0).SetName(odd)
         data.GetPointData().AddArray(to_vtk(np.zeros(data.GetNumberOfPoints())))  # with no name at all
     for mode, elements in {"Importance": (5,), "Order": (1,), "FirstPoints": (3,)}.items():

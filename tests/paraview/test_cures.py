@@ -248,6 +248,41 @@ def order_by_cells(pv):
     yield pv.NearestPoints(Target=ready(pv.CellDatatoPointData(Input=cells)), **options)
 
 
+def tornado(pv):
+    return ready(pv.AnalyticFlow(Resolution=8))
+
+
+@case("Maximum Number Of Points", "set Separation to about")
+def crowded_lines(pv):
+    lines = pv.EvenStreamlines(Input=tornado(pv), Separation=0.1, MaximumNumberOfPoints=5000)
+    yield lines
+    yield changed(lines, MaximumNumberOfPoints=500_000)
+
+
+@case("Lower Terminal Speed")
+def slow_lines(pv):
+    lines = pv.EvenStreamlines(Input=tornado(pv), TerminalSpeed=1e9)
+    yield lines
+    yield changed(lines, TerminalSpeed=0.01)
+
+
+@case("Lower Separation")
+def lines_that_end_at_once(pv):
+    sink = ready(pv.AnalyticFlow(Field="Formula", Formula="-x, -y, -z", Resolution=8))
+    lines = pv.EvenStreamlines(Input=sink, Separation=50)
+    yield lines
+    yield changed(lines, Separation=0.5)
+
+
+@case("zero along this wall", "Set Vectors")
+def wall_without_slip(pv):
+    still = pv.Calculator(Input=ready(pv.Sphere()), Function="0*iHat", ResultArrayName="U")
+    wall = ready(pv.Calculator(Input=ready(still), Function="iHat", ResultArrayName="Shear"))
+    lines = pv.EvenStreamlines(Input=wall, Vectors=["POINTS", "U"])
+    yield lines
+    yield changed(lines, Vectors=["POINTS", "Shear"])
+
+
 @pytest.mark.parametrize("name", CASES)
 def test_the_cure_works(pv, log, name):
     words, steps = CASES[name]

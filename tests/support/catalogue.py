@@ -22,6 +22,7 @@ LINE_FILTERS = (
     "CurveClustering",
     "BundleProfile",
 )
+FLOW_FILTERS = tuple(name for name in FILTERS if "Periodic" in DESCRIPTORS[name].properties)
 VOLUME_FILTERS = ("SampleVolume", "CurvesInLabels")
 
 
@@ -45,7 +46,7 @@ def small_pipeline(pv, name, **properties):
         if name == "BundleProfile":
             source = pv.Threshold(Input=pv.Elevation(Input=source), Scalars=["CELLS", "Bundle"])
             source.LowerThreshold = source.UpperThreshold = 0
-    elif "Surface" in name:
+    elif name in FLOW_FILTERS:
         source = pv.AnalyticFlow(Field="Tornado" if "Stream" in name else "Unsteady Vortex", Resolution=8)
     else:
         source = pv.Tetrahedralize(Input=pv.Wavelet(WholeExtent=[-3, 3] * 3))

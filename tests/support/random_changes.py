@@ -51,6 +51,7 @@ CHOICES = {
     },
     "SpanSpaceContour": {**_SCALARS, "Isosurfaces": [(0.31,), (0.43,), (0.37, 0.52)], "ComputeNormals": [(0,)]},
     "ContourSpectrum": {**_SCALARS, "NumberOfSamples": [(8,), (13,)]},
+    "EvenStreamlines": {**_VECTORS, "Separation": [(0.15,), (0.25,)], "TerminalSpeed": [(0.0,), (0.3,)]},
     "FlowOrthogonalStreamSurface": {**_SEED, **_VECTORS, "MaximumStreamlineLength": [(0.5,), (0.9,)]},
     "FlowOrthogonalStreamSurfaceWithCustomSeed": {**_VECTORS, "EdgeLength": [(0.1,)], "Refinement": [(1.0,)]},
     "FlowOrthogonalPathSurface": {**_SEED, **_VECTORS},
