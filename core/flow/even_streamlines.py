@@ -170,7 +170,9 @@ def _place(domain: Domain, candidates: np.ndarray, placed: Placed, most_points: 
     expected = len(placed.nearby.stretches) / 2
     while True:
         outcome = place_lines(domain, placed, candidates, int(tally["work"]) + _WORK_AT_A_TIME)
-        if tally["samples"] - tally["lines"] > most_points or (outcome == FULL and len(placed.samples) > 4 * most_points + 256):
+        if tally["samples"] - tally["lines"] > most_points or (
+            outcome == FULL and len(placed.samples) > 4 * most_points + 256
+        ):
             raise InputError(_too_many(domain.separation, 2 * domain.separation))
         if outcome == DONE:
             return placed
@@ -179,7 +181,7 @@ def _place(domain: Domain, candidates: np.ndarray, placed: Placed, most_points: 
             bins = bins._replace(lanes=_doubled(bins.lanes), blocks=_doubled(bins.blocks))
             nearby = placed.nearby._replace(stretches=_doubled(placed.nearby.stretches), bins=bins)
             placed = Placed(_doubled(placed.samples), _doubled(placed.lines), placed.tally, nearby)
-        progress(1.0 - math.exp(-2.0 * placed.nearby.count[0] / expected))
+        progress(1.0 - math.exp(-2.0 * placed.nearby.used[0] / expected))
 
 
 def _doubled(records: np.ndarray) -> np.ndarray:

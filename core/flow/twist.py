@@ -33,7 +33,6 @@ from strandline.core.threads import run_chunks
 _LINES_AT_A_TIME = 1024
 
 
-
 class Twist(NamedTuple):
     """Arrays to fill, with a row for each of the lines' n points."""
 
@@ -180,5 +179,7 @@ def _turn_along(lines: EvenLines, start: int, stop: int, twist: Twist) -> None:
             if dot(carried, carried) < 0.01:
                 carried = cross(direction, (1.0, 0.0, 0.0) if abs(direction[0]) < 0.7 else (0.0, 1.0, 0.0))
             carried = unit(carried)
-            turned = add_scaled(scaled(carried, math.cos(rotation[i])), cross(direction, carried), math.sin(rotation[i]))
+            turned = add_scaled(
+                scaled(carried, math.cos(rotation[i])), cross(direction, carried), math.sin(rotation[i])
+            )
             set_row(twist.normals, i, turned)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
-from vtkmodules.vtkCommonDataModel import vtkPolyData
+from vtkmodules.vtkCommonDataModel import vtkDataSetAttributes, vtkPolyData
 
 from strandline.core.flow.even_streamlines import EvenLines
 from strandline.core.flow.twist import Twist, sample_points, turn_along
@@ -55,6 +55,6 @@ def add_tracer_arrays(result: vtkPolyData, flow: FlowInput, lines: EvenLines, ca
     for array in spins if is_carried else (followed, *spins):
         point_data.AddArray(array)
     point_data.SetActiveVectors(flow.choice.name)
-    point_data.SetActiveNormals("Normals")
+    point_data.SetActiveAttribute(-1, vtkDataSetAttributes.NORMALS)  # lines with active normals are lit as a surface is
     seed_ids = np.arange(len(lines.seeds), dtype=np.int32)
     add_arrays(result.GetCellData(), ReasonForTermination=lines.reasons.astype(np.int32), SeedIds=seed_ids)

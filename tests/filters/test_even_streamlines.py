@@ -66,7 +66,9 @@ def jittered(velocity):
 def rectilinear(velocity):
     grid = vtkRectilinearGrid()
     grid.SetDimensions(9, 8, 7)
-    for count, setter in zip((9, 8, 7), (grid.SetXCoordinates, grid.SetYCoordinates, grid.SetZCoordinates), strict=True):
+    for count, setter in zip(
+        (9, 8, 7), (grid.SetXCoordinates, grid.SetYCoordinates, grid.SetZCoordinates), strict=True
+    ):
         setter(to_vtk(np.sin(np.linspace(-np.pi / 2, np.pi / 2, count))))
     return with_flow(grid, velocity)
 
@@ -146,7 +148,13 @@ def test_lines_and_arrays_are_stream_tracers():
             return np.abs(mine[own].reshape(expected.shape) - expected)  # noqa: B023
 
         assert errors(points(ours), points(stock)).max() < 0.01
-        for name, tolerance in {"V": 0.01, "T": 0.01, "Vorticity": 0.02, "AngularVelocity": 0.02, "Rotation": 0.05}.items():
+        for name, tolerance in {
+            "V": 0.01,
+            "T": 0.01,
+            "Vorticity": 0.02,
+            "AngularVelocity": 0.02,
+            "Rotation": 0.05,
+        }.items():
             assert np.median(errors(point_array(ours, name), point_array(stock, name))) < tolerance, name
     for mine, theirs in ((ours.GetPointData(), stock.GetPointData()), (ours.GetCellData(), stock.GetCellData())):
         for array in map(theirs.GetArray, range(theirs.GetNumberOfArrays())):
@@ -184,7 +192,9 @@ def test_a_closed_orbit_closes_once(grid):
 
 
 def test_a_slow_spiral_stops_before_it_meets_itself():
-    result = run(EvenStreamlines, image_of(lambda x, y, z, t: (-y - 0.01 * x, x - 0.01 * y, 0), *SQUARE), Separation=0.2)
+    result = run(
+        EvenStreamlines, image_of(lambda x, y, z, t: (-y - 0.01 * x, x - 0.01 * y, 0), *SQUARE), Separation=0.2
+    )
     for curve in curves_of(result):
         assert np.ptp(np.unwrap(np.arctan2(curve[:, 1], curve[:, 0]))) < 2.001 * np.pi
 
@@ -256,7 +266,9 @@ def sphere(resolution=30):
 
 def sector(degrees, radii=(1.0,), count=37):
     """Quads on a cylinder about z, or hexahedra between two."""
-    z, angle, radius = np.meshgrid(np.linspace(0, 2, 11), np.radians(np.linspace(0, degrees, count)), radii, indexing="ij")
+    z, angle, radius = np.meshgrid(
+        np.linspace(0, 2, 11), np.radians(np.linspace(0, degrees, count)), radii, indexing="ij"
+    )
     places = np.column_stack([each.ravel() for each in (radius * np.cos(angle), radius * np.sin(angle), z)])
     return curvilinear(places, (len(radii), count, 11))
 

@@ -13,7 +13,7 @@ from strandline.filters.line_saliency_opacity import LineSaliencyOpacity
 from strandline.filters.nearest_curves import NearestCurves
 from strandline.filters.span_space_contour import SpanSpaceContour
 from support import bad_data
-from support.catalogue import DESCRIPTORS, FILTERS, LINE_FILTERS, FLOW_FILTERS, SOURCES, VOLUME_FILTERS, class_of
+from support.catalogue import DESCRIPTORS, FILTERS, FLOW_FILTERS, LINE_FILTERS, SOURCES, VOLUME_FILTERS, class_of
 from support.pipeline import attach, cloud, multiblock, polylines, run
 
 

@@ -77,7 +77,9 @@ def _try_step(domain: Domain, here: Record, there: Record, sense: float, step: f
             put(there.curvature, scaled(turn, domain.separation / step))
             there.inverse_speed = end.inverse_speed
             there.host = end.host_cell
-            there.time = here.time + sense * step * (here.inverse_speed + 4 * middle.inverse_speed + end.inverse_speed) / 6
+            there.time = (
+                here.time + sense * step * (here.inverse_speed + 4 * middle.inverse_speed + end.inverse_speed) / 6
+            )
             there.arc = here.arc + sense * step
             there.step = step * _GENTLE / max(math.sqrt(squared_distance(last, first)), 0.5 * _GENTLE)
             return MOVING

@@ -57,7 +57,7 @@ class Nearby(NamedTuple):
     """The index. Stretches are only added at its end, and taken from there."""
 
     stretches: np.ndarray  # STRETCH
-    count: np.ndarray  # (1,)
+    used: np.ndarray  # (1,): the number of stretches
     bins: Bins
     origin: Vector
     separation: float
@@ -96,7 +96,7 @@ def add_stretch(nearby: Nearby, samples: np.ndarray, new: Stretch) -> bool:
     for i in range(int(low[0]), int(high[0]) + 1):
         for j in range(int(low[1]), int(high[1]) + 1):
             for k in range(int(low[2]), int(high[2]) + 1):
-                number = nearby.count[0]
+                number = nearby.used[0]
                 if number == len(nearby.stretches) or bins.used[0] == len(bins.blocks):
                     return False
                 copy = -float(i), -float(j), -float(k)
@@ -107,16 +107,16 @@ def add_stretch(nearby: Nearby, samples: np.ndarray, new: Stretch) -> bool:
                 record.slot = slot_of(bins, a, b, c)
                 put(record.copy, copy)
                 push(bins, record.slot, capsule, number)
-                nearby.count[0] += 1
+                nearby.used[0] += 1
     return True
 
 
 @helper(inline=True)
 def keep_stretches(nearby: Nearby, count: int) -> None:
     """Forget all but the first `count` stretches."""
-    for number in range(nearby.count[0] - 1, count - 1, -1):
+    for number in range(nearby.used[0] - 1, count - 1, -1):
         pop(nearby.bins, nearby.stretches[number].slot)
-    nearby.count[0] = count
+    nearby.used[0] = count
 
 
 @helper(inline=True)

@@ -44,7 +44,7 @@ def trace_line(domain: Domain, placed: Placed, x: Vector, host: int, shortest: f
         return False
     line = placed.lines[tally.lines]
     line.first = tally.samples
-    stretches = placed.nearby.count[0]
+    stretches = placed.nearby.used[0]
     if not _start(domain, samples[line.first], x, host, 1.0):
         return True
     tally.samples += 1
@@ -91,7 +91,7 @@ def _grow_downstream(domain: Domain, placed: Placed) -> int:
     """`_grow`. A line that its own start has stopped goes on to its seed, if it is a closed orbit."""
     tally = placed.tally[0]
     reason = _grow(domain, placed, 1.0, np.inf)
-    count, stretches = tally.samples, placed.nearby.count[0]
+    count, stretches = tally.samples, placed.nearby.used[0]
     end = placed.samples[count - 1]
     seed = _seed_seen_from(domain, placed.samples[placed.lines[tally.lines].first], get(end.position))[0]
     last_way = _LAST_WAY * domain.separation
@@ -131,7 +131,9 @@ def _grow(domain: Domain, placed: Placed, sense: float, until: float) -> int:
             if sense > 0.0 and here.arc > 0.0 and _closes(domain, seed, here, there):
                 reason = CLOSED
                 break
-        free = free_until(placed.nearby, samples, Stretch(first, last, tally.lines), until == np.inf and reason != CLOSED)
+        free = free_until(
+            placed.nearby, samples, Stretch(first, last, tally.lines), until == np.inf and reason != CLOSED
+        )
         if free < last:
             reason = TOO_NEAR
         if free > first and not add_stretch(placed.nearby, samples, Stretch(first, free, tally.lines)):

@@ -189,7 +189,9 @@ def _way_out(facet: Facet, x: Vector, heading: Vector, ignored: int) -> tuple[fl
 
 
 @helper(inline=True)
-def _chord(domain: Domain, facet: Facet, x: Vector, start: Flow, sense: float, size: float) -> tuple[Vector, float, int]:
+def _chord(
+    domain: Domain, facet: Facet, x: Vector, start: Flow, sense: float, size: float
+) -> tuple[Vector, float, int]:
     """The heading and length of a step by the midpoint rule, and the edge at which it ends, or -1."""
     if start.inverse_speed == 0.0:
         return start.direction, 0.0, -1
