@@ -10,7 +10,7 @@ from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkPolyData
 from strandline.core.curves.curve_set import CurveSet
 from strandline.core.curves.shading import shade_opaque
 from strandline.core.curves.speed import vector_lengths
-from strandline.core.flow.default_seed import suggest_seed
+from strandline.core.flow.default_seed import survey_speeds
 from strandline.core.flow.even_streamlines import EvenLines, Region, SpacingOptions, even_streamlines
 from strandline.filters.arrays import add_arrays, make_polylines, view
 from strandline.filters.data.attributes import pass_field_data
@@ -41,7 +41,7 @@ class EvenStreamlines(SurfaceFilter):
         region = self.cache.get(("region of even lines", flow.key), lambda: Region(flow.field, is_wall))
         noise = 0.0
         if settings.TerminalSpeed is None and not is_wall:
-            noise = self.cache.get(("noise level", flow.key), lambda: suggest_seed(flow.field).terminal_speed)
+            noise = self.cache.get(("noise level", flow.key), lambda: survey_speeds(flow.field)[2])
         terminal_speed = settings.TerminalSpeed or noise
         options = SpacingOptions(settings.Separation or 0.0, terminal_speed, settings.MaximumNumberOfPoints)
         lines = even_streamlines(flow.field, options, region, self.progress.stage(0.3, 0.8, "Placing lines"))
@@ -53,7 +53,7 @@ class EvenStreamlines(SurfaceFilter):
         result = make_polylines(lines.points, lines.offsets)
         add_tracer_arrays(result, flow, lines, self.cache, self.progress.stage(0.8, 1.0, "Interpolating"))
         pass_field_data(flow.source, result)
-        add_arrays(result.GetFieldData(), Separation=np.array([separation]))
+        add_arrays(result.GetFieldData(), Separation=np.array([separation], float))
         _add_look(result, lines, flow.choice.name)
         return result
 

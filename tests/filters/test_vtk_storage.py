@@ -100,7 +100,7 @@ def test_amr_gets_a_result_or_one_line(name, log):
     output = run(algorithm, *[amr(), amr()][: algorithm.input_count])
     if name in ("NearestPoints", "DistanceToGeometry", "DensityPeakClustering", "FarthestPointSampling"):
         assert sum(leaf.data.GetNumberOfPoints() for leaf in leaves(output)) > 500
-    elif name == "FlowOrthogonalStreamSurface":  # the centroids serve as vectors
+    elif name in ("FlowOrthogonalStreamSurface", "EvenStreamlines"):  # the centroids serve as vectors
         assert output.GetNumberOfCells()
     else:
         log.error()

@@ -83,5 +83,5 @@ def _moved(points: np.ndarray, periods: np.ndarray, crossing: np.ndarray) -> np.
     record = periods[0]
     if not record["angle"]:
         return np.asarray(points + crossing * record["lengths"])
-    angles = np.full(len(points), record["angle"])
+    angles = np.full(len(points), record["angle"], float)
     return np.asarray(record["centre"] + turn_values(points - record["centre"], record["axis"], angles))
