@@ -14,6 +14,7 @@ from strandline.core.errors import InputError
 from strandline.core.flow.locator import Locator
 from strandline.core.flow.periods import turn_values
 from strandline.core.flow.sampling.locate import NOWHERE, Grid, Place, locate, stencil
+from strandline.core.flow.sampling.moving import FIXED_MESH, Moment, velocity_between
 from strandline.core.flow.sampling.periodic import NOT_PERIODIC, fold, turned
 from strandline.core.kernels.jit import helper, kernel
 from strandline.core.kernels.records import get
@@ -36,6 +37,7 @@ class Field(NamedTuple):
     unit: float
     steps: np.ndarray  # STEP: the times in memory, rising, and where their vectors start; empty for a steady field
     periods: np.ndarray = NOT_PERIODIC  # PERIODS: how the domain repeats
+    meshes: np.ndarray = FIXED_MESH  # MESH: that of each step, if they differ
 
 
 class Flow(NamedTuple):
@@ -146,12 +148,24 @@ def _checked(locator: Locator, hints: np.ndarray | None, count: int) -> np.ndarr
 @helper(inline=True)
 def velocity_near(field: Field, x: Vector, time: float, hint: int) -> tuple[Vector, int]:
     """The velocity at `x`, in multiples of the field's unit, and the host cell. Outside the data it is zero."""
+    if len(field.meshes):
+        return _velocity_on_moving_mesh(field, x, time, hint)
     if len(field.periods):
         return _velocity_in_copies(field, x, time, hint)
     place = locate(field.grid, x, hint)
     if place.host_cell == NOWHERE:
         return (0.0, 0.0, 0.0), place.host_cell
     return velocity_at(field, place, time), place.host_cell
+
+
+@helper
+def _velocity_on_moving_mesh(field: Field, x: Vector, time: float, hint: int) -> tuple[Vector, int]:
+    step = step_before(field, time)
+    early, late = field.steps[step], field.steps[step + 1]
+    first = Moment(field.meshes[step], early.first_row, early.unit)
+    second = Moment(field.meshes[step + 1], late.first_row, late.unit)
+    share = (time - early.time) / (late.time - early.time)
+    return velocity_between(field.grid, field.vectors, field.periods, (first, second), share, x, hint)
 
 
 @helper
