@@ -11,19 +11,18 @@ from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkImageData, vtkPolyDa
 from strandline.core.errors import InputError
 from strandline.core.flow.default_seed import SuggestedSeed
 from strandline.core.flow.sampling.analytic import SHOWCASES, lattice_of
-from strandline.core.flow.seeds import Seed, chain_seeds, line_seed
+from strandline.core.flow.seeds import Seed, line_seed
 from strandline.core.flow.several_surfaces import separate_surfaces
 from strandline.core.flow.stream_surface import Surface, SurfaceOptions, stream_surface
 from strandline.filters.arrays import add_arrays
-from strandline.filters.data.blocks import leaves
 from strandline.filters.flow.analytic import VECTORS_NAME, FieldSettings, chosen_field, flow_image
+from strandline.filters.flow.custom_seed import seeds_in
 from strandline.filters.flow.input import FlowInput
 from strandline.filters.flow.look import add_look, colour_by_speed, strokes_by_length
 from strandline.filters.flow.output import surface_polydata
 from strandline.filters.flow.seeding import SeededFilter, SeededSettings, SeedSettings, suggestions, widget_seed
 from strandline.filters.flow.settings import FlowSettings, plain_flow
 from strandline.filters.flow.surface_filter import MeshSettings, SurfaceFilter
-from strandline.filters.lines.layout import Layout
 from strandline.filters.parallel.gathering import whole_of
 
 
@@ -91,22 +90,11 @@ class FlowOrthogonalStreamSurfaceWithCustomSeed(SurfaceFilter):
 
     def compute(self, source: vtkDataObject, seed_source: vtkDataObject) -> vtkPolyData | None:
         flow = self.read(source, self.settings, self.progress)
-        blocks = leaves(whole_of(self, seed_source, "seed"))
-        if flow is None:
+        curves = whole_of(self, seed_source, "seed")
+        seeds = None if flow is None else seeds_in(self, curves)
+        if flow is None or seeds is None:
             return None
-        if not blocks:
-            self.summary = "The seed is empty"
-            self.warn("Seed Source is empty, so there is no surface. Give it a line or a curve.")
-            return None
-        layout = Layout(blocks, join=False)
-        if len(layout.curves) == 0:
-            raise InputError("Seed Source has no lines. Use a line or a curve, such as a slice of a surface.")
-        if layout.other_cells or layout.skipped_points:
-            self.warn(
-                f"skipped {layout.other_cells:,} cells of Seed Source that are not lines, "
-                f"and {layout.skipped_points:,} points that are not finite."
-            )
-        return _grow(self, flow, chain_seeds(layout.curves.points, layout.curves.offsets), self.settings, True)
+        return _grow(self, flow, seeds, self.settings, True)
 
 
 class FlowOrthogonalStreamSurfaceSource(SurfaceFilter):
