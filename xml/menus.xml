@@ -23,7 +23,9 @@
         <Proxy group="filters" name="FlowOrthogonalStreamSurface"/>
         <Proxy group="filters" name="FlowOrthogonalStreamSurfaceWithCustomSeed"/>
         <Proxy group="filters" name="FlowOrthogonalPathSurface"/>
+        <Proxy group="filters" name="FlowOrthogonalPathSurfaceWithCustomSeed"/>
         <Proxy group="filters" name="StreakSurface"/>
+        <Proxy group="filters" name="StreakSurfaceWithCustomSeed"/>
       </Category>
       <Category name="Points" menu_label="Points" preserve_order="1">
         <Proxy group="filters" name="NearestPoints"/>

@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from strandline.core.flow.front.march import Marched, march
+from strandline.core.flow.moving_window import MovingWindow
 from strandline.core.flow.particle_mesh.quality import without_slivers
 from strandline.core.flow.series import UnsteadySurface, surface_or_seed
 from strandline.core.flow.stream_surface import Surface, SurfaceOptions, start_fronts
@@ -28,7 +29,8 @@ class PathSurface(UnsteadySurface):
         return self.options.steps_in_memory
 
     def _begin(self) -> None:
-        field = self.window.frozen(_JUST_AFTER * self.window.times[-1])
+        just_after = _JUST_AFTER * self.window.times[-1]
+        field = self.window.frozen(just_after)
         options = self.options
         steady = SurfaceOptions(
             "FORWARD",
@@ -36,17 +38,22 @@ class PathSurface(UnsteadySurface):
             options.edge_length,
             options.refinement,
             options.most_points,
-            defaults="From Box",
+            defaults=options.defaults,
         )
         fronts, points, rules, self._parallel_share = start_fronts(field, self.seeds, steady)
+        if isinstance(self.window, MovingWindow):
+            fronts["host_cell"] = self.window.hosts_from_frozen(fronts["host_cell"], just_after)
         fronts["time"] = points["time"] = 0.0
         self._rules = rules._replace(length=math.inf)
         self._seed = points
         self._grown = Marched(points, np.empty((0, 4), np.int32), "", fronts)
 
+    def _hosts(self) -> np.ndarray:
+        return self._grown.fronts["host_cell"]
+
     def _catch_up(self, progress: Progress) -> None:
         times = self.window.times
-        floor = times[1] if len(times) == self.window.capacity else -math.inf
+        floor = times[1 - self.window.capacity] if len(times) >= self.window.capacity else -math.inf
         self._grown = self._marched(float(times[-1]), float(floor), progress)
 
     def _finish(self, time: float, progress: Progress) -> Surface:

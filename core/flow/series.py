@@ -12,21 +12,22 @@ from strandline.core.errors import InputError
 from strandline.core.flow.field import STEP, Field, VectorField
 from strandline.core.flow.front.march import Marched
 from strandline.core.flow.front.model import SurfaceRules
+from strandline.core.flow.moving_seeds import continued, seeds_between
+from strandline.core.flow.moving_window import LEAST_UNIT, HeldStep, MovingWindow
 from strandline.core.flow.same_mesh import blanked_points, is_same_mesh
+from strandline.core.flow.sampling.locate import NOWHERE
 from strandline.core.flow.seeds import Seed
 from strandline.core.flow.stream_surface import Surface, SurfaceOptions, surface_of
 from strandline.core.progress import SILENT, Progress
-
-_LEAST_UNIT = 2.0**-400
-"""Slower flow moves nothing, but it has a direction. It counts as this fast, so that its square does not vanish."""
 
 
 @dataclass(frozen=True)
 class UnsteadyOptions:
     """How a `PathSurface` or a `StreakSurface` is made.
 
-    `edge_length`, `refinement`, `most_points` and `triangulate` are as in `SurfaceOptions`: an edge length of 0 is
-    derived from the data and the seed. `steps_in_memory` is how many time steps a path surface holds at once.
+    `edge_length`, `refinement`, `most_points`, `triangulate` and `defaults` are as in `SurfaceOptions`: an edge
+    length of 0 is derived from the data and the seed.
+    `steps_in_memory` is how many time steps a path surface holds at once.
     """
 
     edge_length: float = 0.0
@@ -34,9 +35,15 @@ class UnsteadyOptions:
     most_points: int = 500_000
     steps_in_memory: int = 16  # for a path surface; a streak surface needs only two
     triangulate: bool = False  # a streak surface has only triangles
+    defaults: str = "From Flow"
 
     def __post_init__(self) -> None:
-        SurfaceOptions(edge_length=self.edge_length, refinement=self.refinement, most_points=self.most_points)
+        SurfaceOptions(
+            edge_length=self.edge_length,
+            refinement=self.refinement,
+            most_points=self.most_points,
+            defaults=self.defaults,
+        )
         if self.steps_in_memory < 2:
             raise InputError("steps_in_memory must be at least 2.")
 
@@ -70,7 +77,7 @@ class Window:
         rows[:] = field.compiled.vectors
         if self._blanking_changes:
             rows[blanked_points(field.locator)] = np.nan
-        step = np.array((time, first_row, max(field.compiled.unit, _LEAST_UNIT)), STEP)
+        step = np.array((time, first_row, max(field.compiled.unit, LEAST_UNIT)), STEP)
         self.compiled = self.compiled._replace(steps=np.append(self.compiled.steps[1 - self.capacity :], step))
         self._added = self._added + 1
 
@@ -83,6 +90,15 @@ class Window:
         with np.errstate(invalid="ignore"):
             blend = (1.0 - share) * before * first_unit + (share * after).astype(float) * second_unit
         return VectorField(self.locator, blend).repeated(self.compiled.periods)
+
+    def set_moving(self) -> MovingWindow:
+        """The same steps, in a window that takes others on any mesh."""
+        field, count = self.compiled, self.locator.point_count
+        steps = [
+            HeldStep(time, self.locator, field.grid, field.vectors[first : first + count], unit)
+            for time, first, unit in field.steps.tolist()
+        ]
+        return MovingWindow(steps, self.capacity, field.periods)
 
     def _allow_for_blanking(self, hidden: np.ndarray) -> None:
         """Once a lattice's blanking changes, as on a resampled moving mesh, each step has NaN in its stead."""
@@ -109,13 +125,16 @@ class UnsteadySurface:
         self.seeds = seeds
         self.start = float(start)
         self.options = options or UnsteadyOptions()
-        self.window: Window
+        self.window: Window | MovingWindow
+        self._latest_seeds = seeds, seeds  # at the last two steps
         self._steps = 0
         self._seen = self.start
         self._latest: tuple[float, float] = (-math.inf, -math.inf)  # the times of the last two steps
 
-    def add_step(self, time: float, field: VectorField, progress: Progress = SILENT) -> None:
-        """Give the flow at the next time step, on the same mesh as the others.
+    def add_step(
+        self, time: float, field: VectorField, progress: Progress = SILENT, seeds: Sequence[Seed] | None = None
+    ) -> None:
+        """Give the flow at the next time step, on any mesh. If the seeds move, `seeds` are those at that time.
 
         After that, the surface cannot be looked at before the previous step.
         """
@@ -123,19 +142,12 @@ class UnsteadySurface:
             if not -math.inf < time <= self.start:
                 raise InputError("the first time step is after the start. Begin with an earlier one.")
             self.window = Window(time - self.start, field, self._capacity())
-        elif not is_same_mesh(field.locator, self.window.locator):
-            raise InputError(
-                f"the mesh moves or changes at time {time:.15g}. "
-                "Put the flow on a fixed grid with Resample To Image, with Use Input Bounds off."
-            )
         elif not max(self.window.times[-1], 0.0) < time - self.start < math.inf:
             raise InputError("the time steps do not rise from the start. Give them in order.")
         else:
-            if self._steps > 1:
-                self._catch_up(progress)
-            self.window.add(time - self.start, field)
-            if self._steps == 1:
-                self._begin()
+            latest = self._latest_seeds[1]
+            moved = latest if seeds is None else continued(latest, seeds, time)
+            self._take_later_step(time - self.start, field, moved, progress)
         self._steps += 1
         self._latest = self._latest[1], time
 
@@ -150,8 +162,35 @@ class UnsteadySurface:
         elapsed = float(time) - self.start
         surface = self._finish(elapsed, progress)
         records = surface.records.copy()
+        if self.has_moving_mesh:  # the window's numbers are those of no one locator
+            records["host"] = NOWHERE
         records["time"] = np.where(records["time"] == elapsed, time, records["time"] + self.start)
         return surface._replace(records=records)
+
+    @property
+    def has_moving_mesh(self) -> bool:
+        """Whether any step so far has had another mesh than the first."""
+        return isinstance(self.window, MovingWindow)
+
+    def _take_later_step(self, time: float, field: VectorField, seeds: Sequence[Seed], progress: Progress) -> None:
+        """`time` is on the surface's own clock."""
+        if isinstance(self.window, Window) and not is_same_mesh(field.locator, self.window.locator):
+            self.window = self.window.set_moving()
+        if self._steps > 1:
+            self._catch_up(progress)
+        self.window.add(time, field)
+        self._latest_seeds = self._latest_seeds[1], seeds
+        if self._steps == 1:
+            first = float(self.window.times[0])
+            self.seeds = seeds_between(*self._latest_seeds, first / (first - time))
+            self._begin()
+        elif isinstance(self.window, MovingWindow):
+            hosts = self._hosts()
+            hosts[:] = self.window.renumbered(hosts)
+
+    def _hosts(self) -> np.ndarray:
+        """A view of the host cells from which the surface goes on."""
+        raise NotImplementedError
 
     def _capacity(self) -> int:
         """How many time steps to hold at once."""

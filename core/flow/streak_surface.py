@@ -3,26 +3,30 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from strandline.core.errors import InputError
-from strandline.core.flow.edge_lengths import clip_finely, natural_edge_length
+from strandline.core.flow.edge_lengths import cell_rules, clip_finely, fit_to_cells, natural_edge_length
 from strandline.core.flow.field import Field, VectorField
 from strandline.core.flow.front.drift import drift_particle, sample
+from strandline.core.flow.front.first_front import local_edge_lengths
 from strandline.core.flow.front.march import WORK_PER_POINT, Marched, join_records
 from strandline.core.flow.front.model import POINT, VERTEX, SurfaceRules
-from strandline.core.flow.front.sizing import NARROWEST
+from strandline.core.flow.front.sizing import NARROWEST, local_edge_length
+from strandline.core.flow.moving_seeds import places_on
 from strandline.core.flow.particle_mesh.half_edges import PARTICLE, PARTICLES
 from strandline.core.flow.particle_mesh.quality import NO_TWINS, as_cells, improve, new_particle_mesh, triangles_of
 from strandline.core.flow.particle_mesh.refinement import refine
 from strandline.core.flow.sampling.locate import NOWHERE
-from strandline.core.flow.seeds import Stretch, lengths
+from strandline.core.flow.seeds import Seed, Stretch, lengths
 from strandline.core.flow.series import UnsteadySurface, surface_or_seed
 from strandline.core.flow.stream_surface import SEED_TOO_LONG, Surface
 from strandline.core.kernels.jit import kernel
 from strandline.core.kernels.records import get, put
+from strandline.core.kernels.vectors import Vector, unit
 from strandline.core.progress import Progress
 from strandline.core.threads import run_chunks
 
@@ -36,6 +40,15 @@ _ANY_WAY = (0.48, 0.6, 0.64)  # a unit vector that stands in for the flow while 
 _KEPT_SHARE = 0.95  # of the budget of points: what remains when the oldest part is dropped
 _MIN_RING_EDGES = 12
 _MIN_LINE_EDGES = 2
+_SHRINKING, _GROWING = 1.5, 1.15  # the factors by which a scale may change in one move, since neighbouring cells differ
+
+
+class _Place(NamedTuple):
+    """What `local_edge_length` reads of a vertex."""
+
+    position: Vector
+    direction: Vector
+    host_cell: int
 
 
 class StreakState(NamedTuple):
@@ -57,22 +70,19 @@ class StreakSurface(UnsteadySurface):
     Past its budget of points the surface loses its oldest part. Past that of work in one time step, it stops.
     """
 
+    _motion: tuple[float, tuple[np.ndarray, np.ndarray]] | None = None
+
     def _begin(self) -> None:
         # Fluid that is still now may move later, so only the data's boundary and NaN clip the seed.
         field = self.window.frozen(0.0)
         options = self.options
         with np.errstate(invalid="ignore"):
             defined = VectorField(field.locator, 0 * field.compiled.vectors + np.array(_ANY_WAY, np.float32))
-        stretches = clip_finely(defined.repeated(field.compiled.periods), self.seeds, options.edge_length)
-        distances = [
-            np.append(0.0, np.cumsum(lengths(np.diff(each.points, axis=0)), dtype=float)) for each in stretches
-        ]
-        edge_length = min(options.edge_length, field.locator.diagonal)
-        if not edge_length:
-            edge_length = natural_edge_length(field.locator, max(along[-1] for along in distances))
+        stretches, self._rules = self._plan(defined.repeated(field.compiled.periods))
+        distances = list(map(_distances_along, stretches))
+        edge_length = self._rules.edge_length
         if 4 * sum(along[-1] / edge_length + 8 for along in distances) > options.most_points:
             raise InputError(SEED_TOO_LONG)
-        self._rules = SurfaceRules(float(edge_length), float(edge_length / options.refinement), math.inf)
         rows = [
             _row_along(stretch, along, edge_length)
             for stretch, along in zip(stretches, distances, strict=True)
@@ -83,8 +93,44 @@ class StreakSurface(UnsteadySurface):
         firsts = np.cumsum([0, *(len(row) for row, _ in rows)], dtype=np.int64)
         self._row = join_records([row for row, _ in rows])
         self._links = np.concatenate([links + first for (_, links), first in zip(rows, firsts, strict=False)])
+        self._on_seed = self._places_on(self.seeds)
         self._state = StreakState(0.0, self._released(0.0), np.empty((0, 3), np.int32))
         self._work = 0
+
+    def _plan(self, field: VectorField) -> tuple[list[Stretch], SurfaceRules]:
+        """The parts of the seeds at which `field` has a flow, and the rules."""
+        options = self.options
+        edge_length = min(options.edge_length, field.locator.diagonal)
+        if not edge_length and options.defaults == "From Flow":
+            stretches, _ = fit_to_cells(field, self.seeds, options.refinement)
+            rules = cell_rules(field.locator, _longest(stretches))
+            edges = local_edge_lengths(field, np.concatenate([stretch.points for stretch in stretches]), rules)
+            typical = float(np.median(edges))
+            return stretches, rules._replace(edge_length=typical, finest=typical / options.refinement)
+        stretches = clip_finely(field, self.seeds, options.edge_length)
+        edge_length = edge_length or natural_edge_length(field.locator, _longest(stretches))
+        return stretches, SurfaceRules(float(edge_length), float(edge_length / options.refinement), math.inf)
+
+    def _hosts(self) -> np.ndarray:
+        return self._state.particles["host_cell"]
+
+    def _places_on(self, seeds: Sequence[Seed]) -> np.ndarray:
+        """The (n, 3) points of some seeds that have the parameters of the row's particles."""
+        places = np.empty((len(self._row), 3))
+        for seed_id in np.unique(self._row["seed_id"]):
+            own = self._row["seed_id"] == seed_id
+            places[own] = places_on(seeds[seed_id], self._row["parameter"][own])
+        return places
+
+    def _seed_motion(self) -> tuple[np.ndarray, np.ndarray] | None:
+        """How far the row's (n, 3) places are from the first at the last two steps, or None if the seeds stay."""
+        early, late = self._latest_seeds
+        if early is late is self.seeds:
+            return None
+        if self._motion is None or self._motion[0] != self.window.times[-1]:
+            shifts = self._places_on(early) - self._on_seed, self._places_on(late) - self._on_seed
+            self._motion = self.window.times[-1], shifts
+        return self._motion[1]
 
     def _catch_up(self, progress: Progress) -> None:
         self._advance(float(self.window.times[-1]), progress)
@@ -124,11 +170,14 @@ class StreakSurface(UnsteadySurface):
 
     def _pace(self, particles: np.ndarray) -> float:
         """The greatest speed of these particles, in edge lengths per unit of time."""
-        return float(lengths(particles["velocity"]).max()) / self._rules.edge_length
+        return float((lengths(particles["velocity"]) / particles["scale"]).max()) / self._rules.edge_length
 
     def _released(self, time: float) -> np.ndarray:
         """A new row of particles on the seed, released at `time`."""
         row = self._row.copy()
+        if (motion := self._seed_motion()) is not None:
+            early, late = self.window.times[-2:]
+            row["position"] += motion[0] + (time - early) / (late - early) * (motion[1] - motion[0])
         _release(self.window.compiled, row, time)
         return row
 
@@ -140,7 +189,8 @@ class StreakSurface(UnsteadySurface):
         width = len(self._row)
         last = self._released(time)
         pace = max(self._pace(state.particles[-width:]), self._pace(last))
-        new_rows = math.ceil((time - state.time) * pace)
+        swept = lengths(last["position"] - state.particles["position"][-width:]).max() / rules.edge_length
+        new_rows = math.ceil((time - state.time) * pace + min(swept, self.options.most_points / width))
         rows = [self._released(each) for each in np.linspace(state.time, time, new_rows + 1)[1:-1]]
         count = len(state.particles) + len(rows) * width
         # Each link ab of a new row makes two triangles with the same link of the row before.
@@ -177,6 +227,15 @@ def _used(triangles: np.ndarray, count: int, row_start: int, width: int) -> np.n
     return np.append(np.flatnonzero(used), np.arange(row_start, row_start + width, dtype=np.int64))
 
 
+def _distances_along(stretch: Stretch) -> np.ndarray:
+    return np.append(0.0, np.cumsum(lengths(np.diff(stretch.points, axis=0)), dtype=float))
+
+
+def _longest(stretches: Sequence[Stretch]) -> float:
+    """It stands for the seed's width, since the flow may come to cross it from any side."""
+    return max(float(_distances_along(stretch)[-1]) for stretch in stretches)
+
+
 def _row_along(stretch: Stretch, distances: np.ndarray, edge_length: float) -> tuple[np.ndarray, np.ndarray]:
     """Evenly spaced particles on a stretch of the seed, and the (n, 2) pairs of neighbours among them."""
     edges = max(round(distances[-1] / edge_length), _MIN_RING_EDGES if stretch.closed else _MIN_LINE_EDGES)
@@ -189,6 +248,7 @@ def _row_along(stretch: Stretch, distances: np.ndarray, edge_length: float) -> t
     row["parameter"] = np.where(parameters > 1.0, parameters - 1.0, parameters)
     row["cyclic"] = stretch.closed or parameters[-1] > 1.0
     row["size"] = min(edge_length, wanted[1])
+    row["scale"] = 1.0
     row["seed_id"] = stretch.seed_id
     row["pinned"] = True
     return row, np.column_stack([np.arange(edges, dtype=np.int64), np.arange(1, edges + 1, dtype=np.int64) % len(row)])
@@ -211,3 +271,7 @@ def _drift(field: Field, particles: np.ndarray, time: float, until: float, rules
         particle.pinned = False
         if particle.host_cell != NOWHERE:
             drift_particle(field, particle, max(time, particle.time), until, rules)
+        if particle.host_cell != NOWHERE and rules.seed_edge:
+            place = _Place(get(particle.position), unit(get(particle.velocity)), particle.host_cell)
+            wanted = max(local_edge_length(field, place, rules), rules.finest) / rules.edge_length
+            particle.scale = min(max(wanted, particle.scale / _SHRINKING), particle.scale * _GROWING)

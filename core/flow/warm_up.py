@@ -29,6 +29,12 @@ def warm_up() -> None:
         surface.add_step(0.0, field)
         surface.add_step(1.0, field)
         surface.at(0.25)
+    moved = VectorField(Locator([CellBlock(1.1 * points, structured_cells((2, 2, 2)), 1)]), np.ones((8, 3)))
+    for kind in (PathSurface, StreakSurface):
+        surface = kind(seeds, 0.0, UnsteadyOptions(most_points=2000))
+        surface.add_step(0.0, field)
+        surface.add_step(1.0, moved)
+        surface.at(0.01)
     field.repeated(translation(locator, (1, 0, 0))).probe(points)
     stencils_at(locator, points).interpolate(np.ones(8))
     for is_wall in (False, True):  # the cell's lowest face serves as a wall

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from bisect import bisect_left, bisect_right
 from collections import deque
 from collections.abc import Callable
 from typing import NamedTuple
 
 from strandline.core.errors import InputError
+from strandline.core.flow.seeds import Seed
 from strandline.core.flow.series import UnsteadySurface
 from strandline.core.progress import Progress
 from strandline.filters.flow.input import FlowInput, detached
+from strandline.filters.flow.timeline import Timeline
 
 
 class Step(NamedTuple):
@@ -21,22 +22,23 @@ class Step(NamedTuple):
 class Growth:
     """It only goes forward in time. An earlier time, or any change to the filter or its input, needs a new one."""
 
-    def __init__(self, times: tuple[float, ...], start_time: float | None) -> None:
-        """`times` are those of the series: at least two, ascending."""
-        self._times = times
-        self.start_time = times[0] if start_time is None else max(start_time, times[0])
-        self._first = min(bisect_right(times, self.start_time) - 1, len(times) - 2)
+    def __init__(self, timeline: Timeline, start_time: float | None) -> None:
+        self._timeline = timeline
+        self.start_time = timeline.first if start_time is None else max(start_time, timeline.first)
+        self._first = min(timeline.steps_until(self.start_time) - 1, timeline.count - 2)
         self._next = self._first
         self._last = self._first + 1
-        self.time = times[0]  # that of the surface which is wanted
+        self.time = timeline.first  # that of the surface which is wanted
         self.surface: UnsteadySurface | None = None  # None until the first step, and for an empty input
         self.latest_steps: deque[Step] = deque(maxlen=2)  # kept for their arrays
         self.warnings: set[str] = set()  # those that have been given
 
     def aim_at(self, time: float) -> None:
-        """Ask for the surface at `time`, which is within the series and not before the time last asked for."""
+        """Ask for the surface at `time`, which is not before the time last asked for."""
         self.time = time
-        self._last = max(bisect_left(self._times, time), self._first + 1)
+        reached = self._timeline.steps_until(time) - 1
+        is_at_step = self._timeline.time_of(reached) == time
+        self._last = max(reached if is_at_step else reached + 1, self._first + 1)
 
     @property
     def has_started(self) -> bool:
@@ -44,8 +46,8 @@ class Growth:
 
     @property
     def is_at_end(self) -> bool:
-        """Whether the series has nothing later than the surface that is wanted."""
-        return self.time >= self._times[-1]
+        """Whether the series has nothing new after the surface that is wanted."""
+        return self.time >= min(self._timeline.last, self.start_time + self._timeline.period)
 
     @property
     def needs_step(self) -> bool:
@@ -54,14 +56,21 @@ class Growth:
 
     @property
     def time_to_request(self) -> float:
-        """The time of the next step. If none is needed it is that of the last, which the pipeline still holds."""
-        return self._times[min(self._next, self._last)]
+        """The input's time for the next step, or if none is needed for the last, which the pipeline still holds."""
+        return self._timeline.input_time_of(min(self._next, self._last))
 
-    def check_start(self) -> None:
-        if self.start_time >= self._times[-1]:
+    def check_times(self) -> None:
+        timeline = self._timeline
+        timeline.check()
+        if timeline.repeats and max(self.time, self.start_time) >= timeline.last:
             raise InputError(
-                f"Start Time is {self.start_time:.15g}, but the input's time steps end at {self._times[-1]:.15g}. "
-                f"Set it between {self._times[0]:.15g} and that."
+                f"the series repeats for {timeline.count:,} steps at most, which end at time {timeline.last:.15g}. "
+                "Keep the current time and Start Time before that."
+            )
+        if self.start_time >= timeline.last:
+            raise InputError(
+                f"Start Time is {self.start_time:.15g}, but the input's time steps end at {timeline.last:.15g}. "
+                f"Set it between {timeline.first:.15g} and that."
             )
 
     def stage_of(self, progress: Progress) -> Progress:
@@ -71,24 +80,30 @@ class Growth:
         return progress.stage(done / shares, (done + 1) / shares, "Following the flow")
 
     def take_step(
-        self, flow: FlowInput | None, new_surface: Callable[[FlowInput], UnsteadySurface], progress: Progress
+        self,
+        flow: FlowInput | None,
+        seeds: list[Seed] | None,
+        new_surface: Callable[[FlowInput], UnsteadySurface],
+        progress: Progress,
     ) -> None:
         """Take in the field at `time_to_request`. `new_surface` makes the surface, from the first field.
 
+        `seeds` are those at that time, if they come from another source.
         An input that is empty throughout goes through the steps too, so that all ranks execute equally often.
         """
-        time = self._times[self._next]
+        timeline = self._timeline
+        time = timeline.time_of(self._next)
         if self._next == self._first and flow is not None:
             self.surface = new_surface(flow)
         if self.surface is not None and flow is not None:
-            self.surface.add_step(time, flow.field, progress)
+            self.surface.add_step(time, flow.field, progress, seeds)
             self.latest_steps.append(Step(time, detached(flow)))
         elif self.surface is not None or flow is not None:
-            empty_at = time if flow is None else self._times[self._next - 1]
+            empty_at = time if flow is None else timeline.time_of(self._next - 1)
             cures = []
-            if empty_at > self._times[self._first + 1]:
+            if empty_at > timeline.time_of(self._first + 1):
                 cures.append("go to an earlier time")
-            if empty_at < self._times[-2]:
+            if empty_at < timeline.time_of(timeline.count - 2):
                 cures.append("set Start Time to a later step")
             cure = ", or ".join(cures) or "use a series with two steps in a row that are not empty"
             raise InputError(f"the input is empty at time {empty_at:.15g}. {cure[0].upper()}{cure[1:]}.")

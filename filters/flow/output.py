@@ -31,14 +31,15 @@ def surface_polydata(surface: Surface, flow: FlowInput, cache: Cache) -> vtkPoly
     return result
 
 
-def blend_arrays(result: vtkPolyData, other: vtkPolyData, weight: float) -> None:
-    """Move the floating-point arrays of `result` that share of the way to those of `other`, on the same mesh."""
-    for association in (POINTS, CELLS):
+def blend_arrays(result: vtkPolyData, other: vtkPolyData, surface: Surface, weights: np.ndarray) -> None:
+    """Move the floating-point arrays of `result` toward those of `other`, by a share for each point of `surface`."""
+    at_cells = weights[surface.cells[:, 0]] if len(surface.cells) else weights
+    for association, shares in ((POINTS, weights), (CELLS, at_cells)):
         for array in filter(is_floating, arrays_of(result.GetAttributes(association))):
             counterpart = other.GetAttributes(association).GetArray(array.GetName() or "")
             values = view(array)
             if counterpart is not None and view(counterpart).shape == values.shape:
-                values += weight * (view(counterpart) - values)
+                values += (shares.astype(values.dtype) * (view(counterpart) - values).T).T
 
 
 def _mesh(surface: Surface) -> vtkPolyData:

@@ -6,26 +6,42 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, ClassVar
 
+import numpy as np
 from vtkmodules.vtkCommonCore import vtkInformation
 from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkPolyData
 from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
 
 from strandline.core.errors import InputError
+from strandline.core.flow.sampling.locate import NOWHERE
+from strandline.core.flow.seeds import Seed
 from strandline.core.flow.series import UnsteadyOptions, UnsteadySurface
 from strandline.core.flow.stream_surface import Surface
 from strandline.core.progress import SILENT, Progress
+from strandline.filters.flow.custom_seed import seeds_in
 from strandline.filters.flow.growth import Growth
 from strandline.filters.flow.input import FlowInput
 from strandline.filters.flow.output import blend_arrays, surface_polydata
 from strandline.filters.flow.seeding import SeededFilter, SeededSettings
+from strandline.filters.flow.settings import FlowSettings
+from strandline.filters.flow.surface_filter import MeshSettings, SurfaceFilter
+from strandline.filters.flow.timeline import Timeline
+from strandline.filters.parallel.gathering import whole_of
 
 
 @dataclass(frozen=True)
-class UnsteadySettings(SeededSettings):
+class UnsteadySettings(FlowSettings, MeshSettings):
     StartTime: float | None
+    RepeatInTime: bool
+    TimePeriod: float | None
+    NumberOfPeriods: int
 
 
-class UnsteadySurfaceFilter(SeededFilter):
+@dataclass(frozen=True)
+class WidgetSettings(UnsteadySettings, SeededSettings):
+    pass
+
+
+class UnsteadySurfaceFilter(SurfaceFilter):
     """Executes once for each time step that the surface has not seen yet, and gives its output after the last.
 
     VTK repeats its passes for as long as `RequestData` sets CONTINUE_EXECUTING. In each round, `RequestUpdateExtent`
@@ -39,15 +55,22 @@ class UnsteadySurfaceFilter(SeededFilter):
 
     def options(self) -> UnsteadyOptions:
         settings = self.settings
-        return UnsteadyOptions(settings.EdgeLength or 0.0, settings.Refinement, settings.MaximumNumberOfPoints)
+        return UnsteadyOptions(
+            settings.EdgeLength or 0.0, settings.Refinement, settings.MaximumNumberOfPoints, defaults=settings.Defaults
+        )
 
-    def describe(self, surface: Surface, result: vtkPolyData, start_time: float, vectors: str) -> None:
+    def describe(self, surface: Surface, result: vtkPolyData, growth: Growth, vectors: str) -> None:
         """Add the arrays of this kind of surface. `vectors` names the flow's array on it."""
         raise NotImplementedError
 
-    def compute(self, source: vtkDataObject) -> vtkPolyData | None:
+    def first_seeds(self, flow: FlowInput, progress: Progress) -> list[Seed]:
+        """The seeds of a filter that has no Seed Source."""
+        raise NotImplementedError
+
+    def compute(self, source: vtkDataObject, seed_source: vtkDataObject | None = None) -> vtkPolyData | None:
         growth = self._growth
         progress = SILENT if growth is None else growth.stage_of(self.progress)
+        curves = None if seed_source is None else whole_of(self, seed_source, "seed")
         flow = self.read(source, self.settings, progress.stage(0.0, 0.3))
         if growth is None:  # there is no series
             if flow is None:
@@ -56,11 +79,15 @@ class UnsteadySurfaceFilter(SeededFilter):
                 f"the input has {'only one time step' if self._times else 'no time steps'}, so its flow is steady. "
                 "Open the whole series, or use Flow-Orthogonal Stream Surface."
             )
-        growth.check_start()
+        growth.check_times()
         if growth.needs_step:
             progress(0.1)
-            new_surface = partial(self._new_surface, growth.start_time, progress.stage(0.1, 0.2))
-            growth.take_step(flow, new_surface, progress.stage(0.2, 1.0))
+            seeds = None if curves is None or flow is None else seeds_in(self, curves)
+            if curves is not None and flow is not None and seeds is None:
+                self._growth = None
+                return None
+            new_surface = partial(self._new_surface, seeds, growth.start_time, progress.stage(0.1, 0.2))
+            growth.take_step(flow, seeds, new_surface, progress.stage(0.2, 1.0))
         if not growth.has_started:
             self.summary = "Before Start Time"
             self.warn(
@@ -82,9 +109,10 @@ class UnsteadySurfaceFilter(SeededFilter):
             self._growth.warnings.add(message)
         super().warn(message)
 
-    def _new_surface(self, start_time: float, progress: Progress, flow: FlowInput) -> UnsteadySurface:
-        seed, _ = self.seed(flow, progress)
-        return self.grower([seed], start_time, self.options())
+    def _new_surface(
+        self, seeds: list[Seed] | None, start_time: float, progress: Progress, flow: FlowInput
+    ) -> UnsteadySurface:
+        return self.grower(self.first_seeds(flow, progress) if seeds is None else seeds, start_time, self.options())
 
     def _polydata(self, surface: Surface, growth: Growth) -> vtkPolyData:
         """The surface with the input's arrays at the time that was asked for."""
@@ -99,9 +127,12 @@ class UnsteadySurfaceFilter(SeededFilter):
         before, after = growth.latest_steps
         result = surface_polydata(surface, after.flow, self.cache)
         if growth.time < after.time:
-            weight = (after.time - growth.time) / (after.time - before.time)
-            blend_arrays(result, surface_polydata(surface, before.flow, self.cache), weight)
-        self.describe(surface, result, growth.start_time, after.flow.choice.name)
+            weights = np.full(len(surface.points), (after.time - growth.time) / (after.time - before.time), float)
+            if growth.surface is not None and growth.surface.has_moving_mesh:  # a point may be in only one of the two
+                weights[after.flow.field.probe(surface.points)[1] == NOWHERE] = 1.0
+                weights[before.flow.field.probe(surface.points)[1] == NOWHERE] = 0.0
+            blend_arrays(result, surface_polydata(surface, before.flow, self.cache), surface, weights)
+        self.describe(surface, result, growth, after.flow.choice.name)
         return result
 
     # What VTK and ParaView call
@@ -121,15 +152,22 @@ class UnsteadySurfaceFilter(SeededFilter):
             times = inputs[0].GetInformationObject(0).Get(Pipeline.TIME_STEPS()) or ()
             self._times = tuple(sorted(set(times)))
             self._growth = None
+        timeline = self._timeline()
+        if timeline is not None and timeline.repeats:  # so that the animation can go there
+            times = timeline.times_of_laps(self.settings.NumberOfPeriods)
+            outputs.GetInformationObject(0).Set(Pipeline.TIME_STEPS(), times, len(times))
+            outputs.GetInformationObject(0).Set(Pipeline.TIME_RANGE(), [times[0], times[-1]], 2)
         return 1
 
     def RequestUpdateExtent(self, request: vtkInformation, inputs: Any, outputs: Any) -> int:
-        if len(self._times) > 1:
-            time = min(max(self._times[0], self._asked_time(outputs)), self._times[-1])
+        super().RequestUpdateExtent(request, inputs, outputs)
+        if (timeline := self._timeline()) is not None:
+            time = min(max(timeline.first, self._asked_time(outputs)), timeline.last)
             if self._growth is None or time < self._growth.time:
-                self._growth = Growth(self._times, self.settings.StartTime)
+                self._growth = Growth(timeline, self.settings.StartTime)
             self._growth.aim_at(time)
-            inputs[0].GetInformationObject(0).Set(Pipeline.UPDATE_TIME_STEP(), self._growth.time_to_request)
+            for port in inputs:  # both for one time, since the seed may be made from the flow
+                port.GetInformationObject(0).Set(Pipeline.UPDATE_TIME_STEP(), self._growth.time_to_request)
         return 1
 
     def RequestData(self, request: vtkInformation, inputs: Any, outputs: Any) -> int:
@@ -144,8 +182,31 @@ class UnsteadySurfaceFilter(SeededFilter):
             output.GetInformation().Set(vtkDataObject.DATA_TIME_STEP(), self._asked_time(outputs))
         return 1
 
+    def _timeline(self) -> Timeline | None:
+        """None without a series, and with settings that the run will refuse."""
+        try:
+            self.check_settings()
+        except InputError:
+            return None
+        if len(self._times) < 2:
+            return None
+        return (
+            Timeline(self._times, True, self.settings.TimePeriod)
+            if self.settings.RepeatInTime
+            else Timeline(self._times)
+        )
+
     def _asked_time(self, outputs: Any) -> float:
         information = outputs.GetInformationObject(0)
         if information.Has(Pipeline.UPDATE_TIME_STEP()):
             return float(information.Get(Pipeline.UPDATE_TIME_STEP()))
         return self._times[0]
+
+
+class WidgetSeeded(UnsteadySurfaceFilter, SeededFilter):
+    """A path or streak surface from the seed that the 3D widgets describe."""
+
+    settings: WidgetSettings
+
+    def first_seeds(self, flow: FlowInput, progress: Progress) -> list[Seed]:
+        return [self.seed(flow, progress)[0]]

@@ -29,7 +29,7 @@ SORTED_OPACITY = 0.99
 
 _RGBA_DISPLAY = "StrandlineLinesRepresentation"
 _RGBA_TYPE = "Strandline Lines"
-_UNSTEADY = ("FlowOrthogonalPathSurface", "StreakSurface")
+_UNSTEADY = ("FlowOrthogonalPathSurface", "StreakSurface")  # also with a custom seed
 
 
 class _Choice(NamedTuple):
@@ -179,7 +179,7 @@ def _is_shaded(display: Proxy) -> bool:
 
 
 def _unsteady_surface(display: Proxy) -> Proxy | None:
-    return next((each for each in upstream_of(input_of(display)) if each.GetXMLName() in _UNSTEADY), None)
+    return next((each for each in upstream_of(input_of(display)) if each.GetXMLName().startswith(_UNSTEADY)), None)
 
 
 def _keep_rgba_with_its_type(display: Proxy, before: _Choice, now: _Choice) -> None:

@@ -127,5 +127,8 @@ def test_a_mesh_that_is_only_rounded_differently_has_not_moved(kind):
         return enumerate(VectorField(Locator([cell_block(each, (7, 7, 7))]), vectors) for each in meshes)
 
     assert_on_helix(grown(kind, steps(exact, np.float32(exact), as_text(exact)), SEED), kind, range(3), (1, 1, 1))
-    with pytest.raises(InputError, match="moves or changes at time 1"):
-        grown(kind, steps(exact, exact + 1e-4), SEED)
+    for other, has_moved in ((as_text(exact), False), (exact + 1e-4, True)):
+        surface = kind([SEED], 0.0)
+        for time, field in steps(exact, other):
+            surface.add_step(time, field)
+        assert surface.has_moving_mesh == has_moved

@@ -96,17 +96,16 @@ def test_each_cure_for_the_budget_of_points(pv, log, name):
 
 
 @pytest.mark.parametrize("name", [PATH, STREAK])
-def test_a_moving_mesh_works_once_resampled(pv, log, name):
+def test_a_moving_mesh_works_as_it_is_and_resampled(pv, name):
     moves = pv.Calculator(
         Input=formula(pv, "0, 0.1 * t, 0.3"), ResultArrayName="Shift", Function="Velocity_Y * 3 * iHat"
     )
     flow = pv.WarpByVector(Input=moves, Vectors=["POINTS", "Shift"])
     vectors = {"Vectors": ["POINTS", "Velocity"]}
-    assert not has_surface(getattr(pv, name)(Input=flow, **vectors, **LINE))
-    assert "Use Input Bounds off" in log.error()
     fixed = pv.ResampleToImage(Input=flow, UseInputBounds=0, SamplingBounds=[-3, 3] * 3, SamplingDimensions=[25] * 3)
-    result = output(getattr(pv, name)(Input=fixed, **vectors, **LINE), time=3)
-    np.testing.assert_allclose(points(result).max(axis=0), [0.8, 0.45, 1], atol=1e-4)
+    for each in (flow, fixed):
+        result = output(getattr(pv, name)(Input=each, **vectors, **LINE), time=3)
+        np.testing.assert_allclose(points(result).max(axis=0), [0.8, 0.45, 1], atol=1e-4)
 
 
 def test_a_steady_input_and_a_curved_one(pv, log):

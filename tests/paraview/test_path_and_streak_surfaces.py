@@ -113,11 +113,9 @@ def test_exodus_blocks(pv, name):
 
 
 @both
-@pytest.mark.parametrize("cause", ["no time steps", "Start Time is 7", "the mesh moves", "outside the data"])
+@pytest.mark.parametrize("cause", ["no time steps", "Start Time is 7", "outside the data"])
 def test_what_cannot_work_is_one_line(pv, log, name, cause):
     flow = pv.AnalyticFlow(Resolution=4) if cause == "no time steps" else vortex(pv)
-    if cause == "the mesh moves":
-        flow = pv.WarpByVector(Input=flow, Vectors=["POINTS", "Velocity"], ScaleFactor=0.01)
     seed = {"Point1": [8, 8, 8], "Point2": [9, 9, 9]} if cause == "outside the data" else SEED
     surface = getattr(pv, name)(Input=flow, StartTime=7 * ("7" in cause), **seed)
     assert output(surface, time=3).GetNumberOfPoints() == 0

@@ -56,6 +56,8 @@ CHOICES = {
     "FlowOrthogonalStreamSurfaceWithCustomSeed": {**_VECTORS, "EdgeLength": [(0.1,)], "Refinement": [(1.0,)]},
     "FlowOrthogonalPathSurface": {**_SEED, **_VECTORS},
     "StreakSurface": {**_SEED, **_VECTORS},
+    "FlowOrthogonalPathSurfaceWithCustomSeed": {**_VECTORS, "EdgeLength": [(0.1,)], "RepeatInTime": [(0,), (1,)]},
+    "StreakSurfaceWithCustomSeed": {**_VECTORS, "EdgeLength": [(0.1,)], "RepeatInTime": [(0,), (1,)]},
     "NearestPoints": {"FirstPoints": [(0,), (40,)], "Order": [(0,), (1,)], "OrderArray": [(0, "s")]},
     "DistanceToGeometry": {"SignedDistance": [(0,), (1,)]},
     "ICPRegistration": {"MaximumIterations": [(2,), (4,)]},

@@ -76,17 +76,19 @@ def drift_particle(field: Field, particle: Record, time: float, until: float, ru
     x = get(particle.position)
     velocity = get(particle.velocity)
     span = until - time
-    longest = max(1.5 * rules.edge_length, _LONGEST / field.grid.zoom)
+    edge_length = rules.edge_length * particle.scale
+    gap = rules.finest * particle.scale * _PARTICLE_GAP
+    longest = max(1.5 * edge_length, _LONGEST / field.grid.zoom)
     for tries in range(_MAX_TRIES):
         speed = norm(velocity)
         span = min(span, until - time, longest / speed)
         end = stride(field, x, velocity, particle.host_cell, time, span)
-        if end.host_cell == NOWHERE and (span * speed < rules.finest * _PARTICLE_GAP or 2 * tries > _MAX_TRIES):
+        if end.host_cell == NOWHERE and (span * speed < gap or 2 * tries > _MAX_TRIES):
             onward = add_scaled(x, velocity, until - time)
             is_outside = sample(field, onward, until, particle.host_cell).host_cell == NOWHERE
             x = onward if is_outside else end.position
             break
-        if end.host_cell == NOWHERE or end.error > _TOLERANCE * rules.edge_length:
+        if end.host_cell == NOWHERE or end.error > _TOLERANCE * edge_length:
             span *= 0.5
             continue
         x = end.position
@@ -97,7 +99,7 @@ def drift_particle(field: Field, particle: Record, time: float, until: float, ru
             put(particle.velocity, velocity)
             return
         time += span
-        if end.error < _TOLERANCE * rules.edge_length / _ERROR_GROWTH:
+        if end.error < _TOLERANCE * edge_length / _ERROR_GROWTH:
             span *= 2.0
     put(particle.position, x)
     particle.host_cell = NOWHERE
@@ -108,6 +110,7 @@ def drift_vertex(field: Field, vertex: Record, length: float, rules: SurfaceRule
     """Go about `length` along the path, but not past the horizon, and return the number of tries."""
     longest = np.inf
     tries = 0
+    tolerance = _TOLERANCE * rules.edge_length * vertex.scale
     enough = _CLOSE_ENOUGH * length
     while length > enough and vertex.time < rules.horizon:
         # The field has a kink at each time step, so no stride crosses one.
@@ -118,13 +121,13 @@ def drift_vertex(field: Field, vertex: Record, length: float, rules: SurfaceRule
         end = stride(field, start, scaled(heading, 1.0 / vertex.inverse_speed), vertex.host_cell, vertex.time, span)
         gone = norm(subtract(end.position, start))
         tries += 1
-        if end.host_cell == NOWHERE and gone < rules.finest * _VERTEX_GAP:
+        if end.host_cell == NOWHERE and gone < rules.finest * vertex.scale * _VERTEX_GAP:
             vertex.state = AT_BOUNDARY
             break
         if tries > _MAX_TRIES + len(field.steps):
             vertex.state = STAGNANT
             break
-        if end.host_cell == NOWHERE or end.error > _TOLERANCE * rules.edge_length or gone > _OVERSHOOT * length:
+        if end.host_cell == NOWHERE or end.error > tolerance or gone > _OVERSHOOT * length:
             longest = 0.5 * span
             continue
         vertex.time = until if span >= until - vertex.time else min(vertex.time + span, until)

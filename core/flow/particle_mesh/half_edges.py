@@ -28,6 +28,7 @@ PARTICLE = np.dtype(
         ("time", np.float64),  # of its release
         ("parameter", np.float64),
         ("size", np.float64),  # the edge length wanted here
+        ("scale", np.float64),  # the factor on the rules' lengths here, which follows the cells
         ("host_cell", np.int64),  # NOWHERE once it has left the data: it is then *lost*
         ("seed_id", np.int32),
         ("pinned", np.bool_),  # it stays, and so do the edges between two such particles

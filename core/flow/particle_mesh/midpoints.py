@@ -77,6 +77,7 @@ def _insert(mesh: ParticleMesh, edge: int, share: float, found: Stride) -> None:
     if a.cyclic:
         new.parameter -= np.floor(new.parameter)
     new.size = a.size + share * (b.size - a.size)
+    new.scale = a.scale + share * (b.scale - a.scale)
     new.host_cell = found.host_cell
     new.seed_id = a.seed_id
     new.cyclic = a.cyclic

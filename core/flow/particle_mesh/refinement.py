@@ -58,10 +58,8 @@ def refine(field: Field, mesh: ParticleMesh, time: float, rules: SurfaceRules) -
         crosses = (particles[start].host_cell == NOWHERE) != (particles[end].host_cell == NOWHERE) and max(
             start, end
         ) < known
-        if (
-            crosses
-            and squared_distance(place_of(mesh, start), place_of(mesh, end)) < (_MAX_CROSSING * rules.edge_length) ** 2
-        ):
+        longest = _MAX_CROSSING * rules.edge_length * max(particles[start].scale, particles[end].scale)
+        if crosses and squared_distance(place_of(mesh, start), place_of(mesh, end)) < longest**2:
             split_at_boundary(field, mesh, edge, time)
         edge += 1
     for edge in range(mesh.counts[HALF_EDGES]):
@@ -78,7 +76,7 @@ def _choose_sizes(mesh: ParticleMesh, rules: SurfaceRules) -> float:
     strain_rate = 0.0
     for particle in particles[: mesh.counts[PARTICLES]]:
         put(particle.normal, (0.0, 0.0, 0.0))
-        particle.size = min(_RECOVERY * particle.size, rules.edge_length)
+        particle.size = min(_RECOVERY * particle.size, rules.edge_length * particle.scale)
     for first in range(0, mesh.counts[HALF_EDGES], 3):
         origin = place_of(mesh, corners[first])
         facing = cross(
@@ -102,6 +100,6 @@ def _choose_sizes(mesh: ParticleMesh, rules: SurfaceRules) -> float:
                 strain_rate = parting / (gap * gap)
             size = min(a.size, b.size) + GRADING * gap
             if squared_turn * size * size > (TURN * gap) ** 2:
-                size = max(rules.finest, TURN * gap / math.sqrt(squared_turn))
+                size = max(rules.finest * min(a.scale, b.scale), TURN * gap / math.sqrt(squared_turn))
             a.size, b.size = min(a.size, size), min(b.size, size)
     return strain_rate
