@@ -182,8 +182,8 @@
                          number_of_elements="1" default_values="16" panel_visibility="advanced">
         <IntRangeDomain name="range" min="2" max="1000"/>
         <Documentation>
-          How many time steps of the vectors are kept, at 12 bytes a point each. More let the front stay square in
-          sheared flow, which gives more quads. The surface is the same.
+          How many time steps of the vectors are kept, at 12 bytes a point each, and with its mesh if that moves. More
+          let the front stay square in sheared flow, which gives more quads. The surface is the same.
         </Documentation>
       </IntVectorProperty>
       <IntVectorProperty name="Triangulate" label="Triangulate" command="SetTriangulate"
@@ -224,8 +224,8 @@
                          number_of_elements="1" default_values="16" panel_visibility="advanced">
         <IntRangeDomain name="range" min="2" max="1000"/>
         <Documentation>
-          How many time steps of the vectors are kept, at 12 bytes a point each. More let the front stay square in
-          sheared flow, which gives more quads. The surface is the same.
+          How many time steps of the vectors are kept, at 12 bytes a point each, and with its mesh if that moves. More
+          let the front stay square in sheared flow, which gives more quads. The surface is the same.
         </Documentation>
       </IntVectorProperty>
       <IntVectorProperty name="Triangulate" label="Triangulate" command="SetTriangulate"

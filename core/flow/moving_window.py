@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -99,7 +99,7 @@ def _joined(steps: list[HeldStep], periods: np.ndarray) -> Field:
     grids = [step.grid for step, new in zip(steps, is_new, strict=True) if new]
     names = (*_RANGES, "ticks")
     offsets = {name: offsets_of(np.array([len(getattr(grid, name)) for grid in grids], np.int64)) for name in names}
-    arrays = {name: _end_to_end([getattr(grid, name) for grid in grids]) for name in names}
+    arrays: dict[str, Any] = {name: _end_to_end([getattr(grid, name) for grid in grids]) for name in names}
     meshes = np.zeros(len(grids), MESH)
     for number, (mesh, grid) in enumerate(zip(meshes, grids, strict=True)):
         for name in _RANGES:

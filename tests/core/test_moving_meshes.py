@@ -235,7 +235,7 @@ def test_edges_come_from_the_seed_near_a_body_in_a_far_field_and_grow_with_the_c
     assert coarse.rules.edge_length > 2 and fine.rules.edge_length < 0.7
     x = fine.points[:, 0]
     along = np.linspace(-0.5, 41, 10_000)
-    rise = np.cumsum(wake(along, 0, 0, 0)[1]) * (along[1] - along[0])
+    rise = np.cumsum(np.interp(along, ticks, wake(ticks, 0, 0, 0)[1])) * (along[1] - along[0])
     assert np.abs(fine.points[:, 1] - 0.1 - np.interp(x, along, rise)).max() < 0.02
     assert x.max() == pytest.approx(39.5, abs=0.01)
     assert np.count_nonzero(x < 4.5) > 1.5 * np.count_nonzero(x > 34.5)

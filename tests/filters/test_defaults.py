@@ -72,6 +72,12 @@ PAIRS = [
     ),
     ("EvenStreamlines", SpacingOptions, {"Separation": "separation", "MaximumNumberOfPoints": "most_points"}),
     ("StreakSurface", core.UnsteadyOptions, SURFACE),
+    ("StreakSurface", core.UnsteadyOptions, {"Defaults": "defaults"}),
+    (
+        "FlowOrthogonalPathSurfaceWithCustomSeed",
+        core.UnsteadyOptions,
+        {"TimeStepsInMemory": "steps_in_memory", "Triangulate": "triangulate"},
+    ),
     ("NearestPoints", core.PointIndex, {"Method": "method"}),
     ("DistanceToGeometry", core.GeometryIndex.closest, {"SignedDistance": "signed"}),
     (

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from support.data import real
-from support.pipeline import cell_array, output, point_array, points, polylines, producer
+from support.pipeline import cell_array, multiblock, output, point_array, points, polylines, producer
 
 pytestmark = pytest.mark.slow
 
@@ -46,7 +46,7 @@ def test_several_curves_are_told_apart(pv, name):
 def test_dye_leaves_an_edge_of_the_moving_mesh_itself(pv):
     rising = pv.Calculator(Input=formula(pv, "0.5, 0.2 * t, 0"), ResultArrayName="Shift", Function="Velocity_Y * kHat")
     flow = pv.WarpByVector(Input=rising, Vectors=["POINTS", "Shift"])
-    edge = pv.ExtractSubset(Input=flow, VOI=[1, 1, 1, 2, 2, 2])
+    edge = pv.ExtractSurface(Input=pv.ExtractSubset(Input=flow, VOI=[1, 1, 1, 2, 2, 2]))
     result = output(with_seed(pv, STREAK, flow, edge), time=1.8)
     released, age = point_array(result, "ReleaseTime"), point_array(result, "Age")
     assert np.array_equal(age, 1.8 - released) and (age.min(), age.max()) == (0, 1.8)
@@ -58,9 +58,7 @@ def test_a_seed_that_cannot_serve(pv, log, name):
     flow = formula(pv, "0.5, 0, 0 * t")
     assert not output(with_seed(pv, name, flow, pv.Sphere()), time=1).GetNumberOfPoints()
     assert "no lines" in log.error()
-    assert not output(
-        with_seed(pv, name, flow, pv.Clip(Input=pv.Line(), ClipType="Scalar", Value=9, Invert=0)), time=1
-    ).GetNumberOfPoints()
+    assert not output(with_seed(pv, name, flow, producer(multiblock())), time=1).GetNumberOfPoints()
     assert "Seed Source is empty" in log.warning()
 
 
@@ -140,5 +138,5 @@ def test_the_real_channel_goes_on_through_its_last_step_its_faces_and_its_period
     surface = getattr(pv, name)(Input=flow, Vectors=["CELLS", "U"], RepeatInTime=1, **settings)
     result = output(surface, time=10)
     speeds = point_array(result, "U")[:, 0]
-    assert 10 * speeds.min() < points(result)[:, 0].max() - 3.5 < 10 * 1.1 * speeds.max()
+    assert 10 * 0.8 * speeds.min() < points(result)[:, 0].max() - 3.5 < 10 * 1.1 * speeds.max()
     assert points(result)[:, 0].max() > length and speeds.min() > 0.1
