@@ -70,15 +70,9 @@ class StreakSurface(UnsteadySurface):
     Past its budget of points the surface loses its oldest part. Past that of work in one time step, it stops.
     """
 
-    _motion: tuple[float, tuple[np.ndarray, np.ndarray]] | None = None
-
     def _begin(self) -> None:
-        # Fluid that is still now may move later, so only the data's boundary and NaN clip the seed.
-        field = self.window.frozen(0.0)
         options = self.options
-        with np.errstate(invalid="ignore"):
-            defined = VectorField(field.locator, 0 * field.compiled.vectors + np.array(_ANY_WAY, np.float32))
-        stretches, self._rules = self._plan(defined.repeated(field.compiled.periods))
+        stretches, self._rules = self._plan(self.window.frozen(0.0))
         distances = list(map(_distances_along, stretches))
         edge_length = self._rules.edge_length
         if 4 * sum(along[-1] / edge_length + 8 for along in distances) > options.most_points:
@@ -93,21 +87,26 @@ class StreakSurface(UnsteadySurface):
         firsts = np.cumsum([0, *(len(row) for row, _ in rows)], dtype=np.int64)
         self._row = join_records([row for row, _ in rows])
         self._links = np.concatenate([links + first for (_, links), first in zip(rows, firsts, strict=False)])
+        self._motion: tuple[float, tuple[np.ndarray, np.ndarray]] | None = None  # up to the step at that time
         self._on_seed = self._places_on(self.seeds)
         self._state = StreakState(0.0, self._released(0.0), np.empty((0, 3), np.int32))
         self._work = 0
 
     def _plan(self, field: VectorField) -> tuple[list[Stretch], SurfaceRules]:
-        """The parts of the seeds at which `field` has a flow, and the rules."""
+        """The parts of the seeds that lie in the data, and the rules."""
+        # Fluid that is still now may move later, so only the data's boundary and NaN clip the seed.
+        with np.errstate(invalid="ignore"):
+            defined = VectorField(field.locator, 0 * field.compiled.vectors + np.array(_ANY_WAY, np.float32))
+        defined = defined.repeated(field.compiled.periods)
         options = self.options
         edge_length = min(options.edge_length, field.locator.diagonal)
         if not edge_length and options.defaults == "From Flow":
-            stretches, _ = fit_to_cells(field, self.seeds, options.refinement)
+            stretches, _ = fit_to_cells(defined, self.seeds, options.refinement)
             rules = cell_rules(field.locator, _longest(stretches))
             edges = local_edge_lengths(field, np.concatenate([stretch.points for stretch in stretches]), rules)
             typical = float(np.median(edges))
             return stretches, rules._replace(edge_length=typical, finest=typical / options.refinement)
-        stretches = clip_finely(field, self.seeds, options.edge_length)
+        stretches = clip_finely(defined, self.seeds, options.edge_length)
         edge_length = edge_length or natural_edge_length(field.locator, _longest(stretches))
         return stretches, SurfaceRules(float(edge_length), float(edge_length / options.refinement), math.inf)
 

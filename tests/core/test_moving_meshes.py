@@ -232,7 +232,7 @@ def test_edges_come_from_the_seed_near_a_body_in_a_far_field_and_grow_with_the_c
         grown(kind, steps_on(lambda _: block, wake, [0, 10, 20, 40]), seed, defaults=each)
         for each in ("From Flow", "From Box")
     )
-    assert coarse.rules.edge_length > 2 and fine.rules.edge_length < 0.7
+    assert coarse.rules.edge_length > 2 and fine.rules.edge_length < 0.3
     x = fine.points[:, 0]
     along = np.linspace(-0.5, 41, 10_000)
     rise = np.cumsum(np.interp(along, ticks, wake(ticks, 0, 0, 0)[1])) * (along[1] - along[0])
