@@ -14,6 +14,7 @@ from strandline.core.flow.survey import survey_points
 
 _TYPED = 2e-3  # a number this close to the data's own, relatively, is that number typed with few digits
 _MOST_OVERLAP = 8  # in periods: how long the box of a skewed passage may be
+_MOST_WRAP = 30  # in periods: how far round its axis a twisted passage may reach
 _LEAST_DEGREES = 0.1
 _SURVEY_MARGIN = 1.1  # a survey may miss the outermost points
 
@@ -63,6 +64,11 @@ def rotation(locator: Locator, axis: ArrayLike, centre: ArrayLike, degrees: floa
         raise InputError(
             f"Periodic Angle is {degrees:g} degrees, but the data spans only about {span:.4g} round this axis, so its "
             "copies do not meet. Check Periodic Axis and Periodic Center, or lower the angle."
+        )
+    if span > _MOST_WRAP * degrees:
+        raise InputError(
+            f"Periodic Angle is {degrees:g} degrees, but the data spans about {span:.4g} round this axis, so its "
+            "copies overlap many times. Check Periodic Axis and Periodic Center, or raise the angle."
         )
     exact = 360 / round(360 / degrees)
     periods = _round_box(locator)

@@ -359,6 +359,12 @@ def test_lines_go_on_round_a_sector(radii, degrees):
     assert holes(copies, points(data)).max() < 1.8 * 0.15
 
 
+def test_copies_that_overlap_many_times_are_refused(log):
+    data = with_flow(sector(60, (0.5, 1.0), 13), helix)
+    assert not run(EvenStreamlines, data, Periodic=2, PeriodicAngle=1).GetNumberOfPoints()
+    assert "overlap many times" in log.error()
+
+
 def test_a_straight_line_closes_after_one_period():
     data = image_of(lambda *_: (1.0, 0, 0), *SQUARE)
     result = run(EvenStreamlines, data, Separation=0.3, Periodic=1, Periods=(2, 0, 0))
