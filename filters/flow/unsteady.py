@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 from vtkmodules.vtkCommonCore import vtkInformation
@@ -38,7 +38,7 @@ class UnsteadySettings(FlowSettings, MeshSettings):
 
 @dataclass(frozen=True)
 class WidgetSettings(UnsteadySettings, SeededSettings):
-    pass
+    SeedType: Literal["Line", "Circle", "Point"]
 
 
 class UnsteadySurfaceFilter(SurfaceFilter):
