@@ -10,7 +10,7 @@ from strandline.core.checks import finite_rows
 from strandline.core.errors import InputError
 from strandline.core.flow.blocks import Block, CellBlock, LatticeBlock, check_block, coordinate_rounding
 from strandline.core.flow.sampling.cells import CELL, FACES
-from strandline.core.flow.sampling.locate import LATTICE, LEAF_SIZE, NOWHERE, Grid
+from strandline.core.flow.sampling.locate import LATTICE, LEAF_SIZE, NOWHERE, WALL_SLACK, Grid
 from strandline.core.indexing.box_tree import box_tree
 from strandline.core.indexing.median_split import median_split_order
 from strandline.core.indexing.runs import offsets_of
@@ -21,7 +21,7 @@ from strandline.core.progress import SILENT, Progress
 
 MAX_ITEMS = 2**31 // 8
 """Point ids and face numbers are 32-bit."""
-_SLACK, _CRACK_SLACK = 1e-3, 0.05  # in cell widths: the gap that is bridged between sound cells, and between cut ones
+_CRACK_SLACK = 0.05  # in cell widths: the gap that is bridged between cut cells, and at most between rounded ones
 _FLATNESS = 1e-5  # of the diagonal
 _ROUGHEST = 0.02  # of the diagonal: however coarse the coordinates are, a surface that strays further is curved
 _SURVEYED = 2048  # the cells that tell how wide a typical one is
@@ -68,7 +68,9 @@ class Locator:
         centre = _vector((self.low + self.high) / 2)
         zoom = 1.0 / self.diagonal
         is_cracked = any(isinstance(block, CellBlock) and block.cracked for block in blocks)
-        slack = _CRACK_SLACK if is_cracked else min(max(_SLACK, self._rounding_in_cells(points, cells)), _CRACK_SLACK)
+        slack = _CRACK_SLACK
+        if not is_cracked:
+            slack = min(max(WALL_SLACK, self._rounding_in_cells(points, cells)), _CRACK_SLACK)
         cells, boxes = _build_tree(points, cells, centre, zoom, slack, margin)
         progress(0.7)
         _find_neighbours(cells, planar)

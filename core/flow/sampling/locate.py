@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from strandline.core.flow.sampling.cells import HEXAHEDRON, beyond_cell, beyond_faces, corner_weights, local_coordinates
+from strandline.core.flow.sampling.faces import Axes, cell_axes, reciprocal, way_out
 from strandline.core.kernels.jit import helper
 from strandline.core.kernels.records import VECTOR, Record, get
-from strandline.core.kernels.vectors import Vector, dot, scaled, subtract
+from strandline.core.kernels.vectors import Vector, add_scaled, dot, scaled, subtract
 
 LATTICE = np.dtype(
     [
@@ -34,6 +35,9 @@ In a lattice, where cells need no search, it names only the lattice: -2 minus an
 
 EDGE_SLACK = 1e-4
 """A point this many cell widths outside a cell still counts as inside."""
+WALL_SLACK = 1e-3
+"""So does a point this far outside, if no cell is nearer. Only in a crack between cells may it be further."""
+_ACROSS, _AROUND = 2.0, 3.0  # in slacks: how far to look for the other side of a crack, and for a way out of it
 _LONGEST_WALK = 24
 _WALK_REACH, _SEARCH_REACH = 0.8, 50.0  # in cell widths from a cell's middle: where Newton's method gives up
 
@@ -163,16 +167,72 @@ def _walk(grid: Grid, x: Vector, host_cell: int) -> Place:
 
 @helper
 def _search(grid: Grid, x: Vector) -> Place:
-    """Try every lattice, and then every cell whose box holds `x`."""
+    """Find the cell that holds `x` without a hint. The grid's slack bridges cracks, but does not widen the data."""
+    place, beyond = _nearest(grid, x)
+    if place.host_cell == NOWHERE or beyond <= WALL_SLACK or _is_in_crack(grid, x, place):
+        return place
+    return _nowhere()
+
+
+@helper
+def _is_in_crack(grid: Grid, x: Vector, place: Place) -> bool:
+    """Whether a point that is just outside a cell lies between two cells, or else has cells all round it."""
+    shape, axes = _frame(grid, x, place)
+    outward = way_out(shape, axes, place.local, WALL_SLACK)
+    ahead, beyond = _nearest(grid, add_scaled(x, outward, _ACROSS * grid.slack))
+    if ahead.host_cell == NOWHERE:
+        return False
+    if beyond <= WALL_SLACK and _nearest(grid, add_scaled(x, outward, -_ACROSS * grid.slack))[1] <= WALL_SLACK:
+        return True
+    is_flat = place.host_cell >= 0 and dot(grid.thickness, grid.thickness) > 0.0
+    dimension = 2 if is_flat else 3
+    for corner in range(1 << dimension):
+        probe = x
+        for axis in range(dimension):
+            sign = 1.0 if corner >> axis & 1 else -1.0
+            probe = add_scaled(probe, axes[axis], sign * _AROUND * grid.slack)
+        if _nearest(grid, probe)[0].host_cell == NOWHERE:
+            return False
+    return True
+
+
+@helper
+def _frame(grid: Grid, x: Vector, place: Place) -> tuple[Any, Axes]:
+    """The shape and the axes of the cell that `x` is in or near."""
+    if place.host_cell >= 0:
+        cell = grid.cells[place.host_cell]
+        return np.int64(cell.shape), cell_axes(grid.points, cell, grid.thickness, place.local)
+    lattice = grid.lattices[-2 - place.host_cell]
+    offset = subtract(x, get(lattice.origin))
+    along_r = _gradient(grid.ticks, lattice, 0, get(lattice.to_x), offset)
+    along_s = _gradient(grid.ticks, lattice, 1, get(lattice.to_y), offset)
+    along_t = _gradient(grid.ticks, lattice, 2, get(lattice.to_z), offset)
+    return np.int64(HEXAHEDRON), reciprocal((along_r, along_s, along_t))
+
+
+@helper
+def _gradient(ticks: np.ndarray, lattice: Record, axis: int, to_axis: Vector, offset: Vector) -> Vector:
+    """How the fraction of the way across a lattice's cell changes in space, at `offset` from its origin."""
+    if lattice.first_ticks[axis] < 0 or lattice.counts[axis] < 2:
+        return to_axis
+    tick = lattice.first_ticks[axis] + _along_axis(ticks, lattice, axis, dot(to_axis, offset), np.inf)[0]
+    return scaled(to_axis, 1.0 / (ticks[tick + 1] - ticks[tick]))
+
+
+@helper
+def _nearest(grid: Grid, x: Vector) -> tuple[Place, float]:
+    """The cell that `x` is least outside, within the grid's slack, and how many of its widths that is."""
     best = _nowhere()
+    least = grid.slack
     for index in range(len(grid.lattices)):
         place = _in_lattice(grid, index, x, grid.slack if len(grid.lattices) > 1 else EDGE_SLACK)
         if place.host_cell != NOWHERE:
-            r, s, t = place.local
-            if min(r, s, t) >= -EDGE_SLACK and max(r, s, t) <= 1.0 + EDGE_SLACK:
-                return place
-            best = place  # it may be in a crack between two lattices
-    least = grid.slack
+            beyond = beyond_cell(HEXAHEDRON, place.local)
+            if beyond <= EDGE_SLACK:
+                return place, beyond
+            if beyond <= least:
+                best = place
+                least = beyond
     u, v, w = scaled(subtract(x, grid.centre), grid.zoom)
     boxes = grid.boxes
     first_leaf = len(grid.boxes) // 2
@@ -195,9 +255,9 @@ def _search(grid: Grid, x: Vector) -> Place:
                     best = Place(host_cell, 0, np.int64(cell.source), local)  # type: ignore[arg-type]
                     least = beyond
                     if beyond <= EDGE_SLACK:
-                        return best
+                        return best, least
         while node & 1:  # a right child is the last of its family
             node >>= 1
         if node == 0:
-            return best
+            return best, least
         node += 1
