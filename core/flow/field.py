@@ -86,10 +86,7 @@ class VectorField:
             if locator.normal is not None:
                 values = values - np.outer(values @ locator.normal, locator.normal)
             if values.dtype == np.float64:  # a power of two, so that units change no digit
-                magnitudes = np.abs(values)
-                largest = magnitudes.max(initial=0.0, where=magnitudes < _LARGEST_COMPONENT)
-                _, exponent = math.frexp(largest)
-                unit = math.ldexp(1.0, max(exponent - _TOP_EXPONENT, _LEAST_EXPONENT))
+                unit = unit_for(largest_of(values))
                 values = (values / unit).astype(np.float32)
         self.locator = locator
         self.compiled = Field(locator.grid, values, unit, np.empty(0, STEP))
@@ -125,6 +122,18 @@ class VectorField:
         velocities = found.interpolate(self.compiled.vectors).astype(np.float64) * self.compiled.unit
         velocities[found.host_cells == NOWHERE] = np.nan
         return self.turned(velocities, angles), found.host_cells
+
+
+def largest_of(values: np.ndarray) -> float:
+    """The greatest magnitude among some components, of those that have a say in the choice of a unit."""
+    magnitudes = np.abs(values, dtype=float)
+    return float(magnitudes.max(initial=0.0, where=magnitudes < _LARGEST_COMPONENT))
+
+
+def unit_for(largest: float) -> float:
+    """The unit in which to store vectors as float32, given the `largest_of` their components."""
+    _, exponent = math.frexp(largest)
+    return math.ldexp(1.0, max(exponent - _TOP_EXPONENT, _LEAST_EXPONENT))
 
 
 def stencils_at(locator: Locator, points: ArrayLike, hints: np.ndarray | None = None) -> Stencils:

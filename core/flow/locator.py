@@ -9,14 +9,16 @@ import numpy as np
 from strandline.core.checks import finite_rows
 from strandline.core.errors import InputError
 from strandline.core.flow.blocks import Block, CellBlock, LatticeBlock, check_block, coordinate_rounding
+from strandline.core.flow.sampling.boxes import padded_box
 from strandline.core.flow.sampling.cells import CELL, FACES
-from strandline.core.flow.sampling.locate import LATTICE, LEAF_SIZE, NOWHERE, WALL_SLACK, Grid
+from strandline.core.flow.sampling.lattices import LATTICE
+from strandline.core.flow.sampling.locate import LEAF_SIZE, NOWHERE, WALL_SLACK, Grid
 from strandline.core.indexing.box_tree import box_tree
 from strandline.core.indexing.median_split import median_split_order
 from strandline.core.indexing.runs import offsets_of
 from strandline.core.kernels.hashing import hash_of
 from strandline.core.kernels.jit import kernel
-from strandline.core.kernels.vectors import Vector, highest, lowest, row, scaled, subtract
+from strandline.core.kernels.vectors import Vector
 from strandline.core.progress import SILENT, Progress
 
 MAX_ITEMS = 2**31 // 8
@@ -51,8 +53,7 @@ class Locator:
                 self.blocks[number] = block._replace(points=own, cells=cells[:0].copy())
 
         outline = self._outline(points, cells)
-        self.low = outline.min(axis=0)
-        self.high = outline.max(axis=0)
+        self.low, self.high = self._box_round(outline)
         self.diagonal = float(np.linalg.norm(self.high - self.low))
         if not 1e-60 < self.diagonal < 1e60:
             raise InputError(f"the data is {self.diagonal:g} units across. Rescale it with the Transform filter.")
@@ -73,11 +74,11 @@ class Locator:
             slack = min(max(WALL_SLACK, self._rounding_in_cells(points, cells)), _CRACK_SLACK)
         cells, boxes = _build_tree(points, cells, centre, zoom, slack, margin)
         progress(0.7)
-        _find_neighbours(cells, planar)
+        find_neighbours(cells, planar)
         thickness = (0.0, 0.0, 0.0)
         if self.normal is not None:
             thickness = _vector(self.normal * self.diagonal)
-        self.grid = Grid(*self._gather_lattices(), points, cells, boxes, centre, zoom, thickness, slack)
+        self.grid = Grid(*self._gather_lattices(), points, cells, boxes, centre, zoom, thickness, slack, margin)
         progress(1.0)
 
     @property
@@ -130,6 +131,9 @@ class Locator:
         if not sum(map(len, parts)):
             raise InputError("every cell of the input is blanked or not finite. Use a volume or a plane with cells.")
         return np.concatenate(parts)
+
+    def _box_round(self, outline: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return outline.min(axis=0), outline.max(axis=0)
 
     def _plane(self, outline: np.ndarray) -> tuple[np.ndarray, np.ndarray, float]:
         """The normal of the plane that holds the `outline`, a point in it, and how far that strays, in diagonals."""
@@ -206,7 +210,7 @@ def _build_tree(
     return cells.take(order), box_tree(own[:, :3], own[:, 3:], LEAF_SIZE).reshape(-1, 6)
 
 
-def _find_neighbours(cells: np.ndarray, planar: bool) -> None:
+def find_neighbours(cells: np.ndarray, planar: bool) -> None:
     """Fill in the neighbours of every cell. Flat cells meet along their four sides, which have only two points."""
     faces = FACES[:4] if planar else FACES
     fewest_points = 2 if planar else 3
@@ -220,14 +224,9 @@ def _bound_cells(
     points: np.ndarray, cells: np.ndarray, centre: Vector, zoom: float, slack: float, margin: float, boxes: np.ndarray
 ) -> None:
     for i in range(len(cells)):
-        low = high = row(points, cells[i].corners[0])
-        for corner in range(1, 8):
-            point = row(points, cells[i].corners[corner])
-            low, high = lowest(low, point), highest(high, point)
-        low, high = scaled(subtract(low, centre), zoom), scaled(subtract(high, centre), zoom)
+        low, high = padded_box(points, cells[i], centre, zoom, slack, margin)
         for axis in range(3):
-            padding = slack * (high[axis] - low[axis]) + margin
-            boxes[i, axis], boxes[i, axis + 3] = low[axis] - padding, high[axis] + padding
+            boxes[i, axis], boxes[i, axis + 3] = low[axis], high[axis]
 
 
 @kernel

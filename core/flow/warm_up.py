@@ -15,6 +15,7 @@ from strandline.core.flow.series import UnsteadyOptions
 from strandline.core.flow.streak_surface import StreakSurface
 from strandline.core.flow.stream_surface import SurfaceOptions, stream_surface
 from strandline.core.flow.twist import Twist, sample_points, turn_along
+from strandline.core.flow.tiling import mesh_tiles
 
 
 def warm_up() -> None:
@@ -42,3 +43,4 @@ def warm_up() -> None:
         twist = Twist(*map(np.empty_like, (lines.points, lines.times, lines.times, lines.points)))
         sample_points(field, lines, 0, len(lines.points), twist)
         turn_along(lines, twist)
+    mesh_tiles(points, np.array([0, 8], np.int64), np.arange(8, dtype=np.int64), np.ones(1, bool), 1)

@@ -21,10 +21,11 @@ def stacked_attributes(blocks: Sequence[vtkDataSet], association: int, cache: Ca
         return parts[0]
     counts = [block.GetNumberOfElements(association) for block in blocks]
     key = "stacked arrays", association, *map(data_key, blocks)
-    return cache.get(key, lambda: _stack(parts, np.cumsum([0, *counts], dtype=np.int64).tolist()))
+    return cache.get(key, lambda: stack(parts, np.cumsum([0, *counts], dtype=np.int64).tolist()))
 
 
-def _stack(parts: Sequence[vtkDataSetAttributes], starts: list[int]) -> vtkDataSetAttributes:
+def stack(parts: Sequence[vtkDataSetAttributes], starts: list[int]) -> vtkDataSetAttributes:
+    """Every array that any part has. Part i has the rows from `starts[i]` to `starts[i + 1]`."""
     by_name: dict[str, dict[int, vtkAbstractArray]] = {}
     for block, part in enumerate(parts):
         for array in arrays_of(part):

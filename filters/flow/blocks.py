@@ -71,7 +71,7 @@ def block_of(data: vtkDataSet, planar: bool) -> Block:
         cells = structured_cells(point_dimensions(data))
         cracked = False
     else:
-        cells, cracked = _unstructured_cells(_as_unstructured(data), planar)
+        cells, cracked = _unstructured_cells(as_unstructured(data), planar)
     if isinstance(data, vtkUnstructuredGrid) and is_higher_order(view(cell_types(data))).any():
         curved = HigherOrderCells(data)
         types, offsets, connectivity, sources = curved.linear_cells()
@@ -87,6 +87,11 @@ def block_of(data: vtkDataSet, planar: bool) -> Block:
     return CellBlock(points, cells, data.GetNumberOfCells(), cracked)
 
 
+def image_axes(image: vtkImageData) -> np.ndarray:
+    """The (3, 3) steps from one point to the next, as columns."""
+    return np.asarray(np.reshape(image.GetDirectionMatrix().GetData(), (3, 3)) * image.GetSpacing())
+
+
 def _lattice_block(data: vtkDataSet, hidden_points: np.ndarray | None, hidden: np.ndarray | None) -> LatticeBlock:
     counts = point_dimensions(data)
     if hidden_points is not None:  # a cell is hidden if any of its corners is
@@ -97,11 +102,11 @@ def _lattice_block(data: vtkDataSet, hidden_points: np.ndarray | None, hidden: n
     if isinstance(data, vtkRectilinearGrid):
         ticks = tuple(view(along).astype(float) for along in axis_coordinates(data))
         return LatticeBlock(counts, np.zeros(3), np.eye(3), ticks, hidden)
-    axes = np.reshape(data.GetDirectionMatrix().GetData(), (3, 3)) * data.GetSpacing()
+    axes = image_axes(data)
     return LatticeBlock(counts, data.GetOrigin() + axes @ data.GetExtent()[::2], axes, None, hidden)
 
 
-def _as_unstructured(data: vtkDataSet) -> vtkUnstructuredGrid:
+def as_unstructured(data: vtkDataSet) -> vtkUnstructuredGrid:
     """The geometry alone, with the same point and cell ids."""
     check_cells(data)
     bare = structure_of(data)

@@ -33,20 +33,48 @@ class _Family(NamedTuple):
     members: tuple[ArrayChoice | None, ...]  # along x, y and z
 
 
+class VectorPlan(NamedTuple):
+    """How the blocks of one input get their array of three components."""
+
+    choice: ArrayChoice
+    family: _Family | None = None
+    pair_axes: tuple[int, ...] = ()  # what the columns of an array of two components mean
+
+    def applied(self, block: vtkDataSet, cache: Cache) -> vtkDataSet:
+        """The block, or a copy of it, with the array `choice` if it has what that is made from."""
+        if self.family is not None:
+            return _with_family(block, self.family, self.choice, cache)
+        return _with_pair(block, list(self.pair_axes), self.choice, cache) if self.pair_axes else block
+
+    def columns_in(self, block: vtkDataSet) -> dict[int, np.ndarray]:
+        """The columns of that array by axis, without a copy. There are none if the block lacks it."""
+        if self.family is not None:
+            return {axis: view(array) for axis, array in _columns_in(block, self.family.members).items()}
+        for axes in filter(None, ((0, 1, 2), self.pair_axes)):
+            array = chosen_array(block, self.choice, len(axes))
+            if array is not None:
+                return dict(zip(axes, view(array).T, strict=True))
+        return {}
+
+
 def with_vectors(
     blocks: list[vtkDataSet], settings: FlowSettings, cache: Cache
 ) -> tuple[list[vtkDataSet], ArrayChoice]:
     """The blocks, or copies of them, and their array of three components that holds the flow."""
+    plan = plan_vectors(blocks, settings)
+    return [plan.applied(block, cache) for block in blocks], plan.choice
+
+
+def plan_vectors(blocks: list[vtkDataSet], settings: FlowSettings) -> VectorPlan:
+    """Which arrays of these blocks hold the flow."""
     family = _chosen_family(blocks, settings) or _named_family(blocks, settings.Vectors)
     if family is not None:
         association = next(member for member in family.members if member).association
-        choice = ArrayChoice(association, _unused_name(blocks, family.stem))
-        return [_with_family(block, family, choice, cache) for block in blocks], choice
+        return VectorPlan(ArrayChoice(association, _unused_name(blocks, family.stem)), family)
     choice = resolve_choice(blocks, settings.Vectors, 3, "Vectors", takes_pairs=True)
     if all(chosen_array(block, choice, 2) is None for block in blocks):
-        return blocks, choice
-    axes = _axes_of_pairs(blocks)
-    return [_with_pair(block, axes, choice, cache) for block in blocks], choice
+        return VectorPlan(choice)
+    return VectorPlan(choice, None, tuple(_axes_of_pairs(blocks)))
 
 
 def _chosen_family(blocks: list[vtkDataSet], settings: FlowSettings) -> _Family | None:

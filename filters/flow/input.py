@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from vtkmodules.vtkCommonCore import vtkDataArray
 from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkDataSet, vtkPolyData
 
 from strandline.core.errors import InputError
-from strandline.core.flow.field import VectorField
+from strandline.core.flow.field import Stencils, VectorField
 from strandline.core.flow.locator import Locator
 from strandline.core.flow.periods import rotation, translation
 from strandline.core.progress import Progress
@@ -39,6 +40,19 @@ class FlowInput(NamedTuple):
     choice: ArrayChoice
     field: VectorField
     key: Hashable  # changes when the field does
+    sample: Callable[[Stencils], vtkDataSet] | None = None  # in place of `blocks` on other ranks: their arrays there
+
+
+class _RowByRow(NamedTuple):
+    """Stands in for `Stencils` where arrays have been sampled already."""
+
+    cell_ids: np.ndarray
+
+    def interpolate(self, values: np.ndarray) -> np.ndarray:
+        return values
+
+    def nearest_ids(self) -> np.ndarray:
+        return self.cell_ids
 
 
 def read_flow(
@@ -65,40 +79,70 @@ def read_flow(
     dimensions = cache.get(("dimensions", *keys), lambda: [dimension_of(block) for block in blocks])
     vectors = [chosen_array(block, choice, 3) for block in blocks]
     holders = [i for i, array in enumerate(vectors) if array is not None]
-    dimension = max(dimensions[i] for i in holders)
-    if dimension < 2:
-        raise InputError("the input has no volume or planar cells. Use the grid that holds the flow.")
-    chosen = [i for i in holders if dimensions[i] == dimension]
+    chosen = flow_blocks(dimensions, holders, choice)
     blocks = [blocks[i] for i in chosen]
     vectors = [vectors[i] for i in chosen]
     geometry = tuple(keys[i] for i in chosen)
-    planar = dimension == 2
+    planar = dimensions[chosen[0]] == 2
 
     def locate() -> Locator:
-        try:
-            return Locator([block_of(block, planar) for block in blocks], planar, progress)
-        except InputError:
-            if planar and takes_curved:
-                return Locator([block_of(block, planar) for block in blocks], False, progress)
-            if dimension == max(dimensions):
-                raise
-            raise InputError(
-                f"'{shown(choice.name)}' lies only on surfaces, which are not one plane. "
-                "Set Vectors to an array that the volume has."
-            ) from None
+        with explaining_surfaces(choice, dimensions[chosen[0]] < max(dimensions)):
+            try:
+                return Locator([block_of(block, planar) for block in blocks], planar, progress)
+            except InputError:
+                if not (planar and takes_curved):
+                    raise
+        return Locator([block_of(block, planar) for block in blocks], False, progress)
 
     locator = cache.get(("flow locator", geometry, planar and takes_curved), locate)
     held = walls.by_name.get(choice.name) if walls and choice.association == CELLS and not planar else None
     key: Hashable = geometry, choice.association, stamp(*vectors), walls and held is not None and walls.key
     field = cache.get(("vector field", key), lambda: VectorField(locator, _at_points(blocks, vectors, choice, held)))
-    if settings.Periodic != "None":
-        field = field.repeated(_periods(locator, settings))
-        key = key, field.compiled.periods.tobytes()
+    field, key = in_its_domain(field, key, settings)
     omissions = []
     if len(chosen) < len(given):
         boxes = cache.get(("block boxes", *keys), lambda: [bounds_of(leaf.data) for leaf in given])
-        omissions = _omissions(given, np.reshape(boxes, (-1, 3, 2)), dimensions, chosen, choice)
+        omissions = omissions_of(given, np.reshape(boxes, (-1, 3, 2)), dimensions, chosen, choice)
     return FlowInput(source, blocks, omissions, choice, field, key)
+
+
+def flow_blocks(dimensions: list[int], holders: list[int], choice: ArrayChoice) -> list[int]:
+    """Those of the blocks that hold the vectors whose cells have the most dimensions."""
+    if not holders:
+        raise InputError(f"only some pieces of the input have '{shown(choice.name)}'. Choose other Vectors.")
+    dimension = max(dimensions[i] for i in holders)
+    if dimension < 2:
+        raise InputError("the input has no volume or planar cells. Use the grid that holds the flow.")
+    return [i for i in holders if dimensions[i] == dimension]
+
+
+@contextmanager
+def explaining_surfaces(choice: ArrayChoice, is_on_surfaces: bool) -> Iterator[None]:
+    """A block that builds a locator. If it fails on a volume's patches, the cure is to use the volume."""
+    try:
+        yield
+    except InputError:
+        if not is_on_surfaces:
+            raise
+        raise InputError(
+            f"'{shown(choice.name)}' lies only on surfaces, which are not one plane. "
+            "Set Vectors to an array that the volume has."
+        ) from None
+
+
+def in_its_domain(field: VectorField, key: Hashable, settings: FlowSettings) -> tuple[VectorField, Hashable]:
+    """The field, repeated if the settings make it periodic, and its key."""
+    if settings.Periodic == "None":
+        return field, key
+    field = field.repeated(_periods(field.locator, settings))
+    return field, (key, field.compiled.periods.tobytes())
+
+
+def arrays_at(flow: FlowInput, stencils: Stencils) -> tuple[list[vtkDataSet], Stencils | _RowByRow]:
+    """Blocks that have the input's arrays at some points, and how to read them there."""
+    if flow.sample is None:
+        return flow.blocks, stencils
+    return [flow.sample(stencils)], _RowByRow(np.arange(len(stencils.cell_ids), dtype=np.int64))
 
 
 def detached(flow: FlowInput) -> FlowInput:
@@ -112,7 +156,7 @@ def detached(flow: FlowInput) -> FlowInput:
     return flow._replace(source=source, blocks=blocks)
 
 
-def _omissions(
+def omissions_of(
     given: list[Leaf], boxes: np.ndarray, dimensions: list[int], chosen: list[int], choice: ArrayChoice
 ) -> list[str]:
     """Warnings of the blocks that are not `chosen`. A patch in or on the flow's box has its flow in the volume."""

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from contextlib import ExitStack
 from dataclasses import dataclass
-from typing import ClassVar, Literal
+from typing import Any, ClassVar, Literal
 
 from vtkmodules.vtkCommonDataModel import vtkDataObject
 
@@ -12,6 +14,7 @@ from strandline.core.progress import Progress
 from strandline.filters.algorithm import Algorithm
 from strandline.filters.flow.input import FlowInput, read_flow
 from strandline.filters.flow.settings import FlowSettings
+from strandline.filters.flow.tiles import reading
 from strandline.filters.flow.walls import walls_of
 from strandline.filters.parallel.gathering import whole_of
 
@@ -27,22 +30,36 @@ class MeshSettings:
 
 
 class SurfaceFilter(Algorithm):
-    """Every rank gathers the whole field and grows the whole surface."""
+    """Every rank gathers the whole field and grows the whole surface, unless the filter `fetches_tiles`.
+
+    Then a large field stays where it is. `read` gives it to rank 0 alone, and must be the last collective call.
+    """
 
     is_replicated = True
+    fetches_tiles: ClassVar[bool] = False
     at_maximum_points: ClassVar[str] = "is cut short"
     takes_curved: ClassVar[bool] = False  # the flow may lie on a curved surface
 
     def read(self, source: vtkDataObject, settings: FlowSettings, progress: Progress) -> FlowInput | None:
         """The chosen vector field, or None if the input is empty."""
-        whole = whole_of(self, source, "flow")
-        walls = walls_of(self, source, settings)
-        locating = progress.stage(0.0, 0.3, "Locating cells")
-        flow = read_flow(whole, settings, self.cache, locating, walls, self.takes_curved)
+        if self.fetches_tiles and reading.is_large(self, source):
+            flow = reading.read_in_tiles(self, source, settings, walls_of(self, source, settings), self._run)
+        else:
+            whole = whole_of(self, source, "flow")
+            walls = walls_of(self, source, settings)
+            locating = progress.stage(0.0, 0.3, "Locating cells")
+            flow = read_flow(whole, settings, self.cache, locating, walls, self.takes_curved)
         if flow is not None:
             for warning in flow.omissions:
                 self.warn(warning)
         return flow
+
+    def guarded(self, work: Callable[[], Any]) -> Any:
+        def work_in_run() -> Any:
+            with ExitStack() as self._run:
+                return work()
+
+        return super().guarded(work_in_run)
 
     def report_on(self, surface: Surface, cure: str) -> None:
         """Say how large the surface is, and what it lacks. `cure` is for a budget that ran out."""

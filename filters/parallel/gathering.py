@@ -39,7 +39,7 @@ def whole_of(algorithm: Algorithm, source: vtkDataObject, role: str, everywhere:
     if team.size == 1:
         return source
     blocks = leaves(source)
-    size = team.total(sum(1024 * block.data.GetActualMemorySize() for block in blocks))
+    size = size_on_ranks(source, team)
     if size > MAX_GATHERED_BYTES:
         raise InputError(
             f"the {role} takes {size / 1e9:.1f} GB, and at most {MAX_GATHERED_BYTES / 1e9:g} GB are gathered from "
@@ -51,6 +51,11 @@ def whole_of(algorithm: Algorithm, source: vtkDataObject, role: str, everywhere:
     return algorithm.cache.get_together(
         team, key, lambda: _assembled(gather_pieces(blocks, team, everywhere), source, were_cut)
     )
+
+
+def size_on_ranks(source: vtkDataObject, team: Team) -> int:
+    """The bytes that all ranks' pieces take together. It is collective."""
+    return int(team.total(sum(1024 * block.data.GetActualMemorySize() for block in leaves(source))))
 
 
 def were_cut_by_ranks(algorithm: Algorithm, source: vtkDataObject) -> bool:

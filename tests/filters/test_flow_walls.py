@@ -4,16 +4,15 @@ import numpy as np
 import pytest
 from vtkmodules.vtkCommonDataModel import vtkRectilinearGrid
 from vtkmodules.vtkFiltersCore import vtkAppendFilter
-from vtkmodules.vtkFiltersSources import vtkCellTypeSource
 
 from strandline.core import Locator
-from strandline.core.cell_types import NUMBERS
 from strandline.core.flow.field import stencils_at
 from strandline.core.flow.sampling.locate import NOWHERE
 from strandline.filters.arrays import to_vtk
 from strandline.filters.data.stock import run_stock
 from strandline.filters.flow.blocks import block_of
 from strandline.filters.flow_orthogonal_stream_surface import FlowOrthogonalStreamSurface
+from support.cell_grids import grid_of
 from support.pipeline import attach, points, run
 
 SOLIDS = ["POLYHEDRON", "QUADRATIC_HEXAHEDRON", "QUADRATIC_TETRA", "QUADRATIC_WEDGE", "LAGRANGE_HEXAHEDRON"]
@@ -22,12 +21,7 @@ FAR = 50_000.3  # where float32 rounds by a few thousandths
 
 
 def cells(kind, corner=0.0):
-    source = vtkCellTypeSource()
-    source.SetCellType(NUMBERS[kind])
-    source.SetBlocksDimensions(4, 4, 4)
-    source.SetOutputPrecision(1)
-    source.Update()
-    grid = source.GetOutput()
+    grid = grid_of(kind, 4)
     points(grid)[:] += corner
     return grid
 

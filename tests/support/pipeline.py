@@ -9,6 +9,13 @@ from vtkmodules.vtkIOPLY import vtkPLYReader
 
 def run(algorithm, *inputs, **properties):
     """Run a filter class or instance outside ParaView's proxies, and return its first output."""
+    algorithm = configure(algorithm, *inputs, **properties)
+    algorithm.Update()
+    return algorithm.GetOutputDataObject(0)
+
+
+def configure(algorithm, *inputs, **properties):
+    """A filter with these inputs and properties, from its class or an instance."""
     algorithm = algorithm() if isinstance(algorithm, type) else algorithm
     for port, data in enumerate(inputs):
         algorithm.SetInputDataObject(port, data)
@@ -20,8 +27,7 @@ def run(algorithm, *inputs, **properties):
             algorithm.store(name, tuple(value))
         else:
             getattr(algorithm, algorithm.descriptor.properties[name].command)(value)
-    algorithm.Update()
-    return algorithm.GetOutputDataObject(0)
+    return algorithm
 
 
 def output(proxy, port=0, time=None):

@@ -6,32 +6,31 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from strandline.core.flow.sampling.cells import HEXAHEDRON, beyond_cell, beyond_faces, corner_weights, local_coordinates
-from strandline.core.flow.sampling.faces import Axes, cell_axes, reciprocal, way_out
-from strandline.core.kernels.jit import helper
-from strandline.core.kernels.records import VECTOR, Record, get
-from strandline.core.kernels.vectors import Vector, add_scaled, dot, scaled, subtract
-
-LATTICE = np.dtype(
-    [
-        ("origin", *VECTOR),
-        ("to_x", *VECTOR),  # the rows of the matrix that takes an offset from the origin to the lattice's own axes
-        ("to_y", *VECTOR),
-        ("to_z", *VECTOR),
-        ("counts", np.int64, 3),  # points along each axis
-        ("strides", np.int64, 3),  # in point ids; 0 along a flat axis
-        ("first_ticks", np.int64, 3),  # where each axis starts in Grid.ticks, or -1 if its ticks are 0, 1, 2, ...
-        ("first_point", np.int64),
-        ("first_cell", np.int64),
-    ],
-    align=True,
+from strandline.core.flow.sampling.boxes import next_leaf, padded_box
+from strandline.core.flow.sampling.cells import (
+    FACES,
+    HEXAHEDRON,
+    beyond_cell,
+    beyond_faces,
+    corner_weights,
+    local_coordinates,
 )
+from strandline.core.flow.sampling.demand import demand
+from strandline.core.flow.sampling.faces import Axes, cell_axes, reciprocal, way_out
+from strandline.core.flow.sampling.lattices import along_axis, corner_in_brick, gradient
+from strandline.core.kernels.jit import helper
+from strandline.core.kernels.records import get
+from strandline.core.kernels.vectors import Vector, add, add_scaled, dot, highest, lowest, row, scaled, subtract
+
 LEAF_SIZE = 2
 NOWHERE = -1
 """A point's *host cell* is the cell that holds it: an index into Grid.cells, or NOWHERE outside the data.
 
 In a lattice, where cells need no search, it names only the lattice: -2 minus an index into Grid.lattices.
 """
+UNLINKED = -2
+"""In a tiled grid, the neighbour across a face behind which nobody has looked yet."""
+NO_TILES = np.zeros((0, 2), np.int64)
 
 EDGE_SLACK = 1e-4
 """A point this many cell widths outside a cell still counts as inside."""
@@ -43,7 +42,11 @@ _WALK_REACH, _SEARCH_REACH = 0.8, 50.0  # in cell widths from a cell's middle: w
 
 
 class Grid(NamedTuple):
-    """All blocks of a data set. Point and cell ids count on from block to block."""
+    """All blocks of a data set. Point and cell ids count on from block to block.
+
+    A *tiled* grid starts empty, and has each tile fetched when a search first needs it. Its points and cells are
+    numbered as they arrive, each leaf of its tree is a tile, and `hidden` goes by a cell's lowest point.
+    """
 
     lattices: np.ndarray  # LATTICE: the image and rectilinear blocks
     ticks: np.ndarray
@@ -55,6 +58,9 @@ class Grid(NamedTuple):
     zoom: float
     thickness: Vector  # given to the cells of planar data, else zero
     slack: float  # in cell widths: how wide a crack between cells is bridged
+    margin: float  # pads every box, in the boxes' units
+    tiles: np.ndarray = NO_TILES  # the start and stop of each tile's cells, or of a brick's points; zero while absent
+    fetch: int = 0  # in a tiled grid: the address of the Callback that fetches a tile, and links it to that of a cell
 
 
 class Place(NamedTuple):
@@ -110,59 +116,67 @@ def _nowhere() -> Place:
 def _in_lattice(grid: Grid, index: int, x: Vector, slack: float) -> Place:
     lattice = grid.lattices[index]
     offset = subtract(x, get(lattice.origin))
-    i, r = _along_axis(grid.ticks, lattice, 0, dot(get(lattice.to_x), offset), slack)
-    j, s = _along_axis(grid.ticks, lattice, 1, dot(get(lattice.to_y), offset), slack)
-    k, t = _along_axis(grid.ticks, lattice, 2, dot(get(lattice.to_z), offset), slack)
+    i, r = along_axis(grid.ticks, lattice, 0, dot(get(lattice.to_x), offset), slack)
+    j, s = along_axis(grid.ticks, lattice, 1, dot(get(lattice.to_y), offset), slack)
+    k, t = along_axis(grid.ticks, lattice, 2, dot(get(lattice.to_z), offset), slack)
     cell_id = lattice.first_cell + i + max(lattice.counts[0] - 1, 1) * (j + max(lattice.counts[1] - 1, 1) * k)
-    if min(i, j, k) < 0 or (len(grid.hidden) and grid.hidden[cell_id]):
+    if min(i, j, k) < 0:
         return _nowhere()
     corner = lattice.first_point + i * lattice.strides[0] + j * lattice.strides[1] + k * lattice.strides[2]
+    if grid.fetch:
+        corner = corner_in_brick(grid.tiles, grid.fetch, lattice, i, j, k)
+        if corner < 0:
+            return _nowhere()
+    if len(grid.hidden) and grid.hidden[corner if grid.fetch else cell_id]:
+        return _nowhere()
     return Place(-2 - index, corner, cell_id, (r, s, t))
-
-
-@helper(inline=True)
-def _along_axis(ticks: np.ndarray, lattice: Record, axis: int, coordinate: float, slack: float) -> tuple[int, float]:
-    """The cell's index, or -1 outside, and the fraction of the way across it."""
-    last, first = lattice.counts[axis] - 2, lattice.first_ticks[axis]
-    if last < 0:
-        return 0, 0.0
-    if first < 0:
-        if not -slack <= coordinate <= last + 1 + slack:
-            return -1, 0.0
-        low = min(int(coordinate), last)
-        return low, coordinate - low
-    low = 0
-    span = last + 1
-    while span > 1:
-        half = span >> 1
-        low += half if ticks[first + low + half] <= coordinate else 0
-        span -= half
-    fraction = (coordinate - ticks[first + low]) / (ticks[first + low + 1] - ticks[first + low])
-    index = low if -slack <= fraction <= 1.0 + slack else -1
-    return index, fraction
 
 
 @helper(inline=True)
 def _walk(grid: Grid, x: Vector, host_cell: int) -> Place:
     """Go from cell to cell toward `x`. It may fail where `x` is inside after all: at a corner or a seam."""
     previous = NOWHERE
-    for _ in range(_LONGEST_WALK):
+    steps = 0
+    while steps < _LONGEST_WALK:
         cell = grid.cells[host_cell]
         local = local_coordinates(grid.points, cell, grid.thickness, x, _WALK_REACH)
         if beyond_cell(cell.shape, local) <= EDGE_SLACK:
             return Place(host_cell, 0, np.int64(cell.source), local)  # type: ignore[arg-type]
         onward = NOWHERE
+        exit_face = 0
         farthest = 0.0
         for face, beyond in enumerate(beyond_faces(cell.shape, local)):
             neighbour = cell.neighbours[face]
             if beyond > farthest and neighbour != NOWHERE and neighbour != previous:
                 onward = neighbour
+                exit_face = face
                 farthest = beyond
-        if onward == NOWHERE:
+        if onward >= 0:
+            previous = host_cell
+            host_cell = onward
+            steps += 1
+        elif onward == UNLINKED:
+            _link_face(grid, host_cell, exit_face)
+        else:
             break
-        previous = host_cell
-        host_cell = onward
     return _nowhere()
+
+
+@helper
+def _link_face(grid: Grid, host_cell: int, face: int) -> None:
+    """Find the neighbour across an UNLINKED face, in the tiles whose boxes hold that face's middle."""
+    cell = grid.cells[host_cell]
+    middle = (0.0, 0.0, 0.0)
+    for corner in FACES[face]:
+        middle = add_scaled(middle, _zoomed(grid, row(grid.points, cell.corners[corner])), 0.25)
+    node = next_leaf(grid.boxes, middle, 0)
+    while node and cell.neighbours[face] == UNLINKED:
+        tile = node - len(grid.boxes) // 2
+        if not grid.tiles[tile, 0] <= host_cell < grid.tiles[tile, 1]:
+            demand(grid.fetch, tile, host_cell)
+        node = next_leaf(grid.boxes, middle, node)
+    if cell.neighbours[face] == UNLINKED:
+        cell.neighbours[face] = NOWHERE
 
 
 @helper
@@ -204,24 +218,18 @@ def _frame(grid: Grid, x: Vector, place: Place) -> tuple[Any, Axes]:
         return np.int64(cell.shape), cell_axes(grid.points, cell, grid.thickness, place.local)
     lattice = grid.lattices[-2 - place.host_cell]
     offset = subtract(x, get(lattice.origin))
-    along_r = _gradient(grid.ticks, lattice, 0, get(lattice.to_x), offset)
-    along_s = _gradient(grid.ticks, lattice, 1, get(lattice.to_y), offset)
-    along_t = _gradient(grid.ticks, lattice, 2, get(lattice.to_z), offset)
+    along_r = gradient(grid.ticks, lattice, 0, get(lattice.to_x), offset)
+    along_s = gradient(grid.ticks, lattice, 1, get(lattice.to_y), offset)
+    along_t = gradient(grid.ticks, lattice, 2, get(lattice.to_z), offset)
     return np.int64(HEXAHEDRON), reciprocal((along_r, along_s, along_t))
 
 
 @helper
-def _gradient(ticks: np.ndarray, lattice: Record, axis: int, to_axis: Vector, offset: Vector) -> Vector:
-    """How the fraction of the way across a lattice's cell changes in space, at `offset` from its origin."""
-    if lattice.first_ticks[axis] < 0 or lattice.counts[axis] < 2:
-        return to_axis
-    tick = lattice.first_ticks[axis] + _along_axis(ticks, lattice, axis, dot(to_axis, offset), np.inf)[0]
-    return scaled(to_axis, 1.0 / (ticks[tick + 1] - ticks[tick]))
-
-
-@helper
 def _nearest(grid: Grid, x: Vector) -> tuple[Place, float]:
-    """The cell that `x` is least outside, within the grid's slack, and how many of its widths that is."""
+    """The cell that `x` is least outside, within the grid's slack, and how many of its widths that is.
+
+    Unless cells overlap, the answer does not depend on their order or on the tree, and so not on the ranks.
+    """
     best = _nowhere()
     least = grid.slack
     for index in range(len(grid.lattices)):
@@ -233,31 +241,46 @@ def _nearest(grid: Grid, x: Vector) -> tuple[Place, float]:
             if beyond <= least:
                 best = place
                 least = beyond
-    u, v, w = scaled(subtract(x, grid.centre), grid.zoom)
-    boxes = grid.boxes
-    first_leaf = len(grid.boxes) // 2
-    node = 1
-    while True:
-        if (
-            boxes[node, 0] <= u <= boxes[node, 3]
-            and boxes[node, 1] <= v <= boxes[node, 4]
-            and boxes[node, 2] <= w <= boxes[node, 5]
-        ):
-            if node < first_leaf:
-                node *= 2
+    zoomed = _zoomed(grid, x)
+    node = next_leaf(grid.boxes, zoomed, 0)
+    while node:
+        for host_cell in _cells_of_leaf(grid, node - len(grid.boxes) // 2):
+            cell = grid.cells[host_cell]
+            low, high = padded_box(grid.points, cell, grid.centre, grid.zoom, grid.slack, grid.margin)
+            if lowest(low, zoomed) != low or highest(high, zoomed) != high:
                 continue
-            start = (node - first_leaf) * LEAF_SIZE
-            for host_cell in range(start, min(start + LEAF_SIZE, len(grid.cells))):
-                cell = grid.cells[host_cell]
-                local = local_coordinates(grid.points, cell, grid.thickness, x, _SEARCH_REACH)
-                beyond = beyond_cell(cell.shape, local)
-                if beyond <= least:
-                    best = Place(host_cell, 0, np.int64(cell.source), local)  # type: ignore[arg-type]
-                    least = beyond
-                    if beyond <= EDGE_SLACK:
-                        return best, least
-        while node & 1:  # a right child is the last of its family
-            node >>= 1
-        if node == 0:
-            return best, least
-        node += 1
+            local = local_coordinates(grid.points, cell, grid.thickness, x, _SEARCH_REACH)
+            beyond = beyond_cell(cell.shape, local)
+            if beyond < least or (beyond == least and _comes_before(grid, host_cell, best.host_cell)):
+                best = Place(host_cell, 0, np.int64(cell.source), local)  # type: ignore[arg-type]
+                least = beyond
+                if beyond < -EDGE_SLACK:
+                    return best, least
+        node = next_leaf(grid.boxes, zoomed, node)
+    return best, least
+
+
+@helper(inline=True)
+def _zoomed(grid: Grid, x: Vector) -> Vector:
+    return scaled(subtract(x, grid.centre), grid.zoom)
+
+
+@helper(inline=True)
+def _cells_of_leaf(grid: Grid, leaf: int) -> range:
+    if not grid.fetch:
+        return range(leaf * LEAF_SIZE, min((leaf + 1) * LEAF_SIZE, len(grid.cells)))
+    if not grid.tiles[leaf, 1]:
+        demand(grid.fetch, leaf, NOWHERE)
+    return range(grid.tiles[leaf, 0], grid.tiles[leaf, 1])
+
+
+@helper
+def _comes_before(grid: Grid, host_cell: int, other: int) -> bool:
+    """Settle a tie, as for a point on the face between two cells, by where the cells are."""
+    if other < 0:
+        return True
+    gap = (0.0, 0.0, 0.0)
+    for corner in range(8):
+        own = row(grid.points, grid.cells[host_cell].corners[corner])
+        gap = add(gap, subtract(own, row(grid.points, grid.cells[other].corners[corner])))
+    return gap < (0.0, 0.0, 0.0)

@@ -1,0 +1,72 @@
+"""Reads a flow that is too large to gather. Rank 0 gets a field that fetches tiles, and the other ranks serve it."""
+
+from __future__ import annotations
+
+from contextlib import ExitStack
+from functools import partial
+
+from vtkmodules.vtkCommonDataModel import vtkDataObject
+
+from strandline.core.flow.tiled_field import TiledField
+from strandline.core.flow.tiled_locator import TiledLocator
+from strandline.filters.algorithm import Algorithm
+from strandline.filters.data.blocks import leaves
+from strandline.filters.data.keys import data_key, named_stamps
+from strandline.filters.flow.input import FlowInput, explaining_surfaces, in_its_domain
+from strandline.filters.flow.settings import FlowSettings
+from strandline.filters.flow.tiles.sampled import sampled_arrays
+from strandline.filters.flow.tiles.spread import SpreadFlow
+from strandline.filters.flow.walls import Walls
+from strandline.filters.parallel.gathering import size_on_ranks, were_cut_by_ranks
+from strandline.filters.parallel.holdings import served
+
+MOST_GATHERED_BYTES = 16_000_000
+"""A flow up to this size is gathered whole, which is quicker than fetching many of its tiles."""
+_KEPT_GROWTH = 1.25  # tiles are kept for a drag until they are this many times those of its first surface
+
+
+class _Fetched:
+    """What rank 0 has of a spread flow."""
+
+    def __init__(self, flow: SpreadFlow) -> None:
+        with explaining_surfaces(flow.selection.plan.choice, flow.selection.is_on_surfaces):
+            self.locator = TiledLocator(flow.blocks, flow.planar)
+        self.field = TiledField(self.locator, flow.vectors_at, flow.unit)
+        self._first_count = 0
+
+    def make_room(self) -> None:
+        """Start a run. A seed that wanders through the flow must not collect all of it."""
+        self._first_count = self._first_count or self.locator.fetched_points
+        if self.locator.fetched_points > _KEPT_GROWTH * self._first_count:
+            self.locator.forget()
+            self._first_count = 0
+
+
+def is_large(owner: Algorithm, source: vtkDataObject) -> bool:
+    """Whether a flow is on several ranks, and is to stay there. It is collective."""
+    return owner.team.size > 1 and size_on_ranks(source, owner.team) > MOST_GATHERED_BYTES
+
+
+def read_in_tiles(
+    owner: Algorithm, source: vtkDataObject, settings: FlowSettings, walls: Walls | None, run: ExitStack
+) -> FlowInput | None:
+    """A flow that is not empty. It is collective, and rank 0 may use the flow until it ends `run` or exchanges.
+
+    The other ranks answer it meanwhile, and then get None.
+    """
+    were_cut = were_cut_by_ranks(owner, source)
+    versions = tuple(leaf._replace(data=data_key(leaf.data)) for leaf in leaves(source))
+    arrays = settings.Vectors, settings.XComponent, settings.YComponent, settings.ZComponent
+    own_key = were_cut, arrays, walls and walls.key, named_stamps(source.GetFieldData()), versions
+    spread = partial(SpreadFlow, owner, source, settings, walls, were_cut)
+    flow = owner.cache.get_together(owner.team, ("spread flow", own_key), spread)
+    run.enter_context(served(owner.team))
+    if owner.team.rank > 0:
+        return None
+    fetched = owner.cache.get(("fetched tiles", id(owner), flow.key), partial(_Fetched, flow))
+    fetched.make_room()
+    run.enter_context(fetched.locator.fetching())
+    field, key = in_its_domain(fetched.field, flow.key, settings)
+    sample = partial(sampled_arrays, flow, fetched.locator)
+    selection = flow.selection
+    return FlowInput(selection.field_data, [], selection.omissions, selection.plan.choice, field, key, sample)
