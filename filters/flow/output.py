@@ -14,7 +14,7 @@ from strandline.filters.base.cache import Cache
 from strandline.filters.data.attributes import CELLS, POINTS, is_floating, pass_field_data, take_array
 from strandline.filters.data.carrying import Interpolation, arrays_to_carry, attach_carried, carry_arrays
 from strandline.filters.data.stacking import stacked_attributes
-from strandline.filters.flow.input import FlowInput
+from strandline.filters.flow.input import FlowInput, arrays_at
 
 
 def surface_polydata(surface: Surface, flow: FlowInput, cache: Cache) -> vtkPolyData:
@@ -59,17 +59,18 @@ def _carry_input_arrays(surface: Surface, flow: FlowInput, cache: Cache, result:
     field = flow.field
     positions, angles = field.folded(surface.points, surface.records["host"])
     stencils = stencils_at(field.locator, positions, surface.records["host"])
+    blocks, rows = arrays_at(flow, stencils)
 
     def blend(array: vtkDataArray, blended: np.ndarray) -> None:
-        blended[...] = field.turned(stencils.interpolate(view(array)), angles)
+        blended[...] = field.turned(rows.interpolate(view(array)), angles)
 
-    point_data = stacked_attributes(flow.blocks, POINTS, cache)
-    interpolation = Interpolation(len(surface.points), is_floating, blend, stencils.nearest_ids)
+    point_data = stacked_attributes(blocks, POINTS, cache)
+    interpolation = Interpolation(len(surface.points), is_floating, blend, rows.nearest_ids)
     attach_carried(carry_arrays(arrays_to_carry(point_data), interpolation), point_data, result.GetPointData())
 
-    cell_data = stacked_attributes(flow.blocks, CELLS, cache)
+    cell_data = stacked_attributes(blocks, CELLS, cache)
     first_points = surface.cells[:, 0] if len(surface.cells) else slice(None)
-    cell_arrays = [take_array(array, stencils.cell_ids[first_points]) for array in arrays_to_carry(cell_data)]
+    cell_arrays = [take_array(array, rows.cell_ids[first_points]) for array in arrays_to_carry(cell_data)]
     if angles is not None:
         for array in filter(is_floating, cell_arrays):
             view(array)[...] = field.turned(view(array), angles[first_points])
