@@ -56,6 +56,7 @@ class SourceSettings(StreamSettings, SeedSettings, FieldSettings):
 
 class FlowOrthogonalStreamSurface(SeededFilter):
     settings: Settings
+    fetches_tiles = True
 
     def compute(self, source: vtkDataObject) -> vtkPolyData | None:
         settings = self.settings
@@ -87,10 +88,11 @@ class FlowOrthogonalStreamSurface(SeededFilter):
 class FlowOrthogonalStreamSurfaceWithCustomSeed(SurfaceFilter):
     settings: CustomSeedSettings
     input_count = 2
+    fetches_tiles = True
 
     def compute(self, source: vtkDataObject, seed_source: vtkDataObject) -> vtkPolyData | None:
-        flow = self.read(source, self.settings, self.progress)
         curves = whole_of(self, seed_source, "seed")
+        flow = self.read(source, self.settings, self.progress)
         seeds = None if flow is None else seeds_in(self, curves)
         if flow is None or seeds is None:
             return None
