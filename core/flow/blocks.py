@@ -68,6 +68,7 @@ class CellBlock(NamedTuple):
     cells: np.ndarray  # CELL, without neighbours; blanked cells are left out
     cell_count: int  # of the input, to which the cells' `source` refers
     cracked: bool = False  # some cells were cut into simplices, whose faces may not meet their neighbours'
+    is_structured: bool = False  # so its points have the same ids on any number of ranks
 
     @property
     def point_count(self) -> int:

@@ -7,10 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from strandline.core.errors import InputError
+from strandline.core.flow.drawing import spread_evenly
 from strandline.core.flow.field import VectorField
 from strandline.core.flow.seeds import across_flow, lengths, line_seed, unit_rows
 from strandline.core.flow.stream_surface import Surface, SurfaceOptions, stream_surface
-from strandline.core.flow.survey import SURVEYED_POINTS, spread_evenly
+from strandline.core.flow.survey import SURVEYED_POINTS, velocities_at
 from strandline.core.progress import SILENT, Progress
 from strandline.core.threads import run_tasks
 
@@ -66,14 +67,18 @@ def suggest_seed(field: VectorField, progress: Progress = SILENT) -> SuggestedSe
     return candidates[int(np.argmax(scores))]
 
 
-def survey_speeds(field: VectorField) -> tuple[np.ndarray, np.ndarray, float]:
-    """Some of the data's own points at which the fluid moves, their speeds, and the speed below which it is noise."""
-    vectors = field.compiled.vectors
-    with np.errstate(invalid="ignore"):
-        moving = np.flatnonzero(np.abs(vectors[:, 0]) + np.abs(vectors[:, 1]) + np.abs(vectors[:, 2]) > 0)
-    spread = spread_evenly(min(SURVEYED_POINTS, len(moving)))
-    points = field.locator.points_at(moving[(spread * len(moving)).astype(np.int64)])
-    speeds = np.nan_to_num(lengths(field.probe(points)[0]), posinf=0.0)
+def survey_speeds(field: VectorField, points: np.ndarray | None = None) -> tuple[np.ndarray, np.ndarray, float]:
+    """Some of the data's own points at which the fluid moves, their speeds, and the speed below which it is noise.
+
+    Unless the `points` are given, they are chosen by their ids.
+    """
+    if points is None:
+        vectors = field.compiled.vectors
+        with np.errstate(invalid="ignore"):
+            moving = np.flatnonzero(np.abs(vectors[:, 0]) + np.abs(vectors[:, 1]) + np.abs(vectors[:, 2]) > 0)
+        spread = spread_evenly(min(SURVEYED_POINTS, len(moving)))
+        points = field.locator.points_at(moving[(spread * len(moving)).astype(np.int64)])
+    speeds = np.nan_to_num(lengths(velocities_at(field, points)), posinf=0.0)
     if not speeds.any():
         raise InputError(
             "the vectors are zero or NaN everywhere, so the fluid is still. "
@@ -108,11 +113,13 @@ def _candidates(field: VectorField) -> list[SuggestedSeed]:
 def _noise_level(field: VectorField, points: np.ndarray, speeds: np.ndarray) -> float:
     """The speed that a scan's noise stays below, or 0 unless most of the field is both very slow and incoherent."""
     typical, fast = np.quantile(speeds, [0.5, _FAST_QUANTILE])
+    if not typical < _QUIET * fast:
+        return 0.0
     slow = points[speeds <= typical]
     offsets = unit_rows(field.locator.onto_plane(slow[::-1]) - slow) * field.locator.diagonal / _NEARBY_PER_DIAGONAL
-    here, nearby = (unit_rows(field.probe(where)[0]) for where in (slow, slow + offsets))
+    here, nearby = (unit_rows(velocities_at(field, where)) for where in (slow, slow + offsets))
     cosines = (here * nearby).sum(axis=1)[nearby.any(axis=1)]
-    if typical < _QUIET * fast and len(cosines) and cosines.mean() < _COHERENT:
+    if len(cosines) and cosines.mean() < _COHERENT:
         return float(_NOISE * fast)
     return 0.0
 

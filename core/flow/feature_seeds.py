@@ -6,6 +6,7 @@ surfaces, which are ranked by how much winding flow they show that no better one
 
 from __future__ import annotations
 
+from functools import partial
 from itertools import product
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ import numpy as np
 
 from strandline.core.errors import InputError
 from strandline.core.flow.default_seed import SuggestedSeed, alike_steps, survey_speeds
+from strandline.core.flow.drawing import spread_evenly
 from strandline.core.flow.edge_lengths import cell_rules
 from strandline.core.flow.field import VectorField
 from strandline.core.flow.front.first_front import local_edge_lengths
@@ -22,7 +24,7 @@ from strandline.core.flow.sampling.locate import NOWHERE
 from strandline.core.flow.seeds import across_flow, lengths, line_seed, unit_rows
 from strandline.core.flow.several_surfaces import view_past
 from strandline.core.flow.stream_surface import Surface, SurfaceOptions, stream_surface
-from strandline.core.flow.survey import spread_evenly
+from strandline.core.flow.survey import moving_points, velocities_at
 from strandline.core.progress import SILENT, Progress
 from strandline.core.threads import run_tasks
 
@@ -71,16 +73,19 @@ class _Trial(NamedTuple):
 def find_seeds(field: VectorField, progress: Progress = SILENT) -> list[SuggestedSeed]:
     """Seeds of distinct surfaces, the best first. There is at least one, and the same field always gives the same."""
     progress(0.0)
-    points, speeds, noise = survey_speeds(field)
+    field = field.scattered()
+    points, speeds, noise = survey_speeds(field, moving_points(field))
     diagonal = field.locator.diagonal
     rules = cell_rules(field.locator, diagonal)._replace(length=diagonal, terminal_speed=noise)
     fast_speed = float(np.quantile(speeds[speeds > noise], _FAST_QUANTILE))
-    main_direction = unit_rows(unit_rows(field.probe(points[speeds > noise])[0]).mean(axis=0))
+    main_direction = unit_rows(unit_rows(velocities_at(field, points[speeds > noise])).mean(axis=0))
     survey = _Survey(field, rules, fast_speed, float(speeds.max()), main_direction)
     shares = np.cumsum(np.sqrt(np.minimum(speeds / survey.fast_speed, 1.0)) * (speeds > noise), dtype=float)
     starts = points[np.unique(np.searchsorted(shares, (1.0 - spread_evenly(_SCOUTS)) * shares[-1]))]
-    candidates = _lines_through(survey, _centres(survey, _off_the_mesh(survey, starts)))
+    starts = field.in_batches(partial(_off_the_mesh, survey), starts)
+    candidates = _lines_through(survey, _centres(survey, starts))
     trials = run_tasks(lambda each: _try_seed(survey, *each), candidates, progress.stage(0.1, 1.0))
+    field.make_room()
     return _distinct([trial for trial in trials if trial is not None]) or [candidates[0][0]]
 
 
@@ -97,8 +102,13 @@ def _off_the_mesh(survey: _Survey, points: np.ndarray) -> np.ndarray:
 
 
 def _scenes(survey: _Survey, points: np.ndarray) -> np.ndarray:
-    edges = local_edge_lengths(survey.field, points, survey.rules)
+    edges = survey.field.in_batches(lambda some: local_edge_lengths(survey.field, some, survey.rules), points)
     return np.minimum(_EDGES_IN_SCENE * edges, survey.field.locator.diagonal)
+
+
+def _paths(survey: _Survey, starts: np.ndarray) -> np.ndarray:
+    back, forth = (scout(survey.field, starts, sense, survey.rules, _SCOUT_STEPS, True).paths for sense in (-1.0, 1.0))
+    return np.concatenate([back[:, :0:-1], forth], axis=1)
 
 
 def _interest(survey: _Survey, starts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -107,8 +117,7 @@ def _interest(survey: _Survey, starts: np.ndarray) -> tuple[np.ndarray, np.ndarr
     Its winding is the length of the sum of its turns as vectors, so that wiggles cancel and loops add up.
     It recirculates as far as it goes both with the main flow and against it.
     """
-    back, forth = (scout(survey.field, starts, sense, survey.rules, _SCOUT_STEPS, True).paths for sense in (-1.0, 1.0))
-    paths = np.concatenate([back[:, :0:-1], forth], axis=1)
+    paths = survey.field.in_batches(partial(_paths, survey), starts)
     headings = unit_rows(np.diff(paths, axis=1))
     winding = lengths(np.cross(headings[:, :-1], headings[:, 1:]).sum(axis=1))
     scenes = _scenes(survey, starts)
@@ -116,7 +125,7 @@ def _interest(survey: _Survey, starts: np.ndarray) -> tuple[np.ndarray, np.ndarr
     onward = np.diff(paths @ survey.main_direction, axis=1)
     undone = np.minimum(onward.clip(min=0.0).sum(axis=1), -onward.clip(max=0.0).sum(axis=1))
     recirculation = 1.0 + _RECIRCULATION_BONUS * np.minimum(undone / (_FULL_RETURN * scenes), 1.0)
-    speeds = np.nan_to_num(lengths(survey.field.probe(starts)[0]), posinf=0.0)
+    speeds = np.nan_to_num(lengths(velocities_at(survey.field, starts)), posinf=0.0)
     swirl = _WINDING_FLOOR + np.minimum(winding / _FULL_WINDING, 1.0) ** 1.5
     return swirl * recirculation * np.sqrt(extents) * np.minimum(speeds / survey.fast_speed, 1.0) ** 0.25, paths
 
@@ -181,6 +190,7 @@ def _try_seed(survey: _Survey, seed: SuggestedSeed, scene: float) -> _Trial | No
         terminal_speed=seed.terminal_speed,
         triangulate=True,
     )
+    survey.field.make_room()
     try:
         surface = stream_surface(survey.field, [line_seed(seed.start, seed.end)], options)
     except InputError:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -77,6 +78,8 @@ class VectorField:
     On planar data, only their part in the plane is kept. `compiled` is the field in the form that kernels sample.
     """
 
+    _follows = True
+
     def __init__(self, locator: Locator, vectors: ArrayLike) -> None:
         values = as_points(vectors, "vectors", keep_single=True)
         if len(values) != locator.point_count:
@@ -96,6 +99,23 @@ class VectorField:
         field = copy.copy(self)
         field.compiled = self.compiled._replace(periods=periods)
         return field
+
+    def scattered(self) -> VectorField:
+        """The same flow, for points that lie far apart: `probe` does not look for each from the one before."""
+        field = copy.copy(self)
+        field._follows = False
+        return field
+
+    def in_batches(self, work: Callable[[np.ndarray], np.ndarray], points: np.ndarray) -> np.ndarray:
+        """`work(points)`, which treats each point of a `scattered` field by itself. It may `make_room` in between."""
+        return work(points)
+
+    def make_room(self) -> None:
+        """Let a field that holds only some of its tiles drop them. Host cells from before are then void."""
+
+    def moves_at(self, ids: np.ndarray) -> np.ndarray:
+        """A mask of those of the data's points, by their (n,) ids, at which the vectors are neither zero nor NaN."""
+        return is_moving(self.compiled.vectors[ids])
 
     def folded(self, points: ArrayLike, hints: np.ndarray | None = None) -> tuple[np.ndarray, np.ndarray | None]:
         """Where (n, 3) `points` lie in the given domain, and the (n,) angles of their copies if those are turned."""
@@ -118,7 +138,7 @@ class VectorField:
         `hints` are (n,) host cells from an earlier call for points nearby, which shorten the search.
         """
         positions, angles = self.folded(points, hints)
-        found = stencils_at(self.locator, positions, hints)
+        found = stencils_at(self.locator, positions, hints, self._follows)
         velocities = found.interpolate(self.compiled.vectors).astype(np.float64) * self.compiled.unit
         velocities[found.host_cells == NOWHERE] = np.nan
         return self.turned(velocities, angles), found.host_cells
@@ -136,13 +156,22 @@ def unit_for(largest: float) -> float:
     return math.ldexp(1.0, max(exponent - _TOP_EXPONENT, _LEAST_EXPONENT))
 
 
-def stencils_at(locator: Locator, points: ArrayLike, hints: np.ndarray | None = None) -> Stencils:
-    """Locate (n, 3) `points`. `hints` are (n,) host cells that this same locator gave for points nearby."""
+def is_moving(vectors: np.ndarray) -> np.ndarray:
+    """A mask of the (n, 3) vectors that are neither zero nor NaN."""
+    with np.errstate(invalid="ignore", over="ignore"):
+        return np.asarray(np.abs(vectors).sum(axis=1) > 0)
+
+
+def stencils_at(locator: Locator, points: ArrayLike, hints: np.ndarray | None = None, follows: bool = True) -> Stencils:
+    """Locate (n, 3) `points`. `hints` are (n,) host cells that this same locator gave for points nearby.
+
+    If a point has none, and `follows` the one before it, the search starts from there.
+    """
     positions = as_points(points)
     count = len(positions)
     host_cells = _checked(locator, hints, count)
     found = Stencils(host_cells, np.zeros(count, np.int64), np.zeros((count, 8), np.int64), np.zeros((count, 8)))
-    run_chunks(lambda start, stop: _find_stencils(locator.grid, positions, found, start, stop), count, _CHUNK)
+    run_chunks(lambda start, stop: _find_stencils(locator.grid, positions, found, follows, start, stop), count, _CHUNK)
     return found
 
 
@@ -247,10 +276,10 @@ def _fold_points(
 
 
 @kernel
-def _find_stencils(grid: Grid, points: np.ndarray, found: Stencils, start: int, stop: int) -> None:
+def _find_stencils(grid: Grid, points: np.ndarray, found: Stencils, follows: bool, start: int, stop: int) -> None:
     last = NOWHERE
     for i in range(start, stop):
-        hint = last if found.host_cells[i] == NOWHERE else found.host_cells[i]
+        hint = last if follows and found.host_cells[i] == NOWHERE else found.host_cells[i]
         place = locate(grid, row(points, i), hint)
         last = found.host_cells[i] = place.host_cell
         if place.host_cell != NOWHERE:

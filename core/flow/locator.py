@@ -9,6 +9,7 @@ import numpy as np
 from strandline.core.checks import finite_rows
 from strandline.core.errors import InputError
 from strandline.core.flow.blocks import Block, CellBlock, LatticeBlock, check_block, coordinate_rounding
+from strandline.core.flow.drawing import Drawn, drawn_by_id, drawn_by_place, joined
 from strandline.core.flow.sampling.boxes import padded_box
 from strandline.core.flow.sampling.cells import CELL, FACES
 from strandline.core.flow.sampling.lattices import LATTICE
@@ -94,11 +95,25 @@ class Locator:
             positions[owners == owner] = self.blocks[owner].points_at(ids[owners == owner] - self.first_points[owner])
         return positions
 
+    def drawn(self, level: float) -> Drawn:
+        """The keys and ids of the points that are drawn at a level, as `drawing.py` says."""
+        parts = []
+        for number, block in enumerate(self.blocks):
+            if isinstance(block, LatticeBlock) or block.is_structured:
+                keys, ids = drawn_by_id(int(self.first_points[number + 1] - self.first_points[number]), level, number)
+            else:
+                keys, ids = self._drawn_by_place(number, level)
+            parts.append((keys, ids + self.first_points[number]))
+        return joined(parts)
+
     def onto_plane(self, points: np.ndarray) -> np.ndarray:
         """Project (n, 3) `points` onto the plane of planar data, giving (n, 3). For a volume they stay as they are."""
         if self.normal is None:
             return points
         return points - np.outer((points - self.plane_point) @ self.normal, self.normal)
+
+    def _drawn_by_place(self, number: int, level: float) -> Drawn:
+        return drawn_by_place(self.grid.points[self.first_points[number] : self.first_points[number + 1]], level)
 
     def _gather_cells(self) -> tuple[np.ndarray, np.ndarray]:
         """The points and cells of all cell blocks, without the cells that have a point which is not finite."""

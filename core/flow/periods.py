@@ -8,14 +8,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from strandline.core.errors import InputError
+from strandline.core.flow.drawing import spread_evenly
 from strandline.core.flow.locator import Locator
 from strandline.core.flow.sampling.periodic import PERIODS
-from strandline.core.flow.survey import survey_points
 
 _TYPED = 2e-3  # a number this close to the data's own, relatively, is that number typed with few digits
 _MOST_OVERLAP = 8  # in periods: how long the box of a skewed passage may be
 _MOST_WRAP = 30  # in periods: how far round its axis a twisted passage may reach
 _LEAST_DEGREES = 0.1
+_SURVEYED_POINTS = 4096
 _SURVEY_MARGIN = 1.1  # a survey may miss the outermost points
 
 
@@ -53,7 +54,7 @@ def rotation(locator: Locator, axis: ArrayLike, centre: ArrayLike, degrees: floa
     direction /= np.linalg.norm(direction)
     if locator.normal is not None and abs(direction @ locator.normal) < 1 - _TYPED:
         raise InputError("the copies of this plane would not lie in it. Set Periodic Axis to its normal.")
-    span = _degrees_spanned(survey_points(locator) - centre, direction)
+    span = _degrees_spanned(_some_points(locator) - centre, direction)
     degrees = abs(degrees)
     if not _LEAST_DEGREES <= degrees <= 180:
         raise InputError(
@@ -110,6 +111,13 @@ def _round_box(locator: Locator) -> np.ndarray:
     periods["low"] = locator.low - margin
     periods["high"] = locator.high + margin
     return periods
+
+
+def _some_points(locator: Locator) -> np.ndarray:
+    """Some finite points of the data, (n, 3)."""
+    ids = np.unique((spread_evenly(_SURVEYED_POINTS) * locator.point_count).astype(np.int64))
+    points = locator.points_at(ids)
+    return np.asarray(points[np.isfinite(points).all(axis=1)])
 
 
 def _degrees_spanned(offsets: np.ndarray, axis: np.ndarray) -> float:

@@ -4,32 +4,74 @@ from __future__ import annotations
 
 import weakref
 from collections.abc import Callable
+from typing import Protocol
 
 import numpy as np
 
-from strandline.core.flow.field import STEP, Field, VectorField
+from strandline.core.flow.field import STEP, Field, VectorField, is_moving
 from strandline.core.flow.tiled_locator import Table, Tile, TiledLocator
 
-Supply = Callable[[int, np.ndarray], np.ndarray]
-"""Gives the (n, 3) vectors at the points with some (n,) ids, in the block of some number."""
+_BATCH = 4  # points from all over the data: a streamline from each may pass a hundred tiles
+_CHUNK = 1 << 15
+_KEPT_SHARE = 0.05  # of the data's points: more tiles than hold these are dropped to make room
+_FEWEST_KEPT = 50_000
+
+
+class RemoteVectors(Protocol):
+    """The vectors of the blocks that a `TiledLocator` is made from. Ids are those within a block."""
+
+    unit: float  # from `unit_for`, or 1 if they are all float32
+
+    def vectors_at(self, block: int, ids: np.ndarray) -> np.ndarray:
+        """The (n, 3) vectors at the points of one tile."""
+
+    def rough_vectors_at(self, block: int, ids: np.ndarray) -> np.ndarray:
+        """Those at any points, up to rounding and a positive factor."""
 
 
 class TiledField(VectorField):
-    """A steady flow on a `TiledLocator`. It stores the vectors as a `VectorField` with this `unit` would."""
+    """A steady flow on a `TiledLocator`. It stores the vectors as a `VectorField` would."""
 
     locator: TiledLocator
 
-    def __init__(self, locator: TiledLocator, supply: Supply, unit: float) -> None:
+    def __init__(self, locator: TiledLocator, remote: RemoteVectors) -> None:
         self.locator = locator
-        self.compiled = Field(locator.grid, np.zeros((locator.capacity, 3), np.float32), unit, np.empty(0, STEP))
+        self._remote = remote
+        self.compiled = Field(locator.grid, np.zeros((locator.capacity, 3), np.float32), remote.unit, np.empty(0, STEP))
         held = weakref.proxy(locator)  # which keeps the table
-        normal = locator.normal
 
         def fill(tile: Tile) -> np.ndarray:
-            values = supply(tile.block, held.point_ids_of(tile))
-            with np.errstate(invalid="ignore", over="ignore"):
-                if normal is not None:
-                    values = values - np.outer(values @ normal, normal)
-                return np.asarray(values.astype(float) / unit, np.float32)
+            return _stored(remote.vectors_at(tile.block, held.point_ids_of(tile)), held.normal, remote.unit)
 
         locator.keep_filled(object(), Table(self.compiled.vectors, fill))
+
+    def in_batches(self, work: Callable[[np.ndarray], np.ndarray], points: np.ndarray) -> np.ndarray:
+        results = []
+        for start in range(0, max(len(points), 1), _BATCH):
+            self.make_room()
+            results.append(work(points[start : start + _BATCH]))
+        return np.concatenate(results)
+
+    def make_room(self) -> None:
+        locator = self.locator
+        locator.check()
+        if locator.fetched_points > max(_KEPT_SHARE * min(locator.point_count, locator.capacity), _FEWEST_KEPT):
+            locator.forget()
+
+    def moves_at(self, ids: np.ndarray) -> np.ndarray:
+        locator = self.locator
+        moves = np.zeros(len(ids), bool)
+        owners = np.searchsorted(locator.first_points, ids, side="right") - 1
+        for owner in np.unique(owners).tolist():
+            places = np.flatnonzero(owners == owner)
+            for some in np.split(places, range(_CHUNK, len(places), _CHUNK)):
+                vectors = self._remote.rough_vectors_at(owner, ids[some] - locator.first_points[owner])
+                moves[some] = is_moving(_stored(vectors, locator.normal, self._remote.unit))
+        return moves
+
+
+def _stored(vectors: np.ndarray, normal: np.ndarray | None, unit: float) -> np.ndarray:
+    with np.errstate(invalid="ignore", over="ignore"):
+        if normal is not None:
+            vectors = vectors - np.outer(vectors @ normal, normal)
+        return np.asarray(vectors.astype(float) / unit, np.float32)

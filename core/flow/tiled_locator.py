@@ -18,6 +18,7 @@ import numpy as np
 
 from strandline.core.errors import InputError
 from strandline.core.flow.blocks import Block, LatticeBlock
+from strandline.core.flow.drawing import Drawn
 from strandline.core.flow.locator import Locator, find_neighbours
 from strandline.core.flow.sampling.cells import CELL
 from strandline.core.flow.sampling.demand import Callback
@@ -31,6 +32,7 @@ from strandline.core.threads import limit_threads
 
 MAX_FETCHED_POINTS = 1 << 27
 MAX_FETCHED_CELLS = 1 << 26
+_FETCHES_PER_PULSE = 200
 
 
 class TileCells(NamedTuple):
@@ -64,6 +66,7 @@ class RemoteBlock(Protocol):
         """The most points and cells that those tiles have together."""
 
     def tile(self, number: int) -> TileCells: ...
+    def drawn(self, level: float) -> Drawn: ...
     def blanked_at(self, cell_ids: np.ndarray) -> np.ndarray: ...
     def points_at(self, ids: np.ndarray) -> np.ndarray: ...
 
@@ -115,6 +118,9 @@ class TiledLocator(Locator):
             fetch=ctypes.cast(self._callback, ctypes.c_void_p).value or 0,
         )
         self.tables: dict[object, Table] = {}  # those that get the values of each new tile
+        self.key = object()  # for what is computed with it, which is wrong if a fetch has failed
+        self._pulse: Callable[[], None] | None = None
+        self._fetches = 0
         self._failure: BaseException | None = None
         self._fetched: dict[int, Tile] = {}
         self.forget()
@@ -125,19 +131,28 @@ class TiledLocator(Locator):
         return self._point_starts[-1]
 
     @contextmanager
-    def fetching(self) -> Iterator[None]:
+    def fetching(self, pulse: Callable[[], None]) -> Iterator[None]:
         """The block in which to search. Only its own thread may fetch, so it has no others.
 
-        A kernel cannot raise. After a failure it finds no more tiles, and the error is raised at the block's end.
+        `pulse` is called now and then, and may raise `Aborted`. A kernel cannot raise: after a failure it finds no more
+        tiles, and the error is raised by `check`, or at the end of the block.
         """
+        self._pulse = pulse
         try:
             with limit_threads(1):
                 yield
         finally:
+            self._pulse = None
             failure, self._failure = self._failure, None
             if failure is not None:
                 self.forget()
+                self.key = object()
                 raise failure
+
+    def check(self) -> None:
+        """Raise the error of a fetch that has failed."""
+        if self._failure is not None:
+            raise self._failure
 
     def forget(self) -> None:
         """Give the memory of all tiles to those that come next. Host cells and stencils from before are then void."""
@@ -185,6 +200,9 @@ class TiledLocator(Locator):
             positions[owners == owner] = self.remote[owner].points_at(ids[owners == owner] - self.first_points[owner])
         return positions
 
+    def _drawn_by_place(self, number: int, level: float) -> Drawn:
+        return self.remote[number].drawn(level)
+
     def _box_round(self, outline: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         boxes = np.concatenate([[super()._box_round(outline)], *(block.boxes for block in self.remote)])
         return boxes[:, 0].min(axis=0), boxes[:, 1].max(axis=0)
@@ -225,6 +243,9 @@ class TiledLocator(Locator):
             self._failure = error
 
     def _fetch(self, index: int) -> None:
+        self._fetches += 1
+        if self._pulse is not None and self._fetches % _FETCHES_PER_PULSE == 0:
+            self._pulse()
         first_cell = self._cell_starts[-1]
         if index < len(self._leaves):
             tile, stop = self._fetch_cells(*self._leaves[index].tolist())

@@ -43,4 +43,5 @@ def warm_up() -> None:
         twist = Twist(*map(np.empty_like, (lines.points, lines.times, lines.times, lines.points)))
         sample_points(field, lines, 0, len(lines.points), twist)
         turn_along(lines, twist)
+    locator.drawn(1.0)
     mesh_tiles(points, np.array([0, 8], np.int64), np.arange(8, dtype=np.int64), np.ones(1, bool), 1)

@@ -84,7 +84,7 @@ def block_of(data: vtkDataSet, planar: bool) -> Block:
         cells = cells[~hidden[cells["source"]]]
     if hidden_points is not None:
         cells = cells[~hidden_points[cells["corners"]].any(axis=1)]
-    return CellBlock(points, cells, data.GetNumberOfCells(), cracked)
+    return CellBlock(points, cells, data.GetNumberOfCells(), cracked, isinstance(data, vtkStructuredGrid))
 
 
 def image_axes(image: vtkImageData) -> np.ndarray:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -102,6 +102,26 @@ class SeededFilter(SurfaceFilter):
             return chosen
 
         return widget_seed(self._without_stand_in(flow.field.locator), flow, choose)
+
+    def needs_whole_field(self) -> bool:
+        """The search for a seed "From Box" goes by the ids of all points."""
+        settings = self.settings
+        is_unset = (settings.Point1 if settings.SeedType == "Line" else settings.Center) is None
+        return settings.Defaults == "From Box" and settings.SeedType != "Automatic" and is_unset
+
+    def guarded(self, work: Callable[[], Any]) -> Any:
+        """Rank 0 may search alone. Unless the others agree with it on whether a change needs a run, they hang."""
+
+        def work_and_agree() -> Any:
+            result = work()
+            self._chosen, self._in_use = self.team.share((self._chosen, self._in_use))[0]
+            return result
+
+        return super().guarded(work_and_agree)
+
+    def after_failure(self) -> None:
+        if rank_count() > 1:
+            self._in_use = {}
 
     def offer(self, chosen: SuggestedSeed) -> None:
         """Let the client move the widgets to a seed that this run has chosen."""

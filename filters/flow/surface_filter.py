@@ -42,7 +42,7 @@ class SurfaceFilter(Algorithm):
 
     def read(self, source: vtkDataObject, settings: FlowSettings, progress: Progress) -> FlowInput | None:
         """The chosen vector field, or None if the input is empty."""
-        if self.fetches_tiles and reading.is_large(self, source):
+        if self.fetches_tiles and not self.needs_whole_field() and reading.is_large(self, source):
             flow = reading.read_in_tiles(self, source, settings, walls_of(self, source, settings), self._run)
         else:
             whole = whole_of(self, source, "flow")
@@ -53,6 +53,10 @@ class SurfaceFilter(Algorithm):
             for warning in flow.omissions:
                 self.warn(warning)
         return flow
+
+    def needs_whole_field(self) -> bool:
+        """Whether the settings ask for something that tiles cannot give."""
+        return False
 
     def guarded(self, work: Callable[[], Any]) -> Any:
         def work_in_run() -> Any:

@@ -99,6 +99,7 @@ class UnsteadySurfaceFilter(SurfaceFilter):
         return self._polydata(growth.surface.at(growth.time, growth.stage_of(self.progress)), growth)
 
     def after_failure(self) -> None:
+        super().after_failure()
         self._growth = None
 
     def warn(self, message: str) -> None:

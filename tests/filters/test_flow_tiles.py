@@ -6,15 +6,16 @@ import weakref
 import numpy as np
 import pytest
 from vtkmodules.vtkCommonDataModel import vtkDataSet, vtkMultiBlockDataSet, vtkMultiPieceDataSet
+from vtkmodules.vtkFiltersCore import vtkAppendFilter
 
 from strandline.core import InputError
-from strandline.core.flow import tiled_locator
+from strandline.core.flow import tiled_field, tiled_locator
 from strandline.filters.data.blocks import leaves
 from strandline.filters.flow.tiles import reading
 from strandline.filters.flow.tiles.piece import Piece
 from strandline.filters.flow_orthogonal_stream_surface import FlowOrthogonalStreamSurface as Surface
 from support.pipeline import run
-from support.spread_flows import CASES, SEED, assert_identical, contents, filled, hexahedra, image, piece_of
+from support.spread_flows import CASES, SEARCH, SEED, assert_identical, contents, filled, hexahedra, image, piece_of
 
 SMALL = {"Point1": (1.5, 0, 0), "Point2": (1.7, 0, 0), "MaximumStreamlineLength": 0.5}
 
@@ -57,11 +58,11 @@ def test_the_surface_is_that_of_the_whole_field(name, monkeypatch, log):
     whole, properties = CASES[name].make(), SEED | CASES[name].properties
     pieces = in_pieces(whole, ghosts="cell vectors" in name or "blanked" in name)
     expected, messages = outcome(log, whole, properties)
-    assert len(expected["points"]) > 100 or name in ("seed outside", "no such vectors")
+    assert len(expected["points"]) > 100 or name in ("seed outside", "still fluid", "no such vectors")
     monkeypatch.setattr(reading, "is_large", lambda *_: True)
     found, said = outcome(log, pieces, properties)
     assert said == messages
-    assert_identical(found, expected)
+    assert_identical(found, expected, name)
 
 
 @pytest.mark.parametrize("make", [image, hexahedra])
@@ -82,6 +83,24 @@ def test_a_drag_keeps_its_tiles_but_does_not_collect_the_field(make, locators, m
         assert_identical(contents(run(surface, **moved)), contents(run(Surface, whole, **SEED | SMALL | moved)))
         assert locator.fetched_points < 0.6 * locator.point_count
     assert len(locators) == 1
+
+
+def test_a_search_for_seeds_drops_its_tiles_as_it_goes(locators, monkeypatch):
+    whole, held, original = filled(image((41, 41, 41))), [], tiled_locator.TiledLocator.forget
+    monkeypatch.setattr(tiled_field, "_FEWEST_KEPT", 40_000)
+    monkeypatch.setattr(tiled_locator.TiledLocator, "forget", lambda self: held.append(1) or original(self))
+    found = run(Surface, in_pieces(whole), **SEED | SEARCH)
+    assert len(held) > 30
+    assert_identical(contents(found), contents(run(Surface, whole, **SEED | SEARCH)))
+
+
+def test_the_seed_does_not_depend_on_the_order_of_a_mesh():
+    whole, append = filled(hexahedra()), vtkAppendFilter()
+    for place in (2, 0, 1):
+        append.AddInputData(piece_of(whole, place, 3))
+    append.MergePointsOn()
+    append.Update()
+    assert_identical(*(contents(run(Surface, data, **SEED | SEARCH)) for data in (append.GetOutput(), whole)))
 
 
 def test_the_tiles_go_with_the_filter(locators):

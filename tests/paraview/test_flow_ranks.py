@@ -39,7 +39,7 @@ def test_the_surface_is_that_of_one_rank(ranks, case):
         (found, said), (expected, messages) = ranks[0][name]
         assert said == messages, name
         assert len(found["points"]) == len(expected["points"]), name
-        assert_identical(found, expected)
+        assert_identical(found, expected, name)
         for other in ranks[1:]:
             (found, said), _ = other[name]
             assert (len(found["points"]), said) == (0, [])
@@ -50,6 +50,11 @@ def test_a_failure_is_one_line_and_hangs_nobody(ranks, name):
     (message,) = (message for rank in ranks for message in rank[name][1])
     assert FAILURES[name] in message
     assert not any(len(rank[name][0]["points"]) for rank in ranks)
+
+
+def test_all_ranks_know_the_seed_that_one_has_found(ranks):
+    ((point, is_unchanged),) = {rank["widgets"] for rank in ranks}
+    assert any(point) and is_unchanged
 
 
 @pytest.mark.not_applicable(sys.platform != "linux", "the peak is read from Linux")

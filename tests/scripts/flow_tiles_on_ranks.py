@@ -21,7 +21,7 @@ from strandline.filters.parallel import gathering
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 from support.pipeline import configure, run
-from support.spread_flows import CASES, SEED, contents, share_of
+from support.spread_flows import CASES, SEARCH, SEED, contents, share_of
 
 process = servermanager.vtkProcessModule.GetProcessModule()
 rank, count = process.GetPartitionId(), process.GetNumberOfLocalPartitions()
@@ -67,5 +67,12 @@ saved["abort"] = on_ranks(surface)
 surface.RemoveObserver(observer)
 surface.Modified()
 saved["afterwards"] = on_ranks(surface), saved["hexahedra"][1]
+
+# The client moves the widgets to the seed that rank 0 has found. No rank may then run again without the others.
+surface = configure(Surface, share_of(whole, rank, count), **SEED | SEARCH)
+on_ranks(surface)
+version = surface.GetMTime()
+configure(surface, Point1=surface.GetPoint1Range()[::2], Point2=surface.GetPoint2Range()[::2])
+saved["widgets"] = surface.stored("Point1"), surface.GetMTime() == version
 
 (Path(sys.argv[1]) / f"{rank}.pickle").write_bytes(pickle.dumps(saved))

@@ -16,10 +16,11 @@ from strandline.filters.data.averaging import cells_with
 from strandline.filters.data.blocks import leaves
 from strandline.filters.data.stock import extract_cells, run_stock
 from support.cell_grids import grid_of
-from support.pipeline import attach, cell_array, multiblock, points, vtk_points
+from support.pipeline import attach, cell_array, multiblock, point_array, points, vtk_points
 
 SEED = {"Point1": (0.3, 0, 0), "Point2": (1.7, 0, 0), "MaximumStreamlineLength": 7.0, "EdgeLength": 0.15}
 COUNTS = 27, 21, 19
+SEARCH = {"Point1": (0, 0, 0), "Point2": (0, 0, 0)}
 ON_CELLS = {"Vectors": ("CELLS", "C")}
 
 
@@ -91,6 +92,12 @@ def blanked(data):
     return data
 
 
+def half_still(data, height=0):
+    point_array(data, "V")[points_of(data)[:, 2] < height] = 0
+    cell_array(data, "C")[points(run_stock(vtkCellCenters(), data))[:, 2] < height] = 0
+    return data
+
+
 def with_components(data):
     attach(data.GetPointData(), **dict(zip("uvw", swirl(points_of(data)).T, strict=True)))
     attach(data.GetCellData(), Pair=cell_array(data, "C")[:, :2])
@@ -154,6 +161,10 @@ CASES = {
     "polygons": Case(lambda: filled(run_stock(vtkGeometryFilter(), plane()))),
     "blocks": Case(blocks),
     "blocks, cell vectors": Case(blocks, ON_CELLS),
+    "search in an image": Case(lambda: half_still(filled(image())), SEARCH | ON_CELLS),
+    "search in a curvilinear grid": Case(lambda: half_still(filled(curvilinear())), SEARCH),
+    "search in hexahedra": Case(lambda: half_still(filled(hexahedra())), SEARCH | {"SeedType": 3}),
+    "still fluid": Case(lambda: half_still(filled(hexahedra()), 9), SEARCH),
     "seed outside": Case(lambda: blanked(filled(hexahedra())), {"Point1": (9, 0, 0), "Point2": (9, 1, 0)}),
     "no such vectors": Case(lambda: filled(image()), {"Vectors": ("POINTS", "W")}),
 }
@@ -228,8 +239,12 @@ def contents(surface):
     return found
 
 
-def assert_identical(found, expected):
+def assert_identical(found, expected, case=""):
+    """A node that Bezier cells share is computed by any one of them, and so is the same only up to rounding."""
     assert sorted(found) == sorted(expected), set(found) ^ set(expected)
     for name, values in expected.items():
         assert found[name].dtype == values.dtype, name
-        np.testing.assert_array_equal(found[name], values, err_msg=name)
+        if "Bezier" in case:
+            np.testing.assert_allclose(found[name], values, 1e-6, 1e-6, err_msg=name)
+        else:
+            np.testing.assert_array_equal(found[name], values, err_msg=name)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkDataSet
 
+from strandline.core.flow.drawing import Drawn, drawn_by_place
 from strandline.core.flow.field import largest_of
 from strandline.core.flow.tiled_locator import TileCells
 from strandline.core.flow.tiling import MeshTiles
@@ -64,6 +65,10 @@ class Piece:
     def points_at(self, ids: np.ndarray) -> np.ndarray:
         """The positions of some points of a curvilinear or unstructured piece."""
         return np.asarray(points_of(self.data)[ids])
+
+    def drawn(self, level: float) -> Drawn:
+        """The points of an unstructured piece that are drawn at a level."""
+        return drawn_by_place(points_of(self.data), level)
 
     def blanked(self) -> np.ndarray:
         """A mask of the cells that are blanked, or have a blanked point."""

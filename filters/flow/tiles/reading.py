@@ -31,11 +31,11 @@ class _Fetched:
     def __init__(self, flow: SpreadFlow) -> None:
         with explaining_surfaces(flow.selection.plan.choice, flow.selection.is_on_surfaces):
             self.locator = TiledLocator(flow.blocks, flow.planar)
-        self.field = TiledField(self.locator, flow.vectors_at, flow.unit)
+        self.field = TiledField(self.locator, flow)
         self._first_count = 0
 
-    def make_room(self) -> None:
-        """Start a run. A seed that wanders through the flow must not collect all of it."""
+    def start_run(self) -> None:
+        """A seed that wanders through the flow must not collect all of it."""
         self._first_count = self._first_count or self.locator.fetched_points
         if self.locator.fetched_points > _KEPT_GROWTH * self._first_count:
             self.locator.forget()
@@ -64,9 +64,9 @@ def read_in_tiles(
     if owner.team.rank > 0:
         return None
     fetched = owner.cache.get(("fetched tiles", id(owner), flow.key), partial(_Fetched, flow))
-    fetched.make_room()
-    run.enter_context(fetched.locator.fetching())
-    field, key = in_its_domain(fetched.field, flow.key, settings)
+    fetched.start_run()
+    run.enter_context(fetched.locator.fetching(lambda: owner.progress(owner.GetProgress())))
+    field, key = in_its_domain(fetched.field, fetched.locator.key, settings)
     sample = partial(sampled_arrays, flow, fetched.locator)
     selection = flow.selection
     return FlowInput(selection.field_data, [], selection.omissions, selection.plan.choice, field, key, sample)

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkImageData, vtkPolyData
 
 from strandline.core.checks import finite_rows
 from strandline.core.flow.blocks import Block, CellBlock, LatticeBlock, structured_cells
+from strandline.core.flow.drawing import Drawn, joined
 from strandline.core.flow.sampling.cells import CELL
 from strandline.core.flow.tiled_locator import TileCells
 from strandline.core.flow.tiling import Bricks, ids_in_box, indices_of, strides_of
@@ -59,6 +61,13 @@ class Remote:
         """The (n, 3) vectors at some points, which are close together."""
         return self._collect(Piece.vectors_at, POINTS, ids, np.full((len(ids), 3), np.nan, np.float32))
 
+    def rough_vectors_at(self, ids: np.ndarray) -> np.ndarray:
+        """Those at any points, up to rounding and a positive factor."""
+        return self.vectors_at(ids)
+
+    def drawn(self, level: float) -> Drawn:
+        raise NotImplementedError
+
     def points_at(self, ids: np.ndarray) -> np.ndarray:
         return self._collect(Piece.points_at, POINTS, ids, np.full((len(ids), 3), np.nan))
 
@@ -80,7 +89,9 @@ class Remote:
             some["corners"] = corners.reshape(-1, 8) + sum(map(len, points))
             points.append(tile.points[used])
             cells.append(some)
-        return CellBlock(np.concatenate(points), np.concatenate(cells), sum(map(len, cells)), self._is_cracked())
+        some = np.concatenate(cells)
+        is_structured = self.entries[0].extent is not None
+        return CellBlock(np.concatenate(points), some, len(some), self._is_cracked(), is_structured)
 
     @cached_property
     def _divisions(self) -> list[Division]:
@@ -131,6 +142,10 @@ class RemoteMesh(Remote):
         tile = self.holding.call(self.entries[piece].address, Piece.tile, number - self._first_tiles[piece])
         first_point, first_cell = (int(starts[piece]) for starts in self._starts)
         return _finite(tile._replace(point_ids=tile.point_ids + first_point, first_cell=first_cell, piece=piece))
+
+    def drawn(self, level: float) -> Drawn:
+        draws = [self.holding.call(entry.address, Piece.drawn, level) for entry in self.entries]
+        return joined([(keys, ids + start) for (keys, ids), start in zip(draws, self._starts[POINTS], strict=False)])
 
     @cached_property
     def _first_tiles(self) -> np.ndarray:
@@ -207,6 +222,21 @@ class RemoteGrid(Remote):
             add_arrays(window.GetCellData(), **{GHOSTS: self.blanked_at(cell_ids) * np.uint8(BLANKED_CELL)})
         means = view(averaged_to_points(window, to_vtk(values, "Vectors")))[(indices - start) @ strides_of(shape)]
         return self._held_at_walls(means, ids, self._walls) if len(self._walls) else means
+
+    def rough_vectors_at(self, ids: np.ndarray) -> np.ndarray:
+        if self._walls is None:
+            return super().vectors_at(ids)
+        counts = self._counts[CELLS]
+        sums = np.zeros((len(ids), 3))
+        is_used = np.zeros(len(ids), bool)
+        for back in product((0, 1), repeat=3):
+            cell_ids = (indices_of(ids, self._counts[POINTS]) - back).clip(0, counts - 1) @ strides_of(counts)
+            is_shown = ~self.blanked_at(cell_ids) if self.is_blanked else np.ones(len(ids), bool)
+            with np.errstate(all="ignore"):
+                sums[is_shown] += self._collect(Piece.vectors_at, CELLS, cell_ids, np.zeros_like(sums))[is_shown]
+            is_used |= is_shown
+        sums[~is_used] = 1.0  # an average gives such a point the value of some other cell
+        return self._held_at_walls(sums, ids, self._walls) if len(self._walls) else sums
 
     def _held_at_walls(self, vectors: np.ndarray, ids: np.ndarray, walls: np.ndarray) -> np.ndarray:
         points = self.points_at(ids)

@@ -70,6 +70,10 @@ class SpreadFlow:
         """The (n, 3) vectors at some points of a block, which are close together."""
         return self.blocks[block].vectors_at(ids)
 
+    def rough_vectors_at(self, block: int, ids: np.ndarray) -> np.ndarray:
+        """Those at any points, up to rounding and a positive factor."""
+        return self.blocks[block].rough_vectors_at(ids)
+
     def _is_joined(self, block: list[Entry]) -> bool:
         return self._were_cut and len(block) > 1
 
