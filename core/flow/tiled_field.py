@@ -13,8 +13,8 @@ from strandline.core.flow.tiled_locator import Table, Tile, TiledLocator
 
 _BATCH = 4  # points from all over the data: a streamline from each may pass a hundred tiles
 _CHUNK = 1 << 15
-_KEPT_SHARE = 0.05  # of the data's points: more tiles than hold these are dropped to make room
-_FEWEST_KEPT = 50_000
+_KEPT_SHARE = 0.12  # of the data's points: more tiles than hold these are dropped to make room
+_FEWEST_KEPT = 200_000
 
 
 class RemoteVectors(Protocol):

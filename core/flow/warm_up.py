@@ -14,8 +14,8 @@ from strandline.core.flow.seeds import line_seed
 from strandline.core.flow.series import UnsteadyOptions
 from strandline.core.flow.streak_surface import StreakSurface
 from strandline.core.flow.stream_surface import SurfaceOptions, stream_surface
-from strandline.core.flow.twist import Twist, sample_points, turn_along
 from strandline.core.flow.tiling import mesh_tiles
+from strandline.core.flow.twist import Twist, sample_points, turn_along
 
 
 def warm_up() -> None:

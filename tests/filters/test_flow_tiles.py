@@ -85,6 +85,7 @@ def test_a_drag_keeps_its_tiles_but_does_not_collect_the_field(make, locators, m
     assert len(locators) == 1
 
 
+@pytest.mark.slow
 def test_a_search_for_seeds_drops_its_tiles_as_it_goes(locators, monkeypatch):
     whole, held, original = filled(image((41, 41, 41))), [], tiled_locator.TiledLocator.forget
     monkeypatch.setattr(tiled_field, "_FEWEST_KEPT", 40_000)

@@ -19,7 +19,7 @@ from strandline.core.flow.sampling.demand import demand
 from strandline.core.flow.sampling.faces import Axes, cell_axes, reciprocal, way_out
 from strandline.core.flow.sampling.lattices import along_axis, corner_in_brick, gradient
 from strandline.core.kernels.jit import helper
-from strandline.core.kernels.records import get
+from strandline.core.kernels.records import Record, get
 from strandline.core.kernels.vectors import Vector, add, add_scaled, dot, highest, lowest, row, scaled, subtract
 
 LEAF_SIZE = 2
@@ -246,18 +246,25 @@ def _nearest(grid: Grid, x: Vector) -> tuple[Place, float]:
     while node:
         for host_cell in _cells_of_leaf(grid, node - len(grid.boxes) // 2):
             cell = grid.cells[host_cell]
-            low, high = padded_box(grid.points, cell, grid.centre, grid.zoom, grid.slack, grid.margin)
-            if lowest(low, zoomed) != low or highest(high, zoomed) != high:
+            if grid.fetch and not _box_holds(grid, cell, zoomed):  # a tile has many cells, and no tree
                 continue
             local = local_coordinates(grid.points, cell, grid.thickness, x, _SEARCH_REACH)
             beyond = beyond_cell(cell.shape, local)
-            if beyond < least or (beyond == least and _comes_before(grid, host_cell, best.host_cell)):
+            if beyond > least or (beyond > EDGE_SLACK and not _box_holds(grid, cell, zoomed)):
+                continue
+            if beyond < least or _comes_before(grid, host_cell, best.host_cell):
                 best = Place(host_cell, 0, np.int64(cell.source), local)  # type: ignore[arg-type]
                 least = beyond
                 if beyond < -EDGE_SLACK:
                     return best, least
         node = next_leaf(grid.boxes, zoomed, node)
     return best, least
+
+
+@helper(inline=True)
+def _box_holds(grid: Grid, cell: Record, zoomed: Vector) -> bool:
+    low, high = padded_box(grid.points, cell, grid.centre, grid.zoom, grid.slack, grid.margin)
+    return lowest(low, zoomed) == low and highest(high, zoomed) == high
 
 
 @helper(inline=True)
