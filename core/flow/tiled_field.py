@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import weakref
 from collections.abc import Callable
 from typing import Protocol
 
 import numpy as np
 
 from strandline.core.flow.field import STEP, Field, VectorField, is_moving
+from strandline.core.flow.locator import Locator
 from strandline.core.flow.tiled_locator import Table, Tile, TiledLocator
 
 _BATCH = 4  # points from all over the data: a streamline from each may pass a hundred tiles
@@ -37,13 +37,17 @@ class TiledField(VectorField):
     def __init__(self, locator: TiledLocator, remote: RemoteVectors) -> None:
         self.locator = locator
         self._remote = remote
-        self.compiled = Field(locator.grid, np.zeros((locator.capacity, 3), np.float32), remote.unit, np.empty(0, STEP))
-        held = weakref.proxy(locator)  # which keeps the table
 
-        def fill(tile: Tile) -> np.ndarray:
-            return _stored(remote.vectors_at(tile.block, held.point_ids_of(tile)), held.normal, remote.unit)
+        def vectors_of(tile: Tile) -> np.ndarray:
+            return remote.vectors_at(tile.block, locator.point_ids_of(tile))
 
-        locator.keep_filled(object(), Table(self.compiled.vectors, fill))
+        self._store(vectors_of, remote.unit)
+
+    def _store(self, vectors_of: Callable[[Tile], np.ndarray], unit: float) -> None:
+        locator = self.locator
+        rows = np.zeros((locator.capacity, 3), np.float32)
+        self.table = locator.keep_filled(Table(rows, lambda tile: _stored(vectors_of(tile), locator.normal, unit)))
+        self.compiled = Field(locator.grid, rows, unit, np.empty(0, STEP))
 
     def in_batches(self, work: Callable[[np.ndarray], np.ndarray], points: np.ndarray) -> np.ndarray:
         results = []
@@ -68,6 +72,32 @@ class TiledField(VectorField):
                 vectors = self._remote.rough_vectors_at(owner, ids[some] - locator.first_points[owner])
                 moves[some] = is_moving(_stored(vectors, locator.normal, self._remote.unit))
         return moves
+
+
+class _DerivedField(TiledField):
+    def __init__(self, locator: TiledLocator, vectors_at: Callable[[slice], np.ndarray], unit: float) -> None:
+        self.locator = locator
+        self._store(lambda tile: vectors_at(tile.points), unit)
+
+
+def derived_field(locator: Locator, vectors_at: Callable[[slice], np.ndarray], unit: float) -> VectorField:
+    """A field on any locator, made from others on it: `vectors_at` gives its vectors for a range of their rows.
+
+    `unit` is the greatest of theirs.
+    """
+    if isinstance(locator, TiledLocator):
+        return _DerivedField(locator, vectors_at, unit)
+    return VectorField(locator, vectors_at(slice(None)))
+
+
+def copy_vectors(field: VectorField, rows: np.ndarray) -> Table | None:
+    """Copy any field's stored vectors into `rows`. Those of later tiles follow, for as long as the result is held."""
+    if not isinstance(field, TiledField):
+        rows[:] = field.compiled.vectors
+        return None
+    count = field.locator.fetched_points
+    rows[:count] = field.table.rows[:count]
+    return field.locator.keep_filled(Table(rows, field.table.fill), is_filled=True)
 
 
 def _stored(vectors: np.ndarray, normal: np.ndarray | None, unit: float) -> np.ndarray:

@@ -8,10 +8,12 @@ take memory only where they have been written.
 from __future__ import annotations
 
 import ctypes
+import itertools
 import weakref
 from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -82,7 +84,8 @@ class Tile(NamedTuple):
     piece: int = 0
 
 
-class Table(NamedTuple):
+@dataclass
+class Table:
     """Values for a tiled grid's points, and the way to get those of a tile."""
 
     rows: np.ndarray
@@ -95,7 +98,8 @@ class TiledLocator(Locator):
     Stencils refer to the fetched points instead, of which there is room for `capacity`. Search only while `fetching`.
     """
 
-    def __init__(self, blocks: Sequence[RemoteBlock], planar: bool = False) -> None:
+    def __init__(self, blocks: Sequence[RemoteBlock], planar: bool = False, steps: int = 1) -> None:
+        """With the vectors of many time `steps` in each tile, there is room for fewer tiles."""
         self.remote = list(blocks)
         super().__init__([block.sample for block in blocks], planar)
         self.first_points = offsets_of(np.array([block.point_count for block in blocks], np.int64))
@@ -105,7 +109,7 @@ class TiledLocator(Locator):
         self._first_bricks = len(self._leaves) + offsets_of(np.array([*map(len, self._bricks.values())], np.int64))
         cell_points, cells = map(sum, zip(*(block.room for block in blocks), strict=True))
         brick_points = sum(len(each) * int(each.shape.prod(dtype=np.int64)) for each in self._bricks.values())
-        self.capacity = min(cell_points + brick_points, MAX_FETCHED_POINTS)
+        self.capacity = min(cell_points + brick_points, MAX_FETCHED_POINTS // (steps // 4 + 1))
         self._point_ids = np.zeros(self.capacity if cells else 0, np.uint32)  # counted from a tile's `first_point`
         self._callback = _callback_to(weakref.ref(self))
         self.grid = self.grid._replace(
@@ -117,7 +121,8 @@ class TiledLocator(Locator):
             tiles=np.zeros((self._first_bricks[-1], 2), np.int64),
             fetch=ctypes.cast(self._callback, ctypes.c_void_p).value or 0,
         )
-        self.tables: dict[object, Table] = {}  # those that get the values of each new tile
+        self._tables: weakref.WeakValueDictionary[int, Table] = weakref.WeakValueDictionary()
+        self._table_numbers = itertools.count()
         self.key = object()  # for what is computed with it, which is wrong if a fetch has failed
         self._pulse: Callable[[], None] | None = None
         self._fetches = 0
@@ -163,11 +168,16 @@ class TiledLocator(Locator):
         self._arrivals: list[int] = []
         self._linked: set[tuple[int, int]] = set()
 
-    def keep_filled(self, key: object, table: Table) -> None:
-        """Fill a table for the tiles that are here, and for each that comes until `key` is taken from `tables`."""
-        for tile in self._fetched.values():
-            table.rows[tile.points] = table.fill(tile)
-        self.tables[key] = table
+    def keep_filled(self, table: Table, is_filled: bool = False) -> Table:
+        """Fill a table for the tiles that are here, and for each that comes while the caller holds it.
+
+        Tables are filled in the order in which they were given, so one may be made from earlier ones.
+        """
+        if not is_filled:
+            for tile in self._fetched.values():
+                table.rows[tile.points] = table.fill(tile)
+        self._tables[next(self._table_numbers)] = table
+        return table
 
     def point_ids_of(self, tile: Tile) -> np.ndarray:
         """The ids in its block of a tile's points."""
@@ -254,7 +264,7 @@ class TiledLocator(Locator):
             lattice = bisect_right(self._first_bricks, index) - 1
             tile = self._fetch_brick(list(self._bricks)[lattice], index - int(self._first_bricks[lattice]))
             span, stop = (tile.points.start, tile.points.stop), first_cell
-        for table in self.tables.values():
+        for table in self._tables.values():
             table.rows[tile.points] = table.fill(tile)
         self._fetched[index] = tile
         self._arrivals.append(index)

@@ -149,11 +149,15 @@ def detached(flow: FlowInput) -> FlowInput:
     """The same flow on data sets of its own, which stay as they are when the pipeline goes on to another time."""
     source = vtkPolyData()
     pass_field_data(flow.source, source)
-    blocks = [shallow_copy(block) for block in flow.blocks]
-    for copy, block in zip(blocks, flow.blocks, strict=True):  # a script may write each step into the same arrays
-        copy.GetPointData().DeepCopy(block.GetPointData())
-        copy.GetCellData().DeepCopy(block.GetCellData())
-    return flow._replace(source=source, blocks=blocks)
+    return flow._replace(source=source, blocks=[with_own_arrays(block) for block in flow.blocks])
+
+
+def with_own_arrays(block: vtkDataSet) -> vtkDataSet:
+    """A copy that shares only the geometry. A script may write each time step into the same arrays."""
+    copy = shallow_copy(block)
+    copy.GetPointData().DeepCopy(block.GetPointData())
+    copy.GetCellData().DeepCopy(block.GetCellData())
+    return copy
 
 
 def omissions_of(

@@ -15,7 +15,7 @@ from strandline.filters.algorithm import Algorithm
 from strandline.filters.flow.input import FlowInput, read_flow
 from strandline.filters.flow.settings import FlowSettings
 from strandline.filters.flow.tiles import reading
-from strandline.filters.flow.walls import walls_of
+from strandline.filters.flow.walls import Walls, walls_of
 from strandline.filters.parallel.gathering import whole_of
 
 _NOTABLE_SHARE = 0.1
@@ -42,8 +42,8 @@ class SurfaceFilter(Algorithm):
 
     def read(self, source: vtkDataObject, settings: FlowSettings, progress: Progress) -> FlowInput | None:
         """The chosen vector field, or None if the input is empty."""
-        if self.fetches_tiles and not self.needs_whole_field() and reading.is_large(self, source):
-            flow = reading.read_in_tiles(self, source, settings, walls_of(self, source, settings), self._run)
+        if self.uses_tiles(source):
+            flow = self.read_tiles(source, settings, walls_of(self, source, settings))
         else:
             whole = whole_of(self, source, "flow")
             walls = walls_of(self, source, settings)
@@ -53,6 +53,13 @@ class SurfaceFilter(Algorithm):
             for warning in flow.omissions:
                 self.warn(warning)
         return flow
+
+    def uses_tiles(self, source: vtkDataObject) -> bool:
+        """Whether the field is to stay on the ranks. It is collective."""
+        return self.fetches_tiles and not self.needs_whole_field() and reading.is_large(self, source)
+
+    def read_tiles(self, source: vtkDataObject, settings: FlowSettings, walls: Walls | None) -> FlowInput | None:
+        return reading.read_in_tiles(self, source, settings, walls, self._run)
 
     def needs_whole_field(self) -> bool:
         """Whether the settings ask for something that tiles cannot give."""

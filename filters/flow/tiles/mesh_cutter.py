@@ -21,6 +21,7 @@ from strandline.filters.data.vtk_versions import cell_types
 from strandline.filters.flow.blocks import as_unstructured, block_of
 
 LINEAR_TILE, DIVIDED_TILE = 256, 32  # in cells: those that are not linear become many linear ones each
+_TILES_PER_POINT, _LEAST_ROOM = 4, 1 << 22
 _MOST_PARTS_PER_POINT = 8  # of the linear cells that any cell is divided into
 
 
@@ -47,9 +48,10 @@ class MeshCutter:
 
     @property
     def room(self) -> tuple[int, int]:
-        """The most points and cells that all tiles can have together."""
+        """The points and cells that all tiles have together, with plenty to spare."""
         entries = len(self._connectivity)
-        return entries, len(self._types) if self._is_linear else _MOST_PARTS_PER_POINT * entries
+        points = min(entries, max(_TILES_PER_POINT * len(self._points), _LEAST_ROOM))
+        return points, len(self._types) if self._is_linear else _MOST_PARTS_PER_POINT * entries
 
     def divide(self, with_ghosts: bool) -> MeshTiles:
         """The tiles of the cells that are not blanked."""

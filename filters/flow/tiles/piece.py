@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from vtkmodules.vtkCommonDataModel import vtkDataSet
+from vtkmodules.vtkCommonDataModel import vtkDataSet, vtkPolyData, vtkStructuredGrid
 
 from strandline.core.flow.drawing import Drawn, drawn_by_place
 from strandline.core.flow.field import largest_of
@@ -13,6 +13,7 @@ from strandline.core.flow.tiled_locator import TileCells
 from strandline.core.flow.tiling import MeshTiles
 from strandline.filters.arrays import points_of
 from strandline.filters.data.averaging import blanked_cells
+from strandline.filters.data.copies import structure_of
 from strandline.filters.flow.tiles.mesh_cutter import MeshCutter
 from strandline.filters.flow.tiles.rows import Rows, rows_of
 
@@ -48,6 +49,13 @@ class Piece:
         """What `largest_of` gives for all the vectors."""
         runs = [column[i : i + _CHUNK] for column in self.columns.values() for i in range(0, len(column), _CHUNK)]
         return max(map(largest_of, runs), default=0.0)
+
+    def keep_only_vectors(self, is_blanked: bool) -> None:
+        """Let go of all that the vectors at its points are not made from. Walls need a curvilinear grid's points."""
+        if is_blanked:
+            self.blanked()
+        self.data = structure_of(self.data) if isinstance(self.data, vtkStructuredGrid) else vtkPolyData()
+        self.__dict__.pop("cutter", None)
 
     def divided(self) -> Division:
         return self.division

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from contextlib import ExitStack
 from functools import partial
 
@@ -29,8 +30,7 @@ class _Fetched:
     """What rank 0 has of a spread flow."""
 
     def __init__(self, flow: SpreadFlow) -> None:
-        with explaining_surfaces(flow.selection.plan.choice, flow.selection.is_on_surfaces):
-            self.locator = TiledLocator(flow.blocks, flow.planar)
+        self.locator = locator_of(flow)
         self.field = TiledField(self.locator, flow)
         self._first_count = 0
 
@@ -55,18 +55,37 @@ def read_in_tiles(
     The other ranks answer it meanwhile, and then get None.
     """
     were_cut = were_cut_by_ranks(owner, source)
-    versions = tuple(leaf._replace(data=data_key(leaf.data)) for leaf in leaves(source))
-    arrays = settings.Vectors, settings.XComponent, settings.YComponent, settings.ZComponent
-    own_key = were_cut, arrays, walls and walls.key, named_stamps(source.GetFieldData()), versions
     spread = partial(SpreadFlow, owner, source, settings, walls, were_cut)
-    flow = owner.cache.get_together(owner.team, ("spread flow", own_key), spread)
+    flow = owner.cache.get_together(owner.team, flow_key(source, settings, walls, were_cut), spread)
+    flow.keep_tiles(owner.cache)
     run.enter_context(served(owner.team))
     if owner.team.rank > 0:
         return None
     fetched = owner.cache.get(("fetched tiles", id(owner), flow.key), partial(_Fetched, flow))
     fetched.start_run()
-    run.enter_context(fetched.locator.fetching(lambda: owner.progress(owner.GetProgress())))
-    field, key = in_its_domain(fetched.field, fetched.locator.key, settings)
-    sample = partial(sampled_arrays, flow, fetched.locator)
+    return start_fetching(owner, flow, fetched.field, settings, run)
+
+
+def flow_key(source: vtkDataObject, settings: FlowSettings, walls: Walls | None, were_cut: bool) -> Hashable:
+    """A key that changes when this rank's part of a `SpreadFlow` does."""
+    versions = tuple(leaf._replace(data=data_key(leaf.data)) for leaf in leaves(source))
+    arrays = settings.Vectors, settings.XComponent, settings.YComponent, settings.ZComponent
+    return "spread flow", were_cut, arrays, walls and walls.key, named_stamps(source.GetFieldData()), versions
+
+
+def locator_of(flow: SpreadFlow, steps: int = 1) -> TiledLocator:
+    """A locator with no tiles yet."""
+    with explaining_surfaces(flow.selection.plan.choice, flow.selection.is_on_surfaces):
+        return TiledLocator(flow.blocks, flow.planar, steps)
+
+
+def start_fetching(
+    owner: Algorithm, flow: SpreadFlow, field: TiledField, settings: FlowSettings, run: ExitStack
+) -> FlowInput:
+    """The flow with this field, which fetches tiles until the end of `run`."""
+    locator = field.locator
+    run.enter_context(locator.fetching(lambda: owner.progress(owner.GetProgress())))
+    repeated, key = in_its_domain(field, (flow.key, locator.key), settings)
     selection = flow.selection
-    return FlowInput(selection.field_data, [], selection.omissions, selection.plan.choice, field, key, sample)
+    sample = partial(sampled_arrays, flow, locator)
+    return FlowInput(selection.field_data, [], selection.omissions, selection.plan.choice, repeated, key, sample)

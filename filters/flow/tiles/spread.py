@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from functools import partial
 
 import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkStructuredGrid
 
 from strandline.core.flow.field import unit_for
-from strandline.core.flow.tiling import Bricks, brick_boxes
+from strandline.core.flow.tiling import Bricks, MeshTiles, brick_boxes
 from strandline.filters.algorithm import Algorithm
 from strandline.filters.arrays import points_of, view
+from strandline.filters.base.cache import Cache
 from strandline.filters.data.attributes import CELLS, check_lengths
 from strandline.filters.data.averaging import averaged_to_points
 from strandline.filters.data.blocks import Leaf, leaves
 from strandline.filters.data.cells import check_cells
 from strandline.filters.data.copies import shallow_copy
+from strandline.filters.flow.input import with_own_arrays
 from strandline.filters.flow.settings import FlowSettings
 from strandline.filters.flow.tiles.catalogue import Entry, whole_extent
 from strandline.filters.flow.tiles.mesh_cutter import MeshCutter
@@ -31,11 +34,18 @@ class SpreadFlow:
     """A flow that is not empty, as one rank has it. Making it is collective.
 
     `blocks` are those that the field is made of, and only rank 0 may ask them for anything. Unless the pieces
-    `were_cut` from one mesh, one rank would hold them end to end, with all their copies and ghosts.
+    `were_cut` from one mesh, one rank would hold them end to end, with all their copies and ghosts. If it
+    `is_kept` while the pipeline goes on to other times, it has copies of this rank's arrays.
     """
 
     def __init__(
-        self, owner: Algorithm, source: vtkDataObject, settings: FlowSettings, walls: Walls | None, were_cut: bool
+        self,
+        owner: Algorithm,
+        source: vtkDataObject,
+        settings: FlowSettings,
+        walls: Walls | None,
+        were_cut: bool,
+        is_kept: bool = False,
     ) -> None:
         own = leaves(source)
         for leaf in own:
@@ -50,7 +60,9 @@ class SpreadFlow:
             held = walls.by_name.get(selection.plan.choice.name) if walls and not self.planar else None
             held = np.empty((0, 6)) if held is None else held
 
-        pieces = [Piece(shallow_copy(leaf.data), selection.plan.columns_in(leaf.data)) for leaf in own]
+        copy = with_own_arrays if is_kept else shallow_copy
+        pieces = [Piece(data, selection.plan.columns_in(data)) for data in (copy(leaf.data) for leaf in own)]
+        self._tiles: dict[Hashable, MeshTiles] = {}
         if held is not None:
             self._average(owner, pieces, held)
         largest = []
@@ -65,6 +77,23 @@ class SpreadFlow:
         self.unit = unit_for(max(largest)) if largest else 1.0
         self.holding = Holding(owner.team, pieces)
         self.blocks = [self._remote(block, held) for block in selection.blocks]
+
+    @property
+    def geometry(self) -> Hashable:
+        """A key that is the same on all ranks, and for flows whose tiles are the same."""
+        blocks = self.selection.blocks
+        return self._were_cut, tuple(tuple((entry.address, entry.geometry) for entry in block) for block in blocks)
+
+    def keep_tiles(self, cache: Cache) -> None:
+        """Keep this rank's division into tiles for one more run, in case the next flow has the same mesh."""
+        for key in self._tiles:
+            cache.get(key, partial(self._tiles.__getitem__, key))
+
+    def keep_only_vectors(self) -> None:
+        """Let go of this rank's mesh and other arrays. Only `vectors_at` may be called afterwards."""
+        is_blanked = any(block.is_blanked for block in self.blocks)
+        for piece in self.holding.items:
+            piece.keep_only_vectors(is_blanked)
 
     def vectors_at(self, block: int, ids: np.ndarray) -> np.ndarray:
         """The (n, 3) vectors at some points of a block, which are close together."""
@@ -110,7 +139,7 @@ class SpreadFlow:
             piece.cutter = MeshCutter(piece.data, self.planar)
             with_ghosts = not self._is_joined(block)
             key = "mesh tiles", entry.geometry, self.planar, with_ghosts
-            piece.tiles = owner.cache.get(key, partial(piece.cutter.divide, with_ghosts))
+            piece.tiles = self._tiles[key] = owner.cache.get(key, partial(piece.cutter.divide, with_ghosts))
             numbers = np.arange(len(piece.tiles.boxes), dtype=np.int64)
             kinds = tuple(kind for kind, is_there in piece.cutter.kinds.items() if is_there)
             piece.division = Division(numbers, piece.tiles.boxes, piece.cutter.room, kinds)
