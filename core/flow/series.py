@@ -18,6 +18,8 @@ from strandline.core.flow.same_mesh import blanked_points, is_same_mesh
 from strandline.core.flow.sampling.locate import NOWHERE
 from strandline.core.flow.seeds import Seed
 from strandline.core.flow.stream_surface import Surface, SurfaceOptions, surface_of
+from strandline.core.flow.tiled_field import copy_vectors, derived_field
+from strandline.core.flow.tiled_locator import Table
 from strandline.core.progress import SILENT, Progress
 
 
@@ -57,7 +59,9 @@ class Window:
     def __init__(self, time: float, first: VectorField, capacity: int) -> None:
         self.locator = first.locator
         self.capacity = capacity
-        vectors = np.empty((capacity * self.locator.point_count, 3), np.float32)
+        self._row_count = len(first.compiled.vectors)
+        self._copies: dict[int, Table | None] = {}  # of a tiled field, by their first rows
+        vectors = np.empty((capacity * self._row_count, 3), np.float32)
         self.compiled = Field(self.locator.grid, vectors, 1.0, np.empty(0, STEP), first.compiled.periods)
         self._added = 0
         self._blanking_changes = False
@@ -69,12 +73,12 @@ class Window:
 
     def add(self, time: float, field: VectorField) -> None:
         """Append a step. In a full window it takes the place of the oldest."""
-        count = self.locator.point_count
+        count = self._row_count
         if not self._blanking_changes and field.locator is not self.locator:
             self._allow_for_blanking(field.locator.grid.hidden)
         first_row = self._added % self.capacity * count
         rows = self.compiled.vectors[first_row : first_row + count]
-        rows[:] = field.compiled.vectors
+        self._copies[first_row] = copy_vectors(field, rows)
         if self._blanking_changes:
             rows[blanked_points(field.locator)] = np.nan
         step = np.array((time, first_row, max(field.compiled.unit, LEAST_UNIT)), STEP)
@@ -85,11 +89,14 @@ class Window:
         """The field at one time between the last two steps."""
         (early, first, first_unit), (late, second, second_unit) = self.compiled.steps[-2:].tolist()
         share = (time - early) / (late - early)
-        before = self.compiled.vectors[first : first + self.locator.point_count].astype(float)
-        after = self.compiled.vectors[second : second + self.locator.point_count]
-        with np.errstate(invalid="ignore"):
-            blend = (1.0 - share) * before * first_unit + (share * after).astype(float) * second_unit
-        return VectorField(self.locator, blend).repeated(self.compiled.periods)
+        before, after = (self.compiled.vectors[row : row + self._row_count] for row in (first, second))
+
+        def blend(rows: slice) -> np.ndarray:
+            with np.errstate(invalid="ignore"):
+                earlier = (1.0 - share) * before[rows].astype(float) * first_unit
+                return np.asarray(earlier + (share * after[rows]).astype(float) * second_unit)
+
+        return derived_field(self.locator, blend, max(first_unit, second_unit)).repeated(self.compiled.periods)
 
     def set_moving(self) -> MovingWindow:
         """The same steps, in a window that takes others on any mesh."""

@@ -24,6 +24,7 @@ from strandline.core.flow.sampling.locate import NOWHERE
 from strandline.core.flow.seeds import Seed, Stretch, lengths
 from strandline.core.flow.series import UnsteadySurface, surface_or_seed
 from strandline.core.flow.stream_surface import SEED_TOO_LONG, Surface
+from strandline.core.flow.tiled_field import derived_field
 from strandline.core.kernels.jit import kernel
 from strandline.core.kernels.records import get, put
 from strandline.core.kernels.vectors import Vector, unit
@@ -95,8 +96,7 @@ class StreakSurface(UnsteadySurface):
     def _plan(self, field: VectorField) -> tuple[list[Stretch], SurfaceRules]:
         """The parts of the seeds that lie in the data, and the rules."""
         # Fluid that is still now may move later, so only the data's boundary and NaN clip the seed.
-        with np.errstate(invalid="ignore"):
-            defined = VectorField(field.locator, 0 * field.compiled.vectors + np.array(_ANY_WAY, np.float32))
+        defined = derived_field(field.locator, lambda rows: _any_way(field.compiled.vectors[rows]), 1.0)
         defined = defined.repeated(field.compiled.periods)
         options = self.options
         edge_length = min(options.edge_length, field.locator.diagonal)
@@ -224,6 +224,11 @@ def _used(triangles: np.ndarray, count: int, row_start: int, width: int) -> np.n
     used.put(triangles, True)
     used[row_start : row_start + width] = False
     return np.append(np.flatnonzero(used), np.arange(row_start, row_start + width, dtype=np.int64))
+
+
+def _any_way(vectors: np.ndarray) -> np.ndarray:
+    with np.errstate(invalid="ignore"):
+        return 0 * vectors + np.array(_ANY_WAY, np.float32)
 
 
 def _distances_along(stretch: Stretch) -> np.ndarray:

@@ -11,6 +11,7 @@ from strandline.core.flow.seeds import Seed
 from strandline.core.flow.series import UnsteadySurface
 from strandline.core.progress import Progress
 from strandline.filters.flow.input import FlowInput, detached
+from strandline.filters.flow.tiles.series import TiledSeries
 from strandline.filters.flow.timeline import Timeline
 
 
@@ -31,7 +32,16 @@ class Growth:
         self.time = timeline.first  # that of the surface which is wanted
         self.surface: UnsteadySurface | None = None  # None until the first step, and for an empty input
         self.latest_steps: deque[Step] = deque(maxlen=2)  # kept for their arrays
+        self.tiles: TiledSeries | None = None  # the steps, if they stay on the ranks
+        self.is_gathered = False  # it has been decided that they do not
         self.warnings: set[str] = set()  # those that have been given
+
+    def restart_gathered(self) -> None:
+        """Go back to the first step, and do without tiles."""
+        self._next = self._first
+        self.surface = self.tiles = None
+        self.latest_steps.clear()
+        self.is_gathered = True
 
     def aim_at(self, time: float) -> None:
         """Ask for the surface at `time`, which is not before the time last asked for."""

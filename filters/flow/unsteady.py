@@ -12,6 +12,7 @@ from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkPolyData
 from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
 
 from strandline.core.errors import InputError
+from strandline.core.flow.path_surface import PathSurface
 from strandline.core.flow.sampling.locate import NOWHERE
 from strandline.core.flow.seeds import Seed
 from strandline.core.flow.series import UnsteadyOptions, UnsteadySurface
@@ -24,7 +25,9 @@ from strandline.filters.flow.output import blend_arrays, surface_polydata
 from strandline.filters.flow.seeding import SeededFilter, SeededSettings
 from strandline.filters.flow.settings import FlowSettings
 from strandline.filters.flow.surface_filter import MeshSettings, SurfaceFilter
+from strandline.filters.flow.tiles.series import MeshChanged, TiledSeries
 from strandline.filters.flow.timeline import Timeline
+from strandline.filters.flow.walls import Walls
 from strandline.filters.parallel.gathering import whole_of
 
 
@@ -50,6 +53,7 @@ class UnsteadySurfaceFilter(SurfaceFilter):
 
     settings: UnsteadySettings
     grower: ClassVar[type[UnsteadySurface]]
+    fetches_tiles = True
     _times: tuple[float, ...] = ()
     _growth: Growth | None = None
 
@@ -68,6 +72,33 @@ class UnsteadySurfaceFilter(SurfaceFilter):
         raise NotImplementedError
 
     def compute(self, source: vtkDataObject, seed_source: vtkDataObject | None = None) -> vtkPolyData | None:
+        try:
+            result = self._advance(source, seed_source)
+        except MeshChanged:
+            assert self._growth is not None
+            self._growth.restart_gathered()
+            return None
+        if any(self.team.share(self._growth is None)):  # with tiles, only rank 0 sees a reason to stop
+            self._growth = None
+        return result
+
+    def uses_tiles(self, source: vtkDataObject) -> bool:
+        """The first step decides for all."""
+        growth = self._growth
+        if growth is None:
+            return super().uses_tiles(source)
+        if growth.tiles is None and not growth.is_gathered:
+            growth.is_gathered = not super().uses_tiles(source)
+            if not growth.is_gathered:
+                growth.tiles = TiledSeries(self.options().steps_in_memory if self.grower is PathSurface else 2)
+        return not growth.is_gathered
+
+    def read_tiles(self, source: vtkDataObject, settings: FlowSettings, walls: Walls | None) -> FlowInput | None:
+        if self._growth is None or self._growth.tiles is None:
+            return super().read_tiles(source, settings, walls)
+        return self._growth.tiles.read(self, source, settings, walls, self._run)
+
+    def _advance(self, source: vtkDataObject, seed_source: vtkDataObject | None) -> vtkPolyData | None:
         growth = self._growth
         progress = SILENT if growth is None else growth.stage_of(self.progress)
         curves = None if seed_source is None else whole_of(self, seed_source, "seed")

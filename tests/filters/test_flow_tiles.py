@@ -16,6 +16,7 @@ from strandline.filters.flow.tiles.piece import Piece
 from strandline.filters.flow_orthogonal_stream_surface import FlowOrthogonalStreamSurface as Surface
 from support.pipeline import run
 from support.spread_flows import CASES, SEARCH, SEED, assert_identical, contents, filled, hexahedra, image, piece_of
+from support.spread_series import SERIES, frames_of
 
 SMALL = {"Point1": (1.5, 0, 0), "Point2": (1.7, 0, 0), "MaximumStreamlineLength": 0.5}
 
@@ -63,6 +64,19 @@ def test_the_surface_is_that_of_the_whole_field(name, monkeypatch, log):
     found, said = outcome(log, pieces, properties)
     assert said == messages
     assert_identical(found, expected, name)
+
+
+@pytest.mark.parametrize("name", [name for name in SERIES if "move" not in name])
+def test_every_frame_is_that_of_the_whole_series(name, locators, monkeypatch, log):
+    make = SERIES[name][1]
+    found = frames_of(name, in_pieces(make(), ghosts=True))
+    assert locators
+    monkeypatch.setattr(reading, "is_large", lambda *_: False)
+    expected = frames_of(name, make())
+    assert log.warnings() or len(expected[3][0]["points"]) > 100
+    for (surface, said), (whole, messages) in zip(found, expected, strict=True):
+        assert said == messages
+        assert_identical(surface, whole)
 
 
 @pytest.mark.parametrize("make", [image, hexahedra])

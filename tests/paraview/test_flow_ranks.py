@@ -9,6 +9,7 @@ import pytest
 
 from support.programs import FOLDER, OPEN_MPI, SCRIPTS, execute, need
 from support.spread_flows import CASES, assert_identical
+from support.spread_series import SERIES
 
 pytestmark = [
     pytest.mark.slow,
@@ -43,6 +44,14 @@ def test_the_surface_is_that_of_one_rank(ranks, case):
         for other in ranks[1:]:
             (found, said), _ = other[name]
             assert (len(found["points"]), said) == (0, [])
+
+
+@pytest.mark.parametrize("name", SERIES)
+def test_every_frame_is_that_of_one_rank(ranks, name):
+    for (found, said), (expected, messages) in zip(*ranks[0][name], strict=True):
+        assert said == messages
+        assert len(expected["points"]) or "nothing" in name
+        assert_identical(found, expected)
 
 
 @pytest.mark.parametrize("name", FAILURES)

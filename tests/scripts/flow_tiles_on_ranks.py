@@ -22,11 +22,12 @@ from strandline.filters.parallel import gathering
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 from support.pipeline import configure, run
 from support.spread_flows import CASES, SEARCH, SEED, contents, share_of
+from support.spread_series import SERIES, frames_of
 
 process = servermanager.vtkProcessModule.GetProcessModule()
 rank, count = process.GetPartitionId(), process.GetNumberOfLocalPartitions()
 reading.MOST_GATHERED_BYTES = 0
-gathering.MAX_GATHERED_BYTES = 0
+gathering.MAX_GATHERED_BYTES = TOO_FEW = 50_000  # enough for a seed, but for no flow
 saved = {}
 
 
@@ -53,6 +54,10 @@ for name, case in CASES.items():
         own = share_of(whole, rank - 1, count - 1) if rank else whole.NewInstance()
         compare(f"{name} / none on rank 0", whole, own, properties)
         compare(f"{name} / all on rank 0", whole, whole.NewInstance() if rank else whole, properties)
+
+for name, (_, make, _) in SERIES.items():
+    gathering.MAX_GATHERED_BYTES = 10**9 if "move" in name else TOO_FEW
+    saved[name] = frames_of(name, share_of(make(), rank, count), rank, count), [] if rank else frames_of(name, make())
 
 # The last rank fails while it serves, rank 0 is aborted in the middle of the surface, and then all is well again.
 whole = CASES["hexahedra"].make()
