@@ -107,7 +107,7 @@ class VectorField:
         return field
 
     def in_batches(self, work: Callable[[np.ndarray], np.ndarray], points: np.ndarray) -> np.ndarray:
-        """`work(points)`, which treats each point of a `scattered` field by itself. It may `make_room` in between."""
+        """`work` for (n, 3) `points`, each of which it treats by itself. The field may `make_room` in between."""
         return work(points)
 
     def make_room(self) -> None:
