@@ -19,10 +19,13 @@
         <Proxy group="filters" name="ContourSpectrum"/>
       </Category>
       <Category name="Flow" menu_label="Flow" preserve_order="1">
+        <Proxy group="filters" name="EvenStreamlines"/>
         <Proxy group="filters" name="FlowOrthogonalStreamSurface"/>
         <Proxy group="filters" name="FlowOrthogonalStreamSurfaceWithCustomSeed"/>
         <Proxy group="filters" name="FlowOrthogonalPathSurface"/>
+        <Proxy group="filters" name="FlowOrthogonalPathSurfaceWithCustomSeed"/>
         <Proxy group="filters" name="StreakSurface"/>
+        <Proxy group="filters" name="StreakSurfaceWithCustomSeed"/>
       </Category>
       <Category name="Points" menu_label="Points" preserve_order="1">
         <Proxy group="filters" name="NearestPoints"/>

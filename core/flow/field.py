@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from strandline.core.errors import InputError
 from strandline.core.flow.locator import Locator
 from strandline.core.flow.periods import turn_values
 from strandline.core.flow.sampling.locate import NOWHERE, Grid, Place, locate, stencil
+from strandline.core.flow.sampling.moving import FIXED_MESH, Moment, velocity_between
 from strandline.core.flow.sampling.periodic import NOT_PERIODIC, fold, turned
 from strandline.core.kernels.jit import helper, kernel
 from strandline.core.kernels.records import get
@@ -36,6 +38,7 @@ class Field(NamedTuple):
     unit: float
     steps: np.ndarray  # STEP: the times in memory, rising, and where their vectors start; empty for a steady field
     periods: np.ndarray = NOT_PERIODIC  # PERIODS: how the domain repeats
+    meshes: np.ndarray = FIXED_MESH  # MESH: that of each step, if they differ
 
 
 class Flow(NamedTuple):
@@ -75,6 +78,8 @@ class VectorField:
     On planar data, only their part in the plane is kept. `compiled` is the field in the form that kernels sample.
     """
 
+    _follows = True
+
     def __init__(self, locator: Locator, vectors: ArrayLike) -> None:
         values = as_points(vectors, "vectors", keep_single=True)
         if len(values) != locator.point_count:
@@ -84,10 +89,7 @@ class VectorField:
             if locator.normal is not None:
                 values = values - np.outer(values @ locator.normal, locator.normal)
             if values.dtype == np.float64:  # a power of two, so that units change no digit
-                magnitudes = np.abs(values)
-                largest = magnitudes.max(initial=0.0, where=magnitudes < _LARGEST_COMPONENT)
-                _, exponent = math.frexp(largest)
-                unit = math.ldexp(1.0, max(exponent - _TOP_EXPONENT, _LEAST_EXPONENT))
+                unit = unit_for(largest_of(values))
                 values = (values / unit).astype(np.float32)
         self.locator = locator
         self.compiled = Field(locator.grid, values, unit, np.empty(0, STEP))
@@ -97,6 +99,23 @@ class VectorField:
         field = copy.copy(self)
         field.compiled = self.compiled._replace(periods=periods)
         return field
+
+    def scattered(self) -> VectorField:
+        """The same flow, for points that lie far apart: `probe` does not look for each from the one before."""
+        field = copy.copy(self)
+        field._follows = False
+        return field
+
+    def in_batches(self, work: Callable[[np.ndarray], np.ndarray], points: np.ndarray) -> np.ndarray:
+        """`work` for (n, 3) `points`, each of which it treats by itself. The field may `make_room` in between."""
+        return work(points)
+
+    def make_room(self) -> None:
+        """Let a field that holds only some of its tiles drop them. Host cells from before are then void."""
+
+    def moves_at(self, ids: np.ndarray) -> np.ndarray:
+        """A mask of those of the data's points, by their (n,) ids, at which the vectors are neither zero nor NaN."""
+        return is_moving(self.compiled.vectors[ids])
 
     def folded(self, points: ArrayLike, hints: np.ndarray | None = None) -> tuple[np.ndarray, np.ndarray | None]:
         """Where (n, 3) `points` lie in the given domain, and the (n,) angles of their copies if those are turned."""
@@ -119,19 +138,40 @@ class VectorField:
         `hints` are (n,) host cells from an earlier call for points nearby, which shorten the search.
         """
         positions, angles = self.folded(points, hints)
-        found = stencils_at(self.locator, positions, hints)
+        found = stencils_at(self.locator, positions, hints, self._follows)
         velocities = found.interpolate(self.compiled.vectors).astype(np.float64) * self.compiled.unit
         velocities[found.host_cells == NOWHERE] = np.nan
         return self.turned(velocities, angles), found.host_cells
 
 
-def stencils_at(locator: Locator, points: ArrayLike, hints: np.ndarray | None = None) -> Stencils:
-    """Locate (n, 3) `points`. `hints` are (n,) host cells that this same locator gave for points nearby."""
+def largest_of(values: np.ndarray) -> float:
+    """The greatest magnitude among some components, of those that have a say in the choice of a unit."""
+    magnitudes = np.abs(values, dtype=float)
+    return float(magnitudes.max(initial=0.0, where=magnitudes < _LARGEST_COMPONENT))
+
+
+def unit_for(largest: float) -> float:
+    """The unit in which to store vectors as float32, given the `largest_of` their components."""
+    _, exponent = math.frexp(largest)
+    return math.ldexp(1.0, max(exponent - _TOP_EXPONENT, _LEAST_EXPONENT))
+
+
+def is_moving(vectors: np.ndarray) -> np.ndarray:
+    """A mask of the (n, 3) vectors that are neither zero nor NaN."""
+    with np.errstate(invalid="ignore", over="ignore"):
+        return np.asarray(np.abs(vectors).sum(axis=1) > 0)
+
+
+def stencils_at(locator: Locator, points: ArrayLike, hints: np.ndarray | None = None, follows: bool = True) -> Stencils:
+    """Locate (n, 3) `points`. `hints` are (n,) host cells that this same locator gave for points nearby.
+
+    If a point has none, and `follows` the one before it, the search starts from there.
+    """
     positions = as_points(points)
     count = len(positions)
     host_cells = _checked(locator, hints, count)
     found = Stencils(host_cells, np.zeros(count, np.int64), np.zeros((count, 8), np.int64), np.zeros((count, 8)))
-    run_chunks(lambda start, stop: _find_stencils(locator.grid, positions, found, start, stop), count, _CHUNK)
+    run_chunks(lambda start, stop: _find_stencils(locator.grid, positions, found, follows, start, stop), count, _CHUNK)
     return found
 
 
@@ -146,12 +186,24 @@ def _checked(locator: Locator, hints: np.ndarray | None, count: int) -> np.ndarr
 @helper(inline=True)
 def velocity_near(field: Field, x: Vector, time: float, hint: int) -> tuple[Vector, int]:
     """The velocity at `x`, in multiples of the field's unit, and the host cell. Outside the data it is zero."""
+    if len(field.meshes):
+        return _velocity_on_moving_mesh(field, x, time, hint)
     if len(field.periods):
         return _velocity_in_copies(field, x, time, hint)
     place = locate(field.grid, x, hint)
     if place.host_cell == NOWHERE:
         return (0.0, 0.0, 0.0), place.host_cell
     return velocity_at(field, place, time), place.host_cell
+
+
+@helper
+def _velocity_on_moving_mesh(field: Field, x: Vector, time: float, hint: int) -> tuple[Vector, int]:
+    step = step_before(field, time)
+    early, late = field.steps[step], field.steps[step + 1]
+    first = Moment(field.meshes[step], early.first_row, early.unit)
+    second = Moment(field.meshes[step + 1], late.first_row, late.unit)
+    share = (time - early.time) / (late.time - early.time)
+    return velocity_between(field.grid, field.vectors, field.periods, (first, second), share, x, hint)
 
 
 @helper
@@ -224,10 +276,10 @@ def _fold_points(
 
 
 @kernel
-def _find_stencils(grid: Grid, points: np.ndarray, found: Stencils, start: int, stop: int) -> None:
+def _find_stencils(grid: Grid, points: np.ndarray, found: Stencils, follows: bool, start: int, stop: int) -> None:
     last = NOWHERE
     for i in range(start, stop):
-        hint = last if found.host_cells[i] == NOWHERE else found.host_cells[i]
+        hint = last if follows and found.host_cells[i] == NOWHERE else found.host_cells[i]
         place = locate(grid, row(points, i), hint)
         last = found.host_cells[i] = place.host_cell
         if place.host_cell != NOWHERE:

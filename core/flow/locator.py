@@ -9,19 +9,22 @@ import numpy as np
 from strandline.core.checks import finite_rows
 from strandline.core.errors import InputError
 from strandline.core.flow.blocks import Block, CellBlock, LatticeBlock, check_block, coordinate_rounding
+from strandline.core.flow.drawing import Drawn, drawn_by_id, drawn_by_place, joined
+from strandline.core.flow.sampling.boxes import padded_box
 from strandline.core.flow.sampling.cells import CELL, FACES
-from strandline.core.flow.sampling.locate import LATTICE, LEAF_SIZE, NOWHERE, Grid
+from strandline.core.flow.sampling.lattices import LATTICE
+from strandline.core.flow.sampling.locate import LEAF_SIZE, NOWHERE, WALL_SLACK, Grid
 from strandline.core.indexing.box_tree import box_tree
 from strandline.core.indexing.median_split import median_split_order
 from strandline.core.indexing.runs import offsets_of
 from strandline.core.kernels.hashing import hash_of
 from strandline.core.kernels.jit import kernel
-from strandline.core.kernels.vectors import Vector, highest, lowest, row, scaled, subtract
+from strandline.core.kernels.vectors import Vector
 from strandline.core.progress import SILENT, Progress
 
 MAX_ITEMS = 2**31 // 8
 """Point ids and face numbers are 32-bit."""
-_SLACK, _CRACK_SLACK = 1e-3, 0.05  # in cell widths: the gap that is bridged between sound cells, and between cut ones
+_CRACK_SLACK = 0.05  # in cell widths: the gap that is bridged between cut cells, and at most between rounded ones
 _FLATNESS = 1e-5  # of the diagonal
 _ROUGHEST = 0.02  # of the diagonal: however coarse the coordinates are, a surface that strays further is curved
 _SURVEYED = 2048  # the cells that tell how wide a typical one is
@@ -51,8 +54,7 @@ class Locator:
                 self.blocks[number] = block._replace(points=own, cells=cells[:0].copy())
 
         outline = self._outline(points, cells)
-        self.low = outline.min(axis=0)
-        self.high = outline.max(axis=0)
+        self.low, self.high = self._box_round(outline)
         self.diagonal = float(np.linalg.norm(self.high - self.low))
         if not 1e-60 < self.diagonal < 1e60:
             raise InputError(f"the data is {self.diagonal:g} units across. Rescale it with the Transform filter.")
@@ -68,14 +70,16 @@ class Locator:
         centre = _vector((self.low + self.high) / 2)
         zoom = 1.0 / self.diagonal
         is_cracked = any(isinstance(block, CellBlock) and block.cracked for block in blocks)
-        slack = _CRACK_SLACK if is_cracked else min(max(_SLACK, self._rounding_in_cells(points, cells)), _CRACK_SLACK)
+        slack = _CRACK_SLACK
+        if not is_cracked:
+            slack = min(max(WALL_SLACK, self._rounding_in_cells(points, cells)), _CRACK_SLACK)
         cells, boxes = _build_tree(points, cells, centre, zoom, slack, margin)
         progress(0.7)
-        _find_neighbours(cells, planar)
+        find_neighbours(cells, planar)
         thickness = (0.0, 0.0, 0.0)
         if self.normal is not None:
             thickness = _vector(self.normal * self.diagonal)
-        self.grid = Grid(*self._gather_lattices(), points, cells, boxes, centre, zoom, thickness, slack)
+        self.grid = Grid(*self._gather_lattices(), points, cells, boxes, centre, zoom, thickness, slack, margin)
         progress(1.0)
 
     @property
@@ -91,11 +95,25 @@ class Locator:
             positions[owners == owner] = self.blocks[owner].points_at(ids[owners == owner] - self.first_points[owner])
         return positions
 
+    def drawn(self, level: float) -> Drawn:
+        """The keys and ids of the points that are drawn at a level, as `drawing.py` says."""
+        parts = []
+        for number, block in enumerate(self.blocks):
+            if isinstance(block, LatticeBlock) or block.is_structured:
+                keys, ids = drawn_by_id(int(self.first_points[number + 1] - self.first_points[number]), level, number)
+            else:
+                keys, ids = self._drawn_by_place(number, level)
+            parts.append((keys, ids + self.first_points[number]))
+        return joined(parts)
+
     def onto_plane(self, points: np.ndarray) -> np.ndarray:
         """Project (n, 3) `points` onto the plane of planar data, giving (n, 3). For a volume they stay as they are."""
         if self.normal is None:
             return points
         return points - np.outer((points - self.plane_point) @ self.normal, self.normal)
+
+    def _drawn_by_place(self, number: int, level: float) -> Drawn:
+        return drawn_by_place(self.grid.points[self.first_points[number] : self.first_points[number + 1]], level)
 
     def _gather_cells(self) -> tuple[np.ndarray, np.ndarray]:
         """The points and cells of all cell blocks, without the cells that have a point which is not finite."""
@@ -128,6 +146,9 @@ class Locator:
         if not sum(map(len, parts)):
             raise InputError("every cell of the input is blanked or not finite. Use a volume or a plane with cells.")
         return np.concatenate(parts)
+
+    def _box_round(self, outline: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return outline.min(axis=0), outline.max(axis=0)
 
     def _plane(self, outline: np.ndarray) -> tuple[np.ndarray, np.ndarray, float]:
         """The normal of the plane that holds the `outline`, a point in it, and how far that strays, in diagonals."""
@@ -204,7 +225,7 @@ def _build_tree(
     return cells.take(order), box_tree(own[:, :3], own[:, 3:], LEAF_SIZE).reshape(-1, 6)
 
 
-def _find_neighbours(cells: np.ndarray, planar: bool) -> None:
+def find_neighbours(cells: np.ndarray, planar: bool) -> None:
     """Fill in the neighbours of every cell. Flat cells meet along their four sides, which have only two points."""
     faces = FACES[:4] if planar else FACES
     fewest_points = 2 if planar else 3
@@ -218,14 +239,9 @@ def _bound_cells(
     points: np.ndarray, cells: np.ndarray, centre: Vector, zoom: float, slack: float, margin: float, boxes: np.ndarray
 ) -> None:
     for i in range(len(cells)):
-        low = high = row(points, cells[i].corners[0])
-        for corner in range(1, 8):
-            point = row(points, cells[i].corners[corner])
-            low, high = lowest(low, point), highest(high, point)
-        low, high = scaled(subtract(low, centre), zoom), scaled(subtract(high, centre), zoom)
+        low, high = padded_box(points, cells[i], centre, zoom, slack, margin)
         for axis in range(3):
-            padding = slack * (high[axis] - low[axis]) + margin
-            boxes[i, axis], boxes[i, axis + 3] = low[axis] - padding, high[axis] + padding
+            boxes[i, axis], boxes[i, axis + 3] = low[axis], high[axis]
 
 
 @kernel

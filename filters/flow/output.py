@@ -14,7 +14,7 @@ from strandline.filters.base.cache import Cache
 from strandline.filters.data.attributes import CELLS, POINTS, is_floating, pass_field_data, take_array
 from strandline.filters.data.carrying import Interpolation, arrays_to_carry, attach_carried, carry_arrays
 from strandline.filters.data.stacking import stacked_attributes
-from strandline.filters.flow.input import FlowInput
+from strandline.filters.flow.input import FlowInput, arrays_at
 
 
 def surface_polydata(surface: Surface, flow: FlowInput, cache: Cache) -> vtkPolyData:
@@ -31,14 +31,15 @@ def surface_polydata(surface: Surface, flow: FlowInput, cache: Cache) -> vtkPoly
     return result
 
 
-def blend_arrays(result: vtkPolyData, other: vtkPolyData, weight: float) -> None:
-    """Move the floating-point arrays of `result` that share of the way to those of `other`, on the same mesh."""
-    for association in (POINTS, CELLS):
+def blend_arrays(result: vtkPolyData, other: vtkPolyData, surface: Surface, weights: np.ndarray) -> None:
+    """Move the floating-point arrays of `result` toward those of `other`, by a share for each point of `surface`."""
+    at_cells = weights[surface.cells[:, 0]] if len(surface.cells) else weights
+    for association, shares in ((POINTS, weights), (CELLS, at_cells)):
         for array in filter(is_floating, arrays_of(result.GetAttributes(association))):
             counterpart = other.GetAttributes(association).GetArray(array.GetName() or "")
             values = view(array)
             if counterpart is not None and view(counterpart).shape == values.shape:
-                values += weight * (view(counterpart) - values)
+                values += (shares.astype(values.dtype) * (view(counterpart) - values).T).T
 
 
 def _mesh(surface: Surface) -> vtkPolyData:
@@ -58,17 +59,18 @@ def _carry_input_arrays(surface: Surface, flow: FlowInput, cache: Cache, result:
     field = flow.field
     positions, angles = field.folded(surface.points, surface.records["host"])
     stencils = stencils_at(field.locator, positions, surface.records["host"])
+    blocks, rows = arrays_at(flow, stencils)
 
     def blend(array: vtkDataArray, blended: np.ndarray) -> None:
-        blended[...] = field.turned(stencils.interpolate(view(array)), angles)
+        blended[...] = field.turned(rows.interpolate(view(array)), angles)
 
-    point_data = stacked_attributes(flow.blocks, POINTS, cache)
-    interpolation = Interpolation(len(surface.points), is_floating, blend, stencils.nearest_ids)
+    point_data = stacked_attributes(blocks, POINTS, cache)
+    interpolation = Interpolation(len(surface.points), is_floating, blend, rows.nearest_ids)
     attach_carried(carry_arrays(arrays_to_carry(point_data), interpolation), point_data, result.GetPointData())
 
-    cell_data = stacked_attributes(flow.blocks, CELLS, cache)
+    cell_data = stacked_attributes(blocks, CELLS, cache)
     first_points = surface.cells[:, 0] if len(surface.cells) else slice(None)
-    cell_arrays = [take_array(array, stencils.cell_ids[first_points]) for array in arrays_to_carry(cell_data)]
+    cell_arrays = [take_array(array, rows.cell_ids[first_points]) for array in arrays_to_carry(cell_data)]
     if angles is not None:
         for array in filter(is_floating, cell_arrays):
             view(array)[...] = field.turned(view(array), angles[first_points])
