@@ -48,6 +48,8 @@ def test_five_hundred_updates_leak_nothing_and_deleting_frees_the_index(pv, name
     proxy = small_pipeline(pv, name)
     if "EdgeLength" in DESCRIPTORS[name].properties:
         proxy.EdgeLength, proxy.Refinement = 0.3, 1
+    if name in ("FlowOrthogonalPathSurface", "StreakSurface"):  # or each update would search for a seed
+        proxy.Point1, proxy.Point2 = [0.1, 0, 0.5], [0.7, 0, 0.5]
     if "MaximumIterations" in DESCRIPTORS[name].properties:
         proxy.MaximumIterations = 2
     algorithm = proxy.GetClientSideObject()

@@ -2,7 +2,7 @@
 
 import importlib
 
-from strandline.filters.base.descriptor import descriptor_of, proxies
+from strandline.filters.base.descriptor import descriptor_of, elements_of, proxies
 
 DESCRIPTORS = {
     name: descriptor_of(proxy.get("class"))
@@ -32,8 +32,8 @@ def class_of(name):
 
 
 def second_input(name):
-    found = next(proxy for (_, each), proxy in proxies().items() if each == name).find("InputProperty[@port_index='1']")
-    return None if found is None else found.get("name")
+    proxy = next(proxy for (_, each), proxy in proxies().items() if each == name)
+    return next((each.get("name") for each in elements_of(proxy) if each.get("port_index") == "1"), None)
 
 
 def small_pipeline(pv, name, **properties):
