@@ -106,8 +106,12 @@ class SeededFilter(SurfaceFilter):
     def needs_whole_field(self) -> bool:
         """The search for a seed "From Box" goes by the ids of all points."""
         settings = self.settings
+        return settings.Defaults == "From Box" and settings.SeedType != "Automatic" and self.searches_for_seed()
+
+    def searches_for_seed(self) -> bool:
+        settings = self.settings
         is_unset = (settings.Point1 if settings.SeedType == "Line" else settings.Center) is None
-        return settings.Defaults == "From Box" and settings.SeedType != "Automatic" and is_unset
+        return is_unset or settings.SeedType == "Automatic"
 
     def guarded(self, work: Callable[[], Any]) -> Any:
         """Rank 0 may search alone. Unless the others agree with it on whether a change needs a run, they hang."""

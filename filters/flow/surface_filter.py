@@ -56,13 +56,17 @@ class SurfaceFilter(Algorithm):
 
     def uses_tiles(self, source: vtkDataObject) -> bool:
         """Whether the field is to stay on the ranks. It is collective."""
-        return self.fetches_tiles and not self.needs_whole_field() and reading.is_large(self, source)
+        can_fetch = self.fetches_tiles and not self.needs_whole_field()
+        return can_fetch and reading.is_large(self, source, self.searches_for_seed())
 
     def read_tiles(self, source: vtkDataObject, settings: FlowSettings, walls: Walls | None) -> FlowInput | None:
         return reading.read_in_tiles(self, source, settings, walls, self._run)
 
     def needs_whole_field(self) -> bool:
         """Whether the settings ask for something that tiles cannot give."""
+        return False
+
+    def searches_for_seed(self) -> bool:
         return False
 
     def guarded(self, work: Callable[[], Any]) -> Any:

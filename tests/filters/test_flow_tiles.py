@@ -49,7 +49,7 @@ def locators(monkeypatch):
         built.append(weakref.ref(locator))
         return locator
 
-    monkeypatch.setattr(reading, "is_large", lambda owner, source: isinstance(source, vtkMultiBlockDataSet))
+    monkeypatch.setattr(reading, "is_large", lambda _, source, __: isinstance(source, vtkMultiBlockDataSet))
     monkeypatch.setattr(reading, "TiledLocator", build)
     return built
 

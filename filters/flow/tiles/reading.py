@@ -23,6 +23,7 @@ from strandline.filters.parallel.holdings import served
 
 MOST_GATHERED_BYTES = 16_000_000
 """A flow up to this size is gathered whole, which is quicker than fetching many of its tiles."""
+_SEARCH_FACTOR = 16  # the search for a seed visits most tiles, so for that a larger flow is gathered
 _KEPT_GROWTH = 1.25  # tiles are kept for a drag until they are this many times those of its first surface
 
 
@@ -42,9 +43,10 @@ class _Fetched:
             self._first_count = 0
 
 
-def is_large(owner: Algorithm, source: vtkDataObject) -> bool:
+def is_large(owner: Algorithm, source: vtkDataObject, is_searched: bool) -> bool:
     """Whether a flow is on several ranks, and is to stay there. It is collective."""
-    return owner.team.size > 1 and size_on_ranks(source, owner.team) > MOST_GATHERED_BYTES
+    limit = MOST_GATHERED_BYTES * (_SEARCH_FACTOR if is_searched else 1)
+    return owner.team.size > 1 and size_on_ranks(source, owner.team) > limit
 
 
 def read_in_tiles(
