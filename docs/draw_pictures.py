@@ -48,7 +48,6 @@ FLOWS = {
     "Blunt fin": Flow("bluntfin.vts", "Momentum", (-0.9, -1, 0.9)),
     "Hot room": Flow("hot_room/case.foam", "U", (0.6, 0.45, 1), (0, 1, 0)),
 }
-SEEDS = {"Blunt fin": {"Point1": [-2, 0.02, 0.03], "Point2": [-2, 0.05, 1.5], "IntegrationDirection": "FORWARD"}}
 
 
 def field(name: str) -> Any:
@@ -136,11 +135,9 @@ def sample(name: str) -> Any:
     return view
 
 
-def stream_surface(name: str) -> Any:
-    """The surface from one of `SEEDS`, or else from the seed that the filter chooses."""
-    return simple.FlowOrthogonalStreamSurface(
-        Input=field(name), Vectors=["POINTS", FLOWS[name].vectors], **SEEDS.get(name, {})
-    )
+def stream_surface(name: str, seed_type: str = "Line") -> Any:
+    """The surface from the seed that the filter chooses."""
+    return simple.FlowOrthogonalStreamSurface(Input=field(name), SeedType=seed_type)
 
 
 def nearest_in_atlas() -> Any:
@@ -279,7 +276,8 @@ def display_surfaces() -> Panels:
 
 def stream_surfaces() -> Panels:
     for name in FLOWS:
-        yield name, with_legend(shown_in_flow(stream_surface(name), name))
+        direction = (-0.8, 1, 0.8) if name == "Blunt fin" else FLOWS[name].direction  # from the vortex's side
+        yield name, with_legend(shown(stream_surface(name, "Automatic"), direction, up=FLOWS[name].up))
         simple.ResetSession()
 
 
@@ -318,18 +316,22 @@ def one_sample(name: str) -> Panels:
 
 
 def flow_walkthrough() -> Panels:
-    flow = simple.AnalyticFlow(Field="Tornado")
-    flow.UpdatePipeline()
-    lines = simple.StreamTracer(Input=flow, SeedType="Point Cloud")
-    lines.SeedType.Radius, lines.SeedType.NumberOfPoints = 1.4, 1500
-    lines.UpdatePipeline()
-    steps = {
-        "3. Line Saliency Opacity": simple.LineSaliencyOpacity(Input=lines),
-        "4. Nearest Curves": simple.NearestCurves(Input=lines, QueryPoint=[0, 0, 0.5], NumberOfCurves=10),
-        "5. Stream surface": simple.FlowOrthogonalStreamSurface(Input=flow, Vectors=["POINTS", "Velocity"]),
-    }
-    for caption, step in steps.items():
-        yield caption, with_legend(shown(step, (1, 0.3, 0.3), lines))
+    flow = field("Spinning disk")
+    direction = -0.25, -1, 0.25
+    lines = simple.LineSaliencyOpacity(Input=simple.EvenStreamlines(Input=flow))
+    yield "2. A first look", with_legend(shown(lines, direction, flow))
+    surface = simple.FlowOrthogonalStreamSurface(Input=flow, SeedType="Automatic")
+    yield "3. The features", with_legend(shown(surface, direction, flow))
+    surface.NumberOfSurfaces = 1
+    opened, plane = simple.Clip(Input=surface), simple.Slice(Input=flow)
+    for cut in (opened.ClipType, plane.SliceType):
+        cut.Origin, cut.Normal = [0, 0, 0], [0, -1, 0]
+    view = shown(opened, direction, flow)
+    for caption, part in (("5. Cut open", opened), ("7. The figure", simple.EvenStreamlines(Input=plane))):
+        display = simple.Show(part, view)
+        simple.ColorBy(display, ("POINTS", "Temp"))
+        display.LookupTable.RescaleTransferFunction(*flow.PointData["Temp"].GetRange())
+        yield caption, with_legend(view)
 
 
 def with_regions(view: Any, *filters: Any) -> Any:
@@ -434,7 +436,7 @@ PICTURES = {
     MANIFOLD: Picture(lambda: one_sample(MANIFOLD), 1, 720),
     "flow_orthogonal_path_surface": Picture(lambda: over_time("flow_orthogonal_path_surface"), 3, 1500),
     "streak_surface": Picture(lambda: over_time("streak_surface"), 3, 1500),
-    "flow_walkthrough": Picture(flow_walkthrough, 3),
+    "flow_walkthrough": Picture(flow_walkthrough, 2, 1200),
     "tractogram_walkthrough": Picture(tractogram_walkthrough, 3),
 }
 

@@ -95,7 +95,7 @@ class VectorField:
         self.compiled = Field(locator.grid, values, unit, np.empty(0, STEP))
 
     def repeated(self, periods: np.ndarray) -> VectorField:
-        """The same flow, going on through the copies of its domain. `periods` come from `periods.py`."""
+        """The same flow, going on through the copies of its domain. `periods` is the (1,) record from `periods.py`."""
         field = copy.copy(self)
         field.compiled = self.compiled._replace(periods=periods)
         return field
@@ -129,7 +129,7 @@ class VectorField:
         return folded, angles if periods["angle"][0] else None
 
     def turned(self, values: np.ndarray, angles: np.ndarray | None) -> np.ndarray:
-        """`values` from the given domain, as they are in the copies with these `angles`."""
+        """(n, m) `values` from the given domain, as they are in the copies with these (n,) `angles`."""
         return values if angles is None else turn_values(values, self.compiled.periods["axis"][0], angles)
 
     def probe(self, points: np.ndarray, hints: np.ndarray | None = None) -> tuple[np.ndarray, np.ndarray]:

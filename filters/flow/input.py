@@ -29,6 +29,7 @@ from strandline.filters.flow.blocks import block_of, dimension_of
 from strandline.filters.flow.components import with_vectors
 from strandline.filters.flow.settings import FlowSettings
 from strandline.filters.flow.walls import Walls, held_at_walls
+from strandline.filters.flow.wrapping import wrapped
 
 
 class FlowInput(NamedTuple):
@@ -73,6 +74,8 @@ def read_flow(
         return None
     for block in blocks:
         check_lengths(block)
+    if settings.Periodic == "Translation" and len(blocks) == 1:
+        blocks = [wrapped(blocks[0], settings.Periods, cache)]
     blocks, choice = with_vectors(blocks, settings, cache)
     # Readers make new arrays at each time step. Their contents tell whether the mesh is still the same.
     keys = [geometry_key(block, digest) for block in blocks]

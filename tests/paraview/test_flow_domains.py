@@ -30,10 +30,12 @@ def sector(degrees, twist=0.0):
     return curvilinear(ticks, place, lambda x, y, z: (2 - y, x - 1, 0.25))
 
 
-@pytest.mark.parametrize("skew", [None, 0.0, 1.3])
+@pytest.mark.parametrize("skew", [None, "open", 0.0, 1.3])
 def test_a_translation_goes_on_through_the_copies(skew):
     if skew is None:
         grid = image_of(wavy, (0, 2, 0, 1, 0, 1), (81, 5, 5))
+    elif skew == "open":  # the last layer of points is not the first once more
+        grid = image_of(wavy, (0, 1.975, 0, 0.8, 0, 1), (80, 5, 5))
     else:  # the periodic faces of a cascade are slanted, so its box is several periods high
         ticks = np.linspace(0, 2, 81), np.linspace(0, 1, 5), np.linspace(0, 1, 5)
         grid = curvilinear(ticks, lambda x, y, z: (x, y + skew * np.sin(np.pi * x / 2), z), wavy)
