@@ -118,3 +118,11 @@ def test_the_isosurface_follows_its_slider_with_no_apply(view, tmp_path):
     seen = dict.fromkeys(frame["ranges"]["SpanSpaceContour1"][0] for frame in frames if len(frame["shown"]) > 1)
     assert list(seen) == pytest.approx([low + share * (high - low) for share in (0.5, 0.2, 0.8)], abs=0.01)
     assert "spanSpaceContour1.Isovalue = 85.24" in frames[-1]["trace"]
+
+
+def test_the_last_frame_button_goes_to_the_end_of_the_repeats(view, tmp_path):
+    last_frame = f"{WINDOW}/VCRToolbar/actionVCRLastFrame", "activate", ""
+    events = [*menu("menuFilters", "Alphabetical", "StreakSurface"), APPLY, last_frame]
+    events += [(f"{PROPERTIES}/RepeatInTime/CheckBox", "set_boolean", "true"), APPLY, last_frame]
+    frames = play(events, "watch_times.py", tmp_path)
+    assert [2, 2] in frames and frames[-1] == [8, 8]
