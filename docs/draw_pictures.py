@@ -315,6 +315,12 @@ def one_sample(name: str) -> Panels:
     yield "", with_legend(sample(name))
 
 
+def custom_seeds() -> Panels:
+    for caption, name in (("Path surface", "flow_orthogonal_path_surface"), ("Streak surface", "streak_surface")):
+        yield caption, with_legend(sample(f"{name}_with_custom_seed"))
+        simple.ResetSession()
+
+
 def flow_walkthrough() -> Panels:
     flow = field("Spinning disk")
     direction = -0.25, -1, 0.25
@@ -436,6 +442,7 @@ PICTURES = {
     MANIFOLD: Picture(lambda: one_sample(MANIFOLD), 1, 720),
     "flow_orthogonal_path_surface": Picture(lambda: over_time("flow_orthogonal_path_surface"), 3, 1500),
     "streak_surface": Picture(lambda: over_time("streak_surface"), 3, 1500),
+    "custom_seeds": Picture(custom_seeds, 2, 1000),
     "flow_walkthrough": Picture(flow_walkthrough, 2, 1200),
     "tractogram_walkthrough": Picture(tractogram_walkthrough, 3),
 }

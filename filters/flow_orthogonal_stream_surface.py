@@ -40,6 +40,7 @@ class StreamSettings(MeshSettings):
 
 @dataclass(frozen=True)
 class Settings(StreamSettings, SeededSettings):
+    SeedType: Literal["Line", "Circle", "Point", "Automatic"]  # type: ignore[assignment]
     NumberOfSurfaces: int
     SeedRank: int
 
@@ -68,6 +69,12 @@ class FlowOrthogonalStreamSurface(SeededFilter):
         seed, terminal_speed = self.seed(flow, self.progress.stage(0.3, 0.4))
         settings = replace(settings, TerminalSpeed=settings.TerminalSpeed or terminal_speed)
         return _grow(self, flow, [seed], settings, not self.has_chosen_seed)
+
+    def searches_for_seed(self) -> bool:
+        return self.settings.SeedType == "Automatic" or super().searches_for_seed()
+
+    def needs_whole_field(self) -> bool:
+        return self.settings.SeedType != "Automatic" and super().needs_whole_field()
 
     def _best_surfaces(self, flow: FlowInput) -> vtkPolyData:
         settings = self.settings

@@ -40,7 +40,7 @@ _MOST_POINTS_BEFORE_APPLY = 8_000_000  # of an image: a few tenths of a second
 
 @dataclass(frozen=True)
 class SeedSettings:
-    SeedType: Literal["Line", "Circle", "Point", "Automatic"]
+    SeedType: Literal["Line", "Circle", "Point"]
     Point1: Point | None  # unset together with Point2
     Point2: Point | None
     Center: Point | None  # unset together with Radius
@@ -105,13 +105,11 @@ class SeededFilter(SurfaceFilter):
 
     def needs_whole_field(self) -> bool:
         """The search for a seed "From Box" goes by the ids of all points."""
-        settings = self.settings
-        return settings.Defaults == "From Box" and settings.SeedType != "Automatic" and self.searches_for_seed()
+        return self.settings.Defaults == "From Box" and self.searches_for_seed()
 
     def searches_for_seed(self) -> bool:
         settings = self.settings
-        is_unset = (settings.Point1 if settings.SeedType == "Line" else settings.Center) is None
-        return is_unset or settings.SeedType == "Automatic"
+        return (settings.Point1 if settings.SeedType == "Line" else settings.Center) is None
 
     def guarded(self, work: Callable[[], Any]) -> Any:
         """Rank 0 may search alone. Unless the others agree with it on whether a change needs a run, they hang."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar
 
 import numpy as np
 from vtkmodules.vtkCommonCore import vtkInformation
@@ -41,7 +41,7 @@ class UnsteadySettings(FlowSettings, MeshSettings):
 
 @dataclass(frozen=True)
 class WidgetSettings(UnsteadySettings, SeededSettings):
-    SeedType: Literal["Line", "Circle", "Point"]
+    pass
 
 
 class UnsteadySurfaceFilter(SurfaceFilter):

@@ -36,5 +36,5 @@ def _with_layers(image: vtkImageData, counts: np.ndarray, is_short: np.ndarray) 
 
 
 def _wrapped_ids(counts: np.ndarray, is_short: np.ndarray) -> np.ndarray:
-    ids = np.arange(counts.prod(), dtype=np.int64).reshape(counts[::-1])
+    ids = np.arange(counts.prod(dtype=np.int64), dtype=np.int64).reshape(counts[::-1])
     return np.pad(ids, [(0, int(more)) for more in is_short[::-1]], mode="wrap").ravel()

@@ -1,0 +1,27 @@
+"""The paths that start on a zigzag edge, round a wandering vortex."""
+
+from typing import Any
+
+from paraview import simple
+
+from strandline.sample_states.scene import LIGHT_BACKGROUND, look_at, save_sample
+
+
+def build(view: Any) -> Any:
+    flow = simple.AnalyticFlow(Field="Unsteady Vortex", Resolution=32, Duration=6, NumberOfTimeSteps=31)
+    edge = simple.PolyLineSource(Points=[0.1, 0, 0.1, 0.22, 0, 0.2, 0.34, 0, 0.1, 0.46, 0, 0.2, 0.58, 0, 0.1])
+    surface = simple.FlowOrthogonalPathSurfaceWithCustomSeed(
+        Input=flow, Vectors=["POINTS", "Velocity"], SeedSource=edge, EdgeLength=0.04
+    )
+    scene = simple.GetAnimationScene()
+    scene.UpdateAnimationUsingDataTimeSteps()
+    scene.AnimationTime = view.ViewTime = 6
+    surface.UpdatePipeline(6)
+    view.Background = LIGHT_BACKGROUND
+    simple.Show(surface, view)
+    look_at(view, surface, (-0.5, -1, 0.45), 1.15)
+    return surface
+
+
+if __name__ == "__main__":
+    save_sample(build, __file__)
