@@ -1,4 +1,4 @@
-"""The paths that start on a zigzag edge, round a wandering vortex."""
+"""The paths that start on a curved edge, round a wandering vortex."""
 
 from typing import Any
 
@@ -9,7 +9,8 @@ from strandline.sample_states.scene import LIGHT_BACKGROUND, look_at, save_sampl
 
 def build(view: Any) -> Any:
     flow = simple.AnalyticFlow(Field="Unsteady Vortex", Resolution=32, Duration=6, NumberOfTimeSteps=31)
-    edge = simple.PolyLineSource(Points=[0.1, 0, 0.1, 0.22, 0, 0.2, 0.34, 0, 0.1, 0.46, 0, 0.2, 0.58, 0, 0.1])
+    edge = simple.SplineSource()
+    edge.ParametricFunction.Points = [0.1, 0, 0.1, 0.35, 0.05, 0.18, 0.6, 0, 0.1]
     surface = simple.FlowOrthogonalPathSurfaceWithCustomSeed(
         Input=flow, Vectors=["POINTS", "Velocity"], SeedSource=edge, EdgeLength=0.04
     )

@@ -22,6 +22,7 @@ from strandline.core.flow.default_seed import SuggestedSeed, suggest_seed, surve
 from strandline.core.flow.feature_seeds import find_seeds
 from strandline.core.flow.locator import Locator
 from strandline.core.flow.seeds import Seed, circle_seed, grown_seed, line_seed
+from strandline.core.flow.survey import moving_points
 from strandline.core.progress import SILENT, Progress
 from strandline.filters.base.cache import Cache
 from strandline.filters.base.descriptor import Elements
@@ -213,7 +214,7 @@ class SeededFilter(SurfaceFilter):
                 source = self.GetInputInformation(0, 0).Get(vtkDataObject.DATA_OBJECT())
                 flow = read_flow(source, self.settings, self.cache, SILENT)
                 if flow is not None:
-                    _, speeds, noise = survey_speeds(flow.field)
+                    _, speeds, noise = survey_speeds(flow.field.scattered(), moving_points(flow.field))
                     return seed._replace(terminal_speed=noise, top_speed=float(speeds.max()))
         return seed
 
