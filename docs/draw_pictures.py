@@ -323,7 +323,7 @@ def custom_seeds() -> Panels:
 
 def flow_walkthrough() -> Panels:
     flow = field("Spinning disk")
-    direction = -0.25, -1, 0.25
+    direction = 0.25, 1, 0.25
     lines = simple.LineSaliencyOpacity(Input=simple.EvenStreamlines(Input=flow))
     yield "2. A first look", with_legend(shown(lines, direction, flow))
     surface = simple.FlowOrthogonalStreamSurface(Input=flow, SeedType="Automatic")
@@ -331,13 +331,14 @@ def flow_walkthrough() -> Panels:
     surface.NumberOfSurfaces = 1
     opened, plane = simple.Clip(Input=surface), simple.Slice(Input=flow)
     for cut in (opened.ClipType, plane.SliceType):
-        cut.Origin, cut.Normal = [0, 0, 0], [0, -1, 0]
+        cut.Origin, cut.Normal = [0, 0, 0], [0, 1, 0]
     view = shown(opened, direction, flow)
     for caption, part in (("5. Cut open", opened), ("7. The figure", simple.EvenStreamlines(Input=plane))):
         display = simple.Show(part, view)
         simple.ColorBy(display, ("POINTS", "Temp"))
         display.LookupTable.RescaleTransferFunction(*flow.PointData["Temp"].GetRange())
         yield caption, with_legend(view)
+        display.Opacity = 0.3
 
 
 def with_regions(view: Any, *filters: Any) -> Any:

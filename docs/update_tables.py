@@ -36,8 +36,9 @@ def _rows_of(name: str) -> list[Row]:
     """The rows for a proxy's second input, if it has one, and for its settable properties."""
     (proxy,) = [proxy for (_, each), proxy in proxies().items() if each == name]
     rows = []
-    for element in proxy.iterfind("InputProperty[@port_index='1']"):
-        rows.append(Row(f"`{element.attrib['name']}`", "", f"The second input. {_help(element)}"))
+    for element in elements_of(proxy):
+        if element.tag == "InputProperty" and element.get("port_index") == "1":
+            rows.append(Row(f"`{element.attrib['name']}`", "", f"The second input. {_help(element)}"))
     descriptor = descriptor_of(proxy.attrib["class"])
     assert descriptor is not None
     for key, each in descriptor.properties.items():
@@ -59,7 +60,9 @@ def _help(element: Element) -> str:
 
 
 def _default(each: Property) -> str:
-    if each.element.find("*/RequiredProperties") is not None:
+    if each.element.find("*[@none_string]") is not None:
+        return '`"None"`'
+    if each.element.find("*/RequiredProperties") is not None and each.name != "SeedRank":  # only its range is
         return "from the data"
     if each.is_boolean:
         return "on" if each.default[0] else "off"

@@ -57,6 +57,7 @@ class SourceSettings(StreamSettings, SeedSettings, FieldSettings):
 
 class FlowOrthogonalStreamSurface(SeededFilter):
     settings: Settings
+    _last_rank = 9  # until a search has counted them
     fetches_tiles = True
 
     def compute(self, source: vtkDataObject) -> vtkPolyData | None:
@@ -79,6 +80,7 @@ class FlowOrthogonalStreamSurface(SeededFilter):
     def _best_surfaces(self, flow: FlowInput) -> vtkPolyData:
         settings = self.settings
         found = suggestions(flow, "From Flow", self.cache, self.progress.stage(0.3, 0.5))
+        self._last_rank = len(found) - 1
         ranks = range(len(found))[settings.SeedRank : settings.SeedRank + settings.NumberOfSurfaces]
         if not ranks:
             raise InputError(f"this flow has no distinct surface past rank {len(found) - 1}. Lower Seed Rank.")
@@ -88,8 +90,12 @@ class FlowOrthogonalStreamSurface(SeededFilter):
         surface = separate_surfaces(flow.field, seeds, options, self.progress.stage(0.5, 0.95, "Growing the surfaces"))
         result = _polydata(self, flow, surface)
         shown = f"Rank {ranks[0]}" if len(ranks) == 1 else f"Ranks {ranks[0]} to {ranks[-1]}"
-        self.summary = f"{shown} of {len(found)} found: {self.summary}"
+        size = _cut_note(surface) or f"; {len(surface.points):,} points"  # the panel has room for only one
+        self.summary = f"{shown} of {len(found)}{size}"
         return result
+
+    def GetSeedRankRange(self) -> list[int]:
+        return [0, self._last_rank]
 
 
 class FlowOrthogonalStreamSurfaceWithCustomSeed(SurfaceFilter):
@@ -174,10 +180,14 @@ def _options(settings: StreamSettings) -> SurfaceOptions:
     )
 
 
+def _cut_note(surface: Surface) -> str:
+    return f"; cut short at {surface.rules.length:.3g}" if surface.is_cut_short else ""
+
+
 def _polydata(owner: SurfaceFilter, flow: FlowInput, surface: Surface) -> vtkPolyData:
     owner.report_on(surface, "Raise Maximum Number Of Points or Edge Length, or lower Maximum Streamline Length.")
-    if surface.is_cut_short:
-        owner.summary += f"; cut short at a length of {surface.rules.length:.3g}"
+    if note := _cut_note(surface):
+        owner.summary = f"{len(surface.points):,} points{note}"
     result = surface_polydata(surface, flow, owner.cache)
     add_arrays(
         result.GetPointData(),

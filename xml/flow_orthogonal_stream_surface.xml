@@ -32,9 +32,12 @@
         <Hints><PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="SeedType" value="3"/></Hints>
         <Documentation>How many automatic surfaces to show at once, if the flow has that many.</Documentation>
       </IntVectorProperty>
+      <IntVectorProperty name="SeedRankRange" command="GetSeedRankRange" information_only="1"/>
       <IntVectorProperty name="SeedRank" label="Seed Rank" command="SetSeedRank"
                          number_of_elements="1" default_values="0">
-        <IntRangeDomain name="range" min="0" max="31"/>
+        <IntRangeDomain name="range" min="0" default_mode="min">
+          <RequiredProperties><Property name="SeedRankRange" function="RangeInfo"/></RequiredProperties>
+        </IntRangeDomain>
         <Hints><PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="SeedType" value="3"/></Hints>
         <Documentation>The first automatic surface to show; 0 is the best. Step it to see the others.</Documentation>
       </IntVectorProperty>

@@ -53,7 +53,8 @@ def length_from_flow(
             passes_through = False
     if passes_through:
         return DefaultLength(_DETOUR * farthest, least)
-    return DefaultLength(max(untangled_length(field, stretches, rules, senses), _DETOUR * least), least)
+    period = float(field.compiled.periods["lengths"].max(initial=0.0))  # a surface shows at least one whole copy
+    return DefaultLength(max(untangled_length(field, stretches, rules, senses), _DETOUR * least, period), least)
 
 
 def affordable_length(

@@ -110,6 +110,15 @@ def _candidates(field: VectorField) -> list[SuggestedSeed]:
     return candidates
 
 
+def may_be_noisy(vectors: np.ndarray) -> bool:
+    """Whether a field with these (n, 3) vectors could have a noise level. This needs no kernel, so it is quick."""
+    ids = (spread_evenly(min(SURVEYED_POINTS, len(vectors))) * len(vectors)).astype(np.int64)
+    with np.errstate(all="ignore"):
+        speeds = lengths(vectors[ids].astype(float))
+    speeds = speeds[(speeds > 0) & (speeds < np.inf)]
+    return bool(len(speeds) and np.median(speeds) < 2 * _QUIET * np.quantile(speeds, _FAST_QUANTILE))
+
+
 def _noise_level(field: VectorField, points: np.ndarray, speeds: np.ndarray) -> float:
     """The speed that a scan's noise stays below, or 0 unless most of the field is both very slow and incoherent."""
     typical, fast = np.quantile(speeds, [0.5, _FAST_QUANTILE])

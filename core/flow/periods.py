@@ -27,7 +27,7 @@ def translation(locator: Locator, lengths: ArrayLike) -> np.ndarray:
     given[extents == 0] = 0.0
     if not given.any():
         sides = ", ".join(f"{extent:.7g}" for extent in extents)
-        raise InputError(f"Periods is 0 along the data. Set it on each axis that repeats; the data measures {sides}.")
+        raise InputError(f"the data measures {sides}, but Periods is 0 along it. Set it on each axis that repeats.")
     given = np.where(np.abs(given - extents) <= _TYPED * extents, extents, given)
     for name, period, extent in zip("xyz", given, extents, strict=True):
         if period > extent:

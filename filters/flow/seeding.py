@@ -18,16 +18,19 @@ from vtkmodules.vtkCommonDataModel import (
 )
 
 from strandline.core.errors import InputError
-from strandline.core.flow.default_seed import SuggestedSeed, suggest_seed, survey_speeds
+from strandline.core.flow.default_seed import SuggestedSeed, may_be_noisy, suggest_seed, survey_speeds
 from strandline.core.flow.feature_seeds import find_seeds
 from strandline.core.flow.locator import Locator
 from strandline.core.flow.seeds import Seed, circle_seed, grown_seed, line_seed
 from strandline.core.flow.survey import moving_points
 from strandline.core.progress import SILENT, Progress
+from strandline.filters.arrays import view
 from strandline.filters.base.cache import Cache
 from strandline.filters.base.descriptor import Elements
 from strandline.filters.base.settings import Point
+from strandline.filters.data.array_choice import chosen_array
 from strandline.filters.data.blocks import leaves
+from strandline.filters.flow.components import with_vectors
 from strandline.filters.flow.input import FlowInput, read_flow
 from strandline.filters.flow.settings import FlowSettings
 from strandline.filters.flow.surface_filter import MeshSettings, SurfaceFilter
@@ -211,6 +214,10 @@ class SeededFilter(SurfaceFilter):
         is_image = all(isinstance(block, vtkImageData | vtkRectilinearGrid) for block in blocks)
         if is_image and sum(block.GetNumberOfPoints() for block in blocks) <= _MOST_POINTS_BEFORE_APPLY:
             with suppress(InputError, MemoryError):  # Apply meets the same problem, and reports it
+                blocks, choice = with_vectors(blocks, self.settings, self.cache)
+                arrays = [chosen_array(block, choice, 3) for block in blocks]
+                if not any(may_be_noisy(view(array)) for array in arrays if array is not None):
+                    return seed
                 source = self.GetInputInformation(0, 0).Get(vtkDataObject.DATA_OBJECT())
                 flow = read_flow(source, self.settings, self.cache, SILENT)
                 if flow is not None:

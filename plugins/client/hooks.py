@@ -81,6 +81,7 @@ def _watch_new_proxies(managers: Any, _event: str) -> None:
             live.watch_view(view)
             camera_links.watch_view(view)
             _take_in_displays(view, are_new=False)
+            view.AddObserver("UpdateDataEvent", seeds.update_again)
             view.AddObserver("UpdateDataEvent", lambda shown, _event: colouring.act_on_data(shown))
             view.AddObserver("UpdateDataEvent", lambda shown, _event: volumes.act_on_data(shown))
             view.AddObserver("StartEvent", lambda shown, _event: volumes.before_render(shown))

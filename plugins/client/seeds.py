@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from strandline.plugins.client.proxies import Proxy, put
+from strandline.plugins.client.proxies import Proxy, displays_in, put, visible_displays
 
 NAME = "FlowOrthogonalStreamSurface"
 
@@ -24,6 +24,8 @@ def watch(source: Proxy) -> None:
 
 def _take_over_seed(source: Proxy, _event: str) -> None:
     """A widget that is unset, or is where it was last put, goes to the new offer. One that the user has moved stays."""
+    if ranks := source.GetProperty("SeedRankRange"):
+        source.UpdatePropertyInformation(ranks)
     before = source.strandline_offer
     offer = source.strandline_offer = {name: _offered(source, name) for name in _names(source)}
     if offer == before or not any(offer["Point1"] + offer["Point2"]):
@@ -36,6 +38,21 @@ def _take_over_seed(source: Proxy, _event: str) -> None:
         if not has_moved[name]:
             source.GetProperty(name).SetElements(values)
     source.UpdateVTKObjects()
+    # ParaView now takes the filter for outdated, and would not pass its next change downstream. This runs nothing.
+    source.UpdatePipeline()
+    for view, display in visible_displays(source, downstream=True):
+        view.strandline_dropped = {*getattr(view, "strandline_dropped", ()), display.GetGlobalID()}
+
+
+def update_again(view: Proxy, _event: str) -> None:
+    """A display drops its geometry if a property is set while its view updates. It gets that again; no filter runs."""
+    dropped = getattr(view, "strandline_dropped", ())
+    view.strandline_dropped = ()
+    for display in displays_in(view):
+        if display.GetGlobalID() in dropped:
+            display.MarkDirty(display)
+    if dropped:
+        view.Update()
 
 
 def _names(source: Proxy) -> list[str]:

@@ -11,6 +11,7 @@ from strandline.core.flow.stream_surface import SurfaceOptions, stream_surface
 from strandline.filters.flow_orthogonal_stream_surface import FlowOrthogonalStreamSurface as Surface
 from support.data import real
 from support.flow_cases import Case, curvilinear, field_of, image_of, mesh_of
+from support.pictures import drawn, pixels
 from support.pipeline import output, point_array, points, producer, run
 from support.surface_quality import area_of, defects_of, directed_edges, quality_of
 
@@ -79,9 +80,9 @@ def test_a_trapped_surface_says_once_that_it_is_cut_short(log):
     run(surface, torus, Point1=(0.5, 0, 0), Point2=(1, 0, 0))
     assert "cut short" in log.warning()
     run(surface, Point2=(1.1, 0, 0))
-    assert surface.summary.endswith("cut short at a length of 8")
+    assert surface.summary.endswith("cut short at 8")
     run(surface, MaximumStreamlineLength=30)
-    assert surface.summary.endswith("cut short at a length of 30")
+    assert surface.summary.endswith("cut short at 30")
 
 
 def test_a_moved_circle_faces_the_flow(pv):
@@ -132,6 +133,41 @@ def test_automatic_seeds_find_each_vortex_and_can_be_stepped_through(pv, log):
     surface.SeedType = "Line"  # the widget is on the seed that was shown
     assert np.array_equal(points(output(surface)), second)
 
-    surface.SeedType, surface.SeedRank = "Automatic", 31
+    last = surface.GetProperty("SeedRank").FindDomain("vtkSMIntRangeDomain").GetMaximum(0)
+    surface.SeedType, surface.SeedRank = "Automatic", last
+    assert output(surface).GetNumberOfPoints() > 0
+    surface.SeedRank = last + 1
     assert output(surface).GetNumberOfPoints() == 0
     assert "Lower Seed Rank" in log.error()
+
+
+@pytest.mark.parametrize("is_shown_itself", [True, False])
+def test_each_rank_is_drawn_although_the_widget_moves_during_the_update(pv, view, is_shown_itself):
+    flow = producer(image_of(two_vortices, counts=(41, 41, 5)))
+    surface = pv.FlowOrthogonalStreamSurface(Input=flow, SeedType="Automatic", NumberOfSurfaces=1)
+    pv.Show(surface if is_shown_itself else pv.Shrink(Input=surface), view)
+    pv.Render(view)
+    view.CameraFocalPoint = [0, 0, 0]
+    view.CameraPosition = [12, -12, 5]
+    runs = []
+    surface.GetClientSideObject().AddObserver("EndEvent", lambda *_: runs.append(1))
+    for rank in (1, 2):
+        surface.SeedRank = rank
+        assert drawn(pixels(view)).mean() > 0.003
+    assert len(runs) == 2
+
+
+@pytest.mark.parametrize("name", ["FlowOrthogonalStreamSurface", "StreakSurface"])
+def test_a_change_goes_downstream_after_the_widget_has_moved(pv, name):
+    flow = pv.AnalyticFlow(Field="Unsteady Vortex", Resolution=12)
+    flow.UpdatePipeline()
+    surface = getattr(pv, name)(Input=flow)
+    runs = []
+    surface.GetClientSideObject().AddObserver("EndEvent", lambda *_: runs.append(1))
+    after = pv.Shrink(Input=surface)
+    counts = []
+    for edge_length in (0.1, 0.2):
+        surface.EdgeLength = edge_length
+        counts.append((output(after, time=2).GetNumberOfCells(), len(runs)))
+    assert counts[0][0] > counts[1][0] > 0
+    assert counts[1][1] == 2 * counts[0][1]
