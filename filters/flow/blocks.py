@@ -33,8 +33,6 @@ from strandline.filters.data.higher_order import HigherOrderCells, is_higher_ord
 from strandline.filters.data.stock import extract_cells, run_stock
 from strandline.filters.data.vtk_versions import cell_types
 
-_LATTICE_WORK, _SPARE_ID_WORK, _BLOCK_WORK = 0.05, 8, 500  # in linear cells
-
 
 def dimension_of(data: vtkDataSet) -> int:
     """The highest dimension among a data set's cells: 3 if it has solids, 2 if it has only surfaces, and so on."""
@@ -47,17 +45,6 @@ def dimension_of(data: vtkDataSet) -> int:
     if isinstance(data, vtkUnstructuredGrid):
         return int(cell_dimensions(view(cell_types(data))).max())
     return 3
-
-
-def locating_work(data: vtkDataSet) -> float:
-    """About how long it takes to read a flow on a data set, as a number of linear cells. This reads none of them."""
-    count = data.GetNumberOfCells()
-    if isinstance(data, vtkImageData | vtkRectilinearGrid):
-        return float(count * _LATTICE_WORK + _BLOCK_WORK)
-    if isinstance(data, vtkUnstructuredGrid) and count:
-        spare_ids = data.GetCells().GetNumberOfConnectivityIds() - 8 * count  # only cells that are divided have more
-        count += _SPARE_ID_WORK * max(spare_ids, 0)
-    return float(count + _BLOCK_WORK)
 
 
 def block_of(data: vtkDataSet, planar: bool) -> Block:
