@@ -92,6 +92,7 @@ class SeededFilter(SurfaceFilter):
     settings: SeededSettings
     _stand_in: SuggestedSeed | None = None
     _chosen: SuggestedSeed | None = None
+    _has_run = False  # then it is too late for a stand-in, which would make the filter run again
 
     def __init__(self) -> None:
         super().__init__()
@@ -123,6 +124,7 @@ class SeededFilter(SurfaceFilter):
             self._chosen, self._in_use = self.team.share((self._chosen, self._in_use))[0]
             return result
 
+        self._has_run = True
         return super().guarded(work_and_agree)
 
     def after_failure(self) -> None:
@@ -191,7 +193,7 @@ class SeededFilter(SurfaceFilter):
 
     def _offer(self) -> SuggestedSeed:
         """The seed that the last search chose, or before any the stand-in."""
-        if self._stand_in is None and self.settings.Point1 is None:
+        if self._stand_in is None and self.settings.Point1 is None and not self._has_run:
             self._stand_in = self._stand_in_for_input()
         return self._chosen or self._stand_in or _NO_OFFER
 

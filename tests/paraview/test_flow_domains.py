@@ -140,6 +140,8 @@ def test_two_components_lie_in_the_plane(pv, flat, association):
 def test_the_flow_does_not_slip_along_openfoams_walls(pv, with_patches):
     reader = pv.OpenDataFile(real("fields/channel/box.foam"))
     reader.UpdatePipelineInformation()
+    if "Createcelltopointfiltereddata" in reader.ListProperties():  # ParaView 6 has only the cell vectors
+        reader.Createcelltopointfiltereddata = 0
     flow = reader
     if with_patches:  # saved and opened again, the blocks are all that is left of the case
         reader.MeshRegions = [name for name in reader.MeshRegions.Available if not name.startswith("group")]
