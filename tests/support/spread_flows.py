@@ -203,6 +203,8 @@ def _structured_piece(data, number, count, ghosts):
     cutter = next((kind for base, kind in kinds.items() if isinstance(data, base)), vtkExtractGrid)()
     cutter.SetVOI(extent)
     piece = run_stock(cutter, data)
+    if isinstance(data, vtkImageData):  # VTK 9.7 gives the piece of a turned image a random origin
+        piece.SetOrigin(data.GetOrigin())
     piece.GetFieldData().ShallowCopy(data.GetFieldData())
     if not ghosts:
         return piece
