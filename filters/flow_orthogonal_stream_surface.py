@@ -135,8 +135,7 @@ class FlowOrthogonalStreamSurfaceSource(SurfaceFilter):
             settings, flow, lambda: preset or suggestions(flow, settings.Defaults, self.cache, searching)[0]
         )
         settings = replace(settings, TerminalSpeed=settings.TerminalSpeed or terminal_speed)
-        is_users_seed = (settings.Point1 if settings.SeedType == "Line" else settings.Center) is not None
-        return _grow(self, flow, [seed], settings, is_users_seed)
+        return _grow(self, flow, [seed], settings, not settings.is_widget_unset)
 
     def _image(self) -> vtkImageData:
         settings = self.settings

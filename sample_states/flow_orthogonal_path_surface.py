@@ -4,7 +4,7 @@ from typing import Any
 
 from paraview import simple
 
-from strandline.sample_states.scene import LIGHT_BACKGROUND, look_at, save_sample
+from strandline.sample_states.scene import LIGHT_BACKGROUND, go_to_time, look_at, save_sample
 
 
 def build(view: Any) -> Any:
@@ -12,10 +12,7 @@ def build(view: Any) -> Any:
     surface = simple.FlowOrthogonalPathSurface(
         Input=flow, Vectors=["POINTS", "Velocity"], Point1=[0.3, 0, 0.1], Point2=[0.6, 0, 0.25], EdgeLength=0.03
     )
-    scene = simple.GetAnimationScene()
-    scene.UpdateAnimationUsingDataTimeSteps()
-    scene.AnimationTime = view.ViewTime = 8
-    surface.UpdatePipeline(8)
+    go_to_time(view, surface, 8)
     view.Background = LIGHT_BACKGROUND
     simple.Show(surface, view)
     look_at(view, surface, (-0.5, -1, 0.45), 1.15)

@@ -4,7 +4,7 @@ from typing import Any
 
 from paraview import simple
 
-from strandline.sample_states.scene import LIGHT_BACKGROUND, look_at, save_sample
+from strandline.sample_states.scene import LIGHT_BACKGROUND, go_to_time, look_at, save_sample
 
 
 def build(view: Any) -> Any:
@@ -14,10 +14,7 @@ def build(view: Any) -> Any:
     surface = simple.FlowOrthogonalPathSurfaceWithCustomSeed(
         Input=flow, Vectors=["POINTS", "Velocity"], SeedSource=edge, EdgeLength=0.04
     )
-    scene = simple.GetAnimationScene()
-    scene.UpdateAnimationUsingDataTimeSteps()
-    scene.AnimationTime = view.ViewTime = 6
-    surface.UpdatePipeline(6)
+    go_to_time(view, surface, 6)
     view.Background = LIGHT_BACKGROUND
     simple.Show(surface, view)
     look_at(view, surface, (-0.5, -1, 0.45), 1.15)

@@ -34,6 +34,14 @@ def look_at(view: Any, source: Any, direction: Sequence[float], zoom: float = 1.
     view.CameraViewUp = [0, 0, 1] if direction[0] or direction[1] else [0, 1, 0]
 
 
+def go_to_time(view: Any, source: Any, time: float) -> None:
+    """Give the animation the data's time steps, and take it, the view and `source` to one of them."""
+    scene = simple.GetAnimationScene()
+    scene.UpdateAnimationUsingDataTimeSteps()
+    scene.AnimationTime = view.ViewTime = time
+    source.UpdatePipeline(time)
+
+
 def tornado_lines(count: int) -> Any:
     """Streamlines all through Analytic Flow's tornado."""
     flow = simple.AnalyticFlow(Field="Tornado")

@@ -139,9 +139,15 @@ class VectorField:
         """
         positions, angles = self.folded(points, hints)
         found = stencils_at(self.locator, positions, hints, self._follows)
-        velocities = found.interpolate(self.compiled.vectors).astype(np.float64) * self.compiled.unit
+        velocities = followed_velocities(self, found, angles)
         velocities[found.host_cells == NOWHERE] = np.nan
-        return self.turned(velocities, angles), found.host_cells
+        return velocities, found.host_cells
+
+
+def followed_velocities(field: VectorField, stencils: Stencils, angles: np.ndarray | None) -> np.ndarray:
+    """The (n, 3) velocities that kernels follow at some points, in the copies with these (n,) `angles`."""
+    velocities = stencils.interpolate(field.compiled.vectors).astype(np.float64) * field.compiled.unit
+    return field.turned(velocities, angles)
 
 
 def largest_of(values: np.ndarray) -> float:

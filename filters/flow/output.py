@@ -6,7 +6,7 @@ import numpy as np
 from vtkmodules.vtkCommonCore import vtkDataArray
 from vtkmodules.vtkCommonDataModel import vtkDataSetAttributes, vtkPolyData
 
-from strandline.core.flow.field import stencils_at
+from strandline.core.flow.field import followed_velocities, stencils_at
 from strandline.core.flow.stream_surface import Surface
 from strandline.core.indexing.runs import offsets_of
 from strandline.filters.arrays import add_arrays, arrays_of, make_cells, make_points, to_vtk, view
@@ -79,5 +79,4 @@ def _carry_input_arrays(surface: Surface, flow: FlowInput, cache: Cache, result:
     for attributes in (result.GetPointData(), result.GetCellData()):  # the input's normals are not the surface's
         attributes.SetActiveAttribute(-1, vtkDataSetAttributes.NORMALS)
     if flow.choice.association == CELLS and not result.GetPointData().HasArray(flow.choice.name):
-        vectors = stencils.interpolate(field.compiled.vectors).astype(float) * field.compiled.unit
-        result.GetPointData().AddArray(to_vtk(field.turned(vectors, angles), flow.choice.name))
+        result.GetPointData().AddArray(to_vtk(followed_velocities(field, stencils, angles), flow.choice.name))

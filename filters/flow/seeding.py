@@ -51,6 +51,11 @@ class SeedSettings:
     Normal: Point | None
     Radius: float | None
 
+    @property
+    def is_widget_unset(self) -> bool:
+        """Whether the widget of this Seed Type has no place yet."""
+        return (self.Point1 if self.SeedType == "Line" else self.Center) is None
+
 
 @dataclass(frozen=True)
 class SeededSettings(SeedSettings, FlowSettings, MeshSettings):
@@ -113,8 +118,7 @@ class SeededFilter(SurfaceFilter):
         return self.settings.Defaults == "From Box" and self.searches_for_seed()
 
     def searches_for_seed(self) -> bool:
-        settings = self.settings
-        return (settings.Point1 if settings.SeedType == "Line" else settings.Center) is None
+        return self.settings.is_widget_unset
 
     def guarded(self, work: Callable[[], Any]) -> Any:
         """Rank 0 may search alone. Unless the others agree with it on whether a change needs a run, they hang."""
@@ -205,14 +209,15 @@ class SeededFilter(SurfaceFilter):
         return [leaf.data for leaf in leaves(source)] if isinstance(source, vtkDataSet | vtkCompositeDataSet) else []
 
     def _stand_in_for_input(self) -> SuggestedSeed | None:
-        boxes = np.reshape([block.GetBounds() for block in self._input_blocks()], (-1, 3, 2))
+        blocks = self._input_blocks()
+        boxes = np.reshape([block.GetBounds() for block in blocks], (-1, 3, 2))
         if not len(boxes) or not (np.abs(boxes) < _FARTHEST).all():
             return None
-        return self._with_noise_level(_stand_in_between(boxes[..., 0].min(axis=0), boxes[..., 1].max(axis=0)))
+        stand_in = _stand_in_between(boxes[..., 0].min(axis=0), boxes[..., 1].max(axis=0))
+        return self._with_noise_level(stand_in, blocks)
 
-    def _with_noise_level(self, seed: SuggestedSeed) -> SuggestedSeed:
+    def _with_noise_level(self, seed: SuggestedSeed, blocks: list[vtkDataSet]) -> SuggestedSeed:
         """A scan's noise counts for any seed, so Terminal Speed starts at it. An image needs no search for that."""
-        blocks = self._input_blocks()
         is_image = all(isinstance(block, vtkImageData | vtkRectilinearGrid) for block in blocks)
         if is_image and sum(block.GetNumberOfPoints() for block in blocks) <= _MOST_POINTS_BEFORE_APPLY:
             with suppress(InputError, MemoryError):  # Apply meets the same problem, and reports it

@@ -6,6 +6,7 @@ import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkDataSetAttributes, vtkPolyData
 
 from strandline.core.flow.even_streamlines import EvenLines
+from strandline.core.flow.field import followed_velocities
 from strandline.core.flow.twist import Twist, sample_points, turn_along
 from strandline.core.progress import Progress
 from strandline.core.threads import run_chunks
@@ -43,8 +44,7 @@ def add_tracer_arrays(result: vtkPolyData, flow: FlowInput, lines: EvenLines, ca
         if labels:
             nearest_ids[start:stop] = stencils.nearest_ids()
         if not is_carried:
-            vectors = stencils.interpolate(field.compiled.vectors).astype(float) * field.compiled.unit
-            velocities[start:stop] = field.turned(vectors, angles)
+            velocities[start:stop] = followed_velocities(field, stencils, angles)
 
     run_chunks(fill, count, _CHUNK, progress)
     turn_along(lines, twist)
