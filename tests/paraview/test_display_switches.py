@@ -36,6 +36,8 @@ SWITCHES = [
 ]
 MAY_BE_BLANK = ("Volume", "Feature Edges")
 """ParaView draws no lines with these, whoever has made them."""
+UNSTEADY_ON_LINES = ("Surface LIC",)
+"""On Mesa, this draws any lines differently each time, and at times not at all. A stock display does so too."""
 
 
 def set_all(proxy, values):
@@ -77,6 +79,7 @@ def build(pv, view, kind):
 def test_no_switch_gives_an_error_or_a_blank_view(pv, view, log, kind):
     source, display = build(pv, view, kind)
     types = [{"Representation": name} for name in display.Representation.Available]
+    may_be_blank = MAY_BE_BLANK if "surface" in kind or kind == "tubes" else MAY_BE_BLANK + UNSTEADY_ON_LINES
     failed = []
     for owner, switch in [*((display, each) for each in SWITCHES + types), (view, {"UseAmbientOcclusion": 1})]:
         if not all(map(owner.GetProperty, switch)):  # an older ParaView
@@ -86,7 +89,7 @@ def test_no_switch_gives_an_error_or_a_blank_view(pv, view, log, kind):
         set_all(owner, switch)
         count = drawn(pixels(view)).sum()
         errors = [each for each in log.errors() if "non-tetrahedra cell" not in each]  # Volume wants solids
-        if errors or (count < 200 and switch.get("Representation") not in MAY_BE_BLANK):
+        if errors or (count < 200 and switch.get("Representation") not in may_be_blank):
             failed.append((switch, int(count), [each[-300:] for each in errors[-1:]]))
         set_all(owner, before)
     assert not failed, "\n".join(map(str, failed))

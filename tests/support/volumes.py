@@ -57,7 +57,8 @@ def show_both(folder):
     """A new view of one label of a folder's `small_atlas`, and of the slices of its image.nii."""
     from paraview import simple
 
-    view = simple.CreateRenderView(ViewSize=[300, 300])
+    view = simple.CreateRenderView(ViewSize=[300, 300], OrientationAxesVisibility=0)
+    view.UseColorPaletteForBackground, view.Background = 0, [0.3, 0.3, 0.4]  # a loaded state changes the palette
     simple.Show(simple.OpenDataFile(str(folder / "atlas.nii.gz")), view).Voxels.Labels = "cortex"
     simple.Show(simple.OpenDataFile(str(folder / "image.nii")), view)
     view.ResetCamera()
