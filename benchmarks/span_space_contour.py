@@ -1,155 +1,171 @@
-"""Span-Space Contour against Contour and against VTK's own span space, and how its search grows with the grid."""
+"""Span-Space Contour against Contour and against VTK's own span space, and how its search grows with the grid.
+
+Further arguments choose the cases whose names hold one of them, as in `span_space_contour.py pipe blocks`.
+"""
 
 from __future__ import annotations
 
+import sys
+import time
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from itertools import cycle
 from typing import Any, NamedTuple
 
 import numpy as np
-from harness import DATA, SMOKE, duration, print_table, race
+from grid_data import blocks, dual_of, lattice, polyhedra, real_grid, source_of
+from harness import SMOKE, duration, on_threads, print_table, race
 from paraview import simple
-from vtkmodules.vtkCommonCore import vtkSMPTools
-from vtkmodules.vtkCommonDataModel import vtkPolyData, vtkUnstructuredGrid
+from surface_race import MANY_CORES, both_on_threads, check_same, serial_share, sweep, updated
+from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkPolyData, vtkUnstructuredGrid
 from vtkmodules.vtkCommonExecutionModel import vtkSpanSpace
-from vtkmodules.vtkFiltersCore import vtkContour3DLinearGrid, vtkMassProperties
+from vtkmodules.vtkFiltersCore import vtkContour3DLinearGrid
 
-from strandline.core.contour.cell_shapes import HEXAHEDRON, TETRAHEDRON
 from strandline.core.contour.index import ContourIndex
 from strandline.core.contour.span_tree import SpanIndex
-from strandline.core.threads import limit_threads
-from strandline.filters.arrays import add_arrays, make_cells, make_points
+from strandline.filters.arrays import view
 from strandline.filters.base.cache import Cache
-from strandline.filters.contour.input import field_of
+from strandline.filters.contour.grid import Grid
+from strandline.filters.data.blocks import leaves
 
-ROUNDS = 3
+THREADS = 1, 2
+WANTED = [word for word in sys.argv[1:] if word != "smoke"]
 
 
 class Case(NamedTuple):
     name: str
-    grid: vtkUnstructuredGrid
+    make: Callable[[], vtkDataObject | None]
     array: str = "field"
+    has_polyhedra: bool = False
 
 
-def lattice(side: int, noise: float = 0.0, tetrahedra: bool = True) -> vtkUnstructuredGrid:
-    """A jittered lattice of side^3 cubes, with a field of sines, a second scalar, a vector and a cell array."""
-    random = np.random.default_rng(0)
-    points = np.indices((side + 1,) * 3).reshape(3, -1).T[:, ::-1] + random.uniform(-0.15, 0.15, ((side + 1) ** 3, 3))
-    points = np.ascontiguousarray(points / side, np.float32)
-    strides = np.array([1, side + 1, (side + 1) ** 2])
-    cubes = (np.indices((side,) * 3).reshape(3, -1).T @ strides[::-1])[:, None] + HEXAHEDRON.corners.astype(
-        int
-    ) @ strides
-    cells = cubes[:, HEXAHEDRON.tetrahedra].reshape(-1, 4) if tetrahedra else cubes
-    grid = vtkUnstructuredGrid()
-    grid.SetPoints(make_points(points))
-    shape = TETRAHEDRON if tetrahedra else HEXAHEDRON
-    grid.SetCells(shape.cell_type, make_cells(np.arange(len(cells) + 1) * cells.shape[1], cells.ravel()))
-    x, y, z = points.T
-    field = np.sin(5 * x) * np.cos(4 * y) + np.sin(3 * z + 2 * x) + noise * random.normal(size=len(x))
-    add_arrays(grid.GetPointData(), field=field.astype(np.float32), height=z, position=points)
-    add_arrays(grid.GetCellData(), material=random.random(len(cells), np.float32))
-    grid.GetPointData().SetActiveScalars("field")
-    return grid
+def cases() -> list[Case]:
+    small, large, cubes, faceted, parts = (10, 16, 12, 8, 3) if SMOKE else (55, 94, 100, 40, 10)
+    pipe = partial(real_grid, "pipe_flow.vtu", "Pressure")
+    return [
+        Case("tetrahedra, small", partial(lattice, small)),
+        Case("tetrahedra, smooth", partial(lattice, large)),
+        Case("tetrahedra, noisy", partial(lattice, large, 0.15)),
+        Case("hexahedra", partial(lattice, cubes, tetrahedra=False)),
+        Case("polyhedra, from hexahedra", partial(polyhedra, faceted), has_polyhedra=True),
+        Case("polyhedra, the pipe's dual", lambda: (grid := pipe()) and dual_of(grid), "Pressure", True),
+        Case(f"hexahedra in {parts**3:,} blocks", partial(blocks, parts, 10)),
+        Case("tetrahedra, the pipe", pipe, "Pressure"),
+        Case("tetrahedra, the beam", partial(real_grid, "beam_tet4.vtu", "VonMises_stress"), "VonMises_stress"),
+    ]
 
 
-def cases() -> Iterator[Case]:
-    small, large, cubes = (10, 16, 12) if SMOKE else (55, 94, 100)
-    yield Case("tetrahedra, smooth", lattice(small))
-    yield Case("tetrahedra, smooth", lattice(large))
-    yield Case("tetrahedra, noisy", lattice(large, 0.15))
-    yield Case("hexahedra, smooth", lattice(cubes, tetrahedra=False))
-    for file, array in (("pipe_flow.vtu", "Pressure"), ("beam_tet4.vtu", "VonMises_stress")):
-        if (DATA / "grids" / file).exists():
-            grid = simple.servermanager.Fetch(simple.OpenDataFile(str(DATA / "grids" / file)))
-            grid.GetPointData().SetActiveScalars(array)
-            yield Case(file, grid, array)
+def contour(proxy: Any, isovalue: float) -> vtkDataObject:
+    proxy.Isosurfaces = [isovalue]
+    return updated(proxy)
 
 
-def check_same(ours: vtkPolyData, theirs: vtkPolyData) -> None:
-    """Stop unless two surfaces have the same area and, but for slivers at tied values, the same size."""
-    areas = []
-    for surface in (ours, theirs):
-        measure = vtkMassProperties()
-        measure.SetInputData(surface)
-        areas.append(measure.GetSurfaceArea())
-    sizes = [(each.GetNumberOfPoints(), each.GetNumberOfCells()) for each in (ours, theirs)]
-    if not (np.isclose(*areas, rtol=1e-6, atol=0) and np.allclose(*sizes, rtol=1e-3)):
-        raise SystemExit(f"The surfaces differ: areas {areas}, points and triangles {sizes}.")
-
-
-def measure(case: Case) -> dict[str, Any]:
-    """Seconds for one surface, as the mean over isovalues spread across the range."""
-    scalars = case.grid.GetPointData().GetArray(case.array)
-    isovalues = np.linspace(*scalars.GetRange(), 9)[1:-1].tolist()
-    source = simple.PVTrivialProducer()
-    source.GetClientSideObject().SetOutput(case.grid)
-    source.UpdatePipeline()
-    stock, ours = (
-        make(Input=source, ContourBy=["POINTS", case.array]) for make in (simple.Contour, simple.SpanSpaceContour)
-    )
+def with_span_space(grid: vtkUnstructuredGrid) -> Callable[[float], vtkPolyData]:
     tree = vtkContour3DLinearGrid()
-    tree.SetInputData(case.grid)
+    tree.SetInputData(grid)
     tree.SetScalarTree(vtkSpanSpace())
     for switch in (tree.UseScalarTreeOn, tree.MergePointsOn, tree.InterpolateAttributesOn, tree.ComputeNormalsOn):
         switch()
 
-    def contour(proxy: Any, isovalue: float) -> vtkPolyData:
-        proxy.Isosurfaces = [isovalue]
-        proxy.UpdatePipeline()
-        return proxy.GetClientSideObject().GetOutputDataObject(0)
-
-    def with_tree(isovalue: float) -> vtkPolyData:
+    def run(isovalue: float) -> vtkPolyData:
         tree.SetValue(0, isovalue)
         tree.Update()
         return tree.GetOutput()
 
-    copies = [vtkUnstructuredGrid(), vtkUnstructuredGrid()]
-    for copy in copies:
-        copy.DeepCopy(case.grid)
-    steps = cycle(copies)
+    return run
 
-    def on_new_data(isovalue: float) -> vtkPolyData:
-        """As for a reader's next time step, nothing can be reused: even the cells are checked again."""
-        case.grid.ShallowCopy(next(steps))
-        case.grid.Modified()
-        return contour(ours, isovalue)
 
-    def sweep(*contenders: Callable[[float], object]) -> list[float]:
-        runs = [lambda each=each: [each(isovalue) for isovalue in isovalues] for each in contenders]
-        return [seconds / len(isovalues) for seconds in race(*runs, rounds=ROUNDS)]
+class TimeSteps:
+    """As from a reader, each step has other values, and the same mesh in new arrays."""
 
-    def on_two_threads(isovalue: float) -> None:
-        with limit_threads(2):
-            contour(ours, isovalue)
+    def __init__(self, make: Any, data: vtkDataObject, array: str) -> None:
+        self._data, self._array = data, array
+        self._shown = data.NewInstance()
+        self._shown.DeepCopy(data)
+        self._factors = cycle([1.0001, 1.0])
+        self._proxy = make(Input=source_of(self._shown), ContourBy=["POINTS", array])
 
-    def build(threads: int) -> ContourIndex:
-        with limit_threads(threads):
-            return ContourIndex(field)
+    def read(self) -> None:
+        """The reader's part, with the summary that ParaView makes of its output."""
+        step = self._data.NewInstance()
+        step.DeepCopy(self._data)
+        factor = next(self._factors)
+        for leaf in leaves(step):
+            view(leaf.data.GetPointData().GetArray(self._array))[:] *= factor
+        self._shown.ShallowCopy(step)
+        self._shown.Modified()
+        source = self._proxy.Input
+        source.SMProxy.MarkModified(source.SMProxy)
+        source.UpdatePipeline()
+        source.GetDataInformation()
 
+    def contour(self, isovalue: float) -> vtkDataObject:
+        return contour(self._proxy, isovalue)
+
+
+def race_steps(series: list[TimeSteps], isovalues: list[float], threads: int) -> list[float]:
+    """The seconds that each filter takes for a step, as the mean over isovalues of the better of two steps."""
+    seconds = np.zeros((2, len(isovalues), len(series)))
+    with both_on_threads(threads):
+        for turn, place, side in np.ndindex(seconds.shape):
+            series[side].read()
+            start = time.perf_counter()
+            series[side].contour(isovalues[place])
+            seconds[turn, place, side] = time.perf_counter() - start
+    return seconds.min(axis=0).mean(axis=0).tolist()
+
+
+def measure(case: Case, data: vtkDataObject) -> dict[Any, Any]:
+    """Seconds for one surface, as the mean over isovalues spread across the range."""
+    ranges = np.array([leaf.data.GetPointData().GetArray(case.array).GetRange() for leaf in leaves(data)])
+    isovalues = np.linspace(ranges.min(), ranges.max(), 9)[1:-1].tolist()
+    makers = simple.SpanSpaceContour, simple.Contour
+    sweeping = [partial(contour, make(Input=source_of(data), ContourBy=["POINTS", case.array])) for make in makers]
+    is_one_grid = isinstance(data, vtkUnstructuredGrid)
+    if is_one_grid and not case.has_polyhedra:
+        sweeping.append(with_span_space(data))
+    stepping = [TimeSteps(make, data, case.array) for make in makers]
     for isovalue in isovalues[::3]:
-        check_same(contour(ours, isovalue), contour(stock, isovalue))
-        check_same(contour(ours, isovalue), with_tree(isovalue))
-    times = sweep(lambda v: contour(stock, v), with_tree, lambda v: contour(ours, v), on_two_threads)
-    times += sweep(on_new_data)
-    check_same(on_new_data(isovalues[0]), contour(stock, isovalues[0]))
-    field = field_of(case.grid, scalars, 0, Cache())
-    times += race(lambda: build(1), lambda: build(2), rounds=1)
-    for proxy in (stock, ours, source):
+        for each in stepping:
+            each.read()
+        for ours, *peers in (sweeping, [each.contour for each in stepping]):
+            for peer in peers:
+                check_same(ours(isovalue), peer(isovalue), case.has_polyhedra)
+
+    found: dict[Any, Any] = {"name": f"{data.GetNumberOfCells():,} {case.name}"}
+    for threads in THREADS:
+        found["sweep", threads] = sweep(sweeping, isovalues, threads)
+        found["step", threads] = race_steps(stepping, isovalues[1::2], threads)
+    found["serial"] = serial_share(lambda: [sweeping[0](isovalue) for isovalue in isovalues])
+    if is_one_grid:
+        build = partial(ContourIndex, Grid(data, Cache()).field(data.GetPointData().GetArray(case.array)))
+        found["build"] = race(*(on_threads(threads, build) for threads in THREADS), rounds=1)
+        found["bytes"] = build().nbytes / data.GetNumberOfCells()
+    for proxy in reversed(list(simple.GetSources().values())):
         simple.Delete(proxy)
-    count = case.grid.GetNumberOfCells()
-    names = "stock", "tree", "ours", "two", "first", "build", "build two"
-    return dict(zip(names, times, strict=True)) | {
-        "name": f"{count:,} {case.name}",
-        "bytes": build(2).nbytes / count,
-    }
+    return found
+
+
+def race_rows(results: list[dict[Any, Any]], work: str) -> Iterator[Sequence[object]]:
+    for each in results:
+        for threads in THREADS:
+            ours, *peers = each[work, threads]
+            yield each["name"], threads, duration(ours), *(f"{duration(t)}, {t / ours:.1f}x" for t in peers)
+
+
+def index_row(each: dict[Any, Any]) -> Sequence[object]:
+    share, gain = each["serial"]
+    row = [each["name"], f"{share:.0%}", f"{gain:.1f}x"]
+    if "build" in each:
+        row += [*map(duration, each["build"]), f"{each['build'][0] / each['sweep', 1][1]:.1f}", f"{each['bytes']:.1f}"]
+    return row
 
 
 def growth() -> Iterator[Sequence[object]]:
     """The spans that a search tests, as the mean over isovalues."""
     for side in (5, 10) if SMOKE else (12, 19, 30, 48, 76):
         grid = lattice(side, 0.15)
-        field = field_of(grid, grid.GetPointData().GetArray("field"), 0, Cache())
+        field = Grid(grid, Cache()).field(grid.GetPointData().GetArray("field"))
         cells, index = SpanIndex(*field.spans(field.scan()[0])), ContourIndex(field)
         isovalues, root = np.linspace(*field.range, 41)[1:-1], len(field.mesh) ** 0.5
         by_cell = np.mean([cells.count(isovalue).visited for isovalue in isovalues])
@@ -164,44 +180,22 @@ def growth() -> Iterator[Sequence[object]]:
 
 
 def main() -> None:
-    vtkSMPTools.Initialize(1)
-    with limit_threads(1):
-        results = [measure(case) for case in cases()]
-    print_table(
-        [
-            "Sweep, per isovalue",
-            "Contour",
-            "vtkSpanSpace",
-            "Ours",
-            "Two threads",
-            "Against Contour",
-            "Against vtkSpanSpace",
-        ],
-        (
-            [
-                each["name"],
-                *(duration(each[name]) for name in ("stock", "tree", "ours", "two")),
-                *(f"{each[peer] / each['ours']:.1f}x" for peer in ("stock", "tree")),
-            ]
-            for each in results
-        ),
-    )
-    print_table(
-        ["Without an index", "New data", "Of Contour's time", "Build", "Two threads", "In contours", "Bytes a cell"],
-        (
-            [
-                each["name"],
-                duration(each["first"]),
-                f"{each['first'] / each['stock']:.2f}",
-                duration(each["build"]),
-                duration(each["build two"]),
-                f"{each['build'] / each['stock']:.1f}",
-                f"{each['bytes']:.1f}",
-            ]
-            for each in results
-        ),
-    )
-    print_table(["Tetrahedra", "Tested, tree of cells", "Over √n", "Tested, tree of vertices", "Over √n"], growth())
+    chosen = [case for case in cases() if not WANTED or any(word in case.name for word in WANTED)]
+    results = [measure(case, data) for case in chosen if (data := case.make()) is not None]
+    print_table(["An isovalue", "Threads", "Ours", "Contour", "vtkSpanSpace"], race_rows(results, "sweep"))
+    print_table(["A time step", "Threads", "Ours", "Contour"], race_rows(results, "step"))
+    header = [
+        "Mesh",
+        "Serial share",
+        f"{MANY_CORES} cores at best",
+        "Build",
+        "Two threads",
+        "In contours",
+        "Bytes a cell",
+    ]
+    print_table(header, map(index_row, results))
+    if not WANTED:
+        print_table(["Tetrahedra", "Tested, tree of cells", "Over √n", "Tested, tree of vertices", "Over √n"], growth())
 
 
 if __name__ == "__main__":

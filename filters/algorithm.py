@@ -25,13 +25,19 @@ from strandline.filters.base.descriptor import Descriptor, Elements, descriptor_
 from strandline.filters.base.setters import setters_of
 from strandline.filters.base.settings import PropertyValues
 from strandline.filters.base.upstream import upstream_state
-from strandline.filters.data.blocks import foreign_block_warnings, leaves
+from strandline.filters.data.blocks import foreign_block_warnings, leaves, wrappers_of
 from strandline.filters.data.keys import run_key
 from strandline.filters.parallel.ranks import OtherRankFailed, Ranks, rank_count
 
 LIKE_INPUT = "vtkDataObject"
 """An output type: that of the first input, unless `output_type` says otherwise."""
 
+_METHODS = {
+    "REQUEST_DATA_OBJECT": "RequestDataObject",
+    "REQUEST_INFORMATION": "RequestInformation",
+    "REQUEST_UPDATE_EXTENT": "RequestUpdateExtent",
+    "REQUEST_DATA": "RequestData",
+}
 _delete_observers: set[Callable[..., None]] = set()
 
 
@@ -191,6 +197,12 @@ class Algorithm(VTKPythonAlgorithmBase):
 
     # What VTK and ParaView call
 
+    def ProcessRequest(self, request: vtkInformation, inputs: Any, outputs: Any) -> int:
+        """As the base class does, but by name: its tests of keys take a tenth of a small update."""
+        key = request.GetRequest()
+        method = _METHODS.get(key.GetName()) if key else None
+        return int(getattr(self, method)(request, inputs, outputs)) if method else 1
+
     def GetSummary(self) -> str:
         return self.summary
 
@@ -252,6 +264,7 @@ class Algorithm(VTKPythonAlgorithmBase):
         """`compute`, and a word on what no filter can use: blocks that are no data sets, and an empty input."""
         for source in sources:
             if isinstance(source, vtkCompositeDataSet):
+                self.cache.get(("wrappers", run_key(source)), partial(wrappers_of, source))
                 key = "foreign blocks", run_key(source)
                 for warning in self.cache.get(key, partial(foreign_block_warnings, source)):
                     self.warn_once(warning)

@@ -9,8 +9,10 @@
       <InputProperty name="Input" command="SetInputConnection" port_index="0">
         <ProxyGroupDomain name="groups"><Group name="sources"/><Group name="filters"/></ProxyGroupDomain>
         <DataTypeDomain name="input_type"><DataType value="vtkDataSet"/></DataTypeDomain>
-        <InputArrayDomain name="input_array" attribute_type="any" number_of_components="1"/>
-        <Documentation>A grid with a scalar array on its points or cells.</Documentation>
+        <InputArrayDomain name="any_array" attribute_type="any"/>
+        <InputArrayDomain name="input_array" attribute_type="any" number_of_components="1" optional="1"
+                          auto_convert_association="1"/>
+        <Documentation>A grid with an array on its points or cells.</Documentation>
       </InputProperty>
       <StringVectorProperty name="ContourBy" label="Contour By" command="SetInputArrayToProcess"
                             number_of_elements="5" element_types="0 0 0 0 2" animateable="0"

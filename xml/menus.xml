@@ -16,6 +16,7 @@
       </Category>
       <Category name="Contours" menu_label="Contours" preserve_order="1">
         <Proxy group="filters" name="SpanSpaceContour"/>
+        <Proxy group="filters" name="SpanSpaceSlice"/>
         <Proxy group="filters" name="ContourSpectrum"/>
       </Category>
       <Category name="Flow" menu_label="Flow" preserve_order="1">

@@ -9,8 +9,10 @@
       <InputProperty name="Input" command="SetInputConnection" port_index="0">
         <ProxyGroupDomain name="groups"><Group name="sources"/><Group name="filters"/></ProxyGroupDomain>
         <DataTypeDomain name="input_type"><DataType value="vtkDataSet"/></DataTypeDomain>
-        <InputArrayDomain name="input_array" attribute_type="any" number_of_components="1"/>
-        <Documentation>A grid with a scalar array on its points or cells.</Documentation>
+        <InputArrayDomain name="any_array" attribute_type="any"/>
+        <InputArrayDomain name="input_array" attribute_type="any" number_of_components="1" optional="1"
+                          auto_convert_association="1"/>
+        <Documentation>A grid with an array on its points or cells.</Documentation>
       </InputProperty>
       <StringVectorProperty name="Summary" label="Summary" command="GetSummary" number_of_elements="1"
                             information_only="1" panel_visibility="default">
@@ -18,7 +20,7 @@
       </StringVectorProperty>
       <IntVectorProperty name="Live" label="Live" number_of_elements="1" default_values="1">
         <BooleanDomain name="bool"/>
-        <Hints><Follows properties="Isovalue"/></Hints>
+        <Hints><Follows properties="Isovalue Percentile"/></Hints>
         <Documentation>In the GUI, follow the isovalue's slider during a drag, with no Apply.</Documentation>
       </IntVectorProperty>
       <StringVectorProperty name="ContourBy" label="Contour By" command="SetInputArrayToProcess"
@@ -29,13 +31,37 @@
         </ArrayListDomain>
         <Hints><NoDefault/><PreferredArray followers="Isovalue Isosurfaces"/></Hints>
         <Documentation>
-          The scalar array to contour. A cell array is first averaged onto the points. A script may name part of a
-          vector V as V_X or V_Magnitude.
+          The scalar array to contour, or part of a vector V, such as V_X or V_Magnitude. A cell array is first averaged
+          onto the points.
         </Documentation>
       </StringVectorProperty>
+      <IntVectorProperty name="SliderScale" label="Slider Scale" command="SetSliderScale"
+                         number_of_elements="1" default_values="0">
+        <EnumerationDomain name="enum">
+          <Entry text="Value" value="0"/>
+          <Entry text="Percentile" value="1"/>
+        </EnumerationDomain>
+        <Documentation>
+          Give the isovalue as a value, or as a percentile of the points' values. Percentiles suit an array whose range
+          is set by a few extremes, such as the Q criterion.
+        </Documentation>
+      </IntVectorProperty>
+      <DoubleVectorProperty name="Percentile" label="Percentile" command="SetPercentile"
+                            number_of_elements="1" default_values="50" animateable="1">
+        <DoubleRangeDomain name="range" min="0" max="100"/>
+        <Hints>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="SliderScale" value="1"/>
+        </Hints>
+        <Documentation>
+          On the percentile scale, the share of the points that lie below the isovalue. Summary shows that value.
+        </Documentation>
+      </DoubleVectorProperty>
       <IntVectorProperty name="UseSlider" label="Use Slider" command="SetUseSlider"
                          number_of_elements="1" default_values="0">
         <BooleanDomain name="bool"/>
+        <Hints>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="SliderScale" value="0"/>
+        </Hints>
         <Documentation>
           Set one isovalue with a slider, in place of the list. A filter made from the menu starts with this on.
         </Documentation>
@@ -50,6 +76,7 @@
         </ArrayRangeDomain>
         <Hints>
           <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="UseSlider" value="1"/>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="SliderScale" value="0"/>
         </Hints>
         <Documentation>The value at which to contour when Use Slider is on.</Documentation>
       </DoubleVectorProperty>
@@ -64,6 +91,7 @@
         </ArrayRangeDomain>
         <Hints>
           <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="UseSlider" value="0"/>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="SliderScale" value="0"/>
         </Hints>
         <Documentation>The values at which to contour. An empty list means the middle of the range.</Documentation>
       </DoubleVectorProperty>
@@ -106,6 +134,8 @@
         <Documentation>For scripts written for Contour. No gradients are computed; on warns.</Documentation>
       </IntVectorProperty>
       <PropertyGroup label="Isosurfaces">
+        <Property name="SliderScale"/>
+        <Property name="Percentile"/>
         <Property name="UseSlider"/>
         <Property name="Isovalue"/>
         <Property name="Isosurfaces"/>

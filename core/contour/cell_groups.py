@@ -1,7 +1,7 @@
 """Lays the cells of one shape out for extraction: corners as vertices, cells in the order of their lowest corner.
 
 A *vertex* is a point named by its position once the points are sorted by value. Every later test is then a comparison
-of integers, and the cells of one surface lie close together in memory.
+of integers, and the cells of one surface lie close together in memory. A search finds vertices in *runs*.
 """
 
 from __future__ import annotations
@@ -12,26 +12,35 @@ from typing import NamedTuple
 import numpy as np
 
 from strandline.core.contour.cell_shapes import TETRAHEDRON, CellShape
-from strandline.core.contour.mesh import CellMesh, Cells, MeshField
+from strandline.core.contour.mesh import CellMesh, MeshField
+from strandline.core.contour.scan import Cells
 from strandline.core.kernels.jit import helper, kernel
 from strandline.core.kernels.vectors import Coordinates, Vector, coordinates_of, cross, dot, point_at, subtract
 from strandline.core.progress import Progress
 from strandline.core.threads import run_chunks
 
+RUN = 4
+"""The vertices in a run. Longer runs make a smaller tree, but bring more cells that turn out not to be cut."""
+
 _CHUNK = 1 << 17
+
+
+class Vertices(NamedTuple):
+    points: np.ndarray  # each vertex's id in the mesh
+    values: np.ndarray  # of the mesh's points
 
 
 class CellGroup(NamedTuple):
     """The cells of one shape, in the order of their lowest corner. A cell is *owned* by that vertex."""
 
-    starts: np.ndarray  # (vertices + 1,): the cells whose lowest corner is v are starts[v]:starts[v + 1]
+    starts: np.ndarray  # the cells of vertex v are starts[v]:starts[v + 1]; in a finished index, those of run v
     corners: np.ndarray  # (n, k) vertices; a tetrahedron's are ascending
     patterns: np.ndarray  # (n,): see CaseTable
     ids: np.ndarray  # (n,) in the mesh
 
 
-def sort_points_by_value(field: MeshField, cell_lists: Iterable[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
-    """The points of these cells in the order of their values, ties by id; and those values."""
+def sort_points_by_value(field: MeshField, cell_lists: Iterable[np.ndarray]) -> Vertices:
+    """The points of these cells in the order of their values, ties by id."""
     used = np.zeros(len(field.values), bool)
     for cells in cell_lists:
         _mark_points(field.mesh.cells, cells, used)
@@ -52,8 +61,7 @@ def sort_points_by_value(field: MeshField, cell_lists: Iterable[np.ndarray]) -> 
     keys <<= 32
     keys |= points
     keys.sort()
-    points = keys.astype(np.uint32)
-    return points, field.values.take(points)
+    return Vertices(keys.astype(np.uint32), field.values)
 
 
 def group_cells(
@@ -83,10 +91,8 @@ def group_cells(
             _read_cells(mesh.cells, cells[part], sorted_positions, corners[part], spans[part])
 
     run_chunks(read, count, _CHUNK, progress.stage(0, 0.6))
-    starts = np.zeros(len(reach) + 2, np.uint32)
-    order = np.empty(count, np.uint32)
-    _sort_by_lowest(spans, starts, reach, order)
-    group = CellGroup(starts[:-1], np.empty_like(corners), np.empty_like(patterns), np.empty_like(cells))
+    starts, order = order_by_lowest(spans, reach)
+    group = CellGroup(starts, np.empty_like(corners), np.empty_like(patterns), np.empty_like(cells))
 
     def arrange(start: int, stop: int) -> None:
         rows = order[start:stop].astype(np.intp)
@@ -96,6 +102,32 @@ def group_cells(
 
     run_chunks(arrange, count, _CHUNK, progress.stage(0.7, 1))
     return group
+
+
+def order_by_lowest(spans: np.ndarray, reach: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Where each vertex's cells start once they are in the order of their lowest corner, and that order."""
+    starts = np.zeros(len(reach) + 2, np.uint32)
+    order = np.empty(len(spans), np.uint32)
+    _sort_by_lowest(spans, starts, reach, order)
+    return starts[:-1], order
+
+
+@kernel
+def count_below(vertices: Vertices, isovalue: float) -> tuple[int, int]:
+    """The number of vertices below an isovalue, and the number that are not above it."""
+    return _bisect(vertices, isovalue), _bisect(vertices, np.nextafter(isovalue, np.inf))
+
+
+@helper
+def _bisect(vertices: Vertices, isovalue: float) -> int:
+    first, last = 0, len(vertices.points)
+    while first < last:
+        middle = (first + last) >> 1
+        if vertices.values[vertices.points[middle]] < isovalue:
+            first = middle + 1
+        else:
+            last = middle
+    return first
 
 
 @kernel

@@ -1,8 +1,9 @@
-"""The edges of the tetrahedra, stored so that a surface's points come out merged with no hashing or sorting.
+"""The edges of the cells, stored so that a surface's points come out merged with no hashing or sorting.
 
 Each vertex lists its higher neighbours, highest first, so the edges that an isovalue cuts are always the front of the
-list. A cell stores each edge's position in that list: its *slot*. Once the cut edges have been numbered vertex by
-vertex, the surface's point on an edge is the first number of its lower end, plus the slot.
+list. An edge's position in that list is its *slot*. Once the cut edges have been numbered vertex by vertex, the
+surface's point on an edge is the first number of its lower end, plus the slot. A tetrahedron stores its six slots.
+Other cells have more edges to a triangle, and look theirs up.
 """
 
 from __future__ import annotations
@@ -12,12 +13,15 @@ from typing import NamedTuple
 import numpy as np
 
 from strandline.core.contour.cell_groups import CellGroup
+from strandline.core.contour.loose_edges import LooseEdges
 from strandline.core.kernels.jit import helper, kernel
 from strandline.core.progress import Progress
 from strandline.core.threads import run_chunks
 
 FAR_SLOT = 255
 """Slots take one byte. This one stands for any later position, which is then looked up."""
+STRIDE = 8
+"""The lists are read this many entries at a time, and padded for that."""
 
 _CHUNKS = 16
 _MIN_CHUNK = 1 << 15
@@ -31,9 +35,6 @@ class EdgeLists(NamedTuple):
     slots: np.ndarray  # (tetrahedra, 6): of the edges ab, ac, ad, bc, bd and cd between the sorted corners
 
 
-NO_EDGES = EdgeLists(np.empty(0, np.uint32), np.empty(0, np.uint32), np.empty((0, 6), np.uint8))
-
-
 class _Uses(NamedTuple):
     """For each vertex, the tetrahedra in which it is the second or third corner."""
 
@@ -41,9 +42,12 @@ class _Uses(NamedTuple):
     entries: np.ndarray  # (n, 3): the next corner, the highest, and twice the row plus one for a third corner
 
 
-def list_edges(group: CellGroup, reach: np.ndarray, progress: Progress) -> EdgeLists:
-    """The edge lists of a group of tetrahedra. `reach[v]` is raised to the highest neighbour of v."""
+def list_edges(group: CellGroup | None, loose: LooseEdges, reach: np.ndarray, progress: Progress) -> EdgeLists:
+    """The lists of the `loose` edges and of a group of tetrahedra. `reach[v]` is raised to v's highest neighbour."""
     count = len(reach)
+    if group is None:
+        none = np.empty(0, np.uint32)
+        group = CellGroup(np.zeros(count + 1, np.uint32), none.reshape(0, 4), none.view(np.uint8), none)
     cursors = np.zeros(count + 2, np.uint32)
     entries = np.empty((2 * len(group.ids), 3), np.uint32)
     _file_uses(group.corners, cursors, entries)
@@ -53,28 +57,32 @@ def list_edges(group: CellGroup, reach: np.ndarray, progress: Progress) -> EdgeL
     starts = np.zeros(count + 1, np.uint32)
 
     def merge(start: int, stop: int) -> np.ndarray:
-        owned, used = (int(each[stop]) - int(each[start]) for each in (group.starts, uses.starts))
-        lists = EdgeLists(starts, np.empty(3 * owned + 2 * used, np.uint32), slots)
+        owned, used, others = (int(each.starts[stop]) - int(each.starts[start]) for each in (group, uses, loose))
+        lists = EdgeLists(starts, np.empty(3 * owned + 2 * used + others, np.uint32), slots)
         marks = np.zeros(count, np.uint32)
-        listed = _merge_uses(group, uses, start, stop, marks, lists, reach)
+        listed = _merge_uses(group, uses, loose, start, stop, marks, lists, reach)
         return lists.neighbours[:listed]
 
     parts = run_chunks(merge, count, max(_MIN_CHUNK, count // _CHUNKS + 1), progress.stage(0.3, 1))
-    return EdgeLists(np.cumsum(starts, out=starts), np.concatenate(parts), slots)
+    return EdgeLists(np.cumsum(starts, out=starts), np.concatenate([*parts, np.zeros(STRIDE, np.uint32)]), slots)
 
 
-@helper
-def find_slot(lists: EdgeLists, low: int, high: int) -> int:
-    """The position of `high` among the neighbours of `low`, or -1."""
-    start, stop = int(np.int64(lists.starts[low])), int(np.int64(lists.starts[low + 1]))
-    first, last = start, stop
-    while first < last:
-        middle = (first + last) >> 1
-        if lists.neighbours[middle] > high:
-            first = middle + 1
-        else:
-            last = middle
-    return first - start if first < stop and lists.neighbours[first] == high else -1
+@helper(inline=True)
+def slot_of(lists: EdgeLists, low: int, high: int) -> int:
+    """The position of `high` among the neighbours of `low`, where it must be."""
+    start = np.int64(lists.starts[np.uint64(low)])
+    slot = STRIDE
+    for step in range(STRIDE - 1, -1, -1):  # the first match counts: later ones are in the next vertex's list
+        slot = step if lists.neighbours[np.uint64(start + step)] == high else slot
+    if slot == STRIDE:
+        stop = int(np.int64(lists.starts[np.uint64(low + 1)]) - start)
+        while slot < stop:
+            middle = (slot + stop) >> 1
+            if lists.neighbours[start + middle] > high:
+                slot = middle + 1
+            else:
+                stop = middle
+    return slot
 
 
 @kernel
@@ -94,7 +102,14 @@ def _file_uses(corners: np.ndarray, cursors: np.ndarray, entries: np.ndarray) ->
 
 @kernel
 def _merge_uses(
-    group: CellGroup, uses: _Uses, start: int, stop: int, marks: np.ndarray, lists: EdgeLists, reach: np.ndarray
+    group: CellGroup,
+    uses: _Uses,
+    loose: LooseEdges,
+    start: int,
+    stop: int,
+    marks: np.ndarray,
+    lists: EdgeLists,
+    reach: np.ndarray,
 ) -> int:
     """List the neighbours of some vertices, with their counts in `lists.starts`, and set the slots of their edges."""
     corners = group.corners
@@ -112,6 +127,8 @@ def _merge_uses(
         for use in used:
             for column in range(2):
                 end = _list_once(entries[use, column], neighbours, first, end, marks)
+        for place in range(loose.starts[vertex], loose.starts[vertex + 1]):
+            end = _list_once(loose.highs[place], neighbours, first, end, marks)
         _sort_descending(neighbours, first, end)
         for place in range(np.uint64(first), np.uint64(end)):
             marks[neighbours[place]] = place + np.uint64(1)

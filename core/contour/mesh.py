@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import NamedTuple
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,21 +11,40 @@ from numpy.typing import ArrayLike
 from strandline.core.cell_types import NUMBERS, check_cell_sizes, distinct_types, point_limits
 from strandline.core.checks import as_integers, as_offsets, as_points, check_point_ids, finite_rows, kernel_array
 from strandline.core.contour.cell_shapes import SHAPES
+from strandline.core.contour.scan import NO_COARSE_MESH, Cells, Scan, coarse_mesh, point_levels, scan_cells
+from strandline.core.contour.shells import POLYHEDRON, PRISMS, Faces, Shells, shells_of
 from strandline.core.errors import InputError
 from strandline.core.kernels.jit import kernel
-from strandline.core.threads import run_chunks
 
 LARGEST_VALUE = 1e300
 """Beyond this, the difference of two values can overflow."""
 MAX_IDS = 1 << 30
 """Points, cells and edges are numbered in 32 bits."""
 
-_CHUNK = 1 << 19
+_FEW_CELLS = 1 << 14
 
 
-class Cells(NamedTuple):
-    offsets: np.ndarray
-    connectivity: np.ndarray
+class Topology:
+    """What has been learnt of checked cells. It holds none of their arrays, and so outlasts a time step."""
+
+    def __init__(self, types: list[int], shells: Shells | None) -> None:
+        self.types = types
+        self.shells = shells
+        self.cell_size = len(SHAPES[types[0]].corners) if len(types) == 1 and types[0] in SHAPES else 0
+        self._scans = 0
+        self._coarse = NO_COARSE_MESH
+
+    @cached_property
+    def broken_count(self) -> int:
+        """The number of polyhedra whose faces do not close."""
+        return int(np.count_nonzero(self.shells.is_broken)) if self.shells else 0
+
+    def coarse_for_scan(self, cells: Cells, point_count: int) -> Cells:
+        """The coarse mesh for one more scan. It takes as long to make as a scan, so the first goes without."""
+        self._scans += 1
+        if self._scans == 2 and len(cells.offsets) > _FEW_CELLS:
+            self._coarse = coarse_mesh(cells, point_count)
+        return self._coarse
 
 
 class CellMesh:
@@ -34,6 +53,10 @@ class CellMesh:
     For n points and m cells, `points` is (n, 3), `offsets` is (m + 1,), `connectivity` is (offsets[-1],), and `types`
     is (m,) of VTK's cell type numbers. `point_counts(type)` gives the least and most points of a type that is not one
     of the linear solids.
+
+    `faces` is four integer arrays: the (f + 1,) offsets and the connectivity of the polyhedra's faces, and the
+    (m + 1,) offsets and the face numbers of the cells, as VTK has them. Faces may be listed either way round. A
+    polyhedron whose faces do not close takes no part. Without `faces`, polyhedra are found but not cut.
     """
 
     def __init__(
@@ -43,6 +66,7 @@ class CellMesh:
         connectivity: ArrayLike,
         types: ArrayLike,
         point_counts: Callable[[int], tuple[int, int]] = lambda _: (0, MAX_IDS),
+        faces: tuple[ArrayLike, ArrayLike, ArrayLike, ArrayLike] | None = None,
     ) -> None:
         self.points = as_points(points, keep_single=True)
         if max(len(self.points), np.size(connectivity)) > MAX_IDS:
@@ -56,9 +80,13 @@ class CellMesh:
         self.finite_points = finite_rows(self.points)
 
         def limits_of(cell_type: int) -> tuple[int, int]:
-            return point_limits(cell_type) if cell_type in SHAPES else point_counts(cell_type)
+            return point_limits(cell_type) if cell_type in SHAPES or cell_type in PRISMS else point_counts(cell_type)
 
         check_cell_sizes(self.cells.offsets, self.types, self.distinct_types, limits_of)
+        shells = None
+        if {POLYHEDRON, *PRISMS}.intersection(self.distinct_types):
+            shells = shells_of(self.cells, self.types, None if faces is None else Faces(*faces), len(self.points))
+        self._topology = Topology(self.distinct_types, shells)
 
     @classmethod
     def of_one_type(cls, points: ArrayLike, cells: ArrayLike, cell_type: int = NUMBERS["TETRA"]) -> CellMesh:
@@ -84,6 +112,23 @@ class CellMesh:
         return {each: ids for each, ids in solid.items() if len(ids)}, rest
 
 
+class KnownMesh(CellMesh):
+    """A mesh whose cells are equal to ones that have been checked, on as many points."""
+
+    def __init__(self, points: ArrayLike, cells: Cells, types: np.ndarray, topology: Topology) -> None:
+        self.points = as_points(points, keep_single=True)
+        self.finite_points = finite_rows(self.points)
+        self.cells = cells
+        self.types = kernel_array(types, np.uint8)
+        self.distinct_types = topology.types
+        self._topology = topology
+
+
+def topology_of(mesh: CellMesh) -> Topology:
+    """What a mesh has in common with its other time steps."""
+    return mesh._topology
+
+
 class MeshField:
     """A scalar field: (n,) `values`, one for each point of a `CellMesh`.
 
@@ -98,6 +143,9 @@ class MeshField:
         self.hidden = np.empty(0, bool) if hidden is None else kernel_array(hidden, bool)
         if hidden is not None and self.hidden.shape != (len(mesh),):
             raise InputError(f"hidden must be {len(mesh)} flags, not {self.hidden.shape}.")
+        topology = topology_of(mesh)
+        if topology.shells and topology.broken_count:
+            self.hidden = topology.shells.is_broken | (False if hidden is None else self.hidden)
         self.mesh = mesh
         self.values = kernel_array(values, np.float64)  # NaN at the unusable points
         self.range = value_range(self.values)
@@ -113,24 +161,15 @@ class MeshField:
 
         The second result is the number of cells that were skipped for an unusable point.
         """
-        ascending = np.empty(0) if isovalues is None else np.sort(isovalues)
-        levels = self.levels(ascending)
-
-        def scan_chunk(start: int, stop: int) -> tuple[np.ndarray, int]:
-            found = np.empty(stop - start, np.uint32)
-            count, skipped = _scan(self.mesh.cells, levels, self.hidden, isovalues is None, start, found)
-            return found[:count], skipped
-
-        chunks = run_chunks(scan_chunk, len(self.mesh), _CHUNK)
-        if not chunks:
-            return np.empty(0, np.uint32), 0
-        return np.concatenate([found for found, _ in chunks]), sum(skipped for _, skipped in chunks)
+        cells = self.mesh.cells
+        topology = topology_of(self.mesh)
+        levels = self.levels(np.empty(0) if isovalues is None else np.sort(isovalues))
+        coarse = NO_COARSE_MESH if isovalues is None else topology.coarse_for_scan(cells, len(levels))
+        return scan_cells(Scan(cells, topology.cell_size, coarse, levels, self.hidden, isovalues is None))
 
     def levels(self, ascending: np.ndarray) -> np.ndarray:
         """For each point, (n,), how many of the (k,) `ascending` isovalues it is at or above; -1 if it is unusable."""
-        levels = np.empty(len(self.values), np.int32)
-        _find_levels(self.values, ascending, levels)
-        return levels
+        return point_levels(self.values, ascending)
 
     def spans(self, cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The (c,) lowest and the (c,) highest values of the cells with these (c,) ids, which come from `scan`."""
@@ -161,53 +200,6 @@ def _as_types(values: ArrayLike, count: int) -> np.ndarray:
     if types.dtype != np.uint8 and count and (types.min() < 0 or types.max() > 255):
         raise InputError("types must be VTK's cell type numbers, from 0 to 255.")
     return kernel_array(types, np.uint8)
-
-
-@kernel
-def _find_levels(values: np.ndarray, ascending: np.ndarray, levels: np.ndarray) -> None:
-    if len(ascending) == 1:  # the usual case, in a loop that is vectorised
-        for point in range(len(values)):
-            levels[point] = (values[point] >= ascending[0]) - (values[point] != values[point])
-        return
-    for point in range(len(values)):
-        value = values[point]
-        level = 0
-        size = len(ascending)
-        while size:  # a binary search with no branch on the data
-            half = (size + 1) >> 1
-            level += half * (ascending[np.uint64(level + half - 1)] <= value)
-            size >>= 1
-        levels[point] = level if value == value else -1
-
-
-@kernel
-def _scan(
-    cells: Cells, levels: np.ndarray, hidden: np.ndarray, keep_uncut: bool, start: int, found: np.ndarray
-) -> tuple[int, int]:
-    offsets, connectivity = cells
-    count = skipped = 0
-    for cell in range(np.uint64(start), np.uint64(start + len(found))):
-        first, stop = np.uint64(offsets[cell]), np.uint64(offsets[cell + np.uint64(1)])
-        if first == stop or (len(hidden) and hidden[cell]):
-            continue
-        # The levels differ if some bit is set in one and clear in another. An unusable point sets the sign bit.
-        in_any = 0
-        in_all = -1
-        while first + np.uint64(4) <= stop:  # a fixed count is unrolled
-            for step in range(4):
-                level = levels[np.uint64(connectivity[first + np.uint64(step)])]
-                in_any = in_any | level
-                in_all = in_all & level
-            first += np.uint64(4)
-        while first < stop:
-            level = levels[np.uint64(connectivity[first])]
-            in_any = in_any | level
-            in_all = in_all & level
-            first += np.uint64(1)
-        found[np.uint64(count)] = cell
-        count += (in_any >= 0) & (keep_uncut | (in_any != in_all))
-        skipped += in_any < 0
-    return count, skipped
 
 
 @kernel

@@ -9,8 +9,7 @@ import numpy as np
 from strandline.core.checks import as_points, check_point_ids, kernel_array
 from strandline.core.errors import InputError
 from strandline.core.kernels.jit import helper, kernel
-from strandline.core.kernels.prefetch import AHEAD, prefetch
-from strandline.core.kernels.vectors import cross, row, subtract
+from strandline.core.kernels.vectors import cross, row, set_row, subtract
 
 _BATCH = 256
 
@@ -25,32 +24,76 @@ def point_normals(points: np.ndarray, triangles: np.ndarray, out: np.ndarray | N
         out = np.empty(points.shape, np.float32)
     if out.shape != points.shape or out.dtype != np.float32:
         raise InputError(f"out must be a {points.shape} array of float32.")
-    out.fill(0)
-    _sum_normals(points, triangles.view(np.uint32), out, np.empty((3, _BATCH)))
+    facing = np.empty(triangles.shape, np.float32)
+    find_face_normals(points, triangles, facing)
+    sum_normals(triangles, facing, out)
     return out
 
 
+def find_face_normals(points: np.ndarray, triangles: np.ndarray, facing: np.ndarray) -> None:
+    """Write the unit normals of int32 `triangles`, whose ids must be in range, as float32."""
+    _find_face_normals(points, triangles.view(np.uint32), facing, np.empty((3, _BATCH)))
+
+
+def sum_normals(triangles: np.ndarray, facing: np.ndarray, normals: np.ndarray) -> None:
+    """Write the points' normals, from those that `find_face_normals` gave."""
+    normals.fill(0)
+    _sum_normals(triangles.view(np.uint32), facing, normals)
+
+
+def rim_normal_sums(points: np.ndarray, triangles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The ids of the points on a surface's open edge, and at each the sum of its int32 triangles' unit normals."""
+    balance = np.zeros(len(points), np.uint64)
+    _balance_fans(triangles.view(np.uint32), balance)
+    is_on_rim = balance != 0
+    near = triangles[is_on_rim[triangles[:, 0]] | is_on_rim[triangles[:, 1]] | is_on_rim[triangles[:, 2]]]
+    facing = np.empty(near.shape, np.float32)
+    find_face_normals(points, near, facing)
+    ids = np.flatnonzero(is_on_rim)
+    sums = [np.bincount(near.ravel(), np.repeat(column, 3), len(points))[ids] for column in facing.T]
+    return ids, np.column_stack(sums)
+
+
 @kernel
-def _sum_normals(points: np.ndarray, triangles: np.ndarray, normals: np.ndarray, batch: np.ndarray) -> None:
-    """Add up and normalise the normals. Batches let loads from memory overlap, and square roots be vectorised."""
+def _balance_fans(triangles: np.ndarray, balance: np.ndarray) -> None:
+    """In a closed fan each neighbour comes once before the point and once after, so that their hashes cancel."""
+    for i in range(len(triangles)):
+        a, b, c = _hash(triangles[i, 0]), _hash(triangles[i, 1]), _hash(triangles[i, 2])
+        balance[triangles[i, 0]] += b - c
+        balance[triangles[i, 1]] += c - a
+        balance[triangles[i, 2]] += a - b
+
+
+@helper(inline=True)
+def _hash(point: int) -> np.uint64:
+    mixed = np.uint64(point) * np.uint64(0x9E3779B97F4A7C15)
+    return mixed ^ (mixed >> np.uint64(32))
+
+
+@kernel
+def _find_face_normals(points: np.ndarray, triangles: np.ndarray, facing: np.ndarray, batch: np.ndarray) -> None:
+    """Batches let loads from memory overlap, and square roots be vectorised."""
     x, y, z = batch[0], batch[1], batch[2]
     for start in range(0, len(triangles), _BATCH):
         part = triangles[start : start + _BATCH]
         for i in range(len(part)):
-            for corner in range(3):
-                prefetch(normals, 3 * part[i, corner])
-                prefetch(points, 3 * triangles[np.uint64(min(start + i + AHEAD, len(triangles) - 1)), corner])
             origin = row(points, part[i, 0])
             sides = subtract(row(points, part[i, 1]), origin), subtract(row(points, part[i, 2]), origin)
             x[i], y[i], z[i] = cross(sides[0], sides[1])
         _normalise(x, y, z, len(part))
         for i in range(len(part)):
-            u, v, w = np.float32(x[i]), np.float32(y[i]), np.float32(z[i])
-            for corner in range(3):
-                point = part[i, corner]
-                normals[point, 0] += u
-                normals[point, 1] += v
-                normals[point, 2] += w
+            set_row(facing, start + i, (x[i], y[i], z[i]))
+
+
+@kernel
+def _sum_normals(triangles: np.ndarray, facing: np.ndarray, normals: np.ndarray) -> None:
+    for i in range(len(triangles)):
+        u, v, w = facing[i, 0], facing[i, 1], facing[i, 2]
+        for corner in range(3):
+            point = triangles[i, corner]
+            normals[point, 0] += u
+            normals[point, 1] += v
+            normals[point, 2] += w
     for i in range(len(normals)):
         u, v, w = normals[i, 0], normals[i, 1], normals[i, 2]
         scale = np.float32(1) / max(np.sqrt(u * u + v * v + w * w), np.float32(1e-20))

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from strandline.core.contour.cell_shapes import SHAPES
-from strandline.core.contour.mesh import Cells, MeshField, as_isovalues
+from strandline.core.contour.mesh import MeshField, as_isovalues
+from strandline.core.contour.scan import Cells
 from strandline.core.errors import InputError
 from strandline.core.kernels.jit import helper, kernel
 from strandline.core.kernels.vectors import (

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -53,12 +54,8 @@ class Isosurface(NamedTuple):
         if out.size == 0:
             return out
         source = values.reshape(len(values), -1)
-        target = out.reshape(len(out), -1)
-        blend = _blend_integers
-        if values.dtype.kind == "f":
-            source = kernel_array(source, values.dtype)
-            blend = _blend
-        run_chunks(lambda a, b: blend(source, self.ends[a:b], self.weights[a:b], target[a:b]), len(out), _CHUNK)
+        source = kernel_array(source, values.dtype) if values.dtype.kind == "f" else source
+        run_chunks(partial(blend_rows, self, source, out.reshape(len(out), -1)), len(out), _CHUNK)
         return out
 
     def nearest_points(self) -> np.ndarray:
@@ -73,6 +70,23 @@ class Isosurface(NamedTuple):
         numbers = np.cumsum(used, dtype=np.int32) - np.int32(1)
         part = Isosurface(self.ends[used], self.weights[used], numbers[kept], self.cells[triangles], self.mesh_points)
         return part, used
+
+
+def blend_rows(surface: Isosurface, source: np.ndarray, target: np.ndarray, start: int, stop: int) -> None:
+    """`interpolate` for some of the points, unchecked: both arrays are contiguous rows of one type."""
+    blend = _blend if source.dtype.kind == "f" else _blend_integers
+    blend(source, surface.ends[start:stop], surface.weights[start:stop], target[start:stop])
+
+
+@kernel
+def write_equal_cells(rows: np.ndarray, offsets: np.ndarray, connectivity: np.ndarray, start: int, stop: int) -> None:
+    """Write some of the (n, corners) `rows` in VTK's layout: their ids, and the offset at which each ends."""
+    size = rows.shape[1]
+    ids = rows.reshape(-1)
+    for place in range(np.uint64(size * start), np.uint64(size * stop)):
+        connectivity[place] = ids[place]
+    for row in range(start + 1, stop + 1):
+        offsets[np.uint64(row)] = size * row
 
 
 def join_surfaces(parts: Sequence[Isosurface]) -> Isosurface:

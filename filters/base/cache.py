@@ -33,6 +33,7 @@ class Cache:
     def __init__(self) -> None:
         self._held: dict[Hashable, _Entry] = {}
         self._used: dict[Hashable, _Entry] = {}
+        self._outgoing: list[object] = []
         self.upstream: Hashable = object()  # changes whenever something that could edit the inputs in place has run
         self.takes_checksums = True  # without them, nothing is kept past a run upstream, but no kernel is loaded
 
@@ -67,15 +68,21 @@ class Cache:
         self._used[key] = _Entry(None)
         return key not in self._held
 
+    def keep_for_this_run(self, value: object) -> None:
+        """Put off freeing a value, and the entries that it holds, until the run ends."""
+        self._outgoing.append(value)
+
     def __contains__(self, key: Hashable) -> bool:
         return key in _shared
 
     def clear(self) -> None:
         self._held = {}
         self._used = {}
+        self._outgoing = []
 
     def release_unused(self, succeeded: bool) -> None:
         """End a run. One that failed on a mistyped property must not cost the index, so it lets go of nothing."""
+        self._outgoing = []
         if succeeded or not self._held:
             self._held = self._used
         self._used = {}

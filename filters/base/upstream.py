@@ -17,6 +17,12 @@ def _connection_to(algorithm: vtkAlgorithm, port: int) -> vtkAlgorithmOutput:
     return producer.GetInputConnection(0, 0) if producer.IsA("vtkPVPostFilter") else connection
 
 
+def as_produced(algorithm: vtkAlgorithm) -> vtkDataObject:
+    """The first input as its producer has it. ParaView's converter hands on a copy, which it may make anew."""
+    connection = _connection_to(algorithm, 0)
+    return connection.GetProducer().GetOutputDataObject(connection.GetIndex())
+
+
 def upstream_state(algorithm: vtkAlgorithm) -> Hashable:
     """A key that changes whenever something has run that could have edited the inputs in place.
 

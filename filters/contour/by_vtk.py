@@ -2,32 +2,33 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from vtkmodules.vtkCommonCore import vtkAbstractArray, vtkDataArray
-from vtkmodules.vtkCommonDataModel import vtkDataSet, vtkPolyData
+from vtkmodules.vtkCommonCore import vtkAbstractArray, vtkDataArray, vtkObject
+from vtkmodules.vtkCommonDataModel import vtkDataSet, vtkPolyData, vtkStructuredGrid
 from vtkmodules.vtkFiltersCore import vtkAppendPolyData, vtkContourFilter, vtkTriangleFilter
 
 from strandline.core.contour.normals import point_normals
 from strandline.core.contour.surface import Isosurface, proper_triangles
 from strandline.core.contour.welding import nearest_of, weld
 from strandline.filters.arrays import add_arrays, cells_of, make_points, points_of, to_vtk, view
+from strandline.filters.contour.fills import Fills
 from strandline.filters.contour.output import (
-    Fill,
     Request,
     attach_cell_arrays,
     attach_point_arrays,
     carry_onto,
     equal_cells,
     isovalue_per_point,
-    run_fills,
 )
-from strandline.filters.data.attributes import CELLS, POINTS, blank_like, take_array
+from strandline.filters.contour.sheets import Sheet
+from strandline.filters.data.attributes import POINTS, blank_like, take_array
 from strandline.filters.data.carrying import Interpolation, carry_arrays
 from strandline.filters.data.copies import shallow_copy, with_only
-from strandline.filters.data.ghosts import DUPLICATE_CELL, GHOSTS, flagged
+from strandline.filters.data.ghosts import GHOSTS
 from strandline.filters.data.higher_order import HigherOrderCells, is_higher_order
 from strandline.filters.data.stock import extract_cells, run_stock
 from strandline.filters.data.vtk_versions import cell_types
@@ -44,7 +45,7 @@ class LevelSet(NamedTuple):
     points: np.ndarray
     cells: list[np.ndarray]  # vertices (n, 1), segments (n, 2) and triangles (n, 3)
     sources: list[np.ndarray]  # the grid's cell for each of those
-    arrays: list[vtkAbstractArray]  # as `Request.carried_arrays`
+    arrays: list[vtkAbstractArray]  # as `Request.carried_columns`
 
     @property
     def triangles(self) -> np.ndarray:
@@ -54,7 +55,7 @@ class LevelSet(NamedTuple):
 def stock_contour(request: Request) -> vtkPolyData:
     """VTK's own contour of a whole data set."""
     name = request.scalars.GetName()
-    block = shallow_copy(request.block)
+    block = shallow_copy(request.grid.data)
     block.GetPointData().AddArray(request.scalars)
     block.GetPointData().SetActiveScalars(name)
     isovalues = request.isovalues.tolist()
@@ -67,17 +68,22 @@ def stock_contour(request: Request) -> vtkPolyData:
     if len(isovalues) > at_a_time:
         append.Update()
         result = append.GetOutput()
-    if result.GetCellData().HasArray(GHOSTS):
-        result.RemoveGhostCells()
-    for attributes in (result.GetPointData(), result.GetCellData()):
-        attributes.RemoveArray(GHOSTS)
+    remove_ghosts(result)
     if not request.with_scalars:
         result.GetPointData().RemoveArray(name)
     return result
 
 
-def mixed_polydata(request: Request, surfaces: list[Isosurface], other_cells: list[np.ndarray]) -> vtkPolyData:
-    """For each isovalue, our surface welded to VTK's contour of the other cut cells."""
+def remove_ghosts(surface: vtkPolyData) -> None:
+    """Take the cells of other pieces, and the flags, out of a surface that VTK has made."""
+    if surface.GetCellData().HasArray(GHOSTS):
+        surface.RemoveGhostCells()
+    for attributes in (surface.GetPointData(), surface.GetCellData()):
+        attributes.RemoveArray(GHOSTS)
+
+
+def write_mixed(request: Request, surfaces: Sequence[Isosurface], other_cells: list[np.ndarray], sheet: Sheet) -> Fills:
+    """As `write_surface`: for each isovalue, our surface welded to VTK's contour of the other cut cells."""
     parts: list[LevelSet] = []
     for each in zip(request.isovalues.tolist(), surfaces, other_cells, strict=True):
         request.progress(len(parts) / len(surfaces))
@@ -87,44 +93,42 @@ def mixed_polydata(request: Request, surfaces: list[Isosurface], other_cells: li
     if request.with_normals and len(whole.triangles):
         normals = point_normals(whole.points, whole.triangles)
     levels = isovalue_per_point(request, [len(part.points) for part in parts])
-    ghosts = flagged(request.block, CELLS, DUPLICATE_CELL)
+    ghosts = request.grid.ghosts
     if ghosts is not None:
         whole = _keeping(whole, [~ghosts[sources] for sources in whole.sources])
     used = np.zeros(len(whole.points), bool)
     for cells in whole.cells:
         used[cells] = True
     kept = np.flatnonzero(used)
-    new_ids = np.cumsum(used, dtype=np.int64) - 1
+    new_ids = np.cumsum(used, dtype=np.int32) - np.int32(1)
 
-    result = vtkPolyData()
-    fills: list[Fill] = []
-    is_single = points_of(request.block).dtype == np.float32
-    result.SetPoints(make_points(whole.points[kept].astype(np.float32 if is_single else np.float64)))
+    result = sheet.polydata
+    fills = Fills(len(whole.triangles))
+    result.SetPoints(make_points(whole.points[kept].astype(request.grid.mesh.points.dtype)))
     for assign, cells in zip((result.SetVerts, result.SetLines, result.SetPolys), whole.cells, strict=True):
         assign(equal_cells(new_ids[cells], fills))
     carried = [take_array(array, kept) for array in whole.arrays]
     directions = None if normals is None else to_vtk(normals[kept], "Normals")
-    attach_point_arrays(request, result, carried, levels[kept], directions)
-    attach_cell_arrays(request, result, np.concatenate(whole.sources), fills)
-    run_fills(fills, len(whole.triangles))
-    return result
+    attach_point_arrays(request, sheet, carried, levels[kept] if request.with_scalars else None, directions)
+    attach_cell_arrays(request, sheet, np.concatenate(whole.sources), fills)
+    return fills
 
 
 def _level_set(request: Request, isovalue: float, surface: Isosurface, other_cells: np.ndarray) -> LevelSet:
     """Our surface at one isovalue, welded to VTK's contour of `other_cells`."""
     none = np.empty(0, np.intp)
-    fills: list[Fill] = []
-    low, high = (points_of(request.block).take(ends, axis=0).astype(float) for ends in surface.ends.T)
+    fills = Fills(len(surface.cells))
+    low, high = (request.grid.mesh.points.take(ends, axis=0).astype(float) for ends in surface.ends.T)
     ours = LevelSet(
         low + surface.weights[:, None] * (high - low),
         [none.reshape(0, 1), none.reshape(0, 2), surface.triangles],
         [none, none, surface.cells],
-        carry_onto(surface, request, fills),
+        carry_onto(surface, request.carried_columns(), fills),
     )
-    run_fills(fills, len(surface.cells))
+    fills.run_here()
     if not len(other_cells):
         return ours
-    is_divided = is_higher_order(view(cell_types(request.block))[other_cells])
+    is_divided = is_higher_order(request.grid.mesh.types[other_cells])
     kinds = [other_cells[mask] for mask in (is_divided, ~is_divided) if mask.any()]
     parts, tolerances = zip(*(_contour_cells(request, isovalue, cells) for cells in kinds), strict=True)
     theirs, tolerance = _stack(list(parts)), max(tolerances)
@@ -143,8 +147,8 @@ def _contour_cells(request: Request, isovalue: float, cells: np.ndarray) -> tupl
 
     Either all are Lagrange and Bezier cells, or none is.
     """
-    arrays = request.carried_arrays()
-    blendable = [array for array in arrays if request.can_blend(array)]
+    columns = request.carried_columns()
+    blendable = [column.array for column in columns if column.rows is not None]
     grid, point_ids, cell_ids = _grid_to_contour(request, isovalue, cells, blendable)
     corners = points_of(grid)
     contour = _contour(grid, "height", [0.0], False)
@@ -152,12 +156,16 @@ def _contour_cells(request: Request, isovalue: float, cells: np.ndarray) -> tupl
         contour = run_stock(vtkTriangleFilter(), contour)
     points = points_of(contour)
 
+    def can_blend(array: vtkAbstractArray) -> bool:
+        return any(array is each for each in blendable)
+
     def take_blended(array: vtkDataArray, blended: np.ndarray) -> None:
         number = next(number for number, each in enumerate(blendable) if each is array)
         blended[...] = _cast(view(contour.GetPointData().GetArray(str(number))), blended.dtype)
 
     nearest_ids = cache(lambda: point_ids[nearest_of(corners, points)])
-    carried = carry_arrays(arrays, Interpolation(len(points), request.can_blend, take_blended, nearest_ids))
+    interpolation = Interpolation(len(points), can_blend, take_blended, nearest_ids)
+    carried = carry_arrays([column.array for column in columns], interpolation)
 
     vertices = cells_of(contour.GetVerts(), len(points))[1].reshape(-1, 1)
     segments = cells_of(contour.GetLines(), len(points))[1].reshape(-1, 2)
@@ -180,10 +188,11 @@ def _grid_to_contour(
     Its point arrays are "height" above the isovalue, "uphill", and `arrays` under the names "0", "1" and so on. Its
     cell array "place" counts the cells.
     """
-    numbered = with_only(request.block, [to_vtk(np.arange(request.block.GetNumberOfPoints(), dtype=np.int64), "point")])
+    block = request.grid.data
+    numbered = with_only(block, [to_vtk(np.arange(block.GetNumberOfPoints(), dtype=np.int64), "point")])
     grid = extract_cells(numbered, cells)
     point_ids = view(grid.GetPointData().GetArray("point"))
-    weights = request.block.GetPointData().GetRationalWeights()
+    weights = block.GetPointData().GetRationalWeights()
     if weights is not None:
         grid.GetPointData().SetRationalWeights(take_array(weights, point_ids))
     curved = HigherOrderCells(grid)
@@ -209,7 +218,13 @@ def _contour(data: vtkDataSet, name: str, isovalues: list[float], with_normals: 
     for number, isovalue in enumerate(isovalues):
         contour.SetValue(number, isovalue)
     contour.SetComputeNormals(with_normals)
-    return run_stock(contour, data)
+    # Where points of a curvilinear grid coincide, VTK warns twice for each cut edge, and takes the last normal.
+    shows_warnings = vtkObject.GetGlobalWarningDisplay()
+    vtkObject.SetGlobalWarningDisplay(shows_warnings and not isinstance(data, vtkStructuredGrid))
+    try:
+        return run_stock(contour, data)
+    finally:
+        vtkObject.SetGlobalWarningDisplay(shows_warnings)
 
 
 def _facing_down(points: np.ndarray, triangles: np.ndarray, uphill: np.ndarray, places: np.ndarray) -> np.ndarray:

@@ -2,98 +2,78 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from vtkmodules.vtkCommonCore import VTK_FLOAT, vtkAbstractArray, vtkDataArray
-from vtkmodules.vtkCommonDataModel import vtkCellArray, vtkDataSet, vtkPolyData
+from vtkmodules.vtkCommonDataModel import vtkCellArray, vtkDataSetAttributes
 
-from strandline.core.contour.normals import point_normals
-from strandline.core.contour.surface import Isosurface
+from strandline.core.contour.normals import find_face_normals, point_normals, sum_normals
+from strandline.core.contour.surface import Isosurface, blend_rows, write_equal_cells
 from strandline.core.progress import SILENT, Progress
-from strandline.core.threads import limit_threads, run_tasks, thread_count
-from strandline.filters.arrays import allocate, make_points, to_vtk, view
-from strandline.filters.data.attributes import CELLS, is_numeric, take_array
-from strandline.filters.data.carrying import ID_ROLES, Interpolation, arrays_to_carry, attach_carried, carry_arrays
-from strandline.filters.data.ghosts import DUPLICATE_CELL, flagged
+from strandline.filters.arrays import allocate, make_points, to_vtk
+from strandline.filters.contour.fills import Fills
+from strandline.filters.contour.grid import Column, Grid
+from strandline.filters.contour.sheets import Sheet
+from strandline.filters.data.attributes import blank_like, take_array
 
-_FEW_TRIANGLES = 100_000
 _LARGEST_SINGLE = 3.4e38
-
-Fill = Callable[[], object]
-"""Writes the values of an array that VTK has allocated. Fills call no VTK, so they can run side by side."""
 
 
 class Request(NamedTuple):
     """What to make of one block."""
 
-    block: vtkDataSet
+    grid: Grid
     scalars: vtkDataArray
     isovalues: np.ndarray
     with_normals: bool
     with_scalars: bool
     progress: Progress = SILENT
 
-    def carried_arrays(self) -> list[vtkAbstractArray]:
-        """The point arrays that are interpolated onto the surface."""
-        replaced = [self.scalars.GetName()]
-        if self.with_normals:
-            replaced.append("Normals")
-        return arrays_to_carry(self.block.GetPointData(), replaced)
-
-    def can_blend(self, array: vtkAbstractArray) -> bool:
-        """Whether an array is interpolated. Text, bits and ids are taken from the nearest point instead."""
-        point_data = self.block.GetPointData()
-        return is_numeric(array) and all(point_data.GetAbstractAttribute(role) is not array for role in ID_ROLES)
+    def carried_columns(self) -> list[Column]:
+        """The point arrays that go onto the surface. It has its own version of the others."""
+        replaced = self.scalars.GetName(), "Normals" if self.with_normals else False
+        return [column for column in self.grid.point_columns if column.name not in replaced]
 
 
-def surface_polydata(request: Request, points: np.ndarray, surface: Isosurface, sizes: list[int]) -> vtkPolyData:
-    """The surface in a grid with these `points`. `sizes` is the number of its own points that each isovalue gave."""
-    coordinates, positions = allocate((len(surface.weights), 3), points.dtype)
-    surface.interpolate(points, positions)
-    levels = isovalue_per_point(request, sizes)
-    request.progress(0.3)
-    fills: list[Fill] = []
+def write_surface(request: Request, surface: Isosurface, sizes: list[int], sheet: Sheet) -> Fills:
+    """Put a surface on a sheet, which is complete once the fills have run. Each isovalue gave `sizes` of its points."""
+    points = request.grid.mesh.points
+    ghosts = request.grid.ghosts
+    levels = isovalue_per_point(request, sizes) if request.with_scalars else None
     normals = None
-    if request.with_normals:
-        normals, directions = allocate(positions.shape, np.float32, "Normals")
-        fills.append(partial(point_normals, positions, surface.triangles, directions))
-    ghosts = flagged(request.block, CELLS, DUPLICATE_CELL)
-    if ghosts is not None:
-        # The triangles of ghost cells count for the normals, but belong to another piece.
-        run_fills(fills, len(surface.cells))
-        fills = []
+    if ghosts is not None:  # their triangles count for the normals, but belong to another piece
+        directions = point_normals(surface.interpolate(points), surface.triangles) if request.with_normals else None
         surface, used = surface.keeping(~ghosts[surface.cells])
-        coordinates = to_vtk(positions[used])
-        levels = levels[used]
-        if normals is not None:
-            normals = take_array(normals, np.flatnonzero(used))
+        normals = None if directions is None else to_vtk(directions[used], "Normals")
+        levels = None if levels is None else levels[used]
 
-    result = vtkPolyData()
-    result.SetPoints(make_points(coordinates))
-    result.SetPolys(equal_cells(surface.triangles, fills))
-    attach_point_arrays(request, result, carry_onto(surface, request, fills), levels, normals)
-    attach_cell_arrays(request, result, surface.cells, fills)
-    run_fills(fills, len(surface.cells), request.progress.stage(0.3, 1.0))
-    return result
-
-
-def run_fills(fills: list[Fill], triangle_count: int, progress: Progress = SILENT) -> None:
-    """Run the fills, on threads if the surface is large enough to pay for starting them."""
-    with limit_threads(thread_count() if triangle_count > _FEW_TRIANGLES else 1):
-        run_tasks(lambda fill: fill(), fills, progress)
+    fills = Fills(len(surface.cells))
+    coordinates, positions = allocate((len(surface.weights), 3), points.dtype)
+    fills.add_to_chain(partial(blend_rows, surface, points, positions), len(positions))
+    if request.with_normals and normals is None:
+        normals = _normals_of(positions, surface.triangles, fills)
+    sheet.polydata.SetPoints(make_points(coordinates))
+    sheet.polydata.SetPolys(equal_cells(surface.triangles, fills))
+    columns = request.carried_columns()
+    attach_point_arrays(request, sheet, carry_onto(surface, columns, fills), levels, normals)
+    attach_cell_arrays(request, sheet, surface.cells, fills)
+    return fills
 
 
-def carry_onto(surface: Isosurface, request: Request, fills: list[Fill]) -> list[vtkAbstractArray]:
-    """The grid's point arrays at the points of the surface. They are complete once `fills` have been run."""
-
-    def blend_later(array: vtkDataArray, blended: np.ndarray) -> None:
-        fills.append(partial(surface.interpolate, view(array), blended))
-
-    interpolation = Interpolation(len(surface.weights), request.can_blend, blend_later, surface.nearest_points)
-    return carry_arrays(request.carried_arrays(), interpolation)
+def carry_onto(surface: Isosurface, columns: Sequence[Column], fills: Fills) -> list[vtkAbstractArray]:
+    """Point arrays at the points of a surface. What cannot be blended is taken from the nearest point."""
+    carried = []
+    for column in columns:
+        if column.rows is None:
+            carried.append(take_array(column.array, surface.nearest_points()))
+            continue
+        blended, rows = _blank(column.array, column.rows, len(surface.weights))
+        fills.add(partial(blend_rows, surface, column.rows, rows), len(rows))
+        carried.append(blended)
+    return carried
 
 
 def isovalue_per_point(request: Request, sizes: list[int]) -> np.ndarray:
@@ -101,46 +81,75 @@ def isovalue_per_point(request: Request, sizes: list[int]) -> np.ndarray:
 
     It stays in single precision if it was, and if the isovalues fit. Otherwise it is in double precision.
     """
-    is_single = request.scalars.GetDataType() == VTK_FLOAT and np.abs(request.isovalues).max() < _LARGEST_SINGLE
-    return np.repeat(request.isovalues.astype(np.float32 if is_single else np.float64), sizes)
+    isovalues = request.isovalues
+    if request.scalars.GetDataType() == VTK_FLOAT and max(map(abs, isovalues.tolist())) < _LARGEST_SINGLE:
+        isovalues = isovalues.astype(np.float32)
+    return np.full(sizes[0], isovalues[0]) if len(sizes) == 1 else np.repeat(isovalues, sizes)
 
 
-def equal_cells(rows: np.ndarray, fills: list[Fill]) -> vtkCellArray:
-    """Cells from (n, corners) point ids. They are stored in 32 bits, which halves the largest part of the output."""
+def equal_cells(rows: np.ndarray, fills: Fills) -> vtkCellArray:
+    """Cells from (n, corners) int32 point ids. They stay in 32 bits, which halves the largest part of the output."""
     cells = vtkCellArray()
     cells.Use32BitStorage()
     cells.ResizeExact(len(rows), rows.size)
-    offsets = view(cells.GetOffsetsArray())
-    connectivity = view(cells.GetConnectivityArray())
-    fills.append(lambda: np.copyto(offsets, np.arange(0, rows.size + 1, rows.shape[1], dtype=np.int32)))
-    fills.append(lambda: np.copyto(connectivity, rows.ravel(), "unsafe"))
+    offsets = np.frombuffer(cells.GetOffsetsArray(), np.int32)
+    offsets[0] = 0
+    if len(rows):
+        connectivity = np.frombuffer(cells.GetConnectivityArray(), np.int32)
+        fills.add(partial(write_equal_cells, rows, offsets, connectivity), len(rows))
     return cells
 
 
-def attach_cell_arrays(request: Request, result: vtkPolyData, cells: np.ndarray, fills: list[Fill]) -> None:
+def attach_cell_arrays(request: Request, sheet: Sheet, cells: np.ndarray, fills: Fills) -> None:
     """Give each cell of the surface the values of the grid's cell that it lies in."""
-
-    def take_later(array: vtkDataArray, taken: np.ndarray) -> None:
-        fills.append(partial(view(array).take, cells, axis=0, out=taken, mode="clip"))
-
-    cell_data = request.block.GetCellData()
-    carried = carry_arrays(arrays_to_carry(cell_data), Interpolation(len(cells), is_numeric, take_later, lambda: cells))
-    attach_carried(carried, cell_data, result.GetCellData())
+    for column in request.grid.cell_columns:
+        if column.rows is None:
+            taken = take_array(column.array, cells)
+        else:
+            taken, rows = _blank(column.array, column.rows, len(cells))
+            fills.add(partial(_take_rows, column.rows, cells, rows), len(rows))
+        _attach(taken, column, sheet.cell_data)
 
 
 def attach_point_arrays(
     request: Request,
-    result: vtkPolyData,
+    sheet: Sheet,
     carried: list[vtkAbstractArray],
-    levels: np.ndarray,
+    levels: np.ndarray | None,
     normals: vtkDataArray | None,
 ) -> None:
-    """Add the grid's arrays, the isovalues and the normals."""
-    point_data = result.GetPointData()
-    attach_carried(carried, request.block.GetPointData(), point_data)
-    if request.with_scalars:
+    """Add the request's carried arrays, the isovalues and the normals."""
+    point_data = sheet.point_data
+    for array, column in zip(carried, request.carried_columns(), strict=True):
+        _attach(array, column, point_data)
+    if levels is not None:
         point_data.AddArray(to_vtk(levels, request.scalars.GetName()))
         point_data.SetActiveScalars(request.scalars.GetName())
     if normals is not None:
         point_data.AddArray(normals)
         point_data.SetActiveNormals("Normals")
+
+
+def _attach(array: vtkAbstractArray, column: Column, attributes: vtkDataSetAttributes) -> None:
+    place = attributes.AddArray(array)
+    for role in column.roles:
+        attributes.SetActiveAttribute(place, role)
+
+
+def _blank(array: vtkDataArray, like: np.ndarray, count: int) -> tuple[vtkDataArray, np.ndarray]:
+    """An unfilled array like one whose rows are `like`, and its own rows."""
+    blank = blank_like(array, count)
+    return blank, np.ndarray((count, like.shape[1]), like.dtype, blank if count else None)
+
+
+def _take_rows(source: np.ndarray, ids: np.ndarray, target: np.ndarray, start: int, stop: int) -> None:
+    source.take(ids[start:stop], axis=0, out=target[start:stop], mode="clip")
+
+
+def _normals_of(positions: np.ndarray, triangles: np.ndarray, fills: Fills) -> vtkDataArray:
+    """The sum does not divide, since the triangles of a point are anywhere. It runs beside the other arrays."""
+    normals, directions = allocate(positions.shape, np.float32, "Normals")
+    facing = np.empty(triangles.shape, np.float32)
+    fills.add_to_chain(lambda a, b: find_face_normals(positions, triangles[a:b], facing[a:b]), len(triangles))
+    fills.add_to_chain(lambda *_: sum_normals(triangles, facing, directions), len(triangles), divides=False)
+    return normals

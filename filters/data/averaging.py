@@ -30,7 +30,7 @@ def averaged_to_points(block: vtkDataSet, cell_array: vtkDataArray) -> vtkDataAr
     values = view(cell_array)
     if values.dtype.kind != "f":
         values = values.astype(float)
-    bare = _without_flags(block)
+    bare = without_flags(block)
     blanked = blanked_cells(block)
     places = _places_of_unshared_points(block)
     if blanked is None and places is None:
@@ -60,12 +60,12 @@ def blanked_cells(block: vtkDataSet) -> np.ndarray | None:
 
 def cells_with(block: vtkDataSet, points: np.ndarray) -> np.ndarray:
     """A mask of the cells that have any of the points in this mask."""
-    bare = _without_flags(block)
+    bare = without_flags(block)
     add_arrays(bare.GetPointData(), share=points.astype(np.float32))
     return np.asarray(view(run_stock(vtkPointDataToCellData(), bare).GetCellData().GetArray("share")) > 0)
 
 
-def _without_flags(block: vtkDataSet) -> vtkDataSet:
+def without_flags(block: vtkDataSet) -> vtkDataSet:
     """The points and cells alone. `CopyStructure` keeps the blanking of some types, which VTK treats unevenly."""
     bare = structure_of(block)
     bare.GetPointData().RemoveArray(GHOSTS)

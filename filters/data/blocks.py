@@ -44,6 +44,23 @@ def leaves(source: vtkDataObject | None) -> list[Leaf]:
     return [leaf for leaf in _nodes(source) if _has_points(leaf.data)]
 
 
+def nodes_in(source: vtkDataObject) -> list[vtkDataObject]:
+    """A data object, and if it is a composite, everything in it."""
+    inner = _nodes(source) if isinstance(source, vtkCompositeDataSet) else ()
+    return [source, *(node.data for node in inner)]
+
+
+def wrappers_of(source: vtkCompositeDataSet) -> list[object]:
+    """The Python objects of all blocks and of their lists of arrays, to be held while a filter works on them.
+
+    ParaView 6 gives those lists attributes, which VTK files away whenever Python drops one. It then looks through all
+    that it has filed, so that the time would grow with the square of the number of blocks.
+    """
+    blocks = [leaf.data for leaf in leaves(source)]
+    lists = [(block.GetPointData(), block.GetCellData(), block.GetFieldData()) for block in blocks]
+    return [*lists, *blocks]  # freed from the end, so that the lists of a block that is gone are not filed
+
+
 def foreign_block_warnings(source: vtkCompositeDataSet) -> list[str]:
     """A warning for each kind of block that holds something but is no data set, such as a hyper tree grid."""
     kinds: dict[str, list[Leaf]] = {}

@@ -19,11 +19,12 @@ from vtkmodules.vtkCommonDataModel import (
 )
 
 from strandline.core.cell_types import check_cell_sizes, distinct_types, point_limits, short_cells
-from strandline.core.checks import check_point_ids, kernel_array
+from strandline.core.checks import kernel_array
 from strandline.core.errors import InputError
 from strandline.core.indexing.runs import take_runs
 from strandline.filters.arrays import cells_of, view
-from strandline.filters.data.vtk_versions import cell_types, polyhedron_faces
+from strandline.filters.data.polyhedra import check_faces, ids_in_face_stream
+from strandline.filters.data.vtk_versions import cell_types, polyhedron_face_arrays
 
 
 def cell_arrays(data: vtkPolyData) -> tuple[vtkCellArray, ...]:
@@ -78,45 +79,16 @@ def short_cells_of(grid: vtkUnstructuredGrid) -> np.ndarray:
     return short_cells(view(grid.GetCells().GetOffsetsArray()), view(cell_types(grid)))
 
 
-def check_faces(grid: vtkUnstructuredGrid) -> None:
-    """Refuse polyhedra whose faces are missing or refer to points that do not exist."""
-    faces = polyhedron_faces(grid)
-    if faces is None:
-        raise InputError("the grid has polyhedra without faces. Export the data again.")
-    if isinstance(faces, vtkCellArray):
-        cells_of(faces, grid.GetNumberOfPoints())
-        return
-    stream, starts = map(view, faces)
-    is_polyhedron = view(cell_types(grid)) == VTK_POLYHEDRON
-    check_point_ids(stream[_ids_in_face_stream(stream, starts[is_polyhedron])], grid.GetNumberOfPoints())
-
-
-def _ids_in_face_stream(stream: np.ndarray, starts: np.ndarray) -> np.ndarray:
-    """A mask of the point ids in a stream of a count of faces for each cell, and a count and ids for each face."""
-    is_id = np.ones(len(stream), bool)
-    is_id[starts] = False
-    faces_left = stream[starts]
-    places = starts + 1
-    while (faces_left > 0).any():  # one face of every cell at a time
-        places = places[faces_left > 0]
-        faces_left = faces_left[faces_left > 0] - 1
-        if places.min() < 0 or places.max() >= len(stream):
-            raise InputError("the faces of the polyhedra are damaged. Export the data again.")
-        is_id[places] = False
-        places = places + np.maximum(stream[places], 0) + 1
-    return is_id
-
-
 def renumber_points(mesh: vtkPolyData | vtkUnstructuredGrid, new_ids: np.ndarray) -> None:
     """Make the cells refer to `new_ids` of their points, in place. The mesh must share its cells with no other."""
     lists = list(cell_arrays(mesh)) if isinstance(mesh, vtkPolyData) else [mesh.GetCells()]
-    faces = None if isinstance(mesh, vtkPolyData) else polyhedron_faces(mesh)
+    faces = None if isinstance(mesh, vtkPolyData) else polyhedron_face_arrays(mesh)[0]
     if isinstance(faces, vtkCellArray):
         lists.append(faces)
     elif faces is not None:
-        stream, starts = map(view, faces)
-        is_id = _ids_in_face_stream(stream, starts[view(cell_types(mesh)) == VTK_POLYHEDRON])
-        stream[is_id] = new_ids[stream[is_id]]
+        stream = view(faces)
+        places = ids_in_face_stream(mesh)[0]
+        stream[places] = new_ids[stream[places]]
     for cells in lists:
         connectivity = view(cells.GetConnectivityArray())
         connectivity[:] = new_ids[connectivity]

@@ -88,14 +88,23 @@ def points_key(data: vtkDataSet, array_key: ArrayKey = stamp) -> Hashable:
     return run_key(data)
 
 
+def cell_parts(grid: vtkUnstructuredGrid) -> list[vtkAbstractArray | None]:
+    """The arrays that make up a grid's cells, with None for those that it does not need."""
+    return _arrays_in((grid.GetCells(), cell_types(grid), *polyhedron_face_arrays(grid)))
+
+
+def cells_key(grid: vtkUnstructuredGrid, array_key: ArrayKey = stamp) -> Hashable:
+    """A key that changes when a grid's cells do, wherever its points are."""
+    return array_key(*cell_parts(grid), grid.GetCellData().GetHigherOrderDegrees())
+
+
 def geometry_key(data: vtkDataSet, array_key: ArrayKey = stamp) -> Hashable:
     """A key that changes when a data set's points, cells or ghost flags do."""
     cells: Hashable
     if isinstance(data, vtkPolyData):
         cells = array_key(*cell_arrays(data))
     elif isinstance(data, vtkUnstructuredGrid):
-        degrees = data.GetCellData().GetHigherOrderDegrees()
-        cells = array_key(data.GetCells(), cell_types(data), degrees, *polyhedron_face_arrays(data))
+        cells = cells_key(data, array_key)
     elif isinstance(data, vtkImageData | vtkRectilinearGrid | vtkStructuredGrid):
         cells = data.GetExtent()
     else:

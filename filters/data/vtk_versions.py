@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from vtkmodules.vtkCommonCore import vtkDataArray, vtkVersion
-from vtkmodules.vtkCommonDataModel import vtkCellArray, vtkDataObject, vtkUnstructuredGrid
+from vtkmodules.vtkCommonDataModel import vtkCellArray, vtkCompositeDataSet, vtkDataObject, vtkUnstructuredGrid
 
 try:
     from vtkmodules.vtkFiltersCore import vtkExtractCells
 except ImportError:  # before VTK 9.3
     from vtkmodules.vtkFiltersExtraction import vtkExtractCells
 
-__all__ = ["cell_types", "is_amr", "polyhedron_face_arrays", "polyhedron_faces", "vtkExtractCells"]
+__all__ = ["cell_types", "is_amr", "polyhedron_face_arrays", "safe_to_hand_on", "vtkExtractCells"]
 
 _VERSION = vtkVersion.GetVTKMajorVersion(), vtkVersion.GetVTKMinorVersion()
 
@@ -25,23 +25,23 @@ def cell_types(grid: vtkUnstructuredGrid) -> vtkDataArray:
     return grid.GetCellTypes()  # the other is null for a grid of one type
 
 
-def polyhedron_faces(grid: vtkUnstructuredGrid) -> vtkCellArray | tuple[vtkDataArray, vtkDataArray] | None:
-    """The faces of a grid's polyhedra, or None if it has none.
-
-    Newer VTK has them as a cell array. Older VTK has one stream of numbers, and the place in it where each cell starts.
-    """
-    if hasattr(grid, "GetPolyhedronFaces"):
-        return grid.GetPolyhedronFaces()
-    if grid.GetFaces() is None:
-        return None
-    return grid.GetFaces(), grid.GetFaceLocations()
-
-
 def polyhedron_face_arrays(grid: vtkUnstructuredGrid) -> tuple[vtkCellArray | vtkDataArray | None, ...]:
-    """Everything that holds the faces of a grid's polyhedra."""
+    """The faces of a grid's polyhedra and where each cell's are, or None twice if it has none.
+
+    Newer VTK has two cell arrays. Older VTK has one stream of numbers, and the place in it where each cell starts.
+    """
     if hasattr(grid, "GetPolyhedronFaces"):
         return grid.GetPolyhedronFaces(), grid.GetPolyhedronFaceLocations()
     return grid.GetFaces(), grid.GetFaceLocations()
+
+
+def safe_to_hand_on(composite: vtkCompositeDataSet) -> vtkCompositeDataSet:
+    """A composite whose shallow copy has blocks of its own. Before VTK 9.3 it would share those of the original."""
+    if _VERSION >= (9, 3):
+        return composite
+    copy = composite.NewInstance()
+    copy.RecursiveShallowCopy(composite)
+    return copy
 
 
 def is_amr(data: vtkDataObject) -> bool:

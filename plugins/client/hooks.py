@@ -14,6 +14,7 @@ from typing import Any
 from paraview.modules.vtkRemotingServerManager import vtkSMProxyManager
 
 from strandline.plugins.client import (
+    array_parts,
     camera_links,
     charts,
     clusters,
@@ -71,11 +72,16 @@ def _watch_new_proxies(managers: Any, _event: str) -> None:
             source.AddObserver("UpdateDataEvent", regions.follow_rule)
         if source.GetXMLName() == clusters.NAME:
             source.AddObserver("UpdateDataEvent", clusters.follow_clusters)
-        if _is_first_seen(source):
+        array_parts.watch(source)
+        is_first_seen = _is_first_seen(source)
+        if is_first_seen:
             older_states.start_as_new(source)
             default_arrays.choose_arrays(source)
             if is_by_hand and (start := _STARTS_IN_GUI.get(source.GetXMLName())):
                 start(source)
+        if source.GetXMLName() == contour.NAME:
+            contour.watch(source, is_first_seen)
+            source.AddObserver("UpdateEvent", _contour_was_set)
     for view in filter(_is_new, registered(manager, "views")):
         if view.IsA("vtkSMRenderViewProxy"):
             live.watch_view(view)
@@ -139,6 +145,10 @@ def _refresh_summary(source: Proxy, _event: str) -> None:
 def _saliency_was_set(source: Proxy, _event: str) -> None:
     if not _is_loading(source):
         saliency.act_on_settings(source)
+
+
+def _contour_was_set(source: Proxy, _event: str) -> None:
+    contour.follow_script(source, is_by_script=not _is_called_by_gui() and not _is_loading(source))
 
 
 def _displays_were_changed(shown: Any, _event: str) -> None:

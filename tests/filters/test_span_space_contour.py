@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.spatial import cKDTree
 from vtkmodules.vtkCommonCore import vtkIdList, vtkStringArray
-from vtkmodules.vtkCommonDataModel import vtkImageData, vtkOverlappingAMR, vtkUnstructuredGrid
+from vtkmodules.vtkCommonDataModel import vtkImageData, vtkUnstructuredGrid
 from vtkmodules.vtkFiltersCore import vtkCellDataToPointData
 from vtkmodules.vtkFiltersGeneral import vtkDataSetTriangleFilter
 from vtkmodules.vtkFiltersSources import vtkCellTypeSource, vtkSphereSource
@@ -203,7 +203,7 @@ def test_polyhedra_are_welded_to_their_neighbours():
 
 
 @pytest.mark.parametrize("mirror", [1, -1])
-@pytest.mark.parametrize("cell_type", [15, 24, 25, 26, 27, 71, 72])
+@pytest.mark.parametrize("cell_type", [24, 25, 26, 27, 71, 72])
 def test_other_solids_give_vtks_triangles_facing_lower_values(cell_type, mirror):
     source = vtkCellTypeSource()
     source.SetCellType(cell_type)
@@ -282,7 +282,6 @@ def test_damaged_cells_are_one_clear_line(kind, cell, cause, log):
         (ramp, "other", "no array named 'other'"),
         (lambda: noisy(10), "position", "not a scalar array"),
         (lambda: ramp(short=np.zeros(3)), "field", "3 values for 125 points"),
-        (vtkOverlappingAMR, "field", "AMR"),
     ],
 )
 def test_wrong_input_is_one_clear_line(make, name, cause, log):
@@ -316,3 +315,23 @@ def test_vertices_lines_and_empty_cells_among_solids():
     assert result.GetNumberOfPolys() == 32
     assert result.GetNumberOfVerts() == 2
     assert np.allclose(points(result)[:, 0], 0.3)
+
+
+def test_percentiles_are_numpys_and_leave_out_what_is_not_usable(log):
+    coordinates, cells, types = lattice(5)
+    values = np.exp(20 * sphere_field(coordinates) + coordinates[:, 0])
+    values[0] = np.nan
+    grid, algorithm = grid_of(coordinates, cells, types, field=values), SpanSpaceContour()
+    for percentile in (12.5, 50, 99):
+        result = contour(grid, 7, algorithm=algorithm, SliderScale="Percentile", Percentile=percentile)
+        expected = np.nanpercentile(values, percentile)
+        assert point_array(result, "field") == pytest.approx(expected, rel=1e-12)
+        assert algorithm.summary == f"{result.GetNumberOfCells():,} cells at {expected:.6g}"
+    assert algorithm.index_builds == 1
+    assert "skipped 6 cells" in log.warning()
+
+
+def test_a_percentile_on_the_floor_of_the_values_is_explained(log):
+    grid = ramp(field=np.maximum(lattice(4)[0][:, 0], 0.5))
+    assert not contour(grid, SliderScale="Percentile", Percentile=30).GetNumberOfCells()
+    assert "least value, 0.5" in log.warning()

@@ -100,8 +100,10 @@ def test_amr_gets_a_result_or_one_line(name, log):
     output = run(algorithm, *[amr(), amr()][: algorithm.input_count])
     if name in ("NearestPoints", "DistanceToGeometry", "DensityPeakClustering", "FarthestPointSampling"):
         assert sum(leaf.data.GetNumberOfPoints() for leaf in leaves(output)) > 500
-    elif name in ("FlowOrthogonalStreamSurface", "EvenStreamlines"):  # the centroids serve as vectors
-        assert output.GetNumberOfCells()
+    elif name in ("FlowOrthogonalStreamSurface", "EvenStreamlines", "SpanSpaceContour", "SpanSpaceSlice"):
+        assert output.GetNumberOfCells()  # the centroids serve as vectors
+    elif name == "ContourSpectrum":
+        assert output.GetNumberOfRows()
     else:
         log.error()
 

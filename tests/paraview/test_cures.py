@@ -32,13 +32,6 @@ def fibres(pv, count=4):
     return ready(pv.FiberPhantom(FibersPerBundle=count, StepLength=4))
 
 
-@case("AMR Contour", "Resample To Image")
-def amr_contour(pv):
-    amr = ready(pv.AMRGaussianPulseSource())
-    yield pv.SpanSpaceContour(Input=amr)
-    yield pv.SpanSpaceContour(Input=ready(pv.ResampleToImage(Input=amr, SamplingDimensions=[12] * 3)))
-
-
 @case("Resample To Image")
 def amr_registration(pv):
     amr = ready(pv.AMRGaussianPulseSource())

@@ -115,3 +115,41 @@ def test_without_a_fitting_array_none_is_made_up(pv, log):
     surface = pv.FlowOrthogonalStreamSurface(Input=producer(grid(z=RAMP)))
     surface.UpdatePipeline()
     assert "has no vector array" in log.error()
+
+
+def with_vectors(pv):
+    source = pv.Calculator(Input=pv.Wavelet(), ResultArrayName="V", Function="coords + 20 * iHat")
+    source.UpdatePipeline()
+    return source
+
+
+@pytest.mark.parametrize("name", ["SpanSpaceContour", "ContourSpectrum"])
+def test_parts_of_vectors_are_listed_and_serve_if_there_is_no_scalar(pv, name):
+    source = pv.PassArrays(Input=with_vectors(pv), PointDataArrays=["V"])
+    source.UpdatePipeline()
+    proxy = getattr(pv, name)(Input=source)
+    listed = proxy.SMProxy.GetProperty("ContourBy").FindDomain("vtkSMArrayListDomain")
+    assert set(map(listed.GetString, range(listed.GetNumberOfStrings()))) == {"V_Magnitude", "V_X", "V_Y", "V_Z"}
+    assert proxy.ContourBy[1] == "V_Magnitude"
+    assert output(proxy).GetNumberOfElements(1 if name == "SpanSpaceContour" else 6)  # cells or rows
+    source.PointDataArrays = ["V", "RTData"]
+    source.UpdatePipeline()
+    assert listed.GetNumberOfStrings() == 5
+
+
+@pytest.mark.parametrize("slider", [0, 1])
+def test_a_new_array_gets_an_isovalue_in_its_range(pv, slider):
+    contour = pv.SpanSpaceContour(Input=with_vectors(pv), ContourBy=["POINTS", "RTData"], UseSlider=slider)
+    contour.Isovalue = 200
+    output(contour)
+    for name, middle in (("V_X", 20), ("V_Y", 0), ("V_Z", 0)):
+        contour.ContourBy = ["POINTS", name]
+        assert output(contour).GetScalarRange() == (middle, middle)
+
+
+def test_isovalues_that_a_script_sets_before_their_array_are_kept(pv):
+    contour = pv.SpanSpaceContour(Input=with_vectors(pv), ContourBy=["POINTS", "RTData"])
+    output(contour)
+    contour.Isovalue, contour.Isosurfaces = 45, [44, 46]  # as for a later time step
+    contour.ContourBy = ["POINTS", "V_X"]
+    assert (contour.Isovalue, list(contour.Isosurfaces)) == (45, [44, 46])

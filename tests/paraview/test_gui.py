@@ -120,6 +120,22 @@ def test_the_isosurface_follows_its_slider_with_no_apply(view, tmp_path):
     assert "spanSpaceContour1.Isovalue = 85.24" in frames[-1]["trace"]
 
 
+def test_a_new_array_moves_the_slider_into_its_range_and_percentiles_follow_too(view, tmp_path):
+    pause = WINDOW, "pause", "1500"
+    events = [*menu("menuSources", "Alphabetical", "RTAnalyticSource"), APPLY]
+    events += [*menu("menuFilters", "Alphabetical", "Gradient"), APPLY]
+    events += [*menu("menuFilters", "Strandline", "SpanSpaceContour"), APPLY]
+    events += [(f"{PROPERTIES}/SliderScale/ComboBox", "activated", "Percentile"), APPLY]
+    events += [(f"{PROPERTIES}/Percentile/DoubleRangeWidget/Slider", "set_int", "90"), pause]
+    events += [(f"{PROPERTIES}/SliderScale/ComboBox", "activated", "Value"), APPLY]
+    events += [(f"{PROPERTIES}/ContourBy/ComboBox", "activated", "Gradient_Magnitude"), pause]
+    frames = play(events, "watch_views.py", tmp_path)
+    assert "spanSpaceContour1.Percentile = 90.0" in frames[-1]["trace"]
+    assert "Gradient_Magnitude" in frames[-1]["trace"]
+    low, high = frames[-1]["ranges"]["SpanSpaceContour1"]
+    assert high - low > 50  # the wavelet's values on a surface of another array
+
+
 def test_the_last_frame_button_goes_to_the_end_of_the_repeats(view, tmp_path):
     last_frame = f"{WINDOW}/VCRToolbar/actionVCRLastFrame", "activate", ""
     events = [*menu("menuFilters", "Alphabetical", "StreakSurface"), APPLY, last_frame]

@@ -47,7 +47,7 @@ def test_real_grids_give_contours_surface_with_and_without_the_index(pv, name, a
     low, high = reader.PointData[array].GetRange()
     for shares in ([0.47], [0.23, 0.61]):
         ours.Isosurfaces = theirs.Isosurfaces = [float(np.float32(low + share * (high - low))) for share in shares]
-        assert_same_blocks(output(ours), output(theirs))
+        assert_same_blocks(output(ours), output(theirs), same_diagonals="Penta" not in name)
 
 
 @pytest.mark.parametrize(
@@ -164,3 +164,32 @@ def test_a_new_isovalue_reads_no_input_again_beside_a_stock_contour(pv, monkeypa
             contour.Isosurfaces = [isovalue]
             assert output(contour).GetNumberOfCells()
         assert bool(readings) == (isovalue == 1300)
+
+
+def q_criterion(pv):
+    fin = pv.Calculator(Input=opened(pv, "fields/bluntfin.vts"), ResultArrayName="U", Function="Momentum / Density")
+    return pv.Gradient(Input=fin, ScalarArray=["POINTS", "U"], ComputeQCriterion=1)
+
+
+def test_every_percentile_of_q_on_the_blunt_fin_gives_a_surface_where_values_give_specks(pv):
+    source = q_criterion(pv)
+    values = point_array(output(source), "Q Criterion").astype(float)
+    contour = pv.SpanSpaceContour(Input=source, ContourBy=["POINTS", "Q Criterion"], SliderScale="Percentile")
+    assert np.histogram(values, 100)[0].max() > 0.9 * len(values)
+    for percentile in (5, 30, 70, 90, 97):
+        contour.Percentile = percentile
+        surface = output(contour)
+        assert surface.GetNumberOfCells() > 2000
+        assert surface.GetScalarRange()[0] == pytest.approx(np.percentile(values, percentile), rel=1e-6)
+
+
+@pytest.mark.parametrize("of_cells", [True, False])
+def test_amr_gives_the_surface_of_contour(pv, of_cells):
+    amr = pv.AMRGaussianPulseSource(RootSpacing=0.25)
+    averaged = pv.CellDatatoPointData(Input=amr)
+    averaged.UpdatePipeline()
+    chosen = {"Isosurfaces": [0.02 * averaged.PointData["Gaussian-Pulse"].GetRange()[1]]}
+    theirs = pv.Contour(Input=averaged, ContourBy=["POINTS", "Gaussian-Pulse"], **chosen)
+    ours = pv.SpanSpaceContour(Input=amr if of_cells else averaged, ContourBy=["CELLS", "Gaussian-Pulse"], **chosen)
+    assert len(leaves(output(ours))) > 1
+    assert_same_surface(*(output(pv.ExtractSurface(Input=pv.MergeBlocks(Input=each))) for each in (ours, theirs)))

@@ -3,11 +3,13 @@
 import numpy as np
 from scipy.spatial import cKDTree
 from vtkmodules.util.numpy_support import vtk_to_numpy
+from vtkmodules.vtkCommonCore import vtkIdList
 from vtkmodules.vtkCommonDataModel import vtkUnstructuredGrid
 from vtkmodules.vtkFiltersCore import vtkContourFilter
 
 from support.contour_meshes import area_vectors
 from support.pipeline import attach, points, vtk_points
+from support.polyhedra import POLYHEDRON, dual_cells
 
 
 def grid_of(coordinates, cells, types, **point_arrays):
@@ -18,6 +20,28 @@ def grid_of(coordinates, cells, types, **point_arrays):
         grid.InsertNextCell(kind, len(cell), cell)
     attach(grid.GetPointData(), **point_arrays)
     return grid
+
+
+def polyhedral_grid(coordinates, cells, **point_arrays):
+    """A grid of polyhedra, each of which is a list of faces."""
+    grid = grid_of(coordinates, [], [], **point_arrays)
+    for faces in cells:
+        stream = [len(faces), *(number for face in faces for number in (len(face), *face))]
+        ids = vtkIdList()
+        ids.SetNumberOfIds(len(stream))
+        for place, number in enumerate(stream):
+            ids.SetId(place, number)
+        grid.InsertNextCell(POLYHEDRON, ids)
+    return grid
+
+
+def dual_of(grid):
+    """The polyhedra round the inner points of a grid of tetrahedra, with its point arrays at their corners."""
+    tetrahedra = vtk_to_numpy(grid.GetCells().GetConnectivityArray()).reshape(-1, 4)
+    corners, cells, used = dual_cells(points(grid), tetrahedra)
+    arrays = map(grid.GetPointData().GetArray, range(grid.GetPointData().GetNumberOfArrays()))
+    means = {array.GetName(): vtk_to_numpy(array)[tetrahedra[used]].mean(axis=1) for array in arrays}
+    return polyhedral_grid(corners, cells, **means)
 
 
 def stock(data, name, *isovalues):
