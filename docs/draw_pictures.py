@@ -158,6 +158,10 @@ def gallery() -> Panels:
     yield "Streak Surface", sample("streak_surface")
 
 
+def span_space_slice() -> Panels:
+    yield "", with_legend(sample("span_space_slice"))
+
+
 def nearest_curves() -> Panels:
     yield "Near a point", nearest_in_atlas()
     box = simple.Box(Center=[3.2, 0, 0], XLength=1.5, YLength=1.5, ZLength=1.5)
@@ -437,6 +441,7 @@ PICTURES = {
     "sample_volume": Picture(sample_volume, 2, 1000),
     "display_lines": Picture(display_lines, 3),
     "display_surfaces": Picture(display_surfaces, 3),
+    "span_space_slice": Picture(span_space_slice, 1, 720),
     "even_streamlines": Picture(even_streamlines, 3),
     "flow_orthogonal_stream_surface": Picture(stream_surfaces, 2, 1200),
     TUBE: Picture(lambda: one_sample(TUBE), 1, 720),

@@ -21,7 +21,9 @@
           <RequiredProperties><Property name="Input" function="Input"/></RequiredProperties>
         </ArrayListDomain>
         <Hints><NoDefault/><PreferredArray/></Hints>
-        <Documentation>The scalar array to contour. A cell array is first averaged onto the points.</Documentation>
+        <Documentation>
+          The scalar array to contour, or part of a vector. A cell array is first averaged onto the points.
+        </Documentation>
       </StringVectorProperty>
       <IntVectorProperty name="NumberOfSamples" label="Number Of Samples" command="SetNumberOfSamples"
                          number_of_elements="1" default_values="256">

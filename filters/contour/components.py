@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import product
+
 import numpy as np
 from vtkmodules.vtkCommonCore import vtkDataArray
 from vtkmodules.vtkCommonDataModel import vtkDataSet
@@ -19,15 +21,17 @@ _USUAL_NAMES = {2: ("X", "Y"), 3: ("X", "Y", "Z"), 6: ("XX", "YY", "ZZ", "XY", "
 
 def with_component(block: vtkDataSet, choice: ArrayChoice, cache: Cache) -> vtkDataSet:
     """A copy of the block with the chosen component as an array, or the block itself if no component is meant."""
-    name, _, part = shown(choice.name).rpartition("_")
-    if not name or any(block.GetAttributes(each).HasArray(choice.name) for each in (POINTS, CELLS)):
+    whole = shown(choice.name)
+    if "_" not in whole or any(block.GetAttributes(each).HasArray(choice.name) for each in (POINTS, CELLS)):
         return block
-    for association in (CELLS, POINTS) if choice.association == CELLS else (POINTS, CELLS):
-        array = block.GetAttributes(association).GetArray(name)
+    cuts = [place for place, letter in enumerate(whole) if letter == "_"]  # both names may have underscores
+    for association, cut in product((CELLS, POINTS) if choice.association == CELLS else (POINTS, CELLS), cuts[::-1]):
+        array = block.GetAttributes(association).GetArray(whole[:cut])
         columns = _columns(array) if is_numeric(array) else {}
-        if part.lower() in columns:
+        part = whole[cut + 1 :].lower()
+        if part in columns:
             check_lengths(block)
-            component = _extracted(array, columns[part.lower()], choice.name, cache)
+            component = _extracted(array, columns[part], choice.name, cache)
             copy = shallow_copy(block)
             copy.GetAttributes(association).AddArray(component)
             return copy

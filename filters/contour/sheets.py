@@ -12,7 +12,7 @@ from vtkmodules.vtkCommonDataModel import vtkCompositeDataSet, vtkDataObject, vt
 
 from strandline.core.team import Team
 from strandline.filters.data.blocks import Leaf, with_blocks
-from strandline.filters.data.vtk_versions import is_amr, safe_to_hand_on
+from strandline.filters.data.vtk_versions import is_amr
 
 
 class Sheet:
@@ -65,7 +65,7 @@ class Sheets:
         return sum(sheet.polydata.GetNumberOfCells() for sheet in self.written.values())
 
     def output(self) -> vtkDataObject | None:
-        return safe_to_hand_on(self._whole) if isinstance(self._whole, vtkCompositeDataSet) else self._whole
+        return self._whole
 
 
 def output_type_for(source: vtkDataObject | None) -> str:

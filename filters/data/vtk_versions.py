@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from vtkmodules.vtkCommonCore import vtkDataArray, vtkVersion
-from vtkmodules.vtkCommonDataModel import vtkCellArray, vtkCompositeDataSet, vtkDataObject, vtkUnstructuredGrid
+from vtkmodules.vtkCommonDataModel import vtkCellArray, vtkDataObject, vtkUnstructuredGrid
 
 try:
     from vtkmodules.vtkFiltersCore import vtkExtractCells
 except ImportError:  # before VTK 9.3
     from vtkmodules.vtkFiltersExtraction import vtkExtractCells
 
-__all__ = ["cell_types", "is_amr", "polyhedron_face_arrays", "safe_to_hand_on", "vtkExtractCells"]
+__all__ = ["cell_types", "is_amr", "polyhedron_face_arrays", "vtkExtractCells"]
 
 _VERSION = vtkVersion.GetVTKMajorVersion(), vtkVersion.GetVTKMinorVersion()
 
@@ -33,15 +33,6 @@ def polyhedron_face_arrays(grid: vtkUnstructuredGrid) -> tuple[vtkCellArray | vt
     if hasattr(grid, "GetPolyhedronFaces"):
         return grid.GetPolyhedronFaces(), grid.GetPolyhedronFaceLocations()
     return grid.GetFaces(), grid.GetFaceLocations()
-
-
-def safe_to_hand_on(composite: vtkCompositeDataSet) -> vtkCompositeDataSet:
-    """A composite whose shallow copy has blocks of its own. Before VTK 9.3 it would share those of the original."""
-    if _VERSION >= (9, 3):
-        return composite
-    copy = composite.NewInstance()
-    copy.RecursiveShallowCopy(composite)
-    return copy
 
 
 def is_amr(data: vtkDataObject) -> bool:

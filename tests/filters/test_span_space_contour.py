@@ -335,3 +335,9 @@ def test_a_percentile_on_the_floor_of_the_values_is_explained(log):
     grid = ramp(field=np.maximum(lattice(4)[0][:, 0], 0.5))
     assert not contour(grid, SliderScale="Percentile", Percentile=30).GetNumberOfCells()
     assert "least value, 0.5" in log.warning()
+
+
+def test_the_names_of_an_array_and_of_its_component_may_both_have_underscores():
+    grid = ramp(mean_flow=lattice(4)[0])
+    grid.GetPointData().GetArray("mean_flow").SetComponentName(1, "u_y")
+    assert points(contour(grid, 0.3, ContourBy=("POINTS", "mean_flow_u_y")))[:, 1] == pytest.approx(0.3)

@@ -117,13 +117,25 @@ def test_streamlines_that_ranks_cut_apart_are_joined(one, many):
     assert moves[1].mean() == pytest.approx(moves[0].mean(), rel=0.2) and moves[0].mean() > 0.05
 
 
-def test_contours_have_no_seams_and_spectra_are_summed(one, many):
-    found = many.table("contour", "points")
-    own = found.get("vtkGhostType", 0 * found["RTData"]) == 0
-    expected = one.table("contour", "points")
-    gaps, twins = cKDTree(expected["place"]).query(found["place"][own])
+@pytest.mark.parametrize("name", ["contour", "contour of an image", "percentile", "percentile of an image"])
+def test_contours_have_no_seams(one, many, name):
+    found, expected = many.table(name, "points"), one.table(name, "points")
+    gaps, twins = cKDTree(expected["place"]).query(found["place"])
     assert gaps.max() < 1e-5 and len(set(twins)) >= len(np.unique(expected["place"], axis=0))
-    assert np.percentile(np.abs(found["Normals"][own] - expected["Normals"][twins]), 99) < 1e-4
+    assert np.abs(found["Normals"] - expected["Normals"][twins]).max() < 1e-4
+    assert set(found["RTData"]) == set(expected["RTData"])
+
+
+@pytest.mark.parametrize("name", ["slice", "slice of an image"])
+def test_slices(one, many, name):
+    assert_same_points(one, many, name, repeats=True, ignore=["Normals"])
+
+
+def test_nothing_upstream_of_a_contour_runs_twice(many):
+    assert [rank["upstream runs"]["count"] for rank in many.ranks] == [1] * len(many.ranks)
+
+
+def test_spectra_are_summed(one, many):
     for key, values in one.table("spectrum", "rows").items():
         np.testing.assert_allclose(many.table("spectrum", "rows")[key], values, rtol=1e-6, atol=1e-6)
 

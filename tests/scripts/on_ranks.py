@@ -106,6 +106,21 @@ keep_output("joined shading", pv.LineShading(Input=tracer))
 grid = pv.Threshold(Input=flow, Scalars=["POINTS", "RTData"], LowerThreshold=0, UpperThreshold=999)
 cells = pv.PointDatatoCellData(Input=grid)
 keep_output("contour", pv.SpanSpaceContour(Input=grid, ContourBy=["POINTS", "RTData"], Isosurfaces=[150.5, 260]))
+by_points = {"ContourBy": ["POINTS", "RTData"], "Isosurfaces": [150.5]}
+keep_output("contour of an image", pv.SpanSpaceContour(Input=wavelet, **by_points))
+by_percentile = {"ContourBy": ["POINTS", "RTData"], "SliderScale": "Percentile", "Percentile": 71.3}
+keep_output("percentile", pv.SpanSpaceContour(Input=grid, **by_percentile))
+keep_output("percentile of an image", pv.SpanSpaceContour(Input=wavelet, **by_percentile))
+for name, source in (("slice", grid), ("slice of an image", wavelet)):
+    keep_output(name, pv.SpanSpaceSlice(Input=source, Origin=[0.31, 0.2, 0.1], Normal=[1, 0.3, 0.4]))
+upstream = pv.PointDatatoCellData(Input=pv.Tetrahedralize(Input=pv.Wavelet()), PassPointData=1)
+runs = []
+upstream.Input.GetClientSideObject().AddObserver("StartEvent", lambda *_: runs.append(1))
+upstream.UpdatePipeline()
+for association in ("POINTS", "CELLS"):
+    pv.SpanSpaceContour(Input=upstream, ContourBy=[association, "RTData"], Isosurfaces=[150.5]).UpdatePipeline()
+pv.SpanSpaceSlice(Input=upstream).UpdatePipeline()
+saved["upstream runs"] = {"count": len(runs)}
 keep_output("spectrum", pv.ContourSpectrum(Input=grid, ContourBy=["POINTS", "RTData"]))
 seed = {"Point1": [2, 0.3, -8], "Point2": [7, 0.3, -8], "EdgeLength": 0.5, "MaximumStreamlineLength": 30}
 keep_output("surface on an image", pv.FlowOrthogonalStreamSurface(Input=flow, Vectors=["POINTS", "v"], **seed))
@@ -184,7 +199,7 @@ ids = lines.GetCellData().GetArray("CurveId")
 if ids is None or ids.GetTuple1(0) == 1:
     lines.GetLines().GetConnectivityArray().SetValue(3, 10**6)
 """)  # fmt: skip
-for name in ("NearestCurves", "LineSaliencyOpacity", "FiberContraction", "SpanSpaceContour"):
+for name in ("NearestCurves", "LineSaliencyOpacity", "FiberContraction", "SpanSpaceContour", "SpanSpaceSlice"):
     keep_output(f"error {name}", getattr(pv, name)(Input=damaged))
 keep_output("error budget", pv.FiberContraction(Input=pv.FiberPhantom(), MemoryBudget=1))
 gathering.MAX_GATHERED_BYTES = 1000
