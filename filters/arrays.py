@@ -94,7 +94,9 @@ def bounds_of(data: vtkDataSet) -> tuple[float, ...]:
     """As `GetBounds`, which still gives the old box after a script has written into the points."""
     if not isinstance(data, vtkPointSet) or not data.GetNumberOfPoints():
         return tuple(data.GetBounds())
-    return tuple(make_points(data.GetPoints().GetData()).GetBounds())
+    coordinates = data.GetPoints().GetData().NewInstance()
+    coordinates.ShallowCopy(data.GetPoints().GetData())  # new points would mark the array itself as modified
+    return tuple(make_points(coordinates).GetBounds())
 
 
 def make_points(coordinates: np.ndarray | vtkDataArray) -> vtkPoints:

@@ -49,7 +49,7 @@ def plane_heights(origin: ArrayLike, direction: Vector, offsets: ArrayLike) -> n
 
 def height_spans(bounds: np.ndarray, direction: Vector) -> np.ndarray:
     """The (n, 2) least and greatest heights in boxes with (n, 6) bounds, in VTK's order."""
-    ends = bounds.reshape(-1, 3, 2) * np.array(direction)[:, None]
+    ends = bounds.reshape(-1, 3, 2) * np.array(direction, float)[:, None]
     x, y, z = np.sort(ends, axis=2).transpose(1, 0, 2)
     return np.asarray(x + y + z)
 

@@ -98,7 +98,7 @@ class Cutter:
         for place, number in enumerate(numbers):
             stage = SILENT
             if not is_drag and place % (len(numbers) // _REPORTS + 1) == 0:
-                stage = progress.stage(0.5 * place / len(numbers), 0.5 * (place + 1) / len(numbers))
+                stage = progress.stage(0.3 * place / len(numbers), 0.3 * (place + 1) / len(numbers))
             if number not in self._blocks:
                 self._blocks[number] = self.block(number)
             grid, scalars = self._blocks[number]
@@ -109,7 +109,7 @@ class Cutter:
                 whole = progress if len(numbers) == 1 else stage
                 sheets.to_write(number).show(self.cut_by_vtk(request._replace(progress=whole)))
         if jobs:
-            _write(jobs, SILENT if is_drag else progress.stage(0.5, 1.0))
+            _write(jobs, SILENT if is_drag else progress.stage(0.3, 1.0))
 
     def _index(self, number: int, request: Request, progress: Progress) -> ContourIndex:
         """The whole index if it exists or the isovalues have moved, and else one of the cut cells."""

@@ -84,7 +84,7 @@ def isovalue_per_point(request: Request, sizes: list[int]) -> np.ndarray:
     isovalues = request.isovalues
     if request.scalars.GetDataType() == VTK_FLOAT and max(map(abs, isovalues.tolist())) < _LARGEST_SINGLE:
         isovalues = isovalues.astype(np.float32)
-    return np.full(sizes[0], isovalues[0]) if len(sizes) == 1 else np.repeat(isovalues, sizes)
+    return np.full(sizes[0], isovalues[0], isovalues.dtype) if len(sizes) == 1 else np.repeat(isovalues, sizes)
 
 
 def equal_cells(rows: np.ndarray, fills: Fills) -> vtkCellArray:

@@ -95,7 +95,7 @@ class _PlaneCutter(Cutter):
         return MeshField(grid.mesh, view(scalars), grid.hidden)
 
     def cut_by_vtk(self, request: Request) -> vtkPolyData:
-        direction = np.array(self.direction)
+        direction = np.array(self.direction, float)
         append = vtkAppendPolyData()
         for number, height in enumerate(request.isovalues):
             request.progress(number / len(request.isovalues))

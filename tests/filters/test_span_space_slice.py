@@ -150,3 +150,10 @@ def test_time_steps_on_a_still_mesh_share_the_scan_and_the_index(monkeypatch):
     points(step)[:, 0] *= 2
     step.Modified()
     assert point_array(run(algorithm, step), "value") == pytest.approx(3.3)
+
+
+def test_the_input_is_not_marked_as_modified():
+    grid = cube()
+    time = grid.GetMTime()
+    assert run(SpanSpaceSlice, grid).GetNumberOfCells()
+    assert grid.GetMTime() == time
