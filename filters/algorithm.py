@@ -251,20 +251,15 @@ class Algorithm(VTKPythonAlgorithmBase):
     def RequestData(self, request: vtkInformation, inputs: Any, outputs: Any) -> int:
         sources = [vtkDataObject.GetData(port, 0) for port in inputs]
         with self.cache.running(upstream_state(self)):
-            results = self.guarded(lambda: self._compute_on_blocks(sources))
+            _hand_on(self.guarded(lambda: self._compute_on_blocks(sources)), outputs)
         self.cache.release_unused(succeeded=not self._failed)
-        if not isinstance(results, tuple):
-            results = (results,)
-        for port, result in enumerate(results):
-            if result is not None:
-                vtkDataObject.GetData(outputs, port).ShallowCopy(result)
         return 1  # 0 would add VTK's own, unhelpful error
 
     def _compute_on_blocks(self, sources: list[vtkDataObject]) -> Any:
         """`compute`, and a word on what no filter can use: blocks that are no data sets, and an empty input."""
         for source in sources:
             if isinstance(source, vtkCompositeDataSet):
-                self.cache.get(("wrappers", run_key(source)), partial(wrappers_of, source))
+                self.cache.get(("wrappers", run_key(source)), partial(_wrappers_in, source))
                 key = "foreign blocks", run_key(source)
                 for warning in self.cache.get(key, partial(foreign_block_warnings, source)):
                     self.warn_once(warning)
@@ -281,6 +276,16 @@ class Algorithm(VTKPythonAlgorithmBase):
         self.UpdateProgress(fraction)
         if self.GetAbortExecute():
             raise Aborted
+
+
+def _wrappers_in(source: vtkCompositeDataSet) -> list[object]:
+    return wrappers_of([leaf.data for leaf in leaves(source)])
+
+
+def _hand_on(results: Any, outputs: Any) -> None:
+    for port, result in enumerate(results if isinstance(results, tuple) else (results,)):
+        if result is not None:
+            vtkDataObject.GetData(outputs, port).ShallowCopy(result)
 
 
 def _clearing(cache: weakref.ref[Cache]) -> Callable[..., None]:

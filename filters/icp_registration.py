@@ -15,7 +15,7 @@ from strandline.core.points.icp import IcpSettings, register
 from strandline.filters.algorithm import LIKE_INPUT, Algorithm
 from strandline.filters.arrays import arrays_of, view
 from strandline.filters.data.attributes import CELLS, POINTS, add_field_arrays, blank_like, check_lengths, is_floating
-from strandline.filters.data.blocks import leaves, with_blocks
+from strandline.filters.data.blocks import leaves, with_blocks, wrappers_of
 from strandline.filters.data.copies import shallow_copy
 from strandline.filters.data.stock import run_stock
 from strandline.filters.data.vtk_versions import is_amr
@@ -75,6 +75,7 @@ class ICPRegistration(Algorithm):
             return None
         measured = with_results(source, own, None, Residual=fit.distances[places])
         moved = [_moved(leaf.data, fit.transform, settings.TransformAllInputVectors) for leaf in leaves(measured)]
+        self.cache.keep_for_this_run(wrappers_of(moved))
         result = with_blocks(measured, moved)
         add_field_arrays(
             result,

@@ -18,7 +18,7 @@ from strandline.filters.arrays import add_arrays, arrays_of, points_of
 from strandline.filters.base.preference import shown
 from strandline.filters.base.settings import ArrayChoice
 from strandline.filters.data.attributes import check_lengths
-from strandline.filters.data.blocks import leaves, with_blocks
+from strandline.filters.data.blocks import leaves, with_blocks, wrappers_of
 from strandline.filters.data.copies import shallow_copy
 from strandline.filters.data.ghosts import GHOSTS
 from strandline.filters.data.voxels import holds_labels, kept_voxels
@@ -62,16 +62,15 @@ class SampleVolume(Algorithm):
             source = self._finer(source, _STEP * np.linalg.norm(volume.affine[:3, :3], axis=0).min())
             blocks = [leaf.data for leaf in leaves(source)]
             total = self.team.total(source.GetNumberOfPoints())
-        results = []
+        results = [shallow_copy(block) for block in blocks]
+        self.cache.keep_for_this_run(wrappers_of(results))
         missing = 0
-        for number, block in enumerate(blocks):
+        for number, result in enumerate(results):
             progress = self.progress.stage(number / len(blocks), (number + 1) / len(blocks))
-            values = sample_volume(volume, points_of(block), self.settings.Interpolation, progress)
+            values = sample_volume(volume, points_of(result), self.settings.Interpolation, progress)
             missing += int(np.isnan(values.reshape(len(values), -1)).any(axis=1).sum())
-            result = shallow_copy(block)
             add_arrays(result.GetPointData(), **{name: values})
             result.GetPointData().SetActiveScalars(name)
-            results.append(result)
         missing = self.team.total(missing)
         self.summary = f"{total - missing:,} of {total:,} points have a value"
         if missing == total:

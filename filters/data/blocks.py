@@ -50,13 +50,12 @@ def nodes_in(source: vtkDataObject) -> list[vtkDataObject]:
     return [source, *(node.data for node in inner)]
 
 
-def wrappers_of(source: vtkCompositeDataSet) -> list[object]:
-    """The Python objects of all blocks and of their lists of arrays, to be held while a filter works on them.
+def wrappers_of(blocks: Sequence[vtkDataSet]) -> list[object]:
+    """The Python objects of blocks and of their lists of arrays, to be held while a filter works on them.
 
     ParaView 6 gives those lists attributes, which VTK files away whenever Python drops one. It then looks through all
     that it has filed, so that the time would grow with the square of the number of blocks.
     """
-    blocks = [leaf.data for leaf in leaves(source)]
     lists = [(block.GetPointData(), block.GetCellData(), block.GetFieldData()) for block in blocks]
     return [*lists, *blocks]  # freed from the end, so that the lists of a block that is gone are not filed
 

@@ -15,9 +15,9 @@ from strandline.core.indexing.labels import merged_ids
 from strandline.core.points.index import PointIndex
 from strandline.filters.algorithm import Algorithm
 from strandline.filters.arrays import points_of, to_vtk
-from strandline.filters.base.cache import Cache
+from strandline.filters.base.cache import Cache, running_cache
 from strandline.filters.data.attributes import POINTS, check_lengths, take_array
-from strandline.filters.data.blocks import leaves, point_slices, with_blocks
+from strandline.filters.data.blocks import leaves, point_slices, with_blocks, wrappers_of
 from strandline.filters.data.copies import shallow_copy
 from strandline.filters.data.keys import points_key
 from strandline.filters.data.stacking import stacked_attributes
@@ -120,6 +120,7 @@ def with_results(
     """
     arrays = [*carried, *(to_vtk(cloud.spread(values), name) for name, values in results.items())]
     extended = [shallow_copy(block) for block in cloud.blocks]
+    running_cache().keep_for_this_run(wrappers_of(extended))
     for block, own in zip(extended, point_slices(extended), strict=True):
         for array in arrays:
             part = array if len(extended) == 1 else take_array(array, np.arange(own.start, own.stop, dtype=np.int64))
