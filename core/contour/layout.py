@@ -10,7 +10,7 @@ from strandline.core.contour.case_tables import CaseTable, Preference, case_tabl
 from strandline.core.contour.cell_groups import RUN, CellGroup, Vertices, count_below, group_cells, sort_points_by_value
 from strandline.core.contour.cell_shapes import SHAPES, TETRAHEDRON
 from strandline.core.contour.edge_lists import EdgeLists, list_edges
-from strandline.core.contour.loose_edges import Sieve, file_edges
+from strandline.core.contour.loose_edges import Sieve, edges_of, file_edges
 from strandline.core.contour.mesh import MeshField, topology_of
 from strandline.core.contour.polyhedra import PolyhedronGroup, group_polyhedra
 from strandline.core.kernels.vectors import Coordinates, coordinates_of
@@ -68,7 +68,7 @@ def lay_out(
         if shape is TETRAHEDRON and only is None:
             with_slots = group
         else:
-            without_slots.append((group, shape))
+            without_slots.append(edges_of(mesh, shape, cells, group, sieve))
 
     polyhedra = None
     shells = topology_of(mesh).shells
