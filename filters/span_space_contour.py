@@ -110,10 +110,13 @@ class SpanSpaceContour(Algorithm):
         if settings.SliderScale == "Percentile":
             chosen = (study.percentile(settings.Percentile, self.team),)
             if chosen[0] == low < high:
-                self.warn(f"at this percentile the array has its least value, {low:g}, which cuts nothing. Raise it.")
+                self.warn_once(
+                    f"at this percentile the array has its least value, {low:g}, which cuts nothing. Raise it."
+                )
                 return as_isovalues(chosen)
         isovalues = as_isovalues(chosen or low / 2 + high / 2)
-        if not _cuts(isovalues, low, high):
+        # The range changes with each time step, but one warning will do for an animation.
+        if not _cuts(isovalues, low, high) and self.cache.is_new(("nothing cut", settings.ContourBy, *chosen)):
             self.warn(_nothing_cut(low, high))
         return isovalues
 

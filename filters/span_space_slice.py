@@ -64,8 +64,8 @@ class SpanSpaceSlice(Algorithm):
         """Say why there is no slice, unless the plane merely passes between the parts of the data."""
         low, high = span
         if low == high:
-            self.warn(_IS_FLAT)
+            self.warn_once(_IS_FLAT)
         elif ((heights < low) | (heights > high)).all():
-            self.warn(_MISSES.format(*(f"({x:g}, {y:g}, {z:g})" for x, y, z in box.reshape(3, 2).T)))
+            self.warn_once(_MISSES.format(*(f"({x:g}, {y:g}, {z:g})" for x, y, z in box.reshape(3, 2).T)))
         elif (heights == low).any():
-            self.warn(_TOUCHES)
+            self.warn_once(_TOUCHES)

@@ -196,7 +196,7 @@
         <DataTypeDomain name="input_type">
           <DataType value="vtkImageData"/><DataType value="vtkRectilinearGrid"/><DataType value="vtkStructuredGrid"/>
         </DataTypeDomain>
-        <InputArrayDomain name="input_array" attribute_type="any" number_of_components="1"/>
+        <InputArrayDomain name="input_array" attribute_type="any-except-field" number_of_components="1"/>
         <Documentation>An atlas or a mask. Each of its cells or points, whichever has the values, is a voxel.</Documentation>
       </InputProperty>
       <StringVectorProperty name="AvailableLabels" command="GetAvailableLabels" information_only="1"/>

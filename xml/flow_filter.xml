@@ -5,8 +5,10 @@
       <InputProperty name="Input" label="Input" command="SetInputConnection" port_index="0">
         <ProxyGroupDomain name="groups"><Group name="sources"/><Group name="filters"/></ProxyGroupDomain>
         <DataTypeDomain name="input_type"><DataType value="vtkDataSet"/></DataTypeDomain>
-        <InputArrayDomain name="input_vectors" attribute_type="any" number_of_components="2,3" optional="1"/>
-        <InputArrayDomain name="input_components" attribute_type="any" number_of_components="1" optional="1"/>
+        <InputArrayDomain name="input_vectors" attribute_type="any-except-field" number_of_components="2,3"
+                          optional="1"/>
+        <InputArrayDomain name="input_components" attribute_type="any-except-field" number_of_components="1"
+                          optional="1"/>
         <Documentation>The grid that holds the flow.</Documentation>
       </InputProperty>
       <StringVectorProperty name="Summary" label="Summary" command="GetSummary" number_of_elements="1"

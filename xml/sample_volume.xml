@@ -16,7 +16,7 @@
         <DataTypeDomain name="input_type">
           <DataType value="vtkImageData"/><DataType value="vtkStructuredGrid"/><DataType value="vtkRectilinearGrid"/>
         </DataTypeDomain>
-        <InputArrayDomain name="input_array" attribute_type="any" optional="1"/>
+        <InputArrayDomain name="input_array" attribute_type="any-except-field" optional="1"/>
         <Documentation>An image, or any grid with even steps.</Documentation>
       </InputProperty>
       <StringVectorProperty name="Summary" label="Summary" command="GetSummary" number_of_elements="1"

@@ -9,8 +9,8 @@
       <InputProperty name="Input" command="SetInputConnection" port_index="0">
         <ProxyGroupDomain name="groups"><Group name="sources"/><Group name="filters"/></ProxyGroupDomain>
         <DataTypeDomain name="input_type"><DataType value="vtkDataSet"/></DataTypeDomain>
-        <InputArrayDomain name="any_array" attribute_type="any"/>
-        <InputArrayDomain name="input_array" attribute_type="any" number_of_components="1" optional="1"
+        <InputArrayDomain name="any_array" attribute_type="any-except-field"/>
+        <InputArrayDomain name="input_array" attribute_type="any-except-field" number_of_components="1" optional="1"
                           auto_convert_association="1"/>
         <Documentation>A grid with an array on its points or cells.</Documentation>
       </InputProperty>

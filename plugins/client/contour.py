@@ -1,4 +1,4 @@
-"""What a Span-Space Contour starts with in the GUI, and the isovalue that it gets with a new array."""
+"""What a Span-Space Contour starts with in the GUI, and the isovalue and colours that it gets with a new array."""
 
 from __future__ import annotations
 
@@ -7,8 +7,8 @@ from typing import Any
 
 from paraview.modules.vtkRemotingServerManager import vtkSMPropertyHelper
 
-from strandline.plugins.client.colouring import array_of, table_of
-from strandline.plugins.client.proxies import Proxy, put, text
+from strandline.plugins.client.colouring import array_information, array_of, colour_by, table_of
+from strandline.plugins.client.proxies import Proxy, has_point_array, number, put, text, visible_displays
 
 NAME = "SpanSpaceContour"
 
@@ -21,6 +21,7 @@ class _Seen:
 
     shown_array: tuple[str, str]  # in the panel
     array: tuple[str, str]
+    used_array: str  # in the last update
     used_isovalue: float  # that of the last update, or the first one
     given_list: list[float] | None  # the isovalues, unless they are the user's
 
@@ -46,9 +47,10 @@ def watch(source: Proxy, is_new: bool) -> None:
     limits = _range_of(source)
     is_given = is_new and limits is not None and values == [sum(limits) / 2]
     chosen = _chosen(source)
-    source.strandline_seen = _Seen(chosen, chosen, _values(source, "Isovalue")[0], values if is_given else None)
+    (isovalue,) = _values(source, "Isovalue")
+    source.strandline_seen = _Seen(chosen, chosen, chosen[1], isovalue, values if is_given else None)
     source.GetProperty("ContourBy").AddObserver("UncheckedPropertyModifiedEvent", _follow_panel)
-    source.AddObserver("UpdateDataEvent", _note_isovalue)
+    source.AddObserver("UpdateDataEvent", _follow_update)
 
 
 def follow_script(source: Proxy, is_by_script: bool) -> None:
@@ -68,8 +70,22 @@ def follow_script(source: Proxy, is_by_script: bool) -> None:
         put(source, Isosurfaces=middle)
 
 
-def _note_isovalue(source: Proxy, _event: str) -> None:
-    (source.strandline_seen.used_isovalue,) = _values(source, "Isovalue")
+def _follow_update(source: Proxy, _event: str) -> None:
+    """A cell array, or part of a vector, is on the points only while it is contoured. Its colours go to the next."""
+    seen = source.strandline_seen
+    (seen.used_isovalue,) = _values(source, "Isovalue")
+    name = _chosen(source)[1]
+    if name == seen.used_array or not has_point_array(source, name):
+        return
+    last, seen.used_array = seen.used_array, name
+    for view, display in visible_displays(source):
+        table = table_of(display)
+        if table is not None and array_of(display) == last and array_information(display) is None:
+            legend = table.FindScalarBarRepresentation(view)
+            has_legend = legend is not None and bool(number(legend, "Visibility"))
+            colour_by(display, name)
+            cover_slider_range(display, source)
+            display.SetScalarBarVisibility(view, has_legend)
 
 
 def _follow_panel(drop_down: Any, _event: str) -> None:

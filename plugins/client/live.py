@@ -7,6 +7,10 @@ A drag has to end in a real Apply, which greys the button and closes the one und
 it, and hears nothing of a slider's release, but ParaView's Auto Apply does both. So that is on, for the active filter,
 from a slider's first move until the Apply that it brings. A 3D widget would set it off at every move, and so turns it
 on only at its release.
+
+The drag's changes wait in the builder of undo steps until that Apply. But soon after each update of a composite, the
+Display panel makes a step of whatever is there. Such a step is taken back. It is known by its label, which is that of
+whoever began it, so the changes must wait without one.
 """
 
 from __future__ import annotations
@@ -31,6 +35,7 @@ SLOW_SECONDS = 1.0
 
 _FIRST_SECONDS = 3.0  # the first may build an index
 _UNDO_SET_WAS_PUSHED = 1987  # vtkSMUndoStack::PushUndoSetEvent
+_UNASKED = "Property Changed"  # the label of the Display panel's steps, which no user makes during a drag
 
 
 @dataclass
@@ -47,9 +52,13 @@ class _Drag:
     source: Proxy
     auto_apply: tuple[bool, bool]  # the user's own settings
     undo_observer: int
+    builder_observer: int
     finish_trace: Callable[[], None]  # the Apply finds the values set already, and so traces none
     timer: tuple[Any, int, int] | None = None  # the interactor, the timer's id and its observer's
     is_updating: bool = False
+    has_changes: bool = False
+    is_builder_emptying: bool = False
+    taken_back: list[Any] = field(default_factory=list)  # changes that are to return to the builder
     messages: Messages = field(default_factory=Messages)  # of the latest update; those on the way are of no use
 
 
@@ -110,9 +119,33 @@ def _on_move(moved: Any, _event: str) -> None:
 
 def _begin_drag(source: Proxy) -> None:
     settings = vtkPVGeneralSettings.GetInstance()
-    observer = _undo_builder().GetUndoStack().AddObserver(_UNDO_SET_WAS_PUSHED, lambda *_: _end_drag())
+    observer = _undo_builder().GetUndoStack().AddObserver(_UNDO_SET_WAS_PUSHED, _on_undo_step)
+    emptying = _undo_builder().AddObserver("ModifiedEvent", _hand_back_changes)
     auto_apply = settings.GetAutoApply(), settings.GetAutoApplyActiveOnly()
-    _drags.append(_Drag(source, auto_apply, observer, trace_changes(source)))
+    _drags.append(_Drag(source, auto_apply, observer, emptying, trace_changes(source)))
+
+
+def _on_undo_step(stack: Any, _event: str) -> None:
+    drag = _drags[0]
+    is_unasked = drag.has_changes and stack.GetUndoSetLabel(0) == _UNASKED
+    if not drag.is_updating and not is_unasked:
+        _end_drag()
+        return
+    step = stack.GetNextUndoSet()
+    drag.has_changes = drag.is_builder_emptying = True
+    drag.taken_back = [step.GetElement(place) for place in range(step.GetNumberOfElements())]
+    stack.PopUndoStack()
+
+
+def _hand_back_changes(builder: Any, _event: str) -> None:
+    """Called as the builder drops a step's label, just before it empties itself, and again before it is next used."""
+    drag = _drags[0]
+    if drag.is_builder_emptying:
+        drag.is_builder_emptying = False
+        return
+    builder.Begin(None)
+    drag.taken_back = [change for change in drag.taken_back if not builder.Add(change)]  # it refuses while a view draws
+    builder.End()
 
 
 def _apply_on_release() -> None:
@@ -128,6 +161,7 @@ def _end_drag() -> None:
     drag.source.strandline_pace.started = None
     drag.finish_trace()
     _undo_builder().GetUndoStack().RemoveObserver(drag.undo_observer)
+    _undo_builder().RemoveObserver(drag.builder_observer)
     settings = vtkPVGeneralSettings.GetInstance()
     settings.SetAutoApply(drag.auto_apply[0])
     settings.SetAutoApplyActiveOnly(drag.auto_apply[1])
@@ -172,6 +206,7 @@ def _update(source: Proxy) -> None:
         view.Update()
     vtkSMTransferFunctionManager().ResetAllTransferFunctionRangesUsingCurrentData(source.GetSessionProxyManager())
     builder.End()
+    builder.PushToStack()  # and so back into the builder, without a label
     for view in views:
         view.StillRender()
 

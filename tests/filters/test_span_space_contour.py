@@ -341,3 +341,10 @@ def test_the_names_of_an_array_and_of_its_component_may_both_have_underscores():
     grid = ramp(mean_flow=lattice(4)[0])
     grid.GetPointData().GetArray("mean_flow").SetComponentName(1, "u_y")
     assert points(contour(grid, 0.3, ContourBy=("POINTS", "mean_flow_u_y")))[:, 1] == pytest.approx(0.3)
+
+
+def test_time_steps_that_the_isovalue_misses_get_one_warning(log):
+    algorithm = SpanSpaceContour()
+    for scale in (1, 2, 3):
+        contour(ramp(field=scale * lattice(4)[0][:, 0]), 7, algorithm=algorithm)
+    assert "no isovalue cuts" in log.warning()

@@ -153,3 +153,25 @@ def test_isovalues_that_a_script_sets_before_their_array_are_kept(pv):
     contour.Isovalue, contour.Isosurfaces = 45, [44, 46]  # as for a later time step
     contour.ContourBy = ["POINTS", "V_X"]
     assert (contour.Isovalue, list(contour.Isosurfaces)) == (45, [44, 46])
+
+
+def test_the_colours_and_the_legend_go_with_a_new_array_if_the_last_is_gone(pv, view):
+    contour = pv.SpanSpaceContour(Input=with_vectors(pv), ContourBy=["POINTS", "V_X"])
+    display = pv.Show(contour, view)
+    display.SetScalarBarVisibility(view, True)
+    for name, colours in (("V_Y", "V_Y"), ("RTData", "RTData"), ("V_Z", "RTData")):
+        contour.ContourBy = ["POINTS", name]
+        view.Update()
+        legends = [each for each in view.Representations if each.GetXMLName() == "ScalarBarWidgetRepresentation"]
+        assert [display.ColorArrayName[1]] == [each.Title for each in legends if each.Visibility] == [colours]
+
+
+def test_field_arrays_are_not_offered(pv):
+    room = pv.OpenDataFile(real("fields/hot_room/case.foam"))
+    room.UpdatePipeline()
+    assert "CasePath" in room.FieldData.keys()  # noqa: SIM118
+    contour = pv.SpanSpaceContour(Input=room)
+    listed = contour.SMProxy.GetProperty("ContourBy").FindDomain("vtkSMArrayListDomain")
+    entries = [(listed.GetString(i), listed.GetFieldAssociation(i)) for i in range(listed.GetNumberOfStrings())]
+    assert "U_X" in dict(entries) and "CasePath" not in dict(entries)
+    assert len(set(entries)) == len(entries)

@@ -1,4 +1,4 @@
-"""A real pointer drags the query point of Nearest Curves in the real GUI."""
+"""A real pointer drags the query point of Nearest Curves, or the plane of Span-Space Slice, in the real GUI."""
 
 import math
 import socket
@@ -19,22 +19,24 @@ def is_applied(status):
     return math.dist(status["applied"], status["panel"]) < 1e-6
 
 
-def grab(gui):
+def grab(gui, below=0):
     x, y = gui.middle_of_view()
+    y += below
     gui.xdotool("mousemove", x + 1, y, "sleep", 0.3, "mousemove", x, y, "sleep", 0.3, "mousedown", 1)
     return gui.status(), x, y
 
 
-def check_that_it_follows(gui):
-    start, x, y = grab(gui)
+def check_that_it_follows(gui, below=0, summary="25 of "):
+    start, x, y = grab(gui, below)
     held = start
     for step in (40, 80, 120):
         before = held
         gui.xdotool("mousemove", x - step, y)
         held = gui.wait_for(lambda now, before=before: now["applied"][0] < before["applied"][0] - 1 and is_applied(now))
+    gui.xdotool("sleep", 0.5, "mousemove", x - 120, y + 1, "sleep", 0.5)  # ParaView's own timers have run by then
+    held = gui.wait_for(lambda now: is_applied(now) and now["undo steps"] == start["undo steps"])
     assert held["bounds"] != start["bounds"]
-    assert held["undo steps"] == start["undo steps"]
-    assert held["summary"].startswith("25 of ")
+    assert summary in held["summary"]
 
     gui.xdotool("mouseup", 1)
     gui.wait_for(lambda now: now["undo steps"] == start["undo steps"] + 1 and not now["auto apply"])
@@ -47,6 +49,11 @@ def check_that_it_follows(gui):
 def test_the_result_follows_a_held_widget_and_one_undo_takes_it_back(tmp_path):
     with open_gui(tmp_path, SCENE, PV_PLUGIN_PATH=ROOT / "xml") as gui:
         check_that_it_follows(gui)
+
+
+def test_a_plane_that_slides_through_blocks_is_one_undo_step_too(tmp_path):
+    with open_gui(tmp_path, SCENE, SCENE_SLICE="1") as gui:
+        check_that_it_follows(gui, below=60, summary=" cells")
 
 
 @pytest.mark.not_applicable(VERSION < (5, 12), "this ParaView loads no Python plugin")
@@ -78,8 +85,7 @@ def test_a_slow_pipeline_waits_for_the_release(tmp_path):
         held = gui.wait_for(lambda now: now["mouse"][0] == start["mouse"][0] - 120 and not is_applied(now))
         assert (held["applied"], held["updates"]) == (first["applied"], first["updates"])
         gui.xdotool("mouseup", 1)
-        released = gui.wait_for(lambda now: now["undo steps"] == start["undo steps"] + 1)
-        assert is_applied(released)
+        released = gui.wait_for(lambda now: now["undo steps"] == start["undo steps"] + 1 and is_applied(now))
         assert released["applied"][0] < first["applied"][0] - 1
 
 

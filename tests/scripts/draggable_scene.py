@@ -1,4 +1,4 @@
-"""Runs in the GUI. Puts a query point in the middle of the view, and writes down each frame and each update.
+"""Runs in the GUI. Puts a query point or a plane in the middle of the view, and writes down each frame and each update.
 
 It imports nothing of the suite, so whatever follows the drag has been started by ParaView itself.
 """
@@ -18,13 +18,19 @@ view = simple.GetActiveViewOrCreate("RenderView")
 phantom = simple.FiberPhantom()
 phantom.UpdatePipeline()
 picked = shown = simple.NearestCurves(Input=phantom, Live=int(os.environ.get("SCENE_LIVE", 1)))
+dragged = "QueryPoint"
+if os.environ.get("SCENE_SLICE"):
+    phantom = simple.GroupDatasets(Input=[simple.Tetrahedralize(Input=simple.Wavelet(WholeExtent=[-20, 20] * 3))])
+    phantom.UpdatePipeline()
+    picked = shown = simple.SpanSpaceSlice(Input=phantom, Normal=[0.6, 0, 0.8])
+    dragged = "Origin"
 if seconds := os.environ.get("SCENE_DELAY"):
     shown = simple.Calculator(Input=picked, Function="1")
     shown.GetClientSideObject().AddObserver("StartEvent", lambda *_: time.sleep(float(seconds)))
 simple.Show(shown, view)
 simple.Render(view)
 view.ResetCamera(*phantom.GetDataInformation().GetBounds())
-view.CameraFocalPoint = picked.QueryPoint
+view.CameraFocalPoint = getattr(picked, dragged)
 simple.SetActiveSource(picked)
 picked.SMProxy.InvokeEvent("UserEvent", "ShowWidget")
 undo_stack = servermanager.vtkSMProxyManager.GetProxyManager().GetUndoStackBuilder().GetUndoStack()
@@ -34,7 +40,7 @@ updates = []
 
 
 def report(*_):
-    point = picked.SMProxy.GetProperty("QueryPoint")
+    point = picked.SMProxy.GetProperty(dragged)
     status = {
         "mouse": interactor.GetEventPosition(),
         "size": interactor.GetSize(),
