@@ -27,6 +27,7 @@ from strandline.filters.arrays import view
 from strandline.filters.base.cache import Cache
 from strandline.filters.contour.grid import Grid
 from strandline.filters.data.blocks import leaves
+from strandline.filters.data.copies import shallow_copy
 
 THREADS = 1, 2
 WANTED = [word for word in sys.argv[1:] if word != "smoke"]
@@ -86,7 +87,8 @@ class TimeSteps:
         self._proxy = make(Input=source_of(self._shown), ContourBy=["POINTS", array])
 
     def read(self) -> None:
-        """The reader's part, with the summary that ParaView makes of its output."""
+        """The reader's part, with ParaView's summary of its output, and with freeing an earlier step."""
+        self._earlier = shallow_copy(self._shown)
         step = self._data.NewInstance()
         step.DeepCopy(self._data)
         factor = next(self._factors)

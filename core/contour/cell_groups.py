@@ -15,6 +15,7 @@ from strandline.core.contour.cell_shapes import TETRAHEDRON, CellShape
 from strandline.core.contour.mesh import CellMesh, MeshField
 from strandline.core.contour.scan import Cells
 from strandline.core.kernels.jit import helper, kernel
+from strandline.core.kernels.prefetch import AHEAD, prefetch
 from strandline.core.kernels.vectors import Coordinates, Vector, coordinates_of, cross, dot, point_at, subtract
 from strandline.core.progress import Progress
 from strandline.core.threads import run_chunks
@@ -130,9 +131,17 @@ def _bisect(vertices: Vertices, isovalue: float) -> int:
     return first
 
 
+@helper(inline=True)
+def _fetch_ahead(cells: Cells, ids: np.ndarray, place: int) -> None:
+    """The cut cells lie too far apart for the processor to foresee."""
+    prefetch(cells.offsets, ids[np.uint64(min(place + 2 * AHEAD, len(ids) - 1))])
+    prefetch(cells.connectivity, cells.offsets[ids[np.uint64(min(place + AHEAD, len(ids) - 1))]])
+
+
 @kernel
 def _mark_points(cells: Cells, ids: np.ndarray, used: np.ndarray) -> None:
-    for cell in ids:
+    for i, cell in enumerate(ids):
+        _fetch_ahead(cells, ids, i)
         for place in range(np.uint64(cells.offsets[cell]), np.uint64(cells.offsets[cell + 1])):
             used[np.uint64(cells.connectivity[place])] = True
 
@@ -147,6 +156,7 @@ def _chord(cells: Cells, first: int, points: Coordinates, axes: np.ndarray, axis
 @kernel
 def _find_inverted(cells: Cells, ids: np.ndarray, points: Coordinates, axes: np.ndarray, inverted: np.ndarray) -> None:
     for i in range(len(ids)):
+        _fetch_ahead(cells, ids, i)
         first = cells.offsets[ids[i]]
         base = cross(_chord(cells, first, points, axes, 0), _chord(cells, first, points, axes, 1))
         inverted[i] = dot(base, _chord(cells, first, points, axes, 2)) < 0.0

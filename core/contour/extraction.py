@@ -16,6 +16,7 @@ from strandline.core.threads import run_tasks, thread_count
 
 _FEWEST_RUNS = 1024
 """In a task. Fewer would take less time than it takes to wake a thread."""
+_COST_OF_POLYHEDRA = 4  # of a run, against that of other cells
 _TASKS_PER_THREAD = 2
 
 
@@ -67,7 +68,7 @@ def extract(layout: Layout, runs: np.ndarray, isovalue: float, level: int) -> tu
 
 def _shared_out(runs: np.ndarray, layout: Layout) -> list[np.ndarray]:
     """The runs in one part for each task."""
-    count = len(runs) // _FEWEST_RUNS
+    count = len(runs) * (_COST_OF_POLYHEDRA if layout.polyhedra else 1) // _FEWEST_RUNS
     if count < 2 or thread_count() == 1:
         return [runs]
     return np.array_split(runs, min(count, _TASKS_PER_THREAD * thread_count()))

@@ -20,14 +20,16 @@ phantom.UpdatePipeline()
 picked = shown = simple.NearestCurves(Input=phantom, Live=int(os.environ.get("SCENE_LIVE", 1)))
 dragged = "QueryPoint"
 if os.environ.get("SCENE_SLICE"):
-    phantom = simple.GroupDatasets(Input=[simple.Tetrahedralize(Input=simple.Wavelet(WholeExtent=[-20, 20] * 3))])
+    phantom = simple.AMRGaussianPulseSource(RootSpacing=10)
     phantom.UpdatePipeline()
     picked = shown = simple.SpanSpaceSlice(Input=phantom, Normal=[0.6, 0, 0.8])
     dragged = "Origin"
 if seconds := os.environ.get("SCENE_DELAY"):
     shown = simple.Calculator(Input=picked, Function="1")
     shown.GetClientSideObject().AddObserver("StartEvent", lambda *_: time.sleep(float(seconds)))
-simple.Show(shown, view)
+display = simple.Show(shown, view)
+if dragged == "Origin":
+    simple.ColorBy(display, ("CELLS", "Centroid"))
 simple.Render(view)
 view.ResetCamera(*phantom.GetDataInformation().GetBounds())
 view.CameraFocalPoint = getattr(picked, dragged)
