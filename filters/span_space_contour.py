@@ -12,11 +12,10 @@ from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkPolyData
 from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
 
 from strandline.core.contour.mesh import as_isovalues
-from strandline.filters.algorithm import LIKE_INPUT, Algorithm
 from strandline.filters.arrays import make_points, points_of, to_vtk
 from strandline.filters.base.settings import ArrayChoice
 from strandline.filters.contour.cutter import Wishes
-from strandline.filters.contour.sheets import output_type_for
+from strandline.filters.contour.cutting_filter import CuttingFilter
 from strandline.filters.contour.study import Study
 from strandline.filters.data.attributes import CELLS
 from strandline.filters.data.memory import remembered
@@ -45,16 +44,8 @@ class Settings:
     ComputeGradients: bool
 
 
-class SpanSpaceContour(Algorithm):
+class SpanSpaceContour(CuttingFilter):
     settings: Settings
-    outputs = (LIKE_INPUT,)
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.index_builds = 0
-
-    def output_type(self, port: int, source: vtkDataObject | None) -> str:
-        return output_type_for(source)
 
     def compute(self, source: vtkDataObject) -> vtkDataObject | None:
         settings = self.settings
@@ -66,16 +57,12 @@ class SpanSpaceContour(Algorithm):
         self._warn_of_unmet_wishes()
 
         wishes = Wishes(isovalues, settings.ComputeNormals, settings.ComputeScalars)
-        study.cutter.cut(wishes, study.sheets, self.progress.stage(0.0, 1.0, "Contouring"))
-        self.index_builds += study.cutter.index_builds
+        cells, skipped = self.cut(study.cutter, wishes, study.sheets, "Contouring")
         study.mend_seams(self.team)
         if settings.OutputPointsPrecision in _POINT_TYPES:
             for sheet in study.sheets.written.values():
                 _set_precision(sheet.polydata, _POINT_TYPES[settings.OutputPointsPrecision])
 
-        skipped = study.cutter.left_out.warn(self)
-        cells = self.team.total(study.sheets.cell_count())
-        self.summary = f"{cells:,} cells"
         if settings.SliderScale == "Percentile":
             self.summary += f" at {isovalues[0]:.6g}"
         if not cells and not skipped and _cuts(isovalues, study.low, study.high):

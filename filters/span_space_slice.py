@@ -9,11 +9,10 @@ import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkDataObject
 
 from strandline.core.contour.plane import direction_of, height_spans, plane_heights
-from strandline.filters.algorithm import LIKE_INPUT, Algorithm
 from strandline.filters.base.settings import Point
 from strandline.filters.contour.cutter import Wishes
+from strandline.filters.contour.cutting_filter import CuttingFilter
 from strandline.filters.contour.planes import Stack
-from strandline.filters.contour.sheets import output_type_for
 from strandline.filters.data.memory import remembered
 
 _MISSES = "the plane misses the data, so there is no slice. Move Origin into the box from {} to {}."
@@ -28,16 +27,8 @@ class Settings:
     SliceOffsetValues: tuple[float, ...]
 
 
-class SpanSpaceSlice(Algorithm):
+class SpanSpaceSlice(CuttingFilter):
     settings: Settings
-    outputs = (LIKE_INPUT,)
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.index_builds = 0
-
-    def output_type(self, port: int, source: vtkDataObject | None) -> str:
-        return output_type_for(source)
 
     def compute(self, source: vtkDataObject) -> vtkDataObject | None:
         settings = self.settings
@@ -50,12 +41,7 @@ class SpanSpaceSlice(Algorithm):
 
         origin = settings.Origin or stack.box[::2] / 2 + stack.box[1::2] / 2
         heights = plane_heights(origin, direction, settings.SliceOffsetValues or (0.0,))
-        cutter = stack.cutter(direction)
-        cutter.cut(Wishes(heights), stack.sheets, self.progress.stage(0.0, 1.0, "Slicing"))
-        self.index_builds += cutter.index_builds
-        cutter.left_out.warn(self)
-        cells = self.team.total(stack.sheets.cell_count())
-        self.summary = f"{cells:,} cells"
+        cells, _ = self.cut(stack.cutter(direction), Wishes(heights), stack.sheets, "Slicing")
         if not cells:
             self._explain(heights, height_spans(stack.box, direction)[0], stack.box)
         return stack.sheets.output()

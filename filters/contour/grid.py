@@ -16,13 +16,11 @@ from strandline.core.contour.scan import Cells
 from strandline.filters.arrays import points_of, view
 from strandline.filters.base.cache import Cache
 from strandline.filters.data.attributes import CELLS, POINTS, is_numeric
-from strandline.filters.data.carrying import ID_ROLES, arrays_to_carry
+from strandline.filters.data.carrying import ID_ROLES, LOST_ROLES, arrays_to_carry
 from strandline.filters.data.ghosts import BLANKED_CELL, BLANKED_POINT, DUPLICATE_CELL, flagged
 from strandline.filters.data.keys import cells_key, digest, geometry_key, stamp
 from strandline.filters.data.polyhedra import faces_of
 from strandline.filters.data.vtk_versions import cell_types
-
-_LOST_ROLES = (*ID_ROLES, vtkDataSetAttributes.HIGHERORDERDEGREES)
 
 
 class Column(NamedTuple):
@@ -127,5 +125,5 @@ def _columns(attributes: vtkDataSetAttributes, unblended_roles: tuple[int, ...])
         if is_numeric(array) and not any(role in unblended_roles for role in roles):
             rows = view(array).reshape(-1, array.GetNumberOfComponents())
         name = array.GetName()
-        columns.append(Column(array, name, rows, [role for role in roles if name and role not in _LOST_ROLES]))
+        columns.append(Column(array, name, rows, [role for role in roles if name and role not in LOST_ROLES]))
     return columns

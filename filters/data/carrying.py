@@ -14,6 +14,8 @@ from strandline.filters.data.attributes import blank_like, copy_roles, take_arra
 from strandline.filters.data.ghosts import GHOSTS
 
 ID_ROLES = (vtkDataSetAttributes.GLOBALIDS, vtkDataSetAttributes.PEDIGREEIDS)
+LOST_ROLES = (*ID_ROLES, vtkDataSetAttributes.HIGHERORDERDEGREES)
+"""Arrays with these roles are carried, but do not have them on the surface."""
 
 
 class Interpolation(NamedTuple):
@@ -25,10 +27,9 @@ class Interpolation(NamedTuple):
     nearest_ids: Callable[[], np.ndarray]  # (size,): where to take the values that cannot be blended
 
 
-def arrays_to_carry(attributes: vtkDataSetAttributes, replaced: Iterable[str] = ()) -> list[vtkAbstractArray]:
-    """A grid's arrays, except for its ghost flags and for those that the surface has its own version of."""
-    left_out = {GHOSTS, *replaced}
-    return [array for array in arrays_of(attributes) if array.GetName() not in left_out]
+def arrays_to_carry(attributes: vtkDataSetAttributes) -> list[vtkAbstractArray]:
+    """A grid's arrays, except for its ghost flags."""
+    return [array for array in arrays_of(attributes) if array.GetName() != GHOSTS]
 
 
 def carry_arrays(arrays: Iterable[vtkAbstractArray], interpolation: Interpolation) -> list[vtkAbstractArray]:
@@ -52,5 +53,5 @@ def attach_carried(
     for array in arrays:
         surface.AddArray(array)
     copy_roles(grid, surface)
-    for role in (*ID_ROLES, vtkDataSetAttributes.HIGHERORDERDEGREES):
+    for role in LOST_ROLES:
         surface.SetActiveAttribute(-1, role)

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Protocol
-
 from vtkmodules.vtkCommonDataModel import (
     vtkCompositeDataSet,
     vtkDataObject,
@@ -14,23 +12,16 @@ from vtkmodules.vtkCommonDataModel import (
 
 from strandline.core.errors import InputError
 from strandline.core.team import Team
-from strandline.filters.base.cache import Cache
 from strandline.filters.base.upstream import read_from_file
 from strandline.filters.data.attributes import check_lengths
 from strandline.filters.data.blocks import Leaf, leaves
 from strandline.filters.data.cells import cell_arrays, check_cells
 from strandline.filters.data.keys import data_key, named_stamps
+from strandline.filters.data.memory import Algorithm
 from strandline.filters.parallel.merging import merged
 from strandline.filters.parallel.parcels import packed, unpacked
 
 MAX_GATHERED_BYTES = 2_000_000_000
-
-
-class Algorithm(Protocol):
-    """A filter that is running."""
-
-    team: Team
-    cache: Cache
 
 
 def whole_of(algorithm: Algorithm, source: vtkDataObject, role: str, everywhere: bool = True) -> vtkDataObject:

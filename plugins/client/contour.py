@@ -8,11 +8,19 @@ from typing import Any
 from paraview.modules.vtkRemotingServerManager import vtkSMPropertyHelper
 
 from strandline.plugins.client.colouring import array_information, array_of, colour_by, table_of
-from strandline.plugins.client.proxies import Proxy, has_point_array, number, put, text, visible_displays
+from strandline.plugins.client.proxies import (
+    ARRAY_NAME,
+    ASSOCIATION,
+    Proxy,
+    has_point_array,
+    number,
+    put,
+    text,
+    unchecked,
+    visible_displays,
+)
 
 NAME = "SpanSpaceContour"
-
-_ASSOCIATION, _NAME = 3, 4  # elements of a drop-down
 
 
 @dataclass
@@ -47,7 +55,7 @@ def watch(source: Proxy, is_new: bool) -> None:
     limits = _range_of(source)
     is_given = is_new and limits is not None and values == [sum(limits) / 2]
     chosen = _chosen(source)
-    (isovalue,) = _values(source, "Isovalue")
+    isovalue = number(source, "Isovalue")
     source.strandline_seen = _Seen(chosen, chosen, chosen[1], isovalue, values if is_given else None)
     source.GetProperty("ContourBy").AddObserver("UncheckedPropertyModifiedEvent", _follow_panel)
     source.AddObserver("UpdateDataEvent", _follow_update)
@@ -62,7 +70,7 @@ def follow_script(source: Proxy, is_by_script: bool) -> None:
     if limits is None:
         return
     middle = sum(limits) / 2
-    if _values(source, "Isovalue") == [seen.used_isovalue] and _misses([seen.used_isovalue], limits):
+    if number(source, "Isovalue") == seen.used_isovalue and _misses([seen.used_isovalue], limits):
         seen.used_isovalue = middle
         put(source, Isovalue=middle)
     if _values(source, "Isosurfaces") == seen.given_list and _misses(seen.given_list, limits):
@@ -73,7 +81,7 @@ def follow_script(source: Proxy, is_by_script: bool) -> None:
 def _follow_update(source: Proxy, _event: str) -> None:
     """A cell array, or part of a vector, is on the points only while it is contoured. Its colours go to the next."""
     seen = source.strandline_seen
-    (seen.used_isovalue,) = _values(source, "Isovalue")
+    seen.used_isovalue = number(source, "Isovalue")
     name = _chosen(source)[1]
     if name == seen.used_array or not has_point_array(source, name):
         return
@@ -92,15 +100,14 @@ def _follow_panel(drop_down: Any, _event: str) -> None:
     """Show the middle of a newly chosen array in place of isovalues that miss it. Apply then sends both."""
     source = drop_down.GetParent()
     seen = source.strandline_seen
-    shown = drop_down.GetUncheckedElement(_ASSOCIATION), drop_down.GetUncheckedElement(_NAME)
+    shown = drop_down.GetUncheckedElement(ASSOCIATION), drop_down.GetUncheckedElement(ARRAY_NAME)
     has_changed = shown != seen.shown_array
     seen.shown_array = shown
     limits = _range_of(source) if has_changed and shown != _chosen(source) else None
     if limits is None:
         return
     for each in map(source.GetProperty, ("Isovalue", "Isosurfaces")):
-        values = [each.GetUncheckedElement(place) for place in range(each.GetNumberOfUncheckedElements())]
-        if _misses(values, limits):
+        if _misses(unchecked(each), limits):
             each.SetNumberOfUncheckedElements(1)
             each.SetUncheckedElement(0, sum(limits) / 2)
 
@@ -111,7 +118,7 @@ def _misses(isovalues: list[float], limits: tuple[float, float]) -> bool:
 
 def _chosen(source: Proxy) -> tuple[str, str]:
     drop_down = source.GetProperty("ContourBy")
-    return drop_down.GetElement(_ASSOCIATION), drop_down.GetElement(_NAME)
+    return drop_down.GetElement(ASSOCIATION), drop_down.GetElement(ARRAY_NAME)
 
 
 def _values(source: Proxy, name: str) -> list[float]:

@@ -13,10 +13,9 @@ from paraview.modules.vtkRemotingServerManager import vtkSMPropertyIterator
 from vtkmodules.vtkCommonDataModel import vtkDataSetAttributes
 
 from strandline.filters.base.preference import Candidate, preferred
-from strandline.plugins.client.proxies import Proxy, hint
+from strandline.plugins.client.proxies import ARRAY_NAME, ASSOCIATION, Proxy, hint
 
 _ID_ROLES = (vtkDataSetAttributes.GLOBALIDS, vtkDataSetAttributes.PEDIGREEIDS)
-_ASSOCIATION, _NAME = 3, 4  # elements of a drop-down
 
 
 def choose_arrays(source: Proxy) -> None:
@@ -28,7 +27,7 @@ def choose_arrays(source: Proxy) -> None:
         drop_down = each.GetProperty()
         each.Next()
         hints = drop_down.GetHints()
-        if hints is None or not hints.FindNestedElementByName("PreferredArray") or drop_down.GetElement(_NAME):
+        if hints is None or not hints.FindNestedElementByName("PreferredArray") or drop_down.GetElement(ARRAY_NAME):
             continue
         if not drop_down.FindDomain("vtkSMArrayListDomain").GetNumberOfStrings():
             continue  # ParaView would name an array "0"
@@ -58,12 +57,12 @@ def _improve(drop_down: Any) -> None:
             total = max(data.GetNumberOfElements(association), 1)
             share = array.GetNumberOfTuples() / total if array.GetIsPartial() else 1.0
             candidates.append(Candidate(association, name, holds_ids, partial(_is_constant, array), share))
-    own_choice = int(drop_down.GetElement(_ASSOCIATION) or 0), drop_down.GetElement(_NAME)
+    own_choice = int(drop_down.GetElement(ASSOCIATION) or 0), drop_down.GetElement(ARRAY_NAME)
     candidates.sort(key=lambda each: each[:2] != own_choice)
     best = preferred(candidates, as_vectors=domain.GetAttributeType() == vtkDataSetAttributes.VECTORS)
     if best is not None:
-        drop_down.SetElement(_ASSOCIATION, str(best.association))
-        drop_down.SetElement(_NAME, best.name)
+        drop_down.SetElement(ASSOCIATION, str(best.association))
+        drop_down.SetElement(ARRAY_NAME, best.name)
 
 
 def _is_constant(array: Any) -> bool:

@@ -27,7 +27,7 @@ from paraview.modules.vtkRemotingViews import vtkSMTransferFunctionManager
 from vtkmodules.vtkCommonCore import vtkOutputWindow
 
 from strandline.filters.messages import Messages, hold_messages
-from strandline.plugins.client.proxies import Proxy, hint, visible_displays
+from strandline.plugins.client.proxies import Proxy, hint, unchecked, visible_displays
 from strandline.plugins.client.tracing import trace_changes
 
 SLOW_SECONDS = 1.0
@@ -193,7 +193,7 @@ def _on_timer(_interactor: Any, _event: str) -> None:
 
 def _update(source: Proxy) -> None:
     """Send what the panel shows. Changes between Begin and End wait in the builder for the next undo step."""
-    pending = [(each, _unchecked(each)) for each in _properties(source) if _is_pending(each)]
+    pending = [(each, unchecked(each)) for each in _properties(source) if _is_pending(each)]
     builder = _undo_builder()
     builder.Begin("Apply")
     for each, values in pending:
@@ -244,13 +244,9 @@ def _properties(source: Proxy) -> list[Any]:
     return found
 
 
-def _unchecked(each: Any) -> list[Any]:
-    return [each.GetUncheckedElement(place) for place in range(each.GetNumberOfUncheckedElements())]
-
-
 def _is_pending(each: Any) -> bool:
     """Whether the panel shows another value than the filter has. A widget gives a value back with rounding errors."""
-    shown = _unchecked(each)
+    shown = unchecked(each)
     applied = [each.GetElement(place) for place in range(each.GetNumberOfElements())]
     if len(shown) != len(applied) or not each.IsA("vtkSMDoubleVectorProperty"):
         return shown != applied

@@ -12,6 +12,7 @@ Proxy = Any
 """A `vtkSMProxy`, and not the Python object that `paraview.simple` wraps round it."""
 
 POINTS, CELLS = 0, 1
+ASSOCIATION, ARRAY_NAME = 3, 4  # elements of a drop-down
 
 
 def number(proxy: Proxy, name: str) -> float:
@@ -21,6 +22,11 @@ def number(proxy: Proxy, name: str) -> float:
 def text(proxy: Proxy, name: str) -> str:
     """A string property, or the text of an enumeration's value."""
     return str(vtkSMPropertyHelper(proxy, name).GetAsString() or "")
+
+
+def unchecked(values: Any) -> list[Any]:
+    """The elements that the panel shows for a property. They become its real ones on Apply."""
+    return [values.GetUncheckedElement(place) for place in range(values.GetNumberOfUncheckedElements())]
 
 
 def put(proxy: Proxy, **values: float | str) -> None:
