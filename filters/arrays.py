@@ -7,13 +7,21 @@ either copied, or written by the kernel into a view of an array that VTK allocat
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from functools import cache
 
 import numpy as np
 from numpy.typing import DTypeLike
 from vtkmodules import vtkCommonCore
 from vtkmodules.util.numpy_support import get_numpy_array_type
-from vtkmodules.vtkCommonCore import VTK_BIT, vtkAbstractArray, vtkDataArray, vtkPoints, vtkUnsignedCharArray
+from vtkmodules.vtkCommonCore import (
+    VTK_BIT,
+    vtkAbstractArray,
+    vtkDataArray,
+    vtkPoints,
+    vtkStringArray,
+    vtkUnsignedCharArray,
+)
 from vtkmodules.vtkCommonDataModel import vtkCellArray, vtkDataSet, vtkFieldData, vtkPointSet, vtkPolyData
 from vtkmodules.vtkFiltersCore import vtkAppendFilter
 
@@ -68,6 +76,15 @@ def add_arrays(target: vtkFieldData, **arrays: np.ndarray) -> None:
     """Attach copies under their keyword names, replacing arrays of those names."""
     for name, values in arrays.items():
         target.AddArray(to_vtk(values, name))
+
+
+def add_text(target: vtkFieldData, name: str, texts: Iterable[str]) -> None:
+    """Attach a string array, replacing one of that name."""
+    array = vtkStringArray()
+    array.SetName(name)
+    for text in texts:
+        array.InsertNextValue(text)
+    target.AddArray(array)
 
 
 def arrays_of(data: vtkFieldData) -> list[vtkAbstractArray]:

@@ -12,7 +12,6 @@ from strandline.core.curves.colours import direction_colours
 from strandline.core.curves.curve_set import CurveSet
 from strandline.core.curves.nodes import frame_of, nodes_of
 from strandline.core.team import ALONE
-from strandline.filters.algorithm import Algorithm
 from strandline.filters.arrays import add_arrays, make_polylines
 from strandline.filters.data.attributes import pass_field_data
 from strandline.filters.lines.colours import given_colours, new_colours
@@ -26,6 +25,7 @@ from strandline.filters.lines.look import (
     given_opacity,
 )
 from strandline.filters.lines.picking import warn_of_unselected
+from strandline.filters.lines.sized_filter import SizedFilter
 from strandline.filters.lines.tubes import tubes_round
 
 _THICKEST = 0.25  # of the threshold: the radius of the largest cluster's tube
@@ -42,7 +42,7 @@ class Settings:
     JoinPieces: bool
 
 
-class CurveClustering(Algorithm):
+class CurveClustering(SizedFilter):
     settings: Settings
     outputs = ("vtkPolyData", "vtkPolyData", "vtkPolyData")
 

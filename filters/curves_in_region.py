@@ -9,7 +9,6 @@ from typing import Literal
 import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkPointSet, vtkPolyData, vtkSelection
 
-from strandline.core.checks import LARGEST_COORDINATE
 from strandline.core.curves.criteria import InRegions
 from strandline.core.curves.curve_boxes import curve_boxes, meeting
 from strandline.core.curves.regions import BoxRegion, LabelRegion, Region, SphereRegion, label_numbers
@@ -24,7 +23,6 @@ from strandline.filters.lines.outlines import box_outline, sphere_outline, voxel
 from strandline.filters.lines.picking import CurvePicker, PickSettings
 from strandline.filters.lines.tract_space import warn_of_lps
 from strandline.filters.parallel.gathering import whole_of
-from strandline.filters.parallel.ranks import rank_count
 
 _MOST_SEPARATE_LABELS = 1000
 _POINTS_AT_A_TIME = 1 << 16
@@ -138,14 +136,11 @@ class CurvesInRegion(RegionPicker):
 
     def _offer(self) -> tuple[np.ndarray, float]:
         """The (1, 3) `_start` and the size of a new filter's input. It has no rows unless all of that is at hand."""
-        source = self.GetInputDataObject(0, 0) if self.GetNumberOfInputConnections(0) else None
-        if source is None or (self.settings.Center and self.settings.Position) or rank_count() > 1:
+        bounds = None if self.settings.Center and self.settings.Position else self.input_bulk()
+        if bounds is None:
             return np.empty((0, 3)), 0.0
-        blocks = [block.data for block in leaves(source) if isinstance(block.data, vtkPointSet)]
-        bounds = np.reshape([block.GetBounds() for block in blocks], (-1, 3, 2))
-        if not len(blocks) or not (np.abs(bounds) < LARGEST_COORDINATE).all():
-            return np.empty((0, 3)), 0.0
-        low, high = bounds[..., 0].min(axis=0), bounds[..., 1].max(axis=0)
+        low, high = bounds
+        blocks = [leaf.data for leaf in leaves(self.GetInputDataObject(0, 0)) if isinstance(leaf.data, vtkPointSet)]
         found = np.concatenate([_nearest(points_of(block), (low + high) / 2) for block in blocks])
         return _nearest(found, (low + high) / 2), float((high - low).max())
 

@@ -20,6 +20,7 @@
         <Hints><Follows properties="Threshold"/></Hints>
         <Documentation>In the GUI, follow the threshold during a drag, with no Apply.</Documentation>
       </IntVectorProperty>
+      <DoubleVectorProperty name="BulkBounds" command="GetBulkBounds" information_only="1" panel_visibility="never"/>
       <DoubleVectorProperty name="Threshold" label="Threshold" command="SetThreshold"
                             number_of_elements="1" default_values="-1e300">
         <BoundsDomain name="bounds" mode="scaled_extent" scale_factor="0.12" default_mode="mid">

@@ -54,6 +54,7 @@
           The shape of the region.
         </Documentation>
       </IntVectorProperty>
+      <DoubleVectorProperty name="BulkBounds" command="GetBulkBounds" information_only="1" panel_visibility="never"/>
       <DoubleVectorProperty name="CenterRange" command="GetCenterRange" information_only="1"/>
       <DoubleVectorProperty name="Center" label="Center" command="SetCenter"
                             number_of_elements="3" default_values="-1e300 -1e300 -1e300">

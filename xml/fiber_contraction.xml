@@ -13,13 +13,14 @@
       </InputProperty>
       <StringVectorProperty name="Summary" label="Summary" command="GetSummary" number_of_elements="1"
                             information_only="1" panel_visibility="default">
-        <Documentation>How many fibres are kept.</Documentation>
+        <Documentation>How many fibres are kept, and whether representatives were used.</Documentation>
       </StringVectorProperty>
       <IntVectorProperty name="Live" label="Live" number_of_elements="1" default_values="1">
         <BooleanDomain name="bool"/>
         <Hints><Follows properties="Scale MinimumSupport"/></Hints>
         <Documentation>In the GUI, follow Scale and Minimum Support during a drag, with no Apply.</Documentation>
       </IntVectorProperty>
+      <DoubleVectorProperty name="BulkBounds" command="GetBulkBounds" information_only="1" panel_visibility="never"/>
       <DoubleVectorProperty name="ScaleRange" command="GetScaleRange" number_of_elements="2" default_values="-1 -1"
                             information_only="1" panel_visibility="never">
         <SimpleDoubleInformationHelper/>
@@ -82,11 +83,23 @@
           structure.
         </Documentation>
       </IntVectorProperty>
+      <IntVectorProperty name="Method" label="Method" command="SetMethod"
+                         number_of_elements="1" default_values="-1" in_older_states="All Fibers">
+        <EnumerationDomain name="enum">
+          <Entry value="0" text="Automatic"/>
+          <Entry value="1" text="All Fibers"/>
+          <Entry value="2" text="Representatives"/>
+        </EnumerationDomain>
+        <Documentation>
+          All Fibers slows with the square of the fibres' density. Representatives gives nearly the same picture, in
+          a time that grows with their number. Automatic takes All Fibers while that is quick.
+        </Documentation>
+      </IntVectorProperty>
       <IntVectorProperty name="MemoryBudget" label="Memory Budget" command="SetMemoryBudget"
                          number_of_elements="1" default_values="4000" panel_visibility="advanced">
         <IntRangeDomain name="range" min="1"/>
         <Documentation>
-          In megabytes. If the neighbour graph would need more, the filter refuses before building it.
+          In megabytes. If a stage of the computation would need more, the filter refuses before it starts.
         </Documentation>
       </IntVectorProperty>
       <IntVectorProperty name="JoinPieces" label="Join Pieces" command="SetJoinPieces"
@@ -108,6 +121,7 @@
         <Property name="MaximumAngle"/>
         <Property name="Iterations"/>
         <Property name="DistanceWeighting"/>
+        <Property name="Method"/>
         <Property name="MemoryBudget"/>
         <Property name="JoinPieces"/>
       </PropertyGroup>

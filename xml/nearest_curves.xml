@@ -31,6 +31,7 @@
         </Hints>
         <Documentation>How many curves to pick. Ties go to the lowest id.</Documentation>
       </IntVectorProperty>
+      <DoubleVectorProperty name="BulkBounds" command="GetBulkBounds" information_only="1" panel_visibility="never"/>
       <DoubleVectorProperty name="Radius" label="Radius" command="SetRadius"
                             number_of_elements="1" default_values="-1e300">
         <BoundsDomain name="bounds" mode="scaled_extent" scale_factor="0.04" default_mode="mid">

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from functools import cached_property
 
 import numpy as np
@@ -11,7 +12,17 @@ from strandline.core.checks import as_offsets, as_points, finite_rows
 from strandline.core.errors import InputError
 from strandline.core.indexing.runs import keep_items, take_runs
 from strandline.core.kernels.jit import kernel
-from strandline.core.kernels.vectors import Coordinates, coordinates_of, norm, point_at, subtract
+from strandline.core.kernels.vectors import (
+    Coordinates,
+    coordinates_of,
+    highest,
+    lowest,
+    norm,
+    point_at,
+    set_row,
+    subtract,
+)
+from strandline.core.threads import run_chunks
 
 MAX_POINTS = 2**31 - 64
 """Indexes store point numbers in 32 bits."""
@@ -52,9 +63,19 @@ class CurveSet:
     @cached_property
     def lengths(self) -> np.ndarray:
         """The (curves,) lengths of the curves."""
-        lengths = np.zeros(len(self))
-        filled = np.diff(self.offsets) > 0
-        lengths[filled] = self.arc_lengths()[self.offsets[1:][filled] - 1]
+        return self._measured(math.inf, 0.0)
+
+    def lengths_without(self, leap: float, instead: float = 0.0) -> np.ndarray:
+        """Return the (curves,) lengths, in which a segment that is longer than `leap` counts as `instead`."""
+        return self.lengths if leap == math.inf else self._measured(leap, instead)
+
+    def _measured(self, leap: float, instead: float) -> np.ndarray:
+        lengths = np.empty(len(self))
+
+        def measure(start: int, stop: int) -> None:
+            _measure(self.coordinates, self.offsets[start : stop + 1], float(leap), float(instead), lengths[start:stop])
+
+        run_chunks(measure, len(self), self.chunk_size(1 << 19))
         return lengths
 
     @cached_property
@@ -62,9 +83,9 @@ class CurveSet:
         """The (2, 3) lowest and highest corners of the bounding box. Both are zero if there are no points."""
         if len(self.points) == 0:
             return np.zeros((2, 3))
-        lows = [column.min() for column in self.points.T]
-        highs = [column.max() for column in self.points.T]
-        return np.array([lows, highs], np.float64)
+        bounds = np.empty((2, 3))
+        _enclose(self.coordinates, len(self.points), bounds)
+        return bounds
 
     @property
     def size(self) -> float:
@@ -92,3 +113,22 @@ def _accumulate_lengths(points: Coordinates, offsets: np.ndarray, arcs: np.ndarr
     for curve in range(len(offsets) - 1):
         for i in range(offsets[curve] + 1, offsets[curve + 1]):
             arcs[i] = arcs[i - 1] + norm(subtract(point_at(points, i), point_at(points, i - 1)))
+
+
+@kernel
+def _measure(points: Coordinates, offsets: np.ndarray, leap: float, instead: float, lengths: np.ndarray) -> None:
+    for curve in range(len(lengths)):
+        total = 0.0
+        for i in range(offsets[curve] + 1, offsets[curve + 1]):
+            length = norm(subtract(point_at(points, i), point_at(points, i - 1)))
+            total += length if length <= leap else instead
+        lengths[curve] = total
+
+
+@kernel
+def _enclose(points: Coordinates, count: int, bounds: np.ndarray) -> None:
+    low = high = point_at(points, 0)
+    for i in range(count):
+        low, high = lowest(low, point_at(points, i)), highest(high, point_at(points, i))
+    set_row(bounds, 0, low)
+    set_row(bounds, 1, high)

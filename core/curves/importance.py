@@ -58,8 +58,9 @@ class LineImportance:
         if not self._extent.length:
             return np.zeros(len(curves.points), np.float32)
         if name == "Length":
-            longest = max(team.share(curves.lengths.max(initial=0)))
-            return np.repeat(curves.lengths / longest, np.diff(curves.offsets)).astype(np.float32)
+            lengths = curves.lengths_without(self._extent.leap)
+            longest = max(team.share(lengths.max(initial=0)))
+            return np.repeat(lengths / longest, np.diff(curves.offsets)).astype(np.float32)
         if name == "Linear Entropy":  # of the input's own steps: after resampling they are all equal
             steps = np.maximum(np.diff(curves.arc_lengths(), prepend=0.0), 0.0)
             entropies = _entropy(steps, curves.offsets, skip_head=1, skip_tail=0, least=0.0)
@@ -104,7 +105,7 @@ class LineImportance:
         """The curves, resampled to fit the window, but more coarsely where that would make too many samples."""
         step = (self._window or _WINDOW_SHARE * self._extent.size) / (2 * REACH)
         max_samples = max(2 * self._extent.points, min(2_000_000, 2000 * self._extent.curves))
-        return resample(self._curves, max(step, self._extent.length / max_samples))
+        return resample(self._curves, max(step, self._extent.length / max_samples), self._extent.leap)
 
 
 def _stretched(team: Team, values: np.ndarray, min_range: float, from_top: bool = False) -> np.ndarray:

@@ -14,7 +14,7 @@ import numpy as np
 
 from strandline.core.checks import kernel_array
 from strandline.core.curves.curve_set import CurveSet
-from strandline.core.indexing.runs import offsets_of, take_runs
+from strandline.core.indexing.runs import offsets_of
 from strandline.core.kernels.jit import helper, kernel
 from strandline.core.kernels.vectors import (
     Coordinates,
@@ -41,9 +41,14 @@ class Resampled(NamedTuple):
     def carry_back(self, values: np.ndarray) -> np.ndarray:
         """Interpolate (samples,) or (samples, m) values at the original points, as float32."""
         columns = kernel_array(values.reshape(len(values), int(np.prod(values.shape[1:], dtype=np.int64))), np.float32)
-        result = np.empty((len(self.places), columns.shape[1]), np.float32)
-        run_chunks(lambda a, b: _interpolate(columns, self.places[a:b], result[a:b]), len(result), 1 << 18)
-        return result.reshape(len(result), *values.shape[1:])
+        return interpolated(columns, self.places).reshape(len(self.places), *values.shape[1:])
+
+
+def interpolated(values: np.ndarray, places: np.ndarray) -> np.ndarray:
+    """Return the rows of (samples, m) float32 `values` at (n,) fractional indices, which must lie among them."""
+    result = np.empty((len(places), values.shape[1]), np.float32)
+    run_chunks(lambda a, b: _interpolate(values, places[a:b], result[a:b]), len(result), 1 << 18)
+    return result
 
 
 def tangents_of(even: CurveSet) -> np.ndarray:
@@ -53,28 +58,31 @@ def tangents_of(even: CurveSet) -> np.ndarray:
     return tangents
 
 
-def sample_count(curves: CurveSet, step: float) -> float:
+def sample_count(curves: CurveSet, step: float, leap: float = math.inf) -> float:
     """Return an upper bound on the number of samples that `resample` makes."""
-    return float(curves.lengths.sum()) / step + 3 * len(curves)
+    return float(curves.lengths_without(leap, 3 * step).sum()) / step + 3 * len(curves)
 
 
-def resample(curves: CurveSet, step: float) -> Resampled:
-    """Sample the curves at every `step`. Nothing limits the memory here, so check `sample_count` first."""
-    room = offsets_of((curves.lengths / step).astype(np.int64) + 3)
+def resample(curves: CurveSet, step: float, leap: float = math.inf) -> Resampled:
+    """Sample the curves at every `step`. Nothing limits the memory here, so check `sample_count` first.
+
+    A segment that is longer than `leap` gets samples at its ends alone.
+    """
+    leap = max(leap, step)
+    room = offsets_of((curves.lengths_without(leap, 3 * step) / step).astype(np.int64) + 3)
     samples = np.empty((room[-1], 3))
     counts = np.zeros(len(curves), np.int64)
     places = np.empty(len(curves.points))
 
     def walk(start: int, stop: int) -> None:
         part = slice(start, stop + 1)
-        _walk(curves.coordinates, curves.offsets[part], float(step), room[part], samples, counts[start:stop], places)
+        steps = float(step), float(leap)
+        _walk(curves.coordinates, curves.offsets[part], *steps, room[part], samples, counts[start:stop], places)
 
     run_chunks(walk, len(curves), curves.chunk_size(1 << 17))
-    # Each curve's room is cut into two runs, of which only the first is filled.
-    runs = np.column_stack([room[:-1], room[:-1] + counts]).ravel()
-    used, offsets = take_runs(runs, 2 * np.arange(len(curves), dtype=np.int64))
-    places += np.repeat(offsets[:-1], np.diff(curves.offsets))
-    return Resampled(CurveSet(samples.take(used, axis=0), offsets), step, places)
+    offsets = offsets_of(counts)
+    _close_gaps(curves.offsets, room, offsets, samples, places)
+    return Resampled(CurveSet(samples[: offsets[-1]], offsets), step, places)
 
 
 @kernel
@@ -82,6 +90,7 @@ def _walk(
     points: Coordinates,
     offsets: np.ndarray,
     step: float,
+    leap: float,
     room: np.ndarray,
     samples: np.ndarray,
     counts: np.ndarray,
@@ -107,6 +116,13 @@ def _walk(
         places[begin] = 0.0
         for i in range(begin + way, end + way, way):
             b = point_at(points, i)
+            if squared_distance(a, b) > leap * leap and latest < len(own) - 3:
+                if a != centre:
+                    latest += 1
+                    set_row(own, latest, a)
+                latest += 1
+                a = centre = b
+                set_row(own, latest, centre)
             while squared_distance(b, centre) >= step * step and latest < len(own) - 2:
                 along = subtract(b, a)
                 offset = subtract(a, centre)
@@ -134,6 +150,18 @@ def _walk(
         for i in range(first, last + 1):
             places[i] = min(places[i], latest)
         counts[curve] = latest + 1
+
+
+@kernel
+def _close_gaps(
+    point_offsets: np.ndarray, room: np.ndarray, offsets: np.ndarray, samples: np.ndarray, places: np.ndarray
+) -> None:
+    """Move each curve's samples from its room to `offsets`, and count its places from there."""
+    for curve in range(len(offsets) - 1):
+        for i in range(offsets[curve + 1] - offsets[curve]):
+            set_row(samples, offsets[curve] + i, row(samples, room[curve] + i))
+        for i in range(point_offsets[curve], point_offsets[curve + 1]):
+            places[np.uint64(i)] += offsets[curve]
 
 
 @helper(inline=True)

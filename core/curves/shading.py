@@ -20,9 +20,13 @@ from strandline.core.kernels.vectors import Coordinates, dot, norm, point_at, ro
 from strandline.core.threads import run_chunks
 
 
-def unit_tangents(curves: CurveSet) -> np.ndarray:
-    """Return the (n, 3) float32 directions of the curves. Until a curve has moved, that is (1, 1, 1), scaled."""
-    tangents = np.empty((len(curves.points), 3), np.float32)
+def unit_tangents(curves: CurveSet, tangents: np.ndarray | None = None) -> np.ndarray:
+    """Return the (n, 3) float32 directions of the curves. Until a curve has moved, that is (1, 1, 1), scaled.
+
+    They are written into `tangents` if that is given.
+    """
+    if tangents is None:
+        tangents = np.empty((len(curves.points), 3), np.float32)
 
     def fill(start: int, stop: int) -> None:
         _tangents(curves.coordinates, curves.offsets[start : stop + 1], tangents)

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from strandline.core.curves.curve_set import CurveSet
+from strandline.core.curves.strays import bulk_of
 from strandline.core.indexing.runs import offsets_of, take_runs
 from strandline.core.team import ALONE, Redistribution, Team
 
@@ -17,12 +19,13 @@ _SAMPLES_PER_RANK = 1000
 
 
 class Extent(NamedTuple):
-    """The bounding box of a set of curves, their total length, and their numbers of points and curves."""
+    """The box round the bulk of a set of curves, their total length, and their numbers of points and curves."""
 
     bounds: np.ndarray  # (2, 3)
     length: float
     points: int
     curves: int
+    leap: float = math.inf  # a longer segment leads to a stray, and is no part of the length
 
     @property
     def size(self) -> float:
@@ -36,16 +39,16 @@ class Extent(NamedTuple):
 
 def extent_of(curves: CurveSet, team: Team = ALONE) -> Extent:
     """Measure the curves of all ranks together. Every rank must call this."""
-    own = Extent(curves.bounds, float(curves.lengths.sum()), len(curves.points), len(curves))
-    parts = [part for part in team.share(own) if part.points]
-    corners = np.concatenate([part.bounds for part in parts] or [curves.bounds])
-    bounds = np.array([corners.min(axis=0), corners.max(axis=0)], float)
-    return Extent(
-        bounds,
-        sum(part.length for part in parts),
-        sum(part.points for part in parts),
-        sum(part.curves for part in parts),
+    parts = team.share((curves.bounds, len(curves.points), len(curves)))
+    boxes, point_counts, curve_counts = zip(
+        *([part for part in parts if part[1]] or [(curves.bounds, 0, 0)]), strict=True
     )
+    corners = np.concatenate(boxes)
+    bounds = np.array([corners.min(axis=0), corners.max(axis=0)], float)
+    bulk = bulk_of(curves, bounds, team)
+    leap = math.inf if np.array_equal(bulk, bounds) else 2 * float(np.ptp(bulk, axis=0).max())
+    length = team.total(float(curves.lengths_without(leap).sum()))
+    return Extent(bulk, length, sum(point_counts), sum(curve_counts), leap)
 
 
 def send_curves(curves: CurveSet, wanted: list[np.ndarray], team: Team) -> list[tuple[np.ndarray, np.ndarray]]:
@@ -106,7 +109,7 @@ def halo_masks(points: np.ndarray, reach: np.ndarray | float, bounds: np.ndarray
 
     cell = float(np.ptp(bounds, axis=0).max()) / _HALO_CELLS or 1.0
     shape = (np.ptp(bounds, axis=0) / cell).astype(np.int64) + 1
-    indices = ((points - bounds[0]) / cell).astype(np.int64)
+    indices = ((points.clip(*bounds) - bounds[0]) / cell).astype(np.int64)
     cells = np.ravel_multi_index(tuple(indices.T), shape, mode="clip")
     rings = np.zeros(shape, np.int16)  # how many layers of cells each one reaches, counting itself
     reach_in_cells = np.ceil(np.minimum(reach / cell + 1e-6, _HALO_CELLS + 1)).astype(np.int16)

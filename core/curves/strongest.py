@@ -96,17 +96,18 @@ class StrongestLines:
         extent = extent_of(curves, team)
         size = extent.size or 1.0
         step = max(_STEP, extent.length / size / max(extent.points, _MOST_SAMPLES))
-        even = resample(curves, step * size)
+        even = resample(curves, step * size, extent.leap)
         nearest = np.rint(even.places).astype(np.int64)  # each point's sample
         progress(0.2)
 
         strengths = _strengths(curves, even, importance, speeds, goal == "Jets", _SMOOTHING / step, team)
-        points = ((even.curves.points - extent.bounds[0]) / size).astype(np.float32)
+        points = ((even.curves.points - extent.bounds[0]) / size).clip(-1, 2).astype(np.float32)  # strays too
         sketch = _Sketch(points, np.diff(even.curves.offsets), strengths)
         verdict = _judged_together(sketch, step, goal == "Pathways", team)
         progress(0.8)
 
         steps = step_lengths(curves) / size
+        steps[steps > extent.leap / size] = _FADE
         # A point is opaque once the visible share exceeds its entry.
         self._entries = _entries(verdict.turns[nearest], verdict.growths[nearest], point_lengths(steps), team)
         self._contexts = even.carry_back(_without_dots(verdict.contexts, nearest, steps / step))

@@ -24,11 +24,14 @@ class Support:
     percentiles: (curves,) the share of all fibres whose mean is no higher. So equal fibres all have 1.
     """
 
-    def __init__(self, curves: CurveSet, counts: np.ndarray, team: Team = ALONE) -> None:
-        sums = np.concatenate([[0], np.cumsum(counts, dtype=np.int64)])[curves.offsets]
-        self.means = np.diff(sums) / np.maximum(np.diff(curves.offsets), 1)
+    def __init__(self, curves: CurveSet, counts: np.ndarray, team: Team = ALONE, leap: float = np.inf) -> None:
+        sizes = np.diff(curves.offsets)
+        self.means = np.zeros(len(curves))
+        self.means[sizes > 0] = (
+            np.add.reduceat(counts, curves.offsets[:-1][sizes > 0], dtype=np.int64) / sizes[sizes > 0]
+        )
         means = np.concatenate(team.share(self.means))
-        lengths = np.concatenate(team.share(curves.lengths))
+        lengths = np.concatenate(team.share(curves.lengths_without(leap)))
         order = np.lexsort((lengths, means))  # the same on any number of ranks, and so are the sums below
         self._sorted_means = means[order]
         self._sorted_lengths = lengths[order]

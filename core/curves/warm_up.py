@@ -44,7 +44,8 @@ def warm_up() -> None:
         LineImportance(curves).variety(measure)
     StrongestLines(curves, importance).opacity(0.5)
     view_opacity(curves, importance, Camera.framing(curves.bounds), Weights())
-    Contraction(curves, ContractionSettings(5.0, iterations=1)).at(1.0)
+    for method in ("All Fibers", "Representatives"):
+        Contraction(curves, ContractionSettings(5.0, iterations=1, method=method)).at(1.0)
     cluster_curves(curves, 5.0)
     node_places(curves, 2)
     SimilarityIndex(curves).nearest(curves)

@@ -100,12 +100,12 @@ def _property(element: ElementTree.Element) -> Property:
         choices=choices,
         limits=_limits(element),
         is_boolean=element.find("BooleanDomain") is not None,
-        extent_share=_extent_share(element),
+        extent_share=extent_share_of(element),
         in_older_states=None if older_text is None else numbers_by_text[older_text],
     )
 
 
-def _extent_share(element: ElementTree.Element) -> float:
+def extent_share_of(element: ElementTree.Element) -> float:
     """A length starts at the end of its slider, or in the middle."""
     scaling = element.find("BoundsDomain[@mode='scaled_extent']")
     if scaling is None:

@@ -53,7 +53,7 @@ def add_source_look(
     lengths = np.empty(len(curves))
     array, vectors = allocate((len(curves.points), 3), np.float32, SHADING)
     shade_opaque(curves, occlusion, vectors, colours, lengths)
-    _attach(result, array, lengths, None)
+    attach_look(result, array, lengths, None)
 
 
 def add_pick_look(
@@ -102,11 +102,12 @@ def new_look(result: vtkDataSet, lengths: np.ndarray, speeds: np.ndarray | None)
     ParaView colours a new output by its active scalars: the speed of streamlines, and nothing for fibres.
     """
     array, vectors = allocate((result.GetNumberOfPoints(), 3), np.float32, SHADING)
-    _attach(result, array, lengths, speeds)
+    attach_look(result, array, lengths, speeds)
     return vectors
 
 
-def _attach(result: vtkDataSet, shading: vtkDataArray, lengths: np.ndarray, speeds: np.ndarray | None) -> None:
+def attach_look(result: vtkDataSet, shading: vtkDataArray, lengths: np.ndarray, speeds: np.ndarray | None) -> None:
+    """`new_look`, for shading vectors that are at hand."""
     points, cells = result.GetPointData(), result.GetCellData()
     if cells.HasArray(LENGTH) and not has_added_length(result):
         add_arrays(result.GetFieldData(), **{_OWN_LENGTH: np.ones(1, np.uint8)})

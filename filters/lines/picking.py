@@ -22,6 +22,7 @@ from strandline.filters.lines.colours import given_colours, new_colours
 from strandline.filters.lines.cutting import lines_at
 from strandline.filters.lines.input import Lines
 from strandline.filters.lines.look import add_part_look, add_pick_look, faint_opacity
+from strandline.filters.lines.sized_filter import SizedFilter
 
 _FADED = (170, 170, 175)
 
@@ -40,7 +41,7 @@ class PickSettings:
         return bool(self.MinimumLength or self.MaximumLength)
 
 
-class CurvePicker(Algorithm):
+class CurvePicker(SizedFilter):
     """A subclass makes a `Criterion`, and `pick` does the rest."""
 
     settings: PickSettings

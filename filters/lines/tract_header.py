@@ -7,6 +7,7 @@ from vtkmodules.vtkCommonDataModel import vtkDataObject
 
 from strandline.core.errors import InputError
 from strandline.core.tracts.tractogram import Header
+from strandline.filters.arrays import add_text
 
 HEADER_ARRAY = "TractHeader"
 ORDER_ARRAY = "StrandlineFileOrder"
@@ -16,12 +17,8 @@ ORDER_ARRAY = "StrandlineFileOrder"
 def attach_header(data: vtkDataObject, header: Header) -> None:
     fields = {"Space": ["RAS+ mm"], HEADER_ARRAY: [header.to_json()], "ClusterNames": header.cluster_names}
     for name, texts in fields.items():
-        array = vtkStringArray()
-        array.SetName(name)
-        for text in texts:
-            array.InsertNextValue("".join(filter(str.isprintable, text)))
         if texts:
-            data.GetFieldData().AddArray(array)
+            add_text(data.GetFieldData(), name, ("".join(filter(str.isprintable, text)) for text in texts))
 
 
 def header_of(*owners: vtkDataObject) -> Header | None:

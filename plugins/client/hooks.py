@@ -28,6 +28,7 @@ from strandline.plugins.client import (
     regions,
     saliency,
     seeds,
+    strays,
     volumes,
     widgets,
 )
@@ -77,6 +78,7 @@ def _watch_new_proxies(managers: Any, _event: str) -> None:
         if is_first_seen:
             older_states.start_as_new(source)
             default_arrays.choose_arrays(source)
+            strays.start_from_bulk(source)
             if is_by_hand and (start := _STARTS_IN_GUI.get(source.GetXMLName())):
                 start(source)
         if source.GetXMLName() == contour.NAME:

@@ -55,29 +55,36 @@ def move(
 def keep_lengths(
     offsets: np.ndarray, start: np.ndarray, places: np.ndarray, moved: np.ndarray, current: np.ndarray
 ) -> None:
-    """Slide the samples of each fibre that has stretched or shrunk too much along its new path, about its middle."""
+    """Apply `keep_length` to each fibre."""
     for fibre in range(len(offsets) - 1):
-        first, last = offsets[fibre], offsets[fibre + 1] - 1
-        before = after = 0.0
-        for i in range(first, last):
-            before += norm(subtract(row(start, i + 1), row(start, i)))
-            after += _segment_length(current, places, i)
-        wanted = min(max(after, before * (1 - MAX_STRETCH)), before * (1 + MAX_STRETCH))
-        if wanted == after or after == 0.0:
-            continue
-        arc = 0.0
-        segment = first
-        passed = 0.0  # the arc length at which `segment` starts
-        for i in range(first, last + 1):
-            target = after / 2 + (arc - after / 2) * wanted / after
-            while segment < last - 1 and passed + _segment_length(current, places, segment) < target:
-                passed += _segment_length(current, places, segment)
-                segment += 1
-            # Beyond the ends, t leaves the range from 0 to 1, and the fibre goes straight on.
-            t = (target - passed) / max(_segment_length(current, places, segment), 1e-6)
-            slid = lerp(row(current, places[segment]), row(current, places[segment + 1]), t)
-            set_row(moved, i, subtract(slid, row(start, i)))
-            arc += _segment_length(current, places, min(i, last - 1))
+        keep_length(offsets[fibre], offsets[fibre + 1] - 1, start, places, moved, current)
+
+
+@helper(inline=True)
+def keep_length(
+    first: int, last: int, start: np.ndarray, places: np.ndarray, moved: np.ndarray, current: np.ndarray
+) -> None:
+    """Slide the samples of a fibre that has stretched or shrunk too much along its new path, about its middle."""
+    before = after = 0.0
+    for i in range(first, last):
+        before += norm(subtract(row(start, i + 1), row(start, i)))
+        after += _segment_length(current, places, i)
+    wanted = min(max(after, before * (1 - MAX_STRETCH)), before * (1 + MAX_STRETCH))
+    if wanted == after or after == 0.0:
+        return
+    arc = 0.0
+    segment = first
+    passed = 0.0  # the arc length at which `segment` starts
+    for i in range(first, last + 1):
+        target = after / 2 + (arc - after / 2) * wanted / after
+        while segment < last - 1 and passed + _segment_length(current, places, segment) < target:
+            passed += _segment_length(current, places, segment)
+            segment += 1
+        # Beyond the ends, t leaves the range from 0 to 1, and the fibre goes straight on.
+        t = (target - passed) / max(_segment_length(current, places, segment), 1e-6)
+        slid = lerp(row(current, places[segment]), row(current, places[segment + 1]), t)
+        set_row(moved, i, subtract(slid, row(start, i)))
+        arc += _segment_length(current, places, min(i, last - 1))
 
 
 @helper(inline=True)

@@ -1,0 +1,1 @@
+"""The two methods of fibre contraction: through all samples, and through representatives of them."""
