@@ -6,7 +6,10 @@ either copied, or written by the kernel into a view of an array that VTK allocat
 
 from __future__ import annotations
 
+import ctypes
 import math
+import mmap
+import sys
 from collections.abc import Iterable
 from functools import cache
 
@@ -29,6 +32,8 @@ from strandline.core.checks import as_offsets, check_point_ids, kernel_array
 
 _CLASSES = {"f4": "vtkFloatArray", "f8": "vtkDoubleArray", "u1": "vtkUnsignedCharArray", "i4": "vtkIntArray"}
 _IDS_AT_A_TIME = 1 << 16
+_LARGE_BYTES = 1 << 25
+_MADV_HUGEPAGE = 14
 _dtype = cache(get_numpy_array_type)
 
 
@@ -58,10 +63,23 @@ def allocate(shape: int | tuple[int, ...], dtype: DTypeLike, name: str = "") -> 
     if not isinstance(shape, tuple):
         shape = (shape,)
     array.SetNumberOfComponents(math.prod(shape[1:]))
+    is_large = math.prod(shape) * kind.itemsize > _LARGE_BYTES
+    if is_large:
+        np.empty(shape, kind)  # raises MemoryError where VTK would end the process
     array.SetNumberOfTuples(int(shape[0]))
     if name:
         array.SetName(name)
-    return array, view(array).reshape(shape)
+    values = view(array).reshape(shape)
+    if is_large and sys.platform == "linux":
+        _ask_for_huge_pages(values)
+    return array, values
+
+
+def _ask_for_huge_pages(values: np.ndarray) -> None:
+    """As numpy does for its own arrays. Filling fresh memory in small pages takes several times as long."""
+    start = values.ctypes.data + -values.ctypes.data % mmap.PAGESIZE
+    size = values.ctypes.data + values.nbytes - start
+    ctypes.CDLL(None).madvise(ctypes.c_void_p(start), ctypes.c_size_t(size), _MADV_HUGEPAGE)
 
 
 def to_vtk(values: np.ndarray, name: str = "") -> vtkDataArray:
@@ -143,13 +161,13 @@ def make_cells(offsets: np.ndarray | vtkDataArray, connectivity: np.ndarray | vt
     return cells
 
 
-def make_polylines(points: np.ndarray, offsets: np.ndarray) -> vtkPolyData:
-    """Lines through copies of `points`, in their order."""
-    connectivity, ids = allocate(len(points), np.int64)
-    for start in range(0, len(ids), _IDS_AT_A_TIME):  # in cache-sized runs, without a second array of the full size
-        stop = min(start + _IDS_AT_A_TIME, len(ids))
-        ids[start:stop] = np.arange(start, stop, dtype=np.int64)
+def make_polylines(points: np.ndarray | vtkDataArray, offsets: np.ndarray) -> vtkPolyData:
+    """Lines through `points` in their order: through copies of a numpy array, or through a VTK array as it is."""
     lines = vtkPolyData()
     lines.SetPoints(make_points(points))
+    connectivity, ids = allocate(lines.GetNumberOfPoints(), np.int64)
+    first = np.arange(min(len(ids), _IDS_AT_A_TIME), dtype=np.int64)
+    for start in range(0, len(ids), _IDS_AT_A_TIME):  # without a second array of the full size
+        np.add(first[: len(ids) - start], start, out=ids[start : start + _IDS_AT_A_TIME])
     lines.SetLines(make_cells(offsets, connectivity))
     return lines

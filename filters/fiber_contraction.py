@@ -196,7 +196,7 @@ def _at_scale(lines: Lines, contraction: Contraction, scale: float) -> _AtScale:
             start = points_of(leaf.data)
             precision = np.float32 if start.dtype == np.float32 else np.float64
             way = view(moves).astype(precision, copy=False)
-            blocks.append(_Moved(to_vtk(start.astype(precision) + way), to_vtk(way, "Displacement"), neighbours))
+            blocks.append(_Moved(to_vtk(np.add(start, way, dtype=precision)), to_vtk(way, "Displacement"), neighbours))
     return _AtScale(blocks, moved, support)
 
 

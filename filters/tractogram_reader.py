@@ -5,9 +5,10 @@ from __future__ import annotations
 import os
 from dataclasses import dataclass
 from typing import Any, NamedTuple
+from weakref import WeakValueDictionary
 
 import numpy as np
-from vtkmodules.vtkCommonCore import vtkInformation
+from vtkmodules.vtkCommonCore import vtkDataArray, vtkInformation
 from vtkmodules.vtkCommonDataModel import vtkMultiBlockDataSet, vtkPolyData
 from vtkmodules.vtkCommonExecutionModel import vtkAlgorithm
 
@@ -15,7 +16,7 @@ from strandline.core.curves.curve_set import CurveSet
 from strandline.core.tracts.files import read_together
 from strandline.core.tracts.tractogram import CLUSTER, Subset, Tractogram
 from strandline.filters.algorithm import Algorithm
-from strandline.filters.arrays import add_arrays, make_polylines, points_of, to_vtk
+from strandline.filters.arrays import add_arrays, allocate, make_polylines, points_of, to_vtk
 from strandline.filters.lines.colours import new_colours
 from strandline.filters.lines.input import read_lines
 from strandline.filters.lines.look import SHADING, add_source_look
@@ -39,6 +40,26 @@ class _File(NamedTuple):
     data: vtkPolyData
     fibres: CurveSet  # the curves of its cells
     ids: np.ndarray  # their indices among all fibres of all files
+
+
+class _PointArrays:
+    """Gives the readers VTK's own memory, so that the points need no copy."""
+
+    def __init__(self) -> None:
+        self._made: WeakValueDictionary[int, vtkDataArray] = WeakValueDictionary()  # by address; views keep them
+
+    def new_points(self, count: int) -> np.ndarray:
+        array, points = allocate((count, 3), np.float32)
+        self._made[points.ctypes.data] = array
+        return points
+
+    def array_of(self, points: np.ndarray) -> vtkDataArray:
+        """The array whose first rows these are, cut to them, or else a copy. No view of it may be used afterwards."""
+        array = self._made.pop(points.ctypes.data, None)
+        if array is None or not len(points):
+            return to_vtk(points)
+        array.SetNumberOfTuples(len(points))
+        return array
 
 
 class TractogramReader(Algorithm):
@@ -70,9 +91,11 @@ class TractogramReader(Algorithm):
 
     def _read_all(self, paths: tuple[str, ...]) -> list[_File]:
         settings = self.settings
-        subset = Subset(settings.Stride, settings.MaximumNumberOfFibers or 0, self.team.rank, self.team.size)
+        subset = Subset(settings.Stride, settings.MaximumNumberOfFibers or 0)
         side_files = [os.fspath(path) for path in settings.SideFiles if path]
-        read = read_together(paths, subset, side_files, self.progress.stage(0.0, 1.0, "Reading fibres"))
+        room = _PointArrays()
+        stage = self.progress.stage(0.0, 1.0, "Reading fibres")
+        read = read_together(paths, subset, side_files, stage, self.team, room.new_points)
         headers = [each.tracts.header for each in read if CLUSTER in each.tracts.fibre_arrays]
         if any(header.cluster_names != headers[0].cluster_names for header in headers):
             self.warn("the files name their clusters differently, so the names are left out. Open each on its own.")
@@ -82,11 +105,11 @@ class TractogramReader(Algorithm):
         first_id = 0
         for path in paths:
             contents = read.pop(0)  # so that each is freed once it has been converted
-            files.append(self._converted(path, contents.tracts, first_id))
+            files.append(self._converted(path, contents.tracts, first_id, room))
             first_id += contents.total or 0
         return files
 
-    def _converted(self, path: str, tracts: Tractogram, first_id: int) -> _File:
+    def _converted(self, path: str, tracts: Tractogram, first_id: int, room: _PointArrays) -> _File:
         fibres = CurveSet(tracts.points, tracts.offsets)
         filled = np.diff(fibres.offsets) > 0
         for warning in tracts.warnings:
@@ -96,8 +119,8 @@ class TractogramReader(Algorithm):
         if empty := self.team.total(np.count_nonzero(np.diff(tracts.offsets) == 0)):
             self.warn(f"{path}: skipped {empty:,} fibres without points.")
         fibres.offsets = fibres.offsets[np.append(filled, True)]
-        result = make_polylines(fibres.points, fibres.offsets)
-        fibres.points = points_of(result)  # the other copy can then go before the look is allocated
+        result = make_polylines(room.array_of(fibres.points), fibres.offsets)
+        fibres.points = tracts.points = points_of(result)
         for name, values in tracts.point_arrays.items():
             if name in ("RGBA", SHADING):  # those names are for the look
                 name += "_"

@@ -11,9 +11,10 @@ from numpy.typing import ArrayLike
 from strandline.core.checks import as_offsets, as_points, finite_rows
 from strandline.core.errors import InputError
 from strandline.core.indexing.runs import keep_items, take_runs
-from strandline.core.kernels.jit import kernel
+from strandline.core.kernels.jit import helper, kernel
 from strandline.core.kernels.vectors import (
     Coordinates,
+    Vector,
     coordinates_of,
     highest,
     lowest,
@@ -26,6 +27,7 @@ from strandline.core.threads import run_chunks
 
 MAX_POINTS = 2**31 - 64
 """Indexes store point numbers in 32 bits."""
+_BATCH = 1024
 
 
 class CurveSet:
@@ -73,7 +75,8 @@ class CurveSet:
         lengths = np.empty(len(self))
 
         def measure(start: int, stop: int) -> None:
-            _measure(self.coordinates, self.offsets[start : stop + 1], float(leap), float(instead), lengths[start:stop])
+            offsets = self.offsets[start : stop + 1]
+            _measure(self.coordinates, offsets, float(leap), float(instead), np.empty(_BATCH), lengths[start:stop])
 
         run_chunks(measure, len(self), self.chunk_size(1 << 19))
         return lengths
@@ -116,13 +119,39 @@ def _accumulate_lengths(points: Coordinates, offsets: np.ndarray, arcs: np.ndarr
 
 
 @kernel
-def _measure(points: Coordinates, offsets: np.ndarray, leap: float, instead: float, lengths: np.ndarray) -> None:
+def _measure(
+    points: Coordinates, offsets: np.ndarray, leap: float, instead: float, steps: np.ndarray, lengths: np.ndarray
+) -> None:
+    """The steps are measured a batch at a time, across the curves' ends, so that LLVM vectorises that."""
+    start = stop = 0
     for curve in range(len(lengths)):
         total = 0.0
-        for i in range(offsets[curve] + 1, offsets[curve + 1]):
-            length = norm(subtract(point_at(points, i), point_at(points, i - 1)))
-            total += length if length <= leap else instead
+        i, last = offsets[curve], offsets[curve + 1] - 1
+        while i < last:
+            if i >= stop:
+                start, stop = i, min(i + len(steps), offsets[-1] - 1)
+                if len(points.single):
+                    _measure_steps(points.single[start:], stop - start, leap, instead, steps)
+                else:
+                    _measure_steps(points.double[start:], stop - start, leap, instead, steps)
+            for j in range(i, min(last, stop)):
+                total += steps[np.uint64(j - start)]
+            i = min(last, stop)
         lengths[curve] = total
+
+
+@helper(inline=True)
+def _measure_steps(points: np.ndarray, size: int, leap: float, instead: float, steps: np.ndarray) -> None:
+    flat = points.reshape(points.size)
+    for i in range(size):
+        length = norm(subtract(flat_point(flat, i + 1), flat_point(flat, i)))
+        steps[i] = length if length <= leap else instead
+
+
+@helper(inline=True)
+def flat_point(flat: np.ndarray, i: int) -> Vector:
+    """Read a point of a flattened (n, 3) array. Unlike `row`, it tells LLVM how far apart the points are."""
+    return np.float64(flat[3 * i]), np.float64(flat[3 * i + 1]), np.float64(flat[3 * i + 2])
 
 
 @kernel

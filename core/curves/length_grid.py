@@ -8,10 +8,20 @@ from typing import NamedTuple
 import numpy as np
 
 from strandline.core.checks import kernel_array
-from strandline.core.curves.curve_set import CurveSet
+from strandline.core.curves.curve_set import CurveSet, flat_point
+from strandline.core.curves.lots import lots_of
 from strandline.core.indexing.runs import offsets_of, owners_of
 from strandline.core.kernels.jit import helper, kernel
-from strandline.core.kernels.vectors import Coordinates, Vector, add_scaled, norm, point_at, scaled, subtract
+from strandline.core.kernels.vectors import (
+    Coordinates,
+    Vector,
+    add_scaled,
+    coordinates_of,
+    norm,
+    point_at,
+    scaled,
+    subtract,
+)
 from strandline.core.team import Team
 from strandline.core.threads import run_chunks, thread_count
 
@@ -24,6 +34,8 @@ _FINEST = 112
 _CELLS_PER_LENGTH = 250
 """A cube of the size has at most this many cells for each size's length of curve, so few curves cost little."""
 _MARGIN = 2
+_ENOUGH_CURVES = 100_000
+"""Of over twice as many curves, about this many are counted. They fill the cells as evenly as all would."""
 _TICKS = 2.0**24
 """Lengths are summed as integers, this many to a cell, so that the order of the sum cannot matter."""
 
@@ -35,12 +47,15 @@ class Grid(NamedTuple):
     cells_per_unit: float
     shape: tuple[int, int, int]
     resolution: float  # the cells along the size, which is the longest side of the box round the curves' bulk
+    share: float  # of the curves, that stand for all. Under 1, a value is read from its cell alone
 
 
 def grid_for(curves: CurveSet, fewest: float, team: Team) -> Grid | None:
     """Fit a grid to the curves of all ranks. Return None if their length is under `fewest` times their size."""
     stride = max(1, team.total(len(curves.points)) // _PROBES)
-    probes = np.concatenate(team.share(_probes(curves, stride)))
+    count = team.total(len(curves))
+    share = _ENOUGH_CURVES / count if count > 2 * _ENOUGH_CURVES else 1.0
+    probes = np.concatenate(team.share(_probes(curves, _drawn(curves, share), stride)))
     if len(probes) < 4:
         return None
     strays = math.ceil(_STRAY_SHARE * len(probes))
@@ -63,43 +78,52 @@ def grid_for(curves: CurveSet, fewest: float, team: Team) -> Grid | None:
     above = np.ceil((np.minimum(highest, high + size / 4) - middle) / cell) + _MARGIN
     x, y, z = (middle - (below + 0.5) * cell).tolist()
     slices, rows, cells = (below + above + 1).astype(np.int64).tolist()
-    return Grid((x, y, z), 1 / cell, (slices, rows, cells), float(resolution))
+    return Grid((x, y, z), 1 / cell, (slices, rows, cells), float(resolution), share)
 
 
 def lengths_in_cells(curves: CurveSet, weights: np.ndarray, grid: Grid, team: Team) -> np.ndarray:
     """Return the float32 length of all ranks' curves in each cell, in cells, times (n,) `weights` or a single one."""
     weights = kernel_array(weights.reshape(-1), np.float32)
 
+    ids = _drawn(curves, grid.share)
+
     def count(start: int, stop: int) -> np.ndarray:
         ticks = np.zeros(grid.shape, np.int64)
-        _count(curves.coordinates, curves.offsets[start : stop + 1], weights, grid, ticks)
+        _count(curves.coordinates, curves.offsets, ids[start:stop], weights, grid, ticks)
         return ticks
 
     # Each part has a grid of its own, so there are few parts.
-    part = max(curves.chunk_size(1 << 20), math.ceil(len(curves) / min(thread_count(), 8)))
-    first, *others = run_chunks(count, len(curves), part) or [count(0, 0)]
+    part = max(curves.chunk_size(1 << 20), math.ceil(len(ids) / min(thread_count(), 8)))
+    first, *others = run_chunks(count, len(ids), part) or [count(0, 0)]
     ticks = team.total(sum(others, first))
-    return np.multiply(ticks, 1 / _TICKS, dtype=np.float32, casting="unsafe")
+    return np.multiply(ticks, 1 / _TICKS / grid.share, dtype=np.float32, casting="unsafe")
 
 
-def values_at(curves: CurveSet, values: np.ndarray, grid: Grid) -> np.ndarray:
-    """Interpolate float32 values per cell at the (n,) points of the curves. Outside the grid they are 0."""
-    result = np.empty(len(curves.points), np.float32)
-
-    def read(start: int, stop: int) -> None:
-        _interpolate(curves.coordinates, start, stop, values, grid, result)
-
-    run_chunks(read, len(result), 1 << 18)
+def values_at(curves: CurveSet, values: np.ndarray, grid: Grid, points: slice) -> np.ndarray:
+    """Interpolate float32 values per cell at a slice of the curves' points. Outside the grid they are 0."""
+    result = np.empty(points.stop - points.start, np.float32)
+    own = coordinates_of(curves.points[points])
+    if grid.share < 1:
+        _look_up(own, values.reshape(-1), grid, np.empty(len(result), np.uint32), result)
+    else:
+        _interpolate(own, values, grid, result)
     return result
 
 
-def _probes(curves: CurveSet, stride: int) -> np.ndarray:
-    """Return every `stride`-th point of each curve and its last, whichever curves are stored with it."""
-    sizes = np.diff(curves.offsets)
+def _drawn(curves: CurveSet, share: float) -> np.ndarray:
+    """Return the ids of about this share of the curves, chosen by where their ends are and not by their order."""
+    if share == 1:
+        return np.arange(len(curves), dtype=np.int64)
+    return np.flatnonzero(lots_of(curves) < share)
+
+
+def _probes(curves: CurveSet, ids: np.ndarray, stride: int) -> np.ndarray:
+    """Return every `stride`-th point of these curves and their last, whichever curves are stored with them."""
+    sizes = curves.offsets[ids + 1] - curves.offsets[ids]
     places = offsets_of(np.where(sizes > 0, (sizes + stride - 2) // stride + 1, 0))
     owners = owners_of(places)
     along = (np.arange(len(owners), dtype=np.int64) - places[owners]) * stride
-    return curves.points.take(curves.offsets[owners] + np.minimum(along, sizes[owners] - 1), axis=0)
+    return curves.points.take(curves.offsets[ids[owners]] + np.minimum(along, sizes[owners] - 1), axis=0)
 
 
 @helper(inline=True)
@@ -113,11 +137,13 @@ def _is_inside(place: Vector, grid: Grid) -> bool:
 
 
 @kernel
-def _count(points: Coordinates, offsets: np.ndarray, weights: np.ndarray, grid: Grid, ticks: np.ndarray) -> None:
+def _count(
+    points: Coordinates, offsets: np.ndarray, ids: np.ndarray, weights: np.ndarray, grid: Grid, ticks: np.ndarray
+) -> None:
     """Cut each segment into parts of at most a cell, and add each to the cell of its middle."""
     weight_step = 1 if len(weights) > 1 else 0
     longest = 2.0 * max(grid.shape)
-    for curve in range(len(offsets) - 1):
+    for curve in ids:
         for i in range(offsets[curve] + 1, offsets[curve + 1]):
             start = _place(points, i - 1, grid)
             along = subtract(_place(points, i, grid), start)
@@ -135,12 +161,33 @@ def _count(points: Coordinates, offsets: np.ndarray, weights: np.ndarray, grid: 
 
 
 @kernel(fastmath=True)
-def _interpolate(
-    points: Coordinates, start: int, stop: int, values: np.ndarray, grid: Grid, result: np.ndarray
-) -> None:
+def _look_up(points: Coordinates, values: np.ndarray, grid: Grid, cells: np.ndarray, result: np.ndarray) -> None:
+    """Read each point's own cell. `cells` is room for their numbers."""
+    if len(points.single):
+        _find_cells(points.single.reshape(points.single.size), grid, cells)
+    else:
+        _find_cells(points.double.reshape(points.double.size), grid, cells)
+    for i in range(len(result)):
+        result[i] = values[cells[i]]
+
+
+@helper(inline=True, fastmath=True)
+def _find_cells(flat: np.ndarray, grid: Grid, cells: np.ndarray) -> None:
+    """A point outside the grid gets the nearest cell, which is in the empty margin."""
+    slices, rows, row = grid.shape
+    for i in range(len(cells)):
+        x, y, z = scaled(subtract(flat_point(flat, i), grid.corner), grid.cells_per_unit)
+        along_x = np.int32(min(max(x, 0.0), slices - 1.0))
+        along_y = np.int32(min(max(y, 0.0), rows - 1.0))
+        along_z = np.int32(min(max(z, 0.0), row - 1.0))
+        cells[i] = (along_x * np.int32(rows) + along_y) * np.int32(row) + along_z
+
+
+@kernel(fastmath=True)
+def _interpolate(points: Coordinates, values: np.ndarray, grid: Grid, result: np.ndarray) -> None:
     slices, rows, cells = grid.shape
     one = np.uint32(1)
-    for point in range(start, stop):
+    for point in range(len(result)):
         x, y, z = subtract(_place(points, point, grid), (0.5, 0.5, 0.5))
         if not (0 <= x < slices - 1 and 0 <= y < rows - 1 and 0 <= z < cells - 1):
             result[point] = 0

@@ -7,6 +7,8 @@ faces and corners of a cube. A cone is read in four steps, each twice as far out
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -48,20 +50,38 @@ def ambient_occlusion(curves: CurveSet, opacity: np.ndarray | float = 1.0, team:
     opacity: (n,) values from 0 to 1, or one for all. A line casts that much of a shadow.
     On several ranks, each passes its own curves.
     """
+    occlusion = np.empty(len(curves.points), np.float32)
+    at = occlusion_reader(curves, opacity, team)
+
+    def fill(start: int, stop: int) -> None:
+        occlusion[start:stop] = at(slice(start, stop))
+
+    run_chunks(fill, len(occlusion), 1 << 16)
+    return occlusion
+
+
+def occlusion_reader(
+    curves: CurveSet, opacity: np.ndarray | float = 1.0, team: Team = ALONE
+) -> Callable[[slice], np.ndarray]:
+    """Do the collective part of `ambient_occlusion`, and return a function that gives it for a slice of the points."""
+
+    def all_open(points: slice) -> np.ndarray:
+        return np.zeros(points.stop - points.start, np.float32)
+
     opacity = np.asarray(opacity, np.float32)
     if opacity.shape not in ((), (len(curves.points),)):
         raise InputError(f"there are {opacity.size:,} opacities for {len(curves.points):,} points. Give one for each.")
     grid = grid_for(curves, _FEWEST, team)
     if grid is None:
-        return np.zeros(len(curves.points), np.float32)
+        return all_open
     lengths = lengths_in_cells(curves, opacity, grid, team)
     amount = float(lengths.sum(dtype=np.float64)) / grid.resolution
     onset = min(1.0, (amount - _FEWEST) / (_ENOUGH - _FEWEST))
     if onset <= 0:
-        return np.zeros(len(curves.points), np.float32)
+        return all_open
     light = _light(lengths, grid)
     shade = np.maximum(1 - light / np.float32(_OPEN), 0)
-    return values_at(curves, shade * np.float32(DEEPEST * onset), grid)
+    return partial(values_at, curves, shade * np.float32(DEEPEST * onset), grid)
 
 
 def _light(lengths: np.ndarray, grid: Grid) -> np.ndarray:

@@ -10,14 +10,32 @@ The margins keep rounding from carrying one into the other. A zero vector stands
 
 from __future__ import annotations
 
+import math
+from collections.abc import Callable
+
 import numpy as np
 
 from strandline.core.checks import kernel_array
-from strandline.core.curves.curve_set import CurveSet
+from strandline.core.curves.curve_set import CurveSet, flat_point
 from strandline.core.errors import InputError
 from strandline.core.kernels.jit import helper, kernel
-from strandline.core.kernels.vectors import Coordinates, dot, norm, point_at, row, scaled, set_row, subtract, unit
+from strandline.core.kernels.vectors import (
+    Coordinates,
+    Vector,
+    coordinates_of,
+    dot,
+    point_at,
+    row,
+    scaled,
+    set_row,
+    subtract,
+    unit,
+)
 from strandline.core.threads import run_chunks
+
+_BATCH = 1024
+_OPAQUE = 255 << 24
+"""A colour is written as one word, with red in its lowest byte."""
 
 
 def unit_tangents(curves: CurveSet, tangents: np.ndarray | None = None) -> np.ndarray:
@@ -58,28 +76,32 @@ def shading_vectors(
 
 def shade_opaque(
     curves: CurveSet,
-    occlusion: np.ndarray | float,
+    occlusion: np.ndarray | float | Callable[[slice], np.ndarray],
     vectors: np.ndarray,
     colours: np.ndarray | None = None,
-    lengths: np.ndarray | None = None,
 ) -> None:
     """Fill the (n, 3) float32 `vectors` of opaque curves, in one pass over their points.
 
-    The same pass fills `colours` as `direction_colours` does, and `lengths` with `curves.lengths`, if they are given.
+    The same pass fills `colours` as `direction_colours` does, if that is given.
+    `occlusion` may be a function that gives the float32 values for a slice of the points.
     """
     count = len(curves.points)
-    occlusions = np.asarray(occlusion, np.float32).reshape(-1)
+    occlusions = kernel_array(np.reshape(0.0 if callable(occlusion) else occlusion, -1), np.float32)
     if len(occlusions) not in (1, count) or vectors.shape != (count, 3):
         raise InputError(f"occlusion must have one value, and vectors a row, for each of {count:,} points.")
-    if (colours is not None and colours.shape != (count, 4)) or (lengths is not None and len(lengths) != len(curves)):
-        raise InputError("colours must have a row for each point, and lengths a value for each curve.")
+    if colours is not None and colours.shape != (count, 4):
+        raise InputError("colours must have a row for each point.")
     rgba = np.empty((0, 4), np.uint8) if colours is None else colours
-    sums = np.empty(0) if lengths is None else lengths
 
     def fill(start: int, stop: int) -> None:
-        _shade(curves.coordinates, curves.offsets[start : stop + 1], occlusions, vectors, rgba, sums[start:stop])
+        offsets = curves.offsets[start : stop + 1]
+        own = slice(offsets[0], offsets[-1])
+        shades = occlusion(own) if callable(occlusion) else occlusions[own] if len(occlusions) > 1 else occlusions
+        scratch = np.empty(_BATCH, np.float32), np.empty(_BATCH, np.uint32)
+        words = rgba[own].reshape(-1).view(np.uint32)
+        _shade(coordinates_of(curves.points[own]), offsets - own.start, shades, vectors[own], words, scratch)
 
-    run_chunks(fill, len(curves), curves.chunk_size(1 << 18))
+    run_chunks(fill, len(curves), curves.chunk_size(1 << 16))
 
 
 def opacity_in(lengths: np.ndarray) -> np.ndarray:
@@ -100,33 +122,63 @@ def _shade(
     occlusions: np.ndarray,
     vectors: np.ndarray,
     colours: np.ndarray,
-    lengths: np.ndarray,
+    scratch: tuple[np.ndarray, np.ndarray],
 ) -> None:
-    occlusion_step = 1 if len(occlusions) > 1 else 0
+    """Shade all points as if they were one curve, in loops that LLVM vectorises. Then mend the ends and the pauses."""
+    count = len(vectors)
+    shades, words = scratch
+    has_pause = False
+    for start in range(1, count - 1, _BATCH):
+        size = min(_BATCH, count - 1 - start)
+        for i in range(size):
+            shades[i] = occlusions[np.uint64(start + i)] if len(occlusions) > 1 else occlusions[0]
+        target = vectors[start:].reshape(3 * (count - start))
+        own_words = colours[start:] if len(colours) else words
+        if len(points.single):
+            has_pause |= _shade_run(points.single[start - 1 :], size, shades, target, own_words)
+        else:
+            has_pause |= _shade_run(points.double[start - 1 :], size, shades, target, own_words)
+
     for curve in range(len(offsets) - 1):
         first, last = offsets[curve], offsets[curve + 1] - 1
         tangent = scaled((1.0, 1.0, 1.0), 3.0**-0.5)
         colour = (0.6, 0.6, 0.6)
-        length = 0.0
-        before = here = point_at(points, first) if first <= last else tangent
-        for i in range(first, last + 1):
-            after = point_at(points, min(i + 1, last))
-            step = subtract(after, before)
+        for i in range(first, last + 1, 1 if has_pause else max(last - first, 1)):
+            step = subtract(point_at(points, min(i + 1, last)), point_at(points, max(i - 1, first)))
             if dot(step, step) > 0.0:
                 tangent = colour = unit(step)
-            at = np.uint64(i)
-            packed = _packed_length(1.0, occlusions[np.uint64(i * occlusion_step)])
+            elif i > first + 1 and not has_pause:  # the last step has no length
+                tangent = colour = unit(subtract(point_at(points, last), point_at(points, last - 2)))
+            length = _packed_length(1.0, occlusions[i if len(occlusions) > 1 else 0])
             for axis in range(3):
-                vectors[at, axis] = np.float32(tangent[axis]) * packed  # rounded as `unit_tangents` does
+                vectors[np.uint64(i), axis] = np.float32(tangent[axis]) * length  # rounded as `unit_tangents` does
             if len(colours):
-                for axis in range(3):
-                    colours[at, axis] = np.uint8(abs(colour[axis]) * 255.0 + 0.5)
-                colours[at, 3] = 255
-            if len(lengths):
-                length += norm(subtract(after, here))
-            before, here = here, after
-        if len(lengths):
-            lengths[curve] = length
+                colours[np.uint64(i)] = _colour_word(colour)
+
+
+@helper(inline=True)
+def _shade_run(points: np.ndarray, size: int, occlusions: np.ndarray, vectors: np.ndarray, colours: np.ndarray) -> bool:
+    """Shade `size` points from the second on, and say whether any of them has no direction."""
+    flat = points.reshape(points.size)
+    has_pause = False
+    for i in range(size):
+        step = subtract(flat_point(flat, i + 2), flat_point(flat, i))
+        has_pause |= dot(step, step) == 0.0
+        x, y, z = tangent = scaled(step, 1.0 / math.sqrt(max(dot(step, step), 5e-324)))
+        length = _packed_length(1.0, occlusions[i])
+        vectors[3 * i] = np.float32(x) * length
+        vectors[3 * i + 1] = np.float32(y) * length
+        vectors[3 * i + 2] = np.float32(z) * length
+        colours[i] = _colour_word(tangent)
+    return has_pause
+
+
+@helper(inline=True)
+def _colour_word(direction: Vector) -> np.uint32:
+    red = np.int32(abs(direction[0]) * 255.0 + 0.5)
+    green = np.int32(abs(direction[1]) * 255.0 + 0.5)
+    blue = np.int32(abs(direction[2]) * 255.0 + 0.5)
+    return np.uint32(red | green << 8 | blue << 16 | _OPAQUE)
 
 
 @kernel

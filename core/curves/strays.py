@@ -75,7 +75,10 @@ def _census(curves: CurveSet, box: np.ndarray) -> _Census:
 
         counts, bounds = zip(count(0, 0), *run_chunks(count, len(curves.points), 1 << 20), strict=True)
         corners = np.array(bounds, float)
-        known[box.tobytes()] = sum(counts), np.array([corners[:, 0].min(axis=0), corners[:, 1].max(axis=0)], float)
+        known[box.tobytes()] = (
+            np.sum(counts, axis=0),
+            np.array([corners[:, 0].min(axis=0), corners[:, 1].max(axis=0)], float),
+        )
     return known[box.tobytes()]
 
 

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from strandline.core.checks import kernel_array
 from strandline.core.curves.curve_set import CurveSet
+from strandline.core.kernels.jit import kernel
 from strandline.core.team import ALONE, Team
 
 _ROOMY_LENGTH = 1000.0
@@ -26,10 +28,9 @@ class Support:
 
     def __init__(self, curves: CurveSet, counts: np.ndarray, team: Team = ALONE, leap: float = np.inf) -> None:
         sizes = np.diff(curves.offsets)
-        self.means = np.zeros(len(curves))
-        self.means[sizes > 0] = (
-            np.add.reduceat(counts, curves.offsets[:-1][sizes > 0], dtype=np.int64) / sizes[sizes > 0]
-        )
+        sums = np.empty(len(curves))
+        _add_up(kernel_array(counts, np.int32), curves.offsets, sums)
+        self.means = sums / np.maximum(sizes, 1)
         means = np.concatenate(team.share(self.means))
         lengths = np.concatenate(team.share(curves.lengths_without(leap)))
         order = np.lexsort((lengths, means))  # the same on any number of ranks, and so are the sums below
@@ -58,3 +59,9 @@ class Support:
         """Return the mean count at which the strongest fibres' costs exceed `budget`, or 0 if they never do."""
         count = np.searchsorted(np.cumsum(costs[::-1], dtype=float), budget, "right")
         return float(self._sorted_means[-1 - count]) if count < len(costs) else 0.0
+
+
+@kernel
+def _add_up(counts: np.ndarray, offsets: np.ndarray, sums: np.ndarray) -> None:
+    for curve in range(len(sums)):
+        sums[curve] = counts[offsets[curve] : offsets[curve + 1]].sum()

@@ -16,10 +16,12 @@ import numpy as np
 from strandline.core.checks import as_offsets, as_points, finite_rows
 from strandline.core.errors import InputError
 from strandline.core.progress import SILENT, Progress
+from strandline.core.team import ALONE, Team
 from strandline.core.tracts import tck, trk, trk_header, trx, tt
 from strandline.core.tracts.reference import count_outside_grid, grid_in_image_file, grid_of_image, on_grid
 from strandline.core.tracts.replacing import replacing
 from strandline.core.tracts.side_files import attach_named, attach_same_stem
+from strandline.core.tracts.streaming import NewPoints, Request, new_points_in_numpy
 from strandline.core.tracts.tractogram import BadFile, Contents, Header, Subset, Tractogram, cause_of, header_fault
 from strandline.core.volumes.header import BadVolume
 
@@ -51,16 +53,24 @@ def read_tracts(
 
 
 def read_together(
-    paths: Sequence[str], subset: Subset, side_files: Sequence[str], progress: Progress
+    paths: Sequence[str],
+    subset: Subset,
+    side_files: Sequence[str],
+    progress: Progress,
+    team: Team = ALONE,
+    new_points: NewPoints = new_points_in_numpy,
 ) -> list[Contents]:
-    """`read_tracts` for several files, with the fibres that have no points. All but the last have their total."""
+    """`read_tracts` for several files, with the fibres that have no points. All but the last have their total.
+
+    The ranks of `team` share the subset out. It is collective.
+    """
     files = []
     share = (0.8 if side_files else 1.0) / max(1, len(paths))
     for number, path in enumerate(paths):
         stage = progress.stage(number * share, (number + 1) * share)
-        contents = _read_contents(path, subset, stage)
+        contents = _read_contents(path, Request(subset, team, new_points), stage)
         if contents.total is None and (side_files or number + 1 < len(paths)):
-            whole = _read_contents(path, _FIRST_BUT_COUNT_ALL, stage)
+            whole = _read_contents(path, Request(_FIRST_BUT_COUNT_ALL), stage)
             contents = whole._replace(tracts=contents.tracts)
         if _kind_of(path) == ".tck":
             attach_same_stem(contents, path[: -len(_extension(path))], side_files)
@@ -70,14 +80,14 @@ def read_together(
     return files
 
 
-def _read_contents(path: str, subset: Subset, progress: Progress) -> Contents:
+def _read_contents(path: str, request: Request, progress: Progress) -> Contents:
     """Only what a reader finds wrong is blamed on the file."""
     kind = _kind_of(path)
     try:
         if not _is_trx_folder(path):
             _check_kind(path, kind)
         with np.errstate(all="ignore"):
-            return _READERS[kind](path, subset, progress)
+            return _READERS[kind](path, request, progress)
     except ImportError as error:
         raise InputError(_missing_package(error)) from None
     except (BadFile, OSError) as error:
@@ -90,7 +100,7 @@ def reference_grid(reference: Any) -> Header:
         return grid_of_image(reference)
     path = os.fspath(reference)
     if path.lower().endswith(EXTENSIONS) or _is_trx_folder(path):
-        header = _read_contents(path, Subset(most=1), SILENT).tracts.header
+        header = _read_contents(path, Request(Subset(most=1)), SILENT).tracts.header
         if header.voxel_to_rasmm is None or not header.is_placed:
             raise InputError(f"the reference {path} has no voxel-to-world matrix. Choose the subject's image.")
         return header

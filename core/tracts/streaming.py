@@ -16,11 +16,56 @@ import numpy as np
 
 from strandline.core.indexing.runs import offsets_of
 from strandline.core.progress import Progress
+from strandline.core.team import ALONE, Team
 from strandline.core.tracts.tractogram import MAX_EXPANSION, BadFile, Subset
 
-BLOCK_BYTES = 1 << 22
+BLOCK_BYTES = 1 << 19  # small enough to stay in the cache until it has been gone through
 _BATCH = 1 << 17  # the points that are written at a time
+_TYPICAL_POINTS = 300  # of a fibre
 _GZIP_MAGIC = b"\x1f\x8b"
+
+
+NewPoints = Callable[[int], np.ndarray]
+"""Makes an (n, 3) float32 array."""
+
+
+def new_points_in_numpy(count: int) -> np.ndarray:
+    return np.empty((count, 3), np.float32)
+
+
+class Request(NamedTuple):
+    """Which fibres to read, who shares them out, and where their points are to go."""
+
+    subset: Subset
+    team: Team = ALONE
+    new_points: NewPoints = new_points_in_numpy  # a reader of float32 gives back the first rows of such an array
+
+    @property
+    def in_turn(self) -> Subset:
+        """This rank's fibres, for a file that each rank has to go through from its start."""
+        return self.subset if self.team.size == 1 else self.subset._replace(piece=self.team.rank, pieces=self.team.size)
+
+
+class Rows:
+    """An array that is filled from its start. Spare room takes no memory, as long as nothing is written there."""
+
+    def __init__(self, make: Callable[[int], np.ndarray], expected: int) -> None:
+        self._make = make
+        self._array = make(expected)
+        self._count = 0
+
+    @property
+    def filled(self) -> np.ndarray:
+        return self._array[: self._count]
+
+    def take_next(self, count: int) -> np.ndarray:
+        """The next rows, to be filled."""
+        if self._count + count > len(self._array):
+            earlier = self.filled
+            self._array = self._make(2 * (self._count + count))
+            self._array[: self._count] = earlier
+        self._count += count
+        return self._array[self._count - count : self._count]
 
 
 class Stream(NamedTuple):
@@ -30,9 +75,20 @@ class Stream(NamedTuple):
     max_bytes: int  # the most that it can give
     report: Callable[[], None]  # tells how far reading has got
 
+    @property
+    def is_zipped(self) -> bool:
+        return isinstance(self.file, gzip.GzipFile)
+
+    def expected_points(self, row_bytes: int, subset: Subset) -> int:
+        """How many points to make room for. That is enough for all of a plain file, and otherwise a guess."""
+        size = 2 * self.max_bytes // MAX_EXPANSION if self.is_zipped else self.max_bytes
+        step = subset.ids().step
+        count = size // row_bytes if step == 1 else size // row_bytes * 5 // (4 * step)
+        return min(count, _TYPICAL_POINTS * subset.most) if subset.most else count
+
     def finish(self) -> None:
         """Check a zipped file against the checksum at its end."""
-        while isinstance(self.file, gzip.GzipFile) and self.file.read(BLOCK_BYTES):
+        while self.is_zipped and self.file.read(BLOCK_BYTES):
             self.report()
 
 

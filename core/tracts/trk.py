@@ -2,39 +2,36 @@
 
 from __future__ import annotations
 
-import io
-from collections.abc import Callable
 from typing import IO, Any
 
 import numpy as np
 
-from strandline.core.kernels.jit import kernel
+from strandline.core.kernels.jit import helper, kernel
 from strandline.core.progress import Progress
 from strandline.core.tracts import trk_header
 from strandline.core.tracts.precision import lost_array_precision, lost_point_precision
-from strandline.core.tracts.streaming import Picker, batches, extended, opened
-from strandline.core.tracts.tractogram import BadFile, Contents, Subset, Tractogram, lost_cluster_names
+from strandline.core.tracts.streaming import Picker, Request, Rows, Stream, batches, extended, opened
+from strandline.core.tracts.tractogram import BadFile, Contents, Tractogram, lost_cluster_names
 from strandline.core.tracts.trk_header import HEADER_BYTES, MAX_ARRAYS
 
 _MAX_FIBRE_BYTES = 1 << 28
 _MAX_COMPONENTS = 1000
 
 
-def read_trk(path: str, subset: Subset, progress: Progress) -> Contents:
-    """Read the fibres of `subset` with their arrays, and move the points from voxel space to RAS+ millimetres."""
+def read_trk(path: str, request: Request, progress: Progress) -> Contents:
+    """Read the wanted fibres with their arrays, and move the points from voxel space to RAS+ millimetres."""
     with opened(path, progress) as stream:
-        return _read(stream.file, stream.max_bytes, subset, stream.report)
+        return _read(stream, request)
 
 
-def _read(file: io.BufferedIOBase, max_bytes: int, subset: Subset, report: Callable[[], None]) -> Contents:
-    fields = trk_header.parse_fields(file.read(HEADER_BYTES))
+def _read(stream: Stream, request: Request) -> Contents:
+    fields = trk_header.parse_fields(stream.file.read(HEADER_BYTES))
     claimed = int(fields["count"])
-    if not 0 <= 4 * claimed <= max_bytes - HEADER_BYTES:
+    if not 0 <= 4 * claimed <= stream.max_bytes - HEADER_BYTES:
         raise BadFile(f"its header claims {claimed:,} fibres, which a file of this size cannot hold")
     header, warnings = trk_header.grid_of(fields)
-    picker = Picker(subset)
-    to_world = trk_header.stored_to_world(header)
-    points, scalars, properties = _read_fibres(file, fields, to_world, picker, max_bytes, report)
+    picker = Picker(request.in_turn)
+    points, scalars, properties = _read_fibres(stream, fields, trk_header.stored_to_world(header), picker, request)
     count = picker.seen if picker.still_to_see else None
     if claimed and count not in (None, claimed):
         raise BadFile(f"its header says {claimed:,} fibres and it holds {count:,}, so it is truncated or damaged")
@@ -45,21 +42,19 @@ def _read(file: io.BufferedIOBase, max_bytes: int, subset: Subset, report: Calla
 
 
 def _read_fibres(
-    file: io.BufferedIOBase,
-    fields: Any,
-    to_world: np.ndarray,
-    picker: Picker,
-    max_bytes: int,
-    report: Callable[[], None],
+    stream: Stream, fields: Any, to_world: np.ndarray, picker: Picker, request: Request
 ) -> list[np.ndarray]:
     """The points, the scalars and the properties of the wanted fibres."""
     row = 3 + int(fields["scalar_count"])
     tail = int(fields["property_count"])
-    parts = [_new_columns(0, 0, row, tail)]
+    expected = stream.expected_points(4 * row, request.in_turn)
+    points = Rows(request.new_points, expected)
+    scalars = Rows(lambda count: np.empty((count, row - 3), np.float32), expected)
+    properties = Rows(lambda count: np.empty((count, tail), np.float32), 0)
     rest = np.empty(0, np.uint8)
     while picker.still_to_see:
-        report()
-        block = extended(rest, file)
+        stream.report()
+        block = extended(rest, stream.file)
         if len(block) == len(rest):
             if len(rest):
                 raise BadFile("it ends in the middle of a fibre, so it is truncated")
@@ -71,19 +66,15 @@ def _read_fibres(
         starts = starts[:found]
         sizes = words[starts].astype(np.int64)
         chosen = picker.pick(sizes)
-        columns = _new_columns(int(sizes[chosen].sum()), len(sizes[chosen]), row, tail)
+        count = int(sizes[chosen].sum())
+        columns = points.take_next(count), scalars.take_next(count), properties.take_next(len(sizes[chosen]))
         _copy_fibres(words.view(np.float32), starts[chosen].copy(), sizes[chosen].copy(), to_world, *columns)
-        parts.append(columns)
         rest = block[4 * used :]
         if picker.still_to_see and used < len(words):
             needed = 4 * row * int(words[used])
-            if not 0 <= needed <= min(max_bytes, _MAX_FIBRE_BYTES):
+            if not 0 <= needed <= min(stream.max_bytes, _MAX_FIBRE_BYTES):
                 raise BadFile(f"a fibre claims {needed:,} bytes, which cannot be right, so it is truncated or damaged")
-    return [np.concatenate(column) for column in zip(*parts, strict=True)]
-
-
-def _new_columns(points: int, fibres: int, row: int, tail: int) -> list[np.ndarray]:
-    return [np.empty(shape, np.float32) for shape in ((points, 3), (points, row - 3), (fibres, tail))]
+    return [points.filled, scalars.filled, properties.filled]
 
 
 @kernel
@@ -111,20 +102,43 @@ def _copy_fibres(
     scalars: np.ndarray,
     properties: np.ndarray,
 ) -> None:
+    """Copy the fibres' numbers out of the file's words, and then move all their points to the world at once."""
+    flat = points.reshape(points.size)
+    width = scalars.shape[1]
     point = 0
     for fibre in range(len(starts)):
-        place = starts[fibre] + 1
-        for _ in range(sizes[fibre]):
-            x, y, z = values[place], values[place + 1], values[place + 2]
-            for axis in range(3):
-                turned = to_world[axis, 0] * x + to_world[axis, 1] * y + to_world[axis, 2] * z
-                points[point, axis] = turned + to_world[axis, 3]
-            for column in range(scalars.shape[1]):
-                scalars[point, column] = values[place + 3 + column]
-            place += 3 + scalars.shape[1]
-            point += 1
+        place, size = starts[fibre] + 1, sizes[fibre]
+        if width == 0:
+            _copy(values, place, flat, 3 * point, 3 * size)
+        for i in range(size if width else 0):
+            for column in range(3):
+                points[point + i, column] = values[place + i * (3 + width) + column]
+            for column in range(width):
+                scalars[point + i, column] = values[place + i * (3 + width) + 3 + column]
+        point += size
         for column in range(properties.shape[1]):
-            properties[fibre, column] = values[place + column]
+            properties[fibre, column] = values[place + size * (3 + width) + column]
+    _transform(flat, _matrix_row(to_world, 0), _matrix_row(to_world, 1), _matrix_row(to_world, 2))
+
+
+@helper(inline=True)
+def _copy(source: np.ndarray, start: int, target: np.ndarray, place: int, count: int) -> None:
+    for i in range(np.uint64(count)):
+        target[np.uint64(place) + i] = source[np.uint64(start) + i]
+
+
+@helper(inline=True)
+def _matrix_row(matrix: np.ndarray, axis: int) -> tuple[float, ...]:
+    return matrix[axis, 0], matrix[axis, 1], matrix[axis, 2], matrix[axis, 3]
+
+
+@helper(inline=True)
+def _transform(flat: np.ndarray, a: tuple[float, ...], b: tuple[float, ...], c: tuple[float, ...]) -> None:
+    for i in range(len(flat) // 3):
+        x, y, z = flat[3 * i], flat[3 * i + 1], flat[3 * i + 2]
+        flat[3 * i] = a[0] * x + a[1] * y + a[2] * z + a[3]
+        flat[3 * i + 1] = b[0] * x + b[1] * y + b[2] * z + b[3]
+        flat[3 * i + 2] = c[0] * x + c[1] * y + c[2] * z + c[3]
 
 
 def write_trk(file: IO[bytes], tracts: Tractogram, progress: Progress) -> list[str]:

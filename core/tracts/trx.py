@@ -18,7 +18,6 @@ from strandline.core.tracts.tractogram import (
     BadFile,
     Contents,
     Header,
-    Subset,
     Tractogram,
     header_fault,
     tidy_names,
@@ -47,19 +46,21 @@ class _Array(NamedTuple):
     width: int
     member: Member
 
-    def rows(self, ids: np.ndarray | None = None, check: bool = True, progress: Progress = SILENT) -> np.ndarray:
+    def rows(
+        self, ids: np.ndarray | range | None = None, check: bool = True, progress: Progress = SILENT
+    ) -> np.ndarray:
         values = self.member.rows(self.dtype, self.width, ids, check, progress)
         return values.astype(self.dtype.newbyteorder("="), copy=False)
 
 
-def read_trx(path: str, subset: Subset, progress: Progress) -> Contents:
-    """Read the fibres of `subset` with their arrays. Each group becomes a fibre array of 0 and 1."""
+def read_trx(path: str, request: streaming.Request, progress: Progress) -> Contents:
+    """Read the wanted fibres with their arrays. Each group becomes a fibre array of 0 and 1."""
     with members_of(path) as members:
         fields = _fields_of(members)
         count = fields["NB_STREAMLINES"]
         arrays, left_out = _checked_arrays(members, fields["NB_VERTICES"], count)
         offsets = _offsets_of(arrays, fields["NB_VERTICES"], count)
-        tracts = _take(arrays, offsets, subset, progress)
+        tracts = _take(arrays, offsets, request, progress)
         _add_groups(tracts, arrays, count)
     grid = Header(fields["VOXEL_TO_RASMM"], fields["DIMENSIONS"])
     if fault := header_fault(grid):
@@ -143,27 +144,52 @@ def _offsets_of(arrays: list[_Array], total: int, count: int) -> np.ndarray:
     return offsets
 
 
-def _take(arrays: list[_Array], offsets: np.ndarray, subset: Subset, progress: Progress) -> Tractogram:
-    """The wanted fibres, with their point and fibre arrays."""
+def _take(arrays: list[_Array], offsets: np.ndarray, request: streaming.Request, progress: Progress) -> Tractogram:
+    """The wanted fibres, with their point and fibre arrays. Each rank takes a run of them. It is collective."""
+    subset, team = request.subset, request.team
     count = len(offsets) - 1
-    ids = streaming.ids_in(subset.ids(count))
-    samples = None
-    if len(ids) < count:
+    chosen = subset.ids(count)
+    own = chosen[len(chosen) * team.rank // team.size : len(chosen) * (team.rank + 1) // team.size]
+    ids = streaming.ids_in(own)
+    samples: range | np.ndarray
+    if own.step == 1:
+        own = own or range(0)
+        samples = range(offsets[own.start], offsets[own.stop])
+        offsets = offsets[own.start : own.stop + 1] - samples.start
+    else:
         samples, offsets = take_runs(offsets, ids)
-    # Where the pieces together are the whole file, the first of them reads it all for the checksums.
-    check = subset.piece == 0 and len(subset._replace(pieces=1).ids(count)) == count
+    is_all = len(subset._replace(piece=0, pieces=1).ids(count)) == count
 
     found: dict[str, dict[str, np.ndarray]] = {"positions": {}, "dpv/": {}, "dps/": {}}
     wanted = [array for array in arrays if array.kind in found]
     for number, array in enumerate(wanted):
         stage = progress.stage(number / len(wanted), (number + 1) / len(wanted))
-        values = array.rows(ids if array.kind == "dps/" else samples, check, stage)
+        rows = (own if own.step == 1 else ids) if array.kind == "dps/" else samples
+        if isinstance(rows, range) and array.member.place is not None and subset.pieces == 1:
+            values = _run_of(array, rows, is_all, request, stage)
+        else:
+            # Where the pieces together are the whole file, the first of them reads it all for the checksums.
+            check = is_all and subset.piece == team.rank == 0
+            values = array.rows(rows, check, stage)
         name = array.name
         while name in found[array.kind]:
             name += "_"
         found[array.kind][name] = values.astype(np.float32) if values.dtype == np.float16 else values
     points = found["positions"].get("positions", np.empty(0, np.float32)).reshape(-1, 3)
     return Tractogram(points, offsets, tidy_names(found["dpv/"]), tidy_names(found["dps/"]), fibre_ids=ids)
+
+
+def _run_of(array: _Array, rows: range, is_all: bool, request: streaming.Request, progress: Progress) -> np.ndarray:
+    """Read only these rows of a plain member. If the ranks' runs are all of it, they check it together."""
+    is_single = array.dtype.kind == "f" and array.dtype.itemsize <= 4
+    if array.kind == "positions" and array.width == 3 and is_single:
+        values = request.new_points(len(rows))
+    else:
+        values = np.empty((len(rows), array.width), np.float32 if is_single else array.dtype.newbyteorder("="))
+    checksum = array.member.read_run(array.dtype, rows.start, values, progress)
+    if is_all:
+        array.member.verify(request.team.share((checksum, values.size * array.dtype.itemsize)))
+    return values
 
 
 def _add_groups(tracts: Tractogram, arrays: list[_Array], count: int) -> None:

@@ -6,7 +6,9 @@ import errno
 import os
 import struct
 import zipfile
-from collections.abc import Callable, Iterator
+import zlib
+from bisect import bisect_left
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -20,6 +22,7 @@ from strandline.core.tracts.tractogram import MAX_EXPANSION, BadFile
 
 _LOCAL_HEADER = struct.Struct("<26xHH")  # it ends with the lengths of the name and the extra field, which follow it
 _ENCRYPTED = 1
+_CRC_POLYNOMIAL = 0xEDB88320
 
 
 class Member(NamedTuple):
@@ -29,12 +32,40 @@ class Member(NamedTuple):
     size: int
     open: Callable[[], IO[bytes]]
     place: Callable[[], tuple[str, int]] | None  # gives the file and the offset of its bytes, if they lie there plain
+    checksum: int | None = None  # the CRC-32 that an archive holds for it
+
+    def read_run(self, dtype: np.dtype, first: int, target: np.ndarray, progress: Progress) -> int:
+        """Fill (rows, width) `target` from a plain member, from its row `first` on. Returns those bytes' CRC-32."""
+        assert self.place is not None
+        path, offset = self.place()
+        row_bytes = target.shape[1] * dtype.itemsize
+        step = max(1, streaming.BLOCK_BYTES // row_bytes)
+        checksum = 0
+        with open(path, "rb") as file:
+            file.seek(offset + first * row_bytes)
+            for start in range(0, len(target), step):
+                progress(start / len(target))
+                rows = target[start : start + step]
+                content = file.read(len(rows) * row_bytes)
+                if len(content) < len(rows) * row_bytes:
+                    raise BadFile(f"{self.name} is cut short, so it is truncated or damaged")
+                rows[:] = np.frombuffer(content, dtype).reshape(rows.shape)
+                checksum = zlib.crc32(content, checksum)
+        return checksum
+
+    def verify(self, runs: Iterable[tuple[int, int]]) -> None:
+        """Check the member, given the CRC-32 and the number of bytes of each of its runs in order."""
+        whole = 0
+        for checksum, size in runs:
+            whole = _followed_by_zeros(whole, size) ^ checksum
+        if self.checksum not in (None, whole):
+            raise BadFile(f"it is truncated or damaged (Bad CRC-32 for file {self.name!r})")
 
     def rows(
         self,
         dtype: np.dtype,
         width: int,
-        ids: np.ndarray | None = None,
+        ids: np.ndarray | range | None = None,
         check: bool = True,
         progress: Progress = SILENT,
     ) -> np.ndarray:
@@ -44,10 +75,12 @@ class Member(NamedTuple):
         """
         row_bytes = width * dtype.itemsize
         count = self.size // row_bytes
-        if ids is not None and len(ids) and not check and self.place is not None:
+        if ids is None:
+            ids = range(count)
+        if len(ids) and not check and self.place is not None:
             path, offset = self.place()
             return np.asarray(np.memmap(path, dtype, "r", offset, (count, width))).take(ids, axis=0)
-        result = np.empty((count if ids is None else len(ids), width), dtype)
+        result = np.empty((len(ids), width), dtype)
         step = max(1, streaming.BLOCK_BYTES // row_bytes)
         with self.open() as file:
             for first in range(0, count, step):
@@ -58,12 +91,33 @@ class Member(NamedTuple):
                 if len(content) < size:
                     raise BadFile(f"{self.name} is cut short, so it is truncated or damaged")
                 block = np.frombuffer(content, dtype).reshape(-1, width)
-                if ids is None:
-                    result[first : first + step] = block
-                else:
-                    low, high = np.searchsorted(ids, [first, first + step])
-                    result[low:high] = block.take(ids[low:high] - first, axis=0)
+                low, high = bisect_left(ids, first), bisect_left(ids, first + step)
+                own = ids[low:high]
+                result[low:high] = block.take(
+                    (streaming.ids_in(own) if isinstance(own, range) else own) - first, axis=0
+                )
         return result
+
+
+def _followed_by_zeros(checksum: int, count: int) -> int:
+    """What a run adds to the CRC-32 of a whole that has `count` more bytes: its own times x to the power of 8 count."""
+    power = 1 << 23  # x to the 8th, with the highest bit standing for 1
+    while count:
+        if count & 1:
+            checksum = _product(checksum, power)
+        power = _product(power, power)
+        count >>= 1
+    return checksum
+
+
+def _product(a: int, b: int) -> int:
+    """Multiply two polynomials over the bits, modulo that of CRC-32."""
+    result = 0
+    for bit in range(31, -1, -1):
+        if a >> bit & 1:
+            result ^= b
+        b = b >> 1 ^ (_CRC_POLYNOMIAL if b & 1 else 0)
+    return result
 
 
 @contextmanager
@@ -92,7 +146,7 @@ def _in_archive(entry: zipfile.ZipInfo, archive: zipfile.ZipFile, path: str) -> 
     if entry.file_size > (1 if is_plain else MAX_EXPANSION) * min(entry.compress_size, os.path.getsize(path)):
         raise BadFile(f"{entry.filename} claims {entry.file_size:,} bytes, which this archive cannot hold")
     place = partial(_place_of, entry, archive, path) if is_plain else None
-    return Member(entry.filename, entry.file_size, partial(_opened, entry, archive), place)
+    return Member(entry.filename, entry.file_size, partial(_opened, entry, archive), place, entry.CRC)
 
 
 def _opened(entry: zipfile.ZipInfo, archive: zipfile.ZipFile) -> IO[bytes]:

@@ -15,14 +15,13 @@ import numpy as np
 
 from strandline.core.kernels.jit import kernel
 from strandline.core.progress import Progress
-from strandline.core.tracts.streaming import Picker, Stream, extended, opened
+from strandline.core.tracts.streaming import Picker, Request, Rows, Stream, extended, opened
 from strandline.core.tracts.tractogram import (
     CLUSTER,
     UNPLACED,
     BadFile,
     Contents,
     Header,
-    Subset,
     Tractogram,
     cause_of,
     header_fault,
@@ -38,15 +37,18 @@ _STEPS_PER_VOXEL = 32
 _BYTES_BESIDE_COORDINATES = 13  # the count, and nine more for the width of the first point
 
 
-def read_tt(path: str, subset: Subset, progress: Progress) -> Contents:
-    """Read the fibres of `subset` in the space of `trans_to_mni`, with their clusters and the names of those."""
-    picker = Picker(subset)
+def read_tt(path: str, request: Request, progress: Progress) -> Contents:
+    """Read the wanted fibres in the space of `trans_to_mni`, with their clusters and the names of those."""
+    picker = Picker(request.in_turn)
     with opened(path, progress) as stream:
         matrices, parts = _read_matrices(stream, picker)
     header, to_world = _grid_of(matrices)
-    for part in parts:
-        part[:] = part @ to_world[:3, :3].T + to_world[:3, 3]
-    points = np.concatenate([np.empty((0, 3), np.float32), *parts])
+    room = Rows(request.new_points, sum(map(len, parts)))
+    parts.reverse()
+    while parts:  # each is freed once it is placed
+        part = parts.pop()
+        room.take_next(len(part))[:] = part @ to_world[:3, :3].T + to_world[:3, 3]
+    points = room.filled
     tracts = Tractogram(points, picker.offsets(), header=header, fibre_ids=picker.ids())
     if not header.is_placed:
         unit = UNPLACED if "voxel_size" in matrices else UNPLACED.replace("true millimetres", "voxels")

@@ -9,7 +9,7 @@ from vtkmodules.vtkCommonCore import vtkDataArray
 from vtkmodules.vtkCommonDataModel import vtkDataSet, vtkDataSetAttributes
 
 from strandline.core.curves.curve_set import CurveSet
-from strandline.core.curves.occlusion import ambient_occlusion
+from strandline.core.curves.occlusion import ambient_occlusion, occlusion_reader
 from strandline.core.curves.parts import Places
 from strandline.core.curves.shading import opacity_in, shade_opaque, shading_vectors, unit_tangents
 from strandline.core.indexing.runs import take_runs
@@ -49,11 +49,8 @@ def add_source_look(
 
     colours: an (n, 4) array to fill with direction colours on the way.
     """
-    occlusion = ambient_occlusion(curves, team=team) if occluded else 0.0
-    lengths = np.empty(len(curves))
-    array, vectors = allocate((len(curves.points), 3), np.float32, SHADING)
-    shade_opaque(curves, occlusion, vectors, colours, lengths)
-    attach_look(result, array, lengths, None)
+    occlusion = occlusion_reader(curves, team=team) if occluded else 0.0
+    shade_opaque(curves, occlusion, new_look(result, curves.lengths, None), colours)
 
 
 def add_pick_look(
@@ -151,11 +148,19 @@ def opacity_key(lines: Lines) -> Hashable:
     return lines.key, stamp(lines.point_data.GetArray(SHADING), lines.point_data.GetArray("RGBA"))
 
 
+def _lengths_of(vectors: np.ndarray) -> np.ndarray:
+    lengths = np.einsum("ij,ij->i", vectors, vectors, dtype=np.result_type(vectors, np.float32))
+    return np.asarray(np.sqrt(lengths, out=lengths))
+
+
 def _given_opacity(lines: Lines) -> np.ndarray | None:
     array = lines.point_data.GetArray(SHADING)
     is_packed = array is not None and array.GetNumberOfComponents() == 3
-    lengths = np.linalg.norm(view(array), axis=1) if is_packed else np.empty(0)
+    lengths = _lengths_of(view(array)) if is_packed else np.empty(0)
     longest = max(lines.team.share(float(np.fmax.reduce(lengths, initial=0))))
+    is_opaque = is_packed and 1.999 <= longest <= 2 and lengths.min(initial=2) > 1.5
+    if all(lines.team.share(is_opaque)):
+        return None
     colours = colours_in(lines.point_data)
     # Transform scales the vectors with the points. If the longest is not that of an opaque line, they say nothing.
     if is_packed and 1.999 <= longest <= 2:

@@ -126,11 +126,11 @@ def _sort_by_digit(
     for digit in range(len(starts)):
         starts[digit], total = total, total + starts[digit]
     for i, key in enumerate(keys):
-        digit = np.uint64(key >> shift & mask)
-        place = np.uint64(starts[digit])
+        own = np.uint64(key >> shift & mask)
+        place = np.uint64(starts[own])
         new_keys[place] = key
         new_order[place] = order[i]
-        starts[digit] += 1
+        starts[own] += 1
 
 
 @kernel
@@ -170,7 +170,7 @@ def _list_neighbours(
     for as many numbers as `others`.
     """
     keys = grid.keys
-    count = np.int64(offsets[done])
+    count = int(np.int64(offsets[done]))
     for column in range(9):
         runs[0, column] = runs[1, column] = np.searchsorted(keys, _key_in(grid, keys[first + done], column) - _STOREYS)
     key = -1

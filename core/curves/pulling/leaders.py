@@ -81,7 +81,7 @@ def _move(stretches: Stretches, pulls: np.ndarray, step: float, moments: np.ndar
     given = pulls.reshape(pulls.size)
     done = 0
     while done < len(leaders):
-        start = np.int64(leaders[done]) - _REACH
+        start = int(np.int64(leaders[done])) - _REACH
         size = min(_BATCH + 2 * _REACH, len(cells) - start)
         for i in range(size):
             prefetch(given, 8 * cells[np.uint64(min(start + i + AHEAD, len(cells) - 1))])
