@@ -36,7 +36,7 @@ from strandline.core.shapes.tree import (
 from strandline.core.threads import run_chunks
 
 CURVE_PARTS = ("Anywhere", "Either End", "Both Ends", "Entire Curve")
-_ANYWHERE, _EITHER_END, _BOTH_ENDS, _ENTIRE_CURVE = range(4)
+ANYWHERE, EITHER_END, BOTH_ENDS, ENTIRE_CURVE = range(4)
 
 _PRECISION = 1e-9
 """The farthest point of a segment is found to this share of its length."""
@@ -119,14 +119,14 @@ def _measure(
         first, last = offsets[curve], offsets[curve + 1] - 1
         if last < first:
             continue
-        if mode == _ANYWHERE:
+        if mode == ANYWHERE:
             distance, segment, t = _nearest(points, first, last, tree, walls, squared_limit(limit), ray)
-        elif mode == _ENTIRE_CURVE:
+        elif mode == ENTIRE_CURVE:
             distance, segment, t = _farthest(points, first, last, tree, walls, limit, scratch)
         else:
-            head = max(_signed_distance(tree, walls, point_at(points, first), ray)[0], 0.0)
-            tail = max(_signed_distance(tree, walls, point_at(points, last), ray)[0], 0.0)
-            use_tail = tail < head if mode == _EITHER_END else tail > head
+            head = _distance(tree, walls, point_at(points, first), ray)
+            tail = _distance(tree, walls, point_at(points, last), ray)
+            use_tail = tail < head if mode == EITHER_END else tail > head
             distance = tail if use_tail else head
             segment = last if use_tail else first
             t = 0.0
@@ -145,11 +145,7 @@ def _nearest(
     points: Coordinates, first: int, last: int, tree: ShapeTree, walls: Walls, limit: float, ray: Ray
 ) -> tuple[float, int, float]:
     """Return a curve's least distance, the segment that has it, and where on that segment. `limit` is squared."""
-    start = point_at(points, first)
-    clearance = 0.0
-    if walls.has_seams and squared_box_distance(tree, 1, start, start) == 0.0:
-        clearance = math.sqrt(segment_to_shape(tree, start, start, np.inf, ray.stack)[0])
-    if len(walls.signs) and is_enclosed(walls, start, clearance, ray):  # otherwise it can get in only through a wall
+    if _is_inside(tree, walls, point_at(points, first), ray):  # otherwise it can get in only through a wall
         return 0.0, first, 0.0
     best = np.inf, first, 0.0
     # A few segments first: with a good bound, most of the others are turned away at the root.
@@ -165,6 +161,22 @@ def _nearest(
             if best[0] == 0.0 and segment >= best[1]:
                 break
     return math.sqrt(best[0]), best[1], best[2]
+
+
+@helper
+def _is_inside(tree: ShapeTree, walls: Walls, p: Vector, ray: Ray) -> bool:
+    """This is far cheaper than the distance from deep inside a fine surface, all of which is about equally far."""
+    clearance = 0.0
+    if walls.has_seams and squared_box_distance(tree, 1, p, p) == 0.0:
+        clearance = math.sqrt(segment_to_shape(tree, p, p, np.inf, ray.stack)[0])
+    return len(walls.signs) > 0 and is_enclosed(walls, p, clearance, ray)
+
+
+@helper
+def _distance(tree: ShapeTree, walls: Walls, p: Vector, ray: Ray) -> float:
+    if _is_inside(tree, walls, p, ray):
+        return 0.0
+    return math.sqrt(segment_to_shape(tree, p, p, np.inf, ray.stack)[0])
 
 
 @helper
@@ -186,10 +198,17 @@ def _farthest(
     It can lie between two vertices, so segments are halved while they might hide it.
     """
     ray, pending = scratch
-    distance, primitive = _signed_distance(tree, walls, point_at(points, first), ray)
+    distance, primitive = -1.0, -1  # inside, and not measured
+    if not _is_inside(tree, walls, point_at(points, first), ray):
+        distance, primitive = _signed_distance(tree, walls, point_at(points, first), ray)
     best = max(distance, 0.0), first, 0.0
     for segment in range(first, last):
         a, b = point_at(points, segment), point_at(points, segment + 1)
+        if distance < 0.0 and segment_to_shape(tree, a, b, 0.0, ray.stack)[2] < 0:  # it meets no wall, so it stays in
+            primitive = -1
+            continue
+        if primitive < 0:
+            distance, primitive = _signed_distance(tree, walls, a, ray)
         length = norm(subtract(b, a))
         start = 0.0
         waiting = 0

@@ -64,7 +64,8 @@ class CchEngine:
         fields = [field for searcher in self._searchers.values() for field in searcher.tree]
         return sum(field.nbytes for field in fields if isinstance(field, np.ndarray))
 
-    def prepare(self, by_count: bool, progress: Progress) -> _Searcher:
+    def prepare(self, k: int, progress: Progress) -> _Searcher:
+        by_count = k > 0
         if by_count not in self._searchers:
             tree = build_cch_tree(self._curves, self._rules(by_count), progress)
             self._searchers[by_count] = _Searcher(tree, len(self._curves))

@@ -42,8 +42,8 @@ class Engine(Protocol):
     @property
     def nbytes(self) -> int: ...
 
-    def prepare(self, by_count: bool, progress: Progress) -> Searcher:
-        """Get ready for k-nearest searches, or else for radius searches."""
+    def prepare(self, k: int, progress: Progress) -> Searcher:
+        """Get ready for searches of the k nearest, or for radius searches if k is 0."""
 
 
 class CurveIndex:
@@ -52,6 +52,7 @@ class CurveIndex:
     points: (n, 3) floats, which must not change afterwards. Those that are not finite are skipped, with a warning.
     offsets: (curves + 1,) integers. Curve i is `points[offsets[i]:offsets[i + 1]]`.
     method: "Exact", or the approximate "CCH KD-Tree", which `tuning` shapes.
+    enough: where a great many curves are this near to a query, `nearest` may give any k of them, which bounds its time.
     """
 
     def __init__(
@@ -62,6 +63,7 @@ class CurveIndex:
         *,
         tuning: CchSettings | None = None,
         progress: Progress = SILENT,
+        enough: float = 0.0,
     ) -> None:
         check_choice("the method", method, METHODS)
         self.curves = CurveSet(points, offsets)
@@ -72,7 +74,7 @@ class CurveIndex:
         if len(self.curves.points) and method == "CCH KD-Tree":
             self._engine = CchEngine(self.curves, tuning or CchSettings())
         elif len(self.curves.points):
-            self._engine = ExactEngine(self.curves, progress)
+            self._engine = ExactEngine(self.curves, progress, float(enough))
 
     @property
     def nbytes(self) -> int:
@@ -106,7 +108,7 @@ class CurveIndex:
             hits.distances[:] = np.inf
             hits.segments[:] = -1
         else:
-            searcher = self._engine.prepare(by_count=True, progress=progress)
+            searcher = self._engine.prepare(k, progress)
 
             def search(start: int, stop: int) -> None:
                 rows = Hits(*(column[start * k : stop * k] for column in hits))
@@ -129,7 +131,7 @@ class CurveIndex:
         counts = np.zeros(len(points), np.int64)
         parts = [new_hits(0)]
         if self._engine is not None:
-            searcher = self._engine.prepare(by_count=False, progress=progress)
+            searcher = self._engine.prepare(0, progress)
             totals: list[int] = []  # the sizes of all threads' results so far
 
             def search(start: int, stop: int) -> list[Hits]:

@@ -33,8 +33,10 @@ REACH = 8
 """A window runs this many samples each way."""
 _STRIDE = 4
 """Within a window, only samples this far apart are compared."""
+_PROBE_STRIDE = 12
+"""How far a rank's halo must reach is measured at samples this far apart."""
 _NEAREST = 0.25
-"""Curves closer than this many steps count as this far apart."""
+"""Curves closer than this many steps count as this far apart. So in a crowd of them, any will do as neighbours."""
 _SHAPE_WEIGHT = 2.0
 """The weight of shape against distance in the printed form."""
 _MIN_BEND = 0.05
@@ -65,7 +67,7 @@ def point_saliency(
     curves = regrouped.curves
     if team.size > 1:
         curves = _with_halo(curves, step, k, team)
-    index = CurveIndex(curves.points, curves.offsets)
+    index = CurveIndex(curves.points, curves.offsets, enough=_NEAREST * step)
     k = min(k, len(curves) - 1)
     bends = np.empty(len(curves.points), np.float32)
     samples = _EvenCurves(curves.points, curves.offsets, tangents_of(curves), bends, step)
@@ -84,9 +86,9 @@ def point_saliency(
 
 def _with_halo(own: CurveSet, step: float, k: int, team: Team) -> CurveSet:
     """Return this rank's curves, followed by the other ranks' that can be among the k nearest to one of its samples."""
-    index = CurveIndex(own.points, own.offsets)
+    index = CurveIndex(own.points, own.offsets, enough=_NEAREST * step)
     owners = owners_of(own.offsets)
-    is_probe = (np.arange(len(owners), dtype=np.int64) - own.offsets[owners]) % _STRIDE == 0
+    is_probe = (np.arange(len(owners), dtype=np.int64) - own.offsets[owners]) % _PROBE_STRIDE == 0
     probes = own.points[is_probe]
     excluded = owners[is_probe]
 
@@ -98,7 +100,7 @@ def _with_halo(own: CurveSet, step: float, k: int, team: Team) -> CurveSet:
     # for the steps from a sample back to its probe, and from a segment to its samples.
     probe_reach = np.concatenate([np.empty(0), *run_chunks(kth_distances, len(probes), 1024)])
     probe_of_sample = np.cumsum(is_probe, dtype=np.int64) - 1
-    reach = probe_reach[probe_of_sample] + (_STRIDE + 1) * step
+    reach = probe_reach[probe_of_sample] + (_PROBE_STRIDE + 1) * step
     masks = halo_masks(own.points, reach, extent_of(own, team).bounds, team)
     halo = send_curves(own, [np.unique(owners[mask]) for mask in masks], team)
     return concatenated([(own.points, np.diff(own.offsets)), *halo])

@@ -9,6 +9,8 @@ import numpy as np
 from strandline.core.checks import check_choice
 from strandline.core.curves.approach import CURVE_PARTS, Approach, measure_approach, no_approach
 from strandline.core.curves.index import CurveIndex, check_result_count
+from strandline.core.curves.search.by_ends import nearest_by_ends
+from strandline.core.curves.search.copies import copy_numbers
 from strandline.core.errors import InputError
 from strandline.core.progress import SILENT, Progress
 from strandline.core.shapes.shape import Shape
@@ -16,6 +18,8 @@ from strandline.core.team import ALONE, Team
 
 MAX_PARTS = 10_000
 """The most parts of a query that are searched for one by one."""
+_FEW_POINTS = 16
+"""Up to this many points are searched for one by one, which needs no index of its own."""
 _MAX_PROBES = 8
 """The first guess at the nearest curves comes from at most this many places on the shape."""
 
@@ -166,8 +170,11 @@ class _Search:
         """
         query = self.query
         overall = self.progress
-        if query.shape.is_points and query.part == "Anywhere" and not restricted and not query.k_in_total:
-            return self.index.nearest(query.shape.corners[:, 0], k, progress=overall)
+        if query.shape.is_points and not query.k_in_total:
+            if query.part == "Anywhere" and not restricted:
+                return self.index.nearest(query.shape.corners[:, 0], k, progress=overall)
+            if query.shape.part_count > _FEW_POINTS:
+                return self._nearest_to_points(query.shape.corners[:, 0], k, restricted)
         rows = [_needed(query)] if query.k_in_total else [[part] for part in parts_of(query.shape)]
         check_result_count(len(rows) * k, "k")
         ids = np.full((len(rows), k), -1, np.int64)
@@ -178,6 +185,20 @@ class _Search:
             ids[done, : len(found)] = found
             distances[done, : len(found)] = its_distances
         return ids, distances
+
+    def _nearest_to_points(self, points: np.ndarray, k: int, restricted: bool) -> tuple[np.ndarray, np.ndarray]:
+        """Answer many points from an index that is made for this query, of the eligible curves alone."""
+        check_result_count(len(points) * k, "k")
+        curves = self.index.curves
+        matters = self.eligible & (np.diff(curves.offsets) > 0)
+        if not restricted:
+            matters &= copy_numbers(curves) < k
+        ids = np.flatnonzero(matters)
+        if self.query.part != "Anywhere":
+            return nearest_by_ends(curves, ids, points, k, self.query.part, self.progress)
+        some = curves.take(ids)
+        found, distances = CurveIndex(some.points, some.offsets).nearest(points, k, progress=self.progress)
+        return np.append(ids, -1)[found], distances
 
     def _propose(self, probes: np.ndarray, k: int) -> np.ndarray:
         """Find eligible curves near the probes, asking for more until there are `k` or there can be no more."""

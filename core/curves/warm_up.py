@@ -17,7 +17,7 @@ from strandline.core.curves.occlusion import ambient_occlusion
 from strandline.core.curves.opacity import Weights, view_opacity
 from strandline.core.curves.phantom import fibre_phantom
 from strandline.core.curves.regions import LabelRegion
-from strandline.core.curves.selection import CurveQuery, approach_of
+from strandline.core.curves.selection import CurveQuery, approach_of, select_curves
 from strandline.core.curves.shading import shade_opaque, shading_vectors, unit_tangents
 from strandline.core.curves.similarity import SimilarityIndex
 from strandline.core.curves.strongest import StrongestLines
@@ -31,6 +31,7 @@ def warm_up() -> None:
         index.nearest(curves.points, 2)
         index.within(curves.points, 1.0)
     approach_of(index, CurveQuery(Shape.of_points([[0, 0, 0]])), np.arange(2, dtype=np.int64))
+    select_curves(index, CurveQuery(Shape.of_points(curves.points), k=1, part="Either End"))
     connectivity = np.array([0, 1, 1, 2], np.int64)
     offsets = np.array([0, 2, 4], np.int64)
     join_pieces(Pieces(curves.points, connectivity, offsets, np.zeros((2, 1)), np.zeros(2, bool)))

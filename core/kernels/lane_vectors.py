@@ -6,7 +6,7 @@ The sums and products of `vectors.py`, such as `subtract`, `dot` and `cross`, wo
 from __future__ import annotations
 
 from strandline.core.kernels.jit import helper
-from strandline.core.kernels.lanes import Lanes, doubles, maximum, minimum
+from strandline.core.kernels.lanes import Lanes, doubles, maximum, minimum, where_less
 from strandline.core.kernels.vectors import TINY, Vector, dot, scaled, subtract
 
 
@@ -24,4 +24,5 @@ def squared_segment_distances(q: Lanes, a: Lanes, b: Lanes) -> Lanes:
     t = dot(offset, along) / maximum(dot(along, along), doubles(TINY))
     t = minimum(maximum(t, doubles(0.0)), doubles(1.0))
     gap = subtract(offset, scaled(along, t))
-    return dot(gap, gap)
+    beyond = subtract(q, b)
+    return where_less(t, doubles(1.0), dot(gap, gap), dot(beyond, beyond))

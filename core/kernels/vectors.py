@@ -121,5 +121,5 @@ def project_on_segment(q: Vector, a: Vector, b: Vector) -> tuple[float, float]:
     """Return the squared distance from `q` to the segment ab, and where it is least: 0 at `a`, 1 at `b`."""
     along, offset = subtract(b, a), subtract(q, a)
     t = min(max(dot(offset, along) / max(dot(along, along), TINY), 0.0), 1.0)
-    gap = add_scaled(offset, along, -t)
+    gap = add_scaled(offset, along, -t) if t < 1.0 else subtract(q, b)  # beside a stray `a`, q and b round to one
     return dot(gap, gap), t

@@ -92,7 +92,7 @@ class _Solver:
         fibre_ids = self._halo.appended_to(owners_of(self._fibres.offsets) + first_id)
         tangents = self._halo.appended_to(tangents_of(self._fibres))
         angle = math.radians(self._settings.maximum_angle)
-        return fibre_graph.sort_samples(self._start, tangents, fibre_ids, STEP_SHARE, angle)
+        return fibre_graph.sort_samples(self._start, tangents, fibre_ids, len(self._fibres.points), STEP_SHARE, angle)
 
     def _contract(self, radius: float, moved: np.ndarray, progress: Progress) -> None:
         """Fill `moved`, which is one scale of the result, starting from the original fibres."""

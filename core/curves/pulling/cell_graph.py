@@ -17,6 +17,7 @@ from strandline.core.kernels.jit import helper, kernel
 from strandline.core.kernels.lanes import SINGLE_LANES as LANES
 from strandline.core.kernels.lanes import at_most, first_lane, load, minimum, singles
 from strandline.core.kernels.prefetch import AHEAD, prefetch
+from strandline.core.kernels.vectors import highest, lowest, row, subtract
 from strandline.core.progress import Progress
 from strandline.core.threads import run_chunks
 
@@ -55,12 +56,11 @@ class Lists(NamedTuple):
 
 def sorted_on_grid(cells: Cells, ids: np.ndarray, radius: float, angle: float) -> tuple[Cells, Grid]:
     """Return the representatives in the order of a grid, and that grid. The samples' `ids` are renumbered in place."""
-    low, high = np.array([(column.min(), column.max()) for column in cells.places.T[:3]], float).T
-    width = max(radius * 1.0001, float((high - low).max()) / _MOST_COLUMNS)
-    sizes = ((high - low) / width).astype(np.int64) + 4  # with an empty border all round
+    box, width = _frame(cells.places[:, :3], radius)
+    sizes = (np.ptp(box, axis=0) / width).astype(np.int64) + 4  # with an empty border all round
     strides = int(sizes[1] * sizes[2] * _STOREYS), int(sizes[2] * _STOREYS)
     keys = np.empty(len(cells.places), np.int64)
-    _find_keys(cells.places, low, width, strides, keys)
+    _find_keys(cells.places, box, width, strides, keys)
     order = np.arange(len(keys), dtype=np.int32)
     spare = np.empty_like(keys), np.empty_like(order)
     for shift in range(0, int(sizes[0] * strides[0]).bit_length(), _DIGIT):
@@ -76,6 +76,15 @@ def sorted_on_grid(cells: Cells, ids: np.ndarray, radius: float, angle: float) -
     keys = np.append(keys, np.full(_SPARE_KEYS, np.iinfo(np.int64).max, np.int64))
     # A little slack, so that exactly parallel fibres pass at an angle of zero.
     return result, Grid(keys, strides, rows, result.fibres, radius, math.cos(math.radians(angle)) - 3e-7)
+
+
+def _frame(places: np.ndarray, radius: float) -> tuple[np.ndarray, float]:
+    """Return the (2, 3) corners of the grid and the width of its columns. Strays count as on its border."""
+    inner = np.quantile(places[:: max(1, len(places) // 1000)].astype(float), [0.02, 0.98], axis=0, method="nearest")
+    width = max(radius * 1.0001, 4 * float(np.ptp(inner, axis=0).max()) / _MOST_COLUMNS)
+    middle, reach = inner.mean(axis=0), width * _MOST_COLUMNS / 2
+    box = np.array([(column.min(), column.max()) for column in places.T], float).T
+    return np.ascontiguousarray(box.clip(middle - reach, middle + reach)), width
 
 
 def estimate_edges(grid: Grid) -> float:
@@ -105,12 +114,14 @@ def _lists_of(grid: Grid, first: int, stop: int, capacity: int) -> Lists:
 
 
 @kernel
-def _find_keys(places: np.ndarray, low: np.ndarray, width: float, strides: tuple[int, int], keys: np.ndarray) -> None:
+def _find_keys(places: np.ndarray, box: np.ndarray, width: float, strides: tuple[int, int], keys: np.ndarray) -> None:
     per_unit = 1 / width
+    corner, far_corner = row(box, 0), row(box, 1)
     for i in range(len(keys)):
-        x = int((places[i, 0] - low[0]) * per_unit) + 1
-        y = int((places[i, 1] - low[1]) * per_unit) + 1
-        z = int((places[i, 2] - low[2]) * per_unit * _STOREYS) + _STOREYS
+        place = subtract(lowest(highest(row(places, i), corner), far_corner), corner)
+        x = int(place[0] * per_unit) + 1
+        y = int(place[1] * per_unit) + 1
+        z = int(place[2] * per_unit * _STOREYS) + _STOREYS
         keys[i] = x * strides[0] + y * strides[1] + z
 
 

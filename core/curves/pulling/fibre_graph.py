@@ -39,6 +39,7 @@ class SampleBlocks(NamedTuple):
     """Sample `order[i]` of the fibres is lane i % 16 of block i // 16. Lengths are in units of the largest scale."""
 
     order: np.ndarray  # int32
+    own_blocks: int  # the first so many hold this rank's samples. The halo only pulls, so its blocks get no lists
     values: np.ndarray  # (blocks, 7, 16) float32: position, direction and fibre; NaN in spare lanes
     boxes: np.ndarray  # (nodes, 2, 6) float32: the `box_tree` of the blocks' positions and directions
     cosine: float
@@ -56,17 +57,21 @@ class Part(NamedTuple):
 
 
 def sort_samples(
-    positions: np.ndarray, tangents: np.ndarray, fibres: np.ndarray, step: float, angle: float
+    positions: np.ndarray, tangents: np.ndarray, fibres: np.ndarray, own_count: int, step: float, angle: float
 ) -> SampleBlocks:
     """Sort samples into blocks by their (n, 3) positions and tangents. `fibres` is the (n,) id of each one's fibre.
 
-    `positions` and `step` are in units of the largest scale, and `angle` is in radians.
+    `positions` and `step` are in units of the largest scale, and `angle` is in radians. The samples after the first
+    `own_count` are the halo.
     """
     leading = np.take_along_axis(tangents, np.abs(tangents).argmax(axis=1)[:, None], axis=1)
     tangents = tangents * np.sign(leading)
     # In these units, the largest angle between neighbours is as long as the largest distance.
     chord = max(2 * math.sin(angle / 2), 0.02)
-    order = median_split_order(np.hstack([positions, tangents / chord]), LANES)
+    keys = np.hstack([positions, tangents / chord])
+    order = np.append(median_split_order(keys[:own_count], LANES), median_split_order(keys[own_count:], LANES))
+    order[own_count:] += own_count
+    del keys
 
     blocks = -(-len(order) // LANES)
     values = np.full((blocks * LANES, _ROWS), np.nan, np.float32)
@@ -80,12 +85,12 @@ def sort_samples(
     highs = np.fmax.reduce(values[:, :6], axis=2)
     boxes = box_tree(lows, highs)
     # A little slack, so that exactly parallel fibres pass at an angle of zero.
-    return SampleBlocks(order, values, boxes, math.cos(angle) - 3e-7, step)
+    return SampleBlocks(order, -(-own_count // LANES), values, boxes, math.cos(angle) - 3e-7, step)
 
 
 def estimate_entries(samples: SampleBlocks, enough: float) -> float:
     """Estimate the graph's number of entries from some of its blocks. Stop early once it is far above `enough`."""
-    blocks = len(samples.values)
+    blocks = samples.own_blocks
     chosen = np.random.default_rng(0).permutation(blocks)[:_SAMPLED_BLOCKS]
     stack = np.empty(_STACK_SIZE, np.int64)
     total = 0
@@ -115,7 +120,7 @@ def build_graph(samples: SampleBlocks, progress: Progress) -> list[Part]:
         used = offsets[-1]
         return Part(first, offsets[:-1].copy(), offsets[1:].copy(), others[:used].copy(), lanes[:used].copy())
 
-    return run_chunks(build, len(samples.values), _BLOCKS_PER_PART, progress)
+    return run_chunks(build, samples.own_blocks, _BLOCKS_PER_PART, progress)
 
 
 @kernel

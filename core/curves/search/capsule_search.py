@@ -9,6 +9,7 @@ import numpy as np
 from strandline.core.curves.search.capsule_tree import (
     BULGE_STEPS,
     CHORD_STEPS,
+    EDGE,
     WIDTH,
     CapsuleTree,
     in_frame,
@@ -32,17 +33,20 @@ from strandline.core.kernels.lanes import (
     root,
     singles,
     store,
+    where_less,
     where_set,
 )
 from strandline.core.kernels.prefetch import prefetch
-from strandline.core.kernels.vectors import Coordinates, Vector, point_at, set_row, subtract
+from strandline.core.kernels.vectors import Coordinates, Vector, point_at, project_on_segment, set_row, subtract
 
 _ROUNDING = 2e-6
 """Well above the relative error of the few float32 operations behind one bound."""
-_TOO_FAR = 1e7
+_TOO_FAR = EDGE / 10
 """From this far away in the tree's frame, float32 cannot tell the pieces apart."""
 _NO_BOUND = 1e18
 _BISECTIONS = 6
+_FEWEST_LEAVES, _CROWDED_LEAVES = 4, 256
+"""From the first to the second number of leaves read, a search comes to settle for any curves within `enough`."""
 
 
 class Candidates(NamedTuple):
@@ -56,9 +60,10 @@ class Candidates(NamedTuple):
     nodes: np.ndarray  # (levels,): the node being visited
     lanes: np.ndarray  # (2, 16): one leaf's lower and upper bounds
     rows: np.ndarray  # (9, 3) float64
+    enough: float  # in a crowd, any k curves that are this near will do; 0 keeps every search exact
 
 
-def new_candidates(tree: CapsuleTree, curve_count: int) -> Candidates:
+def new_candidates(tree: CapsuleTree, curve_count: int, enough: float) -> Candidates:
     levels = len(tree.level_starts)
     return Candidates(
         pieces=np.empty(tree.piece_count, np.int32),
@@ -69,16 +74,18 @@ def new_candidates(tree: CapsuleTree, curve_count: int) -> Candidates:
         nodes=np.empty(levels, np.int64),
         lanes=np.empty((2, WIDTH), np.float32),
         rows=np.empty((DOUBLE_LANES + 1, 3)),
+        enough=enough * tree.scale,
     )
 
 
 @helper
 def gather(
-    tree: CapsuleTree, query: Vector, radius: float, k: int, exclude: int, found: Candidates, tally: Tally
+    tree: CapsuleTree, query: Vector, radius: float, k: int, most: int, exclude: int, found: Candidates, tally: Tally
 ) -> tuple[int, int, float]:
     """Collect every piece that can be within `radius`, and among the `k` nearest curves if k is not zero.
 
     Returns the number of pieces, the number of curves, and the final radius in the tree's frame.
+    It gives up once it has met more than `most` curves.
     """
     q = in_frame(tree, query)
     reach = abs(q[0]) + abs(q[1]) + abs(q[2])
@@ -86,13 +93,13 @@ def gather(
     slack = _ROUNDING * reach + 1e-18
     if not reach < _TOO_FAR:  # make every piece a candidate
         q = (0.0, 0.0, 0.0)
-        slack = 8.0
+        slack = 8 * EDGE
 
-    count = met = changes = 0
+    count = met = changes = leaves = 0
     top = level = len(tree.level_starts) - 1
     found.nodes[top] = 0
     store(found.pending, top * WIDTH, _squared_box_distances(tree, tree.level_starts[top], q))
-    while level <= top:
+    while level <= top and met <= most:
         pending = load(found.pending, level * WIDTH)
         nearest = least(pending)
         if nearest > (bound * (1.0 + _ROUNDING) + slack) ** 2:
@@ -113,6 +120,9 @@ def gather(
         lower, upper = _piece_bounds(tree, child, q, slack)
         filled_lanes = (1 << min(WIDTH, tree.piece_count - child * WIDTH)) - 1
         passed = at_most(lower, singles(bound)) & filled_lanes
+        if passed:
+            prefetch(tree.firsts, child * WIDTH)
+            prefetch(tree.segment_counts, child * WIDTH)
         store(found.lanes, 0, lower)
         store(found.lanes, WIDTH, upper)
         while passed:
@@ -136,9 +146,13 @@ def gather(
             found.lowers[place] = found.lanes[0, piece_lane]
             count += 1
             changes += 1
-        if 0 < k <= met and 4 * changes > k:
+        leaves += 1
+        if 0 < k <= met and 4 * changes > max(k, met // 4):
             bound = _tighten(found.uppers, met, k, bound)
             changes = 0
+            near = found.enough * min(1.0, leaves / _CROWDED_LEAVES)
+            if bound < near and leaves >= _FEWEST_LEAVES and _count_within(found.uppers, met, near) >= k:
+                return count, met, near
     return count, met, bound
 
 
@@ -149,16 +163,13 @@ def _fetch_children(tree: CapsuleTree, level: int, node: int, lanes: int) -> Non
         child = node * WIDTH + first_lane(lanes)
         lanes &= lanes - 1
         if level > 0:
-            for line in range(7):
+            for line in range(6):
                 prefetch(tree.boxes, (6 * (tree.level_starts[level - 1] + child) + line) * WIDTH)
         else:
-            for line in range(4):
+            for line in range(3):
                 prefetch(tree.chords, (6 * child + 2 * line) * WIDTH)
             prefetch(tree.bulges, child * WIDTH)
-            prefetch(tree.segment_counts, child * WIDTH)
-            for end in (0, WIDTH - 1):
-                prefetch(tree.curves, child * WIDTH + end)
-                prefetch(tree.firsts, child * WIDTH + end)
+            prefetch(tree.curves, child * WIDTH)
 
 
 @helper(inline=True)
@@ -191,7 +202,8 @@ def _piece_bounds(tree: CapsuleTree, leaf: int, q: Vector, slack: float) -> tupl
     distance = root(gx * gx + gy * gy + gz * gz)
     bulge = load(tree.bulges, leaf * WIDTH) * singles(side / BULGE_STEPS)
     error = bulge + distance * singles(_ROUNDING) + singles(slack + 2.0 * side / CHORD_STEPS)
-    return distance - error, distance + error
+    upper = distance + error
+    return distance - error, where_less(upper, singles(EDGE / 2), upper, singles(_NO_BOUND))  # a stray may be held
 
 
 @helper(inline=True)
@@ -208,14 +220,20 @@ def _tighten(uppers: np.ndarray, met: int, k: int, bound: float) -> float:
     low, high = least(nearest), np.float32(bound * (1.0 + _ROUNDING))
     for _ in range(_BISECTIONS):
         middle = (low + high) * np.float32(0.5)
-        inside = 0
-        for start in range(0, met, WIDTH):
-            inside += count_lanes(at_most(load(uppers, start), singles(middle)))
-        if inside >= k:
+        if _count_within(uppers, met, middle) >= k:
             high = middle
         else:
             low = middle
     return min(bound, np.float64(high))
+
+
+@helper(inline=True)
+def _count_within(uppers: np.ndarray, met: int, radius: float) -> int:
+    """Count the curves that are surely within `radius`. The slots after the last must be infinite."""
+    inside = 0
+    for start in range(0, met, WIDTH):
+        inside += count_lanes(at_most(load(uppers, start), singles(radius)))
+    return inside
 
 
 @helper
@@ -232,11 +250,10 @@ def refine(
         kept += np.uint64(found.lowers[i] <= min(np.float32(bound), found.uppers[np.uint32(found.slots[i])]))
     for i in range(kept):
         fetch_points(tree, found.pieces[i])
-    q = broadcast(query)
     for i in range(kept):
         piece = np.uint32(found.pieces[i])
         own = np.uint32(found.slots[i])
-        best, nearest = _measure_piece(tree.points, q, tree.firsts[piece], tree.segment_counts[piece], found.rows)
+        best, nearest = _measure_piece(tree.points, query, tree.firsts[piece], tree.segment_counts[piece], found.rows)
         known = tally.squared_distances[own]
         closer = (best < known) | ((best == known) & (nearest < tally.segments[own]))
         tally.segments[own] = nearest if closer else tally.segments[own]  # stored either way, so there is no branch
@@ -245,9 +262,10 @@ def refine(
 
 @helper(inline=True)
 def fetch_points(tree: CapsuleTree, piece: int) -> None:
-    """Ask for the memory of a piece's first nine points, which are 27 numbers."""
+    """Ask for the memory of a piece's points, up to nine of them, which are 27 numbers."""
     first = 3 * tree.firsts[np.uint32(piece)]
-    for offset in (0, 13, 26):
+    last = min(3 * int(np.int64(tree.segment_counts[np.uint32(piece)])) + 2, 26)
+    for offset in (0, last // 2, last):
         if len(tree.points.single):
             prefetch(tree.points.single, first + offset)
         else:
@@ -255,8 +273,11 @@ def fetch_points(tree: CapsuleTree, piece: int) -> None:
 
 
 @helper(inline=True)
-def _measure_piece(points: Coordinates, q: Lanes, first: int, count: int, rows: np.ndarray) -> tuple[float, int]:
+def _measure_piece(points: Coordinates, query: Vector, first: int, count: int, rows: np.ndarray) -> tuple[float, int]:
     """Find the least squared distance to a piece's segments, eight at a time, and the first segment that has it."""
+    if count == 1:
+        return project_on_segment(query, point_at(points, first), point_at(points, first + 1))[0], first
+    q = broadcast(query)
     best = np.inf
     nearest = first
     for start in range(first, first + max(count, 1), DOUBLE_LANES):

@@ -12,8 +12,10 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from strandline.core.curves.curve_set import CurveSet
+from strandline.core.curves.search.guesses import Densities, densities_of
 from strandline.core.curves.search.spacing import typical_distances
 from strandline.core.indexing.median_split import median_split_order
 from strandline.core.kernels.jit import helper, kernel
@@ -38,7 +40,12 @@ WIDTH = 16
 CHORD_STEPS = 65535
 BULGE_STEPS = 128
 """Chords and bulges are stored in these fractions of their leaf's longest side."""
+EDGE = 1e8
+"""In the tree's frame, strays beyond this are held at it, so that float32 can square every distance."""
 
+_SMALLEST_BULK = 2.0**-24
+"""Strays shrink the rest to no less than about this, in the tree's frame."""
+_CACHE_LINE = 64
 _MAX_SEGMENTS = 32
 _BULGE_SHARE = 0.1
 _TYPICAL_K = 25
@@ -58,6 +65,7 @@ class CapsuleTree(NamedTuple):
     firsts: np.ndarray  # (pieces,) int32: the piece's first point
     segment_counts: np.ndarray  # (pieces,) uint8: zero for a curve of one point
     curves: np.ndarray  # (pieces,) int32
+    densities: Densities  # in the tree's frame
 
 
 class _Capsules(NamedTuple):
@@ -67,18 +75,15 @@ class _Capsules(NamedTuple):
     segment_counts: np.ndarray
     curves: np.ndarray
     bulges: np.ndarray  # float32, in the tree's frame
+    lengths: np.ndarray  # of the chords, likewise
     centres: np.ndarray  # (pieces, 3) float32, in the tree's frame
 
 
-def build_capsule_tree(curves: CurveSet, progress: Progress = SILENT) -> CapsuleTree:
-    """Index a set that has at least one point."""
-    sample = curves.points[:: max(1, len(curves.points) // 256)]
-    x, y, z = np.median(sample, axis=0).astype(np.float64)
-    extent = max(float(curves.points.max()) - min(x, y, z), max(x, y, z) - float(curves.points.min()))
-    scale = math.ldexp(1.0, -max(math.frexp(extent)[1], -500))  # a power of two, so that scaling rounds nothing
-    frame = (x, y, z), scale
-
-    pieces = _cut_into_pieces(curves, frame, progress.stage(0.0, 0.3))
+def build_capsule_tree(curves: CurveSet, wanted: np.ndarray, progress: Progress = SILENT) -> CapsuleTree:
+    """Index the curves of a (curves,) mask, which have at least one point among them."""
+    frame = _frame_of(curves.points)
+    radius, step = typical_distances(curves, _TYPICAL_K)
+    pieces = _cut_into_pieces(curves, wanted, frame, radius, step, progress.stage(0.0, 0.3))
     order = median_split_order(pieces.centres, WIDTH)
     progress(0.7)
 
@@ -86,7 +91,7 @@ def build_capsule_tree(curves: CurveSet, progress: Progress = SILENT) -> Capsule
     level_sizes = [-(-leaf_count // WIDTH)]
     while level_sizes[-1] > 1:
         level_sizes.append(-(-level_sizes[-1] // WIDTH))
-    boxes = np.empty((sum(level_sizes), 6, WIDTH), np.float32)
+    boxes = _aligned((sum(level_sizes), 6, WIDTH), np.float32)
     boxes[:, :3] = np.inf
     boxes[:, 3:] = -np.inf
     tree = CapsuleTree(
@@ -95,11 +100,12 @@ def build_capsule_tree(curves: CurveSet, progress: Progress = SILENT) -> Capsule
         piece_count=len(order),
         boxes=boxes,
         level_starts=np.cumsum([0, *level_sizes[:-1]], dtype=np.int64),
-        chords=np.zeros((leaf_count, 6, WIDTH), np.uint16),
-        bulges=np.zeros(leaf_count * WIDTH, np.uint8),
-        firsts=pieces.firsts[order],
-        segment_counts=pieces.segment_counts[order],
-        curves=pieces.curves[order],
+        chords=_aligned((leaf_count, 6, WIDTH), np.uint16),
+        bulges=_aligned((leaf_count * WIDTH,), np.uint8),
+        firsts=_in_order(pieces.firsts, order),
+        segment_counts=_in_order(pieces.segment_counts, order),
+        curves=_in_order(pieces.curves, order),
+        densities=densities_of(pieces.centres, pieces.lengths, radius * frame[1]),
     )
     bulges = pieces.bulges[order]
     run_chunks(lambda start, stop: _fill_leaves(tree, bulges, start, stop), leaf_count, 2048, progress.stage(0.7, 1.0))
@@ -111,19 +117,43 @@ def build_capsule_tree(curves: CurveSet, progress: Progress = SILENT) -> Capsule
     return tree
 
 
-def _cut_into_pieces(curves: CurveSet, frame: tuple[Vector, float], progress: Progress) -> _Capsules:
+def _aligned(shape: tuple[int, ...], dtype: DTypeLike) -> np.ndarray:
+    """Return zeros that start on a cache line. A search among dense curves waits mostly for the lines that it reads."""
+    size = math.prod(shape) * np.dtype(dtype).itemsize
+    room = np.zeros(size + _CACHE_LINE, np.uint8)
+    start = -room.ctypes.data % _CACHE_LINE
+    return room[start : start + size].view(dtype).reshape(shape)
+
+
+def _in_order(values: np.ndarray, order: np.ndarray) -> np.ndarray:
+    return values.take(order, out=_aligned(order.shape, values.dtype), mode="clip")
+
+
+def _frame_of(points: np.ndarray) -> tuple[Vector, float]:
+    """Return a centre, and a scale that brings all but the farthest strays within 1 of it."""
+    sample = points[:: max(1, len(points) // 256)].astype(np.float64)
+    x, y, z = np.median(sample, axis=0)
+    extent = max(float(points.max()) - min(x, y, z), max(x, y, z) - float(points.min()))
+    if bulk := float(np.median(np.abs(sample - (x, y, z)).max(axis=1))):
+        extent = min(extent, bulk / _SMALLEST_BULK)
+    return (x, y, z), math.ldexp(1.0, -max(math.frexp(extent)[1], -500))  # a power of two, so that it rounds nothing
+
+
+def _cut_into_pieces(
+    curves: CurveSet, wanted: np.ndarray, frame: tuple[Vector, float], radius: float, step: float, progress: Progress
+) -> _Capsules:
     # A piece about as long as a typical search radius balances the pieces tested against the segments refined.
     # Eight segments are refined at once, so a piece may be a few times longer to fill those lanes.
-    radius, step = typical_distances(curves, _TYPICAL_K)
     max_radii = 3.5 if step < radius else 1.25
     max_length = min(max(8.5 * step, 1.25 * radius), max_radii * radius)
     limits = max_length, _BULGE_SHARE * radius
 
     def cut(start: int, stop: int) -> list[np.ndarray]:
         room = curves.offsets[stop] - curves.offsets[start]
-        kinds = (np.int32, np.uint8, np.int32, np.float32, (np.float32, 3))
+        kinds = (np.int32, np.uint8, np.int32, np.float32, np.float32, (np.float32, 3))
         pieces = _Capsules(*(np.empty(room, kind) for kind in kinds))
-        count = _cut(curves.coordinates, curves.offsets, start, stop, limits, *frame, pieces)
+        chosen = start + np.flatnonzero(wanted[start:stop]).astype(np.int64)
+        count = _cut(curves.coordinates, curves.offsets, chosen, limits, *frame, pieces)
         return [column[:count] for column in pieces]
 
     parts = run_chunks(cut, len(curves), curves.chunk_size(1 << 17), progress)
@@ -134,17 +164,16 @@ def _cut_into_pieces(curves: CurveSet, frame: tuple[Vector, float], progress: Pr
 def _cut(
     points: Coordinates,
     offsets: np.ndarray,
-    start: int,
-    stop: int,
+    chosen: np.ndarray,
     limits: tuple[float, float],
     centre: Vector,
     scale: float,
     pieces: _Capsules,
 ) -> int:
-    """Cut the curves from `start` to `stop` into pieces within the `limits` on length and bulge, and count them."""
+    """Cut the `chosen` curves into pieces within the `limits` on length and bulge, and count them."""
     max_length, max_bulge = limits
     count = 0
-    for curve in range(start, stop):
+    for curve in chosen:
         first, end = offsets[curve], offsets[curve + 1] - 1
         while first <= end:
             a = point_at(points, first)
@@ -160,9 +189,10 @@ def _cut(
             pieces.firsts[count] = first
             pieces.segment_counts[count] = last - first
             pieces.curves[count] = curve
-            pieces.bulges[count] = bulge * scale
+            pieces.bulges[count] = min(bulge * scale, EDGE)
+            pieces.lengths[count] = min(math.sqrt(squared_distance(a, point_at(points, last))) * scale, EDGE)
             middle = scaled(add(a, point_at(points, last)), 0.5)
-            set_row(pieces.centres, count, scaled(subtract(middle, centre), scale))
+            set_row(pieces.centres, count, _held(scaled(subtract(middle, centre), scale)))
             count += 1
             first = last if last < end else end + 1
     return count
@@ -187,6 +217,11 @@ def in_frame(tree: CapsuleTree, point: Vector) -> Vector:
 
 
 @helper(inline=True)
+def _held(point: Vector) -> Vector:
+    return lowest(highest(point, (-EDGE, -EDGE, -EDGE)), (EDGE, EDGE, EDGE))
+
+
+@helper(inline=True)
 def leaf_frame(tree: CapsuleTree, leaf: int) -> tuple[Vector, float]:
     """Return a leaf's low corner and the length of its longest side."""
     box = tree.boxes[np.uint64(leaf >> 4)]
@@ -204,16 +239,18 @@ def _fill_leaves(tree: CapsuleTree, bulges: np.ndarray, start: int, stop: int) -
         for piece in pieces:
             for i in range(tree.firsts[piece], tree.firsts[piece] + tree.segment_counts[piece] + 1):
                 low, high = lowest(low, point_at(tree.points, i)), highest(high, point_at(tree.points, i))
-        low, high = in_frame(tree, low), in_frame(tree, high)
+        low, high = _held(in_frame(tree, low)), _held(in_frame(tree, high))
+        has_strays = max(max(high), -min(low)) == EDGE
         for axis in range(3):  # outwards, by more than float32 rounds
             tree.boxes[leaf // WIDTH, axis, leaf % WIDTH] = low[axis] - 2e-7 * abs(low[axis]) - 1e-30
             tree.boxes[leaf // WIDTH, axis + 3, leaf % WIDTH] = high[axis] + 2e-7 * abs(high[axis]) + 1e-30
 
         low, side = leaf_frame(tree, leaf)
         for piece in pieces:
-            tree.bulges[piece] = math.ceil(bulges[piece] / side * BULGE_STEPS)
+            # A chord whose end is held leads elsewhere, so its piece may be anywhere in the leaf.
+            tree.bulges[piece] = 255 if has_strays else math.ceil(bulges[piece] / side * BULGE_STEPS)
             for end in range(2):
                 point = in_frame(tree, point_at(tree.points, tree.firsts[piece] + end * tree.segment_counts[piece]))
-                steps = scaled(subtract(point, low), CHORD_STEPS / side)
+                steps = scaled(subtract(_held(point), low), CHORD_STEPS / side)
                 for axis in range(3):
                     tree.chords[leaf, 3 * end + axis, piece % WIDTH] = int(steps[axis] + 0.5)

@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+from typing import NamedTuple
+
 import numpy as np
 
 from strandline.core.curves.curve_set import CurveSet
 from strandline.core.curves.search.capsule_search import Candidates, gather, new_candidates, refine
-from strandline.core.curves.search.capsule_tree import CapsuleTree, build_capsule_tree
+from strandline.core.curves.search.capsule_tree import CapsuleTree, build_capsule_tree, in_frame
+from strandline.core.curves.search.copies import copy_numbers
+from strandline.core.curves.search.guesses import guessed_radius, slot_at
 from strandline.core.curves.search.packet_search import PACKET, Packet, new_packet, packet_sphere, search_packet
 from strandline.core.curves.search.tally import (
     Hits,
@@ -18,6 +23,7 @@ from strandline.core.curves.search.tally import (
     write_hits,
 )
 from strandline.core.kernels.jit import helper, kernel
+from strandline.core.kernels.prefetch import prefetch
 from strandline.core.kernels.vectors import Vector, norm, row, subtract
 from strandline.core.progress import Progress
 
@@ -29,28 +35,53 @@ _WIDEST_PACKET = 1.5
 
 
 class ExactEngine:
-    """Owns the capsule tree, and gives each call its own scratch space, so that threads can share it."""
+    """Owns the capsule trees: one of all curves, and where curves repeat, some of the first few copies of each."""
 
-    def __init__(self, curves: CurveSet, progress: Progress) -> None:
-        self._curve_count = len(curves)
-        self._tree = build_capsule_tree(curves, progress)
+    def __init__(self, curves: CurveSet, progress: Progress, enough: float = 0.0) -> None:
+        self._curves = curves
+        self._enough = enough
+        self._whole = self._searcher(np.ones(len(curves), bool), progress)
+        self._by_copies: dict[int, _Searcher] = {}
 
     @property
     def nbytes(self) -> int:
-        return sum(field.nbytes for field in self._tree if isinstance(field, np.ndarray))
+        trees = [searcher.tree for searcher in (self._whole, *self._by_copies.values())]
+        return sum(
+            field.nbytes for tree in trees for field in (*tree, *tree.densities) if isinstance(field, np.ndarray)
+        )
 
-    def prepare(self, by_count: bool, progress: Progress) -> ExactEngine:
-        """One tree serves both kinds of search."""
-        return self
+    def prepare(self, k: int, progress: Progress) -> _Searcher:
+        """Ties go to the lowest ids, so no more than k copies of a curve matter, and one that is excluded."""
+        copies = 1 << k.bit_length()
+        if not k or self._copy_numbers.max() < 2 * copies:
+            return self._whole
+        if copies not in self._by_copies:
+            self._by_copies[copies] = self._searcher(self._copy_numbers < copies, progress)
+        return self._by_copies[copies]
+
+    @cached_property
+    def _copy_numbers(self) -> np.ndarray:
+        return copy_numbers(self._curves)
+
+    def _searcher(self, wanted: np.ndarray, progress: Progress) -> _Searcher:
+        return _Searcher(build_capsule_tree(self._curves, wanted, progress), len(self._curves), self._enough)
+
+
+class _Searcher(NamedTuple):
+    """Gives each call its own scratch space, so that threads can share a tree."""
+
+    tree: CapsuleTree
+    curve_count: int
+    enough: float
 
     def nearest(self, queries: np.ndarray, exclude: np.ndarray, k: int, hits: Hits) -> None:
-        _nearest(self._tree, queries, exclude, k, (*self._scratch(), new_packet()), hits)
+        _nearest(self.tree, queries, exclude, k, (*self._scratch(), new_packet()), hits)
 
     def within(self, queries: np.ndarray, exclude: np.ndarray, radius: float, counts: np.ndarray, hits: Hits) -> int:
-        return _within(self._tree, queries, exclude, radius, *self._scratch(), counts, hits)
+        return _within(self.tree, queries, exclude, radius, *self._scratch(), counts, hits)
 
     def _scratch(self) -> tuple[Candidates, Tally]:
-        return new_candidates(self._tree, self._curve_count), new_tally(self._curve_count)
+        return new_candidates(self.tree, self.curve_count, self.enough), new_tally(self.curve_count)
 
 
 @helper(inline=True)
@@ -58,10 +89,24 @@ def _search(
     tree: CapsuleTree, query: Vector, radius: float, k: int, exclude: int, found: Candidates, tally: Tally
 ) -> int:
     """Leave the curves near one query in the tally, nearest first, and count them. A k of 0 sets no limit."""
-    count, met, bound = gather(tree, query, radius, k, exclude, found, tally)
+    count, met, bound = gather(tree, query, radius, k, len(tally.slot_of), exclude, found, tally)
     forget(tally, met)
     refine(tree, query, count, met, bound, found, tally)
     return sort_by_distance(tally, met, 1e300 if k else squared_limit(radius))
+
+
+@helper(inline=True)
+def _search_from_guess(
+    tree: CapsuleTree, query: Vector, radius: float, k: int, exclude: int, found: Candidates, tally: Tally
+) -> int:
+    """Search for the k nearest curves, which are known to be within `radius`, and first only as far as is likely."""
+    guess = min(radius, guessed_radius(tree.densities, in_frame(tree, query), k) / tree.scale)
+    while True:
+        count = _search(tree, query, guess, k, exclude, found, tally)
+        kth = np.sqrt(tally.squared_distances[tally.order[k - 1]]) * (1.0 + 1e-9) if count >= k else np.inf
+        if kth <= guess or guess >= radius:
+            return count
+        guess = radius = min(radius, kth)
 
 
 @kernel
@@ -85,7 +130,9 @@ def _nearest(
                 answered = search_packet(tree, queries, i, guess, k, exclude[i], scratch, hits)
                 packet_stop = i + PACKET
         if not answered & 1:
-            count = _search(tree, row(queries, i), radius, k, exclude[i], scratch[0], scratch[1])
+            if i + 1 < len(queries):
+                prefetch(tree.densities.lengths, slot_at(tree.densities, in_frame(tree, row(queries, i + 1))))
+            count = _search_from_guess(tree, row(queries, i), radius, k, exclude[i], scratch[0], scratch[1])
             write_hits(scratch[1], count, hits, i * k, k)
         answered >>= 1
 

@@ -73,7 +73,7 @@ def search_packet(
     """Answer the eight queries from `start` on that have `k` curves within `guess`. Returns a bit for each of those."""
     found, tally, packet = scratch
     centre, spread = packet_sphere(queries, start)
-    count, met, _ = gather(tree, centre, (guess + spread) * (1.0 + 1e-9), 0, exclude, found, tally)
+    count, met, _ = gather(tree, centre, (guess + spread) * (1.0 + 1e-9), 0, _MAX_CURVES, exclude, found, tally)
     forget(tally, met)
     if not k <= met <= _MAX_CURVES or count > _MAX_PIECES:
         return 0
