@@ -29,6 +29,7 @@ from strandline.plugins.client import (
     saliency,
     seeds,
     strays,
+    turning,
     volumes,
     widgets,
 )
@@ -95,6 +96,7 @@ def _watch_new_proxies(managers: Any, _event: str) -> None:
             view.AddObserver("StartEvent", lambda shown, _event: volumes.before_render(shown))
             view.AddObserver("StartEvent", lambda shown, _event: widgets.let_go(shown))
             delivery.watch(view)
+            turning.watch(view)
             view.AddObserver("StartEvent", lambda shown, _event: colouring.hide_idle_legends(shown))
             view.GetProperty("Representations").AddObserver("ModifiedEvent", _displays_were_changed)
             view.GetProperty("HiddenRepresentations").AddObserver("ModifiedEvent", _watch_new_widgets)
