@@ -92,7 +92,7 @@ def test_real_fibres_keep_their_length_and_stay_smooth(name):
 def test_too_much_memory_is_refused_with_what_to_change():
     dense = CurveSet(*real_curves("tracts/sift_phantom.tck"))
     with pytest.raises(InputError, match=r"graph needs about .* Lower Maximum Angle"):
-        Contraction(dense, ContractionSettings(5.0, maximum_angle=90), budget=2e7)
+        Contraction(dense, ContractionSettings(5.0, maximum_angle=90, method="All Fibers"), budget=2e7)
     with pytest.raises(InputError, match="resampling"):
         Contraction(dense, ContractionSettings(1e-9))
 

@@ -140,3 +140,37 @@ def test_limits():
     assert not select_curves(index, CurveQuery(Shape.of_points([]), k=3)).any()
     with pytest.raises(InputError, match="at most 10,000"):
         select_curves(index, CurveQuery(Shape.of_points(np.zeros((10_001, 3))), match_all=True))
+
+
+@given(seeds, st.sampled_from(CURVE_PARTS), st.integers(1, 12), st.booleans())
+def test_each_of_many_points_gets_its_k_nearest_eligible_curves(seed, part, k, is_restricted):
+    random = np.random.default_rng(seed)
+    curves = [*walks(seed, 500, 12, 0.04), np.empty((0, 3))]
+    curves += curves[:2] * 15
+    places = np.vstack([random.random((19, 3)), curves[0][:1]])
+    eligible = random.random(len(curves)) < 0.5 if is_restricted else None
+    expected = set()
+    for place in places:
+        gaps = [np.linalg.norm(curve - place, axis=1) if len(curve) else np.array([np.inf]) for curve in curves]
+        distances = {
+            "Anywhere": curve_distances(*flatten(curves), place),
+            "Either End": np.array([min(each[0], each[-1]) for each in gaps]),
+            "Both Ends": np.array([max(each[0], each[-1]) for each in gaps]),
+            "Entire Curve": np.array([each.max() for each in gaps]),
+        }[part]
+        expected |= set(
+            np.argsort(np.where(eligible, distances, np.inf) if is_restricted else distances, kind="stable")[:k]
+        )
+    query = CurveQuery(Shape.of_points(places), k=k, part=part)
+    assert set(np.flatnonzero(select_curves(CurveIndex(*flatten(curves)), query, eligible))) == expected
+
+
+def test_entire_curves_in_a_fine_ball():
+    directions = np.random.default_rng(0).normal(size=(20_000, 3))
+    corners = 0.5 + 0.5 * directions / np.linalg.norm(directions, axis=1, keepdims=True)
+    query = CurveQuery(Shape.of_triangles(corners[ConvexHull(corners).simplices]), part="Entire Curve")
+    curves = walks(0, 300, 30, 0.01)
+    truth = np.array([max(0, np.linalg.norm(curve - 0.5, axis=1).max() - 0.5) for curve in curves])
+    assert 30 < np.count_nonzero(truth) < 270
+    found = approach_of(CurveIndex(*flatten(curves)), query, np.arange(len(curves)))
+    np.testing.assert_allclose(found.distances, truth, atol=1e-3)

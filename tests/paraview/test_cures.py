@@ -184,19 +184,29 @@ def scale(pv):
 @case("Raise either", "fewer fibres or scales")
 def resampling_budget(pv):
     tight = {"MaximumScale": 0.5, "MemoryBudget": 3, "Iterations": 1, "NumberOfScales": 20}
+    tight["Method"] = "All Fibers"
     yield pv.FiberContraction(Input=fibres(pv), **tight)
     yield pv.FiberContraction(Input=fibres(pv, 2), **tight)
     for cure in ({"MaximumScale": 5}, {"MemoryBudget": 500}, {"NumberOfScales": 1}):
         yield pv.FiberContraction(Input=fibres(pv), **tight | cure)
 
 
-@case("Lower Maximum Angle", "fewer fibres", "raise the budget")
+@case("Lower Maximum Angle", "set Method to Representatives", "raise the budget")
 def graph_budget(pv):
     tight = {"MaximumScale": 12, "MemoryBudget": 20, "Iterations": 1, "NumberOfScales": 1, "MaximumAngle": 60}
+    tight["Method"] = "All Fibers"
     yield pv.FiberContraction(Input=fibres(pv, 600), **tight)
-    yield pv.FiberContraction(Input=fibres(pv, 20), **tight)
-    for cure in ({"MemoryBudget": 500}, {"MaximumAngle": 0.2}):
+    for cure in ({"MemoryBudget": 500}, {"MaximumAngle": 0.2}, {"Method": "Representatives"}):
         yield pv.FiberContraction(Input=fibres(pv, 600), **tight | cure)
+
+
+@case("Raise the budget or Maximum Scale", "fewer fibres or scales")
+def representatives_budget(pv):
+    tight = {"MaximumScale": 0.5, "Scale": 0.5, "MemoryBudget": 1, "Iterations": 1, "Method": "Representatives"}
+    yield pv.FiberContraction(Input=fibres(pv), **tight)
+    yield pv.FiberContraction(Input=fibres(pv, 2), **tight)
+    for cure in ({"MemoryBudget": 500}, {"MaximumScale": 8}):
+        yield pv.FiberContraction(Input=fibres(pv), **tight | cure)
 
 
 @case("Raise that")

@@ -58,3 +58,10 @@ def test_a_whole_brain_fades_gradually_to_its_best_supported_fibres(pv):
         shares.append((opacity > 0.5).mean())
     assert shares[0] == 1 and shares[1] > shares[2] > shares[3]
     assert 0.08 < shares[3] < 0.2 and 0.08 < shares[4] < 0.2
+
+
+def test_the_output_says_which_method_ran(pv):
+    contraction = pv.FiberContraction(Input=pv.FiberPhantom(FibersPerBundle=30), Iterations=4)
+    for method, ran in (("Automatic", "All Fibers"), ("Representatives", "Representatives")):
+        contraction.Method = method
+        assert output(contraction).GetFieldData().GetAbstractArray("ContractionMethod").GetValue(0) == ran

@@ -42,7 +42,12 @@ CHOICES = {
     },
     "BundleProfile": {"Array": [(0, "s"), (0, "v")], "NumberOfNodes": [(5,), (9,)], "Orientation": [(1,), (2,)]},
     "LineSaliencyOpacity": {"Importance": [(0,), (1,), (5,)], "ImportanceArray": [(0, "s"), (1, "cell_s")]},
-    "FiberContraction": {"MaximumScale": [(0.2,), (0.3,)], "Scale": [(0.1,), (0.2,)], "Iterations": [(2,)]},
+    "FiberContraction": {
+        "MaximumScale": [(0.2,), (0.3,)],
+        "Scale": [(0.1,), (0.2,)],
+        "Iterations": [(2,)],
+        "Method": [(0,), (2,)],
+    },
     "LineShading": {"OcclusionStrength": [(1.0,), (2.0,)]},
     "SampleVolume": {
         "Array": [(0, "s"), (0, "v"), (1, "cell_s")],
