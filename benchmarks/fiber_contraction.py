@@ -1,10 +1,11 @@
-"""Contraction at the size of Lu et al. 2021, and against scipy's query_pairs with numpy on a tenth of it."""
+"""Contraction at the size of Lu et al. 2021 by both methods, of a million fibres, and against scipy with numpy."""
 
 from __future__ import annotations
 
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from itertools import cycle
 
 import numpy as np
@@ -12,59 +13,77 @@ from harness import ROOT, SMOKE, duration, on_threads, peak_bytes, print_table, 
 from line_data import tractogram
 from paraview import simple
 
-from strandline.core import Contraction, ContractionSettings, CurveSet, limit_threads
+from strandline.core import Contraction, ContractionSettings, CurveSet
 from strandline.filters.arrays import make_polylines
 
 sys.path.append(str(ROOT / "tests"))
 from support.contraction_reference import plain_contraction
 
-SETTINGS = ContractionSettings(maximum_scale=5.0)
+ALL_FIBRES = ContractionSettings(maximum_scale=5.0, method="All Fibers")
+REPRESENTATIVES = replace(ALL_FIBRES, method="Representatives")
+Row = tuple[str, ...]
 
 
-def rows(fibres: CurveSet) -> Iterator[tuple[str, ...]]:
-    tenth = fibres.take(np.arange(0, len(fibres), 10))
-    gaps = np.linalg.norm(Contraction(tenth, SETTINGS).at(5)[0] - plain_contraction(tenth, SETTINGS)[-1][0], axis=1)
-    assert np.percentile(gaps, 99) < 0.05, "the two sides disagree"
-    ours, theirs = race(
-        on_threads(1, lambda: Contraction(tenth, SETTINGS)), lambda: plain_contraction(tenth, SETTINGS), rounds=2
-    )
-    yield (
-        "a tenth",
-        duration(ours),
-        f"scipy and numpy, {duration(theirs)}",
-        f"{theirs / ours:.1f}x",
-    )
+def timed(work: Callable[[], object]) -> tuple[float, object]:
+    start = time.perf_counter()
+    result = work()
+    return time.perf_counter() - start, result
 
+
+def contracting(fibres: CurveSet, settings: ContractionSettings, threads: int = 1) -> Callable[[], object]:
+    return on_threads(threads, lambda: Contraction(fibres, settings))
+
+
+def against_scipy(fibres: CurveSet) -> Row:
+    gaps = Contraction(fibres, ALL_FIBRES).at(5)[0] - plain_contraction(fibres, ALL_FIBRES)[-1][0]
+    assert np.percentile(np.linalg.norm(gaps, axis=1), 99) < 0.05, "the two sides disagree"
+    ours, theirs = race(contracting(fibres, ALL_FIBRES), lambda: plain_contraction(fibres, ALL_FIBRES), rounds=2)
+    peer = f"scipy and numpy, {duration(theirs)}"
+    return f"All Fibers, {len(fibres):,}", duration(ours), peer, f"{theirs / ours:.1f}x"
+
+
+def both_methods(fibres: CurveSet, many: CurveSet) -> Iterator[Row]:
+    slow, exact = timed(contracting(fibres, ALL_FIBRES))
+    slow_on_two, _ = timed(contracting(fibres, ALL_FIBRES, 2))
+    one, two = race(contracting(fibres, REPRESENTATIVES), contracting(fibres, REPRESENTATIVES, 2), rounds=3)
+    yield f"Representatives, {len(fibres):,}", duration(one), f"All Fibers, {duration(slow)}", f"{slow / one:.1f}x"
+    yield "the same on two threads", duration(two), "one thread", f"{one / two:.2f}x"
+    yield "All Fibers on two threads", duration(slow_on_two), "one thread", f"{slow / slow_on_two:.2f}x"
+    ours = Contraction(fibres, REPRESENTATIVES)
+    errors = [np.median(np.linalg.norm(ours.at(at)[0] - exact.at(at)[0], axis=1)) / at for at in range(1, 6)]
+    yield "the median distance at scales 1 to 5", ", ".join(f"{error:.1%}" for error in errors), "All Fibers", ""
+
+    seconds, _ = timed(contracting(many, REPRESENTATIVES))
+    yield f"Representatives, {len(many):,}", duration(seconds), f"{len(fibres):,}", f"{seconds / one:.1f} times as long"
+
+
+def the_filter(fibres: CurveSet) -> Iterator[Row]:
     source = simple.PVTrivialProducer()
     source.GetClientSideObject().SetOutput(make_polylines(fibres.points, fibres.offsets))
-    seconds = []
-    contraction = simple.FiberContraction(Input=source)
-    for threads in (1, 2):
-        contraction.MaximumScale = 5 + threads * 1e-9  # so that it is not in the cache
-        start = time.perf_counter()
-        on_threads(threads, contraction.UpdatePipeline)()
-        seconds.append(time.perf_counter() - start)
-    one, two = seconds
-    yield f"{len(fibres):,} fibres, {len(fibres.points) / 1e6:.1f} million points", duration(one), "", ""
-    yield "the same on two threads", duration(two), "one thread", f"{one / two:.2f}x"
-
+    contraction = simple.FiberContraction(Input=source, MaximumScale=5)
+    start = time.perf_counter()
+    peak = peak_bytes(on_threads(1, contraction.UpdatePipeline))
+    seconds = time.perf_counter() - start
+    output = contraction.GetClientSideObject().GetOutputDataObject(0).GetActualMemorySize() * 1024
+    memory = f"{peak / 1e9:.2f} GB at its peak, and {output / 1e9:.2f} GB of output"
+    yield f"the filter, {len(fibres):,}", duration(seconds), memory, ""
     scales = cycle([1.3, 2.9, 4.4])
 
     def slide() -> None:
         contraction.Scale = next(scales)
         contraction.UpdatePipeline()
 
-    (sliding,) = race(on_threads(1, slide))
-    yield (
-        "moving the slider",
-        duration(sliding),
-        "the computation",
-        f"{sliding / one:.2%}",
-    )
-    with limit_threads(2):
-        peak = peak_bytes(lambda: Contraction(fibres, SETTINGS)) / 1e9
-    yield "peak memory", f"{peak:.2f} GB", "", ""
+    yield "moving its slider", duration(race(on_threads(1, slide), rounds=2)[0]), "", ""
+    simple.Delete(contraction)
+
+
+def rows() -> Iterator[Row]:
+    fibres, many = tractogram(3_000 if SMOKE else 77_000), tractogram(9_000 if SMOKE else 1_000_000)
+    yield against_scipy(fibres.take(np.arange(0, len(fibres), 10)))
+    yield from both_methods(fibres, many)
+    yield from the_filter(fibres)
+    yield from the_filter(many)
 
 
 if __name__ == "__main__":
-    print_table(["Work", "Ours", "Peer", "Ratio"], rows(tractogram(5_000 if SMOKE else 77_000)))
+    print_table(["Work", "Ours", "Peer", "Ratio"], rows())

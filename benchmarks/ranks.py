@@ -25,13 +25,14 @@ FILTERS = (
     "NearestCurves",
     "LineSaliencyOpacity",
     "FiberContraction",
+    "FiberContraction/All Fibers",
     "SpanSpaceContour",
     "FlowOrthogonalStreamSurface",
 )
 
 
 def pipeline(name: str, path: str, small: bool) -> object:
-    if name in FILTERS[:3]:
+    if name in FILTERS[:4]:
         source = simple.OpenDataFile(path)
         source.MaximumNumberOfFibers = 50 if small else 0
     else:
@@ -42,7 +43,8 @@ def pipeline(name: str, path: str, small: bool) -> object:
         if name == "SpanSpaceContour":
             source = simple.Threshold(Input=source, Scalars=["POINTS", "RTData"], LowerThreshold=0, UpperThreshold=999)
     source.UpdatePipeline()
-    return getattr(simple, name)(Input=source)
+    name, _, method = name.partition("/")
+    return getattr(simple, name)(Input=source, **({"Method": method} if method else {}))
 
 
 def measure(name: str, path: str) -> None:
@@ -68,7 +70,7 @@ if __name__ == "__main__" and sys.argv[1:2] and sys.argv[1] in FILTERS:
     measure(*sys.argv[1:3])
 elif __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
-        fibres, file = tractogram(20_000), Path(folder, "fibres.trx")
+        fibres, file = tractogram(2_000 if SMOKE else 77_000), Path(folder, "fibres.trx")
         write_tracts(file, Tractogram(fibres.points, fibres.offsets))
         print_table(
             ["Filter", "One rank", "Two ranks"],

@@ -1,4 +1,4 @@
-"""Opening a million fibres in ParaView, against nibabel's own load, and what ambient occlusion adds to that."""
+"""Reading a million fibres against nibabel's own load: as arrays, and in ParaView with their cells and shading."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from harness import SMOKE, duration, on_threads, print_table, race
 from line_data import tractogram
 from paraview import simple
 
-from strandline.core import Tractogram, write_tracts
+from strandline.core import Tractogram, read_tracts, write_tracts
 from strandline.filters.arrays import points_of
 
 
@@ -25,16 +25,15 @@ def row(path: Path) -> tuple[str, ...]:
         return points
 
     np.testing.assert_allclose(load()[::97], nibabel.streamlines.load(path).streamlines.get_data()[::97], atol=1e-4)
-    ours, theirs, occluded = race(
-        on_threads(1, load), lambda: nibabel.streamlines.load(path), on_threads(1, lambda: load(True)), rounds=2
-    )
-    return path.suffix, duration(ours), duration(theirs), f"{ours / theirs:.2f}", duration(occluded)
+    contenders = [on_threads(1, work) for work in (lambda: read_tracts(path), load, lambda: load(True))]
+    theirs, *ours = race(lambda: nibabel.streamlines.load(path), *contenders, rounds=3)
+    return path.suffix, duration(theirs), *(f"{duration(each)}, {theirs / each:.1f}x" for each in ours)
 
 
 if __name__ == "__main__":
-    fibres = tractogram(50_000).take(np.arange(20_000 if SMOKE else 1_000_000) % 50_000)
+    fibres = tractogram(20_000 if SMOKE else 1_000_000)
     with tempfile.TemporaryDirectory() as folder:
         paths = [Path(folder, "fibres.trk"), Path(folder, "fibres.tck")]
         for path in paths:
             write_tracts(path, Tractogram(fibres.points, fibres.offsets))
-        print_table(["Format", "Ours", "nibabel", "Share of its time", "Ours with occlusion"], map(row, paths))
+        print_table(["Format", "nibabel", "read_tracts", "In ParaView", "With occlusion"], map(row, paths))

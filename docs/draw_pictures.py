@@ -250,6 +250,14 @@ def fiber_contraction() -> Panels:
         yield "", views[1]
 
 
+def contraction_methods() -> Panels:
+    for name in ("human_atlas.vtp", "stroke.trk"):
+        contracted = simple.FiberContraction(Input=fibres(name), MaximumScale=5, Scale=3)
+        view = shown(contracted, SIDE)
+        for contracted.Method in ("All Fibers", "Representatives"):
+            yield str(contracted.Method).strip("'"), view
+
+
 def tractogram_files() -> Panels:
     brain = fibres()
     yield "", shown(brain, SIDE)
@@ -441,6 +449,7 @@ PICTURES = {
     "sample_volume": Picture(sample_volume, 2, 1000),
     "display_lines": Picture(display_lines, 3),
     "display_surfaces": Picture(display_surfaces, 3),
+    "contraction_methods": Picture(contraction_methods, 2, 1200),
     "span_space_slice": Picture(span_space_slice, 1, 720),
     "even_streamlines": Picture(even_streamlines, 3),
     "flow_orthogonal_stream_surface": Picture(stream_surfaces, 2, 1200),

@@ -76,10 +76,10 @@ def test_blocks_keep_their_own_looks_while_the_view_turns(pv, slow_view):
     first = pv.FiberPhantom(FibersPerBundle=100)
     second = pv.Transform(Input=pv.FiberPhantom(FibersPerBundle=100))
     second.Transform.Translate = [0, 0, 60]
-    display = pv.Show(pv.GroupDatasets(Input=[first, second]), slow_view)
+    display = pv.Show(pv.GroupDatasets(Input=[first, second], BlockNames=["low", "high"]), slow_view)
     display.ColorArrayName = ["POINTS", ""]
-    display.BlockSelectors = ["/Root/*[1]"]
-    display.BlockColors = ["/Root/*[1]", "1", "0", "0"]
+    display.BlockSelectors = ["/Root/low"]
+    display.BlockColors = ["/Root/low", "1", "0", "0"]
     aim(slow_view, (0, -300, 30), (0, 0, 30))
     still, moving = still_and_turning(slow_view)
     assert drawn(still).sum() > 1000
