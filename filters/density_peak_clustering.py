@@ -21,6 +21,7 @@ class Settings:
     Radius: float | None
     Kernel: Literal["Cutoff", "Gaussian"]
     NumberOfClusters: int | None
+    CountRule: Literal["Every Peak", "Steepest Fall"]
     Method: Literal["Automatic", "Query Table", "KD-Tree"]
 
 
@@ -37,7 +38,10 @@ class DensityPeakClustering(Algorithm):
         peaks = self.cache.get(
             ("density peaks", cloud.key, choices), lambda: DensityPeaks(cloud.points, *choices, self.progress)
         )
-        centres = peaks.centres(settings.NumberOfClusters or 0)
+        wanted = settings.NumberOfClusters or 0, settings.CountRule
+        centres = self.cache.get(
+            ("cluster centres", cloud.key, choices, wanted), lambda: peaks.centres(*wanted, self.progress)
+        )
         if settings.NumberOfClusters is not None and len(centres) < settings.NumberOfClusters:
             self.warn(f"there are only {len(centres):,} points, so each is a cluster. Lower Number Of Clusters.")
         columns = {"Density": peaks.density, "Delta": peaks.delta, "ClusterId": peaks.labels(centres)}

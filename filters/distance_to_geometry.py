@@ -2,20 +2,26 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
+import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkDataObject
 
-from strandline.core.points.distances import GeometryIndex
-from strandline.core.shapes.shape import TRIANGLE, WALL, Shape
+from strandline.core.shapes.shape import Shape
 from strandline.filters.algorithm import LIKE_INPUT, Algorithm
-from strandline.filters.geometry.point_cloud import read_cloud, with_results
-from strandline.filters.geometry.shape import read_shape
+from strandline.filters.data.attributes import add_field_arrays
+from strandline.filters.geometry.point_cloud import counted_here, read_cloud, with_results
+from strandline.filters.geometry.shape import geometry_index_of
+
+_TOLERANCE_SHARE = 1e-3
 
 
 @dataclass(frozen=True)
 class Settings:
     SignedDistance: bool
+    MaximumDistance: float | None
+    Tolerance: float | None
 
 
 class DistanceToGeometry(Algorithm):
@@ -24,21 +30,42 @@ class DistanceToGeometry(Algorithm):
     outputs = (LIKE_INPUT,)
 
     def compute(self, source: vtkDataObject, target: vtkDataObject) -> vtkDataObject | None:
+        settings = self.settings
         cloud = read_cloud(self, source)
         if not self.team.total(len(cloud.blocks)):
             return None
-        shape = read_shape(self, target, "target")
-        index = self.cache.get(("geometry index", shape), lambda: GeometryIndex(shape))
-        distances, closest = index.closest(cloud.points, self.settings.SignedDistance, self.progress)
-        if self.settings.SignedDistance:
-            self._warn_of_open_surfaces(shape)
-        return with_results(source, cloud, "Distance", Distance=distances, ClosestPoint=closest)
+        index = geometry_index_of(self, target)
+        distances, closest = self.cache.get(
+            ("distances", cloud.key, index.shape, settings.SignedDistance),
+            lambda: index.closest(cloud.points, settings.SignedDistance, self.progress),
+        )
+        if settings.MaximumDistance is not None:
+            is_far = np.abs(distances) > settings.MaximumDistance
+            distances = np.where(is_far, np.nan, distances)
+            closest = np.where(is_far[:, None], np.nan, closest)
+        tolerance = settings.Tolerance
+        if tolerance is None:
+            tolerance = self.cache.get(("usual tolerance", index.shape), lambda: _usual_tolerance(index.shape))
+        figures = self._figures(distances[counted_here(self, cloud)], tolerance)
+        result = with_results(source, cloud, "Distance", Distance=distances, ClosestPoint=closest)
+        if result is not None:
+            add_field_arrays(result, **{name: np.array([value], float) for name, value in figures.items()})
+        return result
 
-    def _warn_of_open_surfaces(self, shape: Shape) -> None:
-        unclosed = int((shape.kinds == TRIANGLE).sum())
-        closed = int((shape.kinds == WALL).sum())
-        if unclosed:
-            self.warn(
-                f"{unclosed:,} of the target's {unclosed + closed:,} triangles are in "
-                "surfaces with holes, which have no inside. Close them to get negative distances there."
-            )
+    def _figures(self, distances: np.ndarray, tolerance: float) -> dict[str, float]:
+        """Sum up the points of all ranks that are within the maximum distance, also for the panel."""
+        near = distances[~np.isnan(distances)]
+        sums = [len(distances), len(near), near.sum(), np.square(near).sum(), np.sum(np.abs(near) <= tolerance)]
+        everything, count, total, squares, within = self.team.total(np.array(sums, float))
+        mean = rms = share = math.nan
+        if count:
+            mean, rms, share = total / count, math.sqrt(squares / count), within / count
+            self.summary = f"RMS {rms:.3g}, {share:.1%} within {tolerance:.3g}, mean {mean:.2g}"
+        elif everything:
+            self.warn("every point is farther from the target than Maximum Distance. Raise that, or set it to 0.")
+        return {"Mean": mean, "RMS": rms, "ShareWithinTolerance": share, "Tolerance": tolerance}
+
+
+def _usual_tolerance(shape: Shape) -> float:
+    sides = [np.ptp(column) for column in shape.corners.reshape(-1, 3).T]
+    return _TOLERANCE_SHARE * math.hypot(*sides)

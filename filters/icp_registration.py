@@ -1,4 +1,4 @@
-"""ICP Registration: moves the input rigidly onto a target."""
+"""ICP Registration: moves the input onto a target, and says how well it fits."""
 
 from __future__ import annotations
 
@@ -11,7 +11,9 @@ from vtkmodules.vtkCommonTransforms import vtkTransform
 from vtkmodules.vtkFiltersGeneral import vtkTransformFilter
 
 from strandline.core.errors import InputError
-from strandline.core.points.icp import IcpSettings, register
+from strandline.core.points.distances import GeometryIndex
+from strandline.core.points.icp import IcpSettings, Registration, register
+from strandline.core.points.index import PointIndex
 from strandline.filters.algorithm import LIKE_INPUT, Algorithm
 from strandline.filters.arrays import arrays_of, view
 from strandline.filters.data.attributes import CELLS, POINTS, add_field_arrays, blank_like, check_lengths, is_floating
@@ -26,14 +28,17 @@ from strandline.filters.geometry.point_cloud import (
     read_target,
     with_results,
 )
+from strandline.filters.geometry.shape import dimension_of, geometry_index_of
 from strandline.filters.parallel.gathering import whole_of
 
 
 @dataclass(frozen=True)
 class Settings:
     Metric: Literal["Point To Plane", "Point To Point"]
-    OutlierFraction: float
-    StartFrom: Literal["Automatic", "Current Position", "Matched Centroids"]
+    MatchTo: Literal["Cells", "Points"]
+    OutlierFraction: float | None
+    StartFrom: Literal["Automatic", "Current Position", "Matched Centroids", "Any Pose"]
+    AllowScaling: bool
     MaximumIterations: int
     Tolerance: float
     MaximumNumberOfPoints: int | None
@@ -63,13 +68,12 @@ class ICPRegistration(Algorithm):
             outlier_fraction=settings.OutlierFraction,
             start=settings.StartFrom,
             maximum_points=settings.MaximumNumberOfPoints or 0,
+            allow_scaling=settings.AllowScaling,
         )
-        fit = register(cloud.points, index_of(self, read_target(self, target)), tuning, self.progress)
+        fit = register(cloud.points, self._target_index(cloud.blocks, target), tuning, self.progress)
         if not fit.converged:
-            self.warn(
-                f"did not converge in {fit.iterations} iterations; the RMS error is {fit.rms_error:.3g}. "
-                "Raise Maximum Iterations, or bring the input nearer with Transform."
-            )
+            self.warn(fit.problem)
+        self.summary = _summary(fit, settings.AllowScaling)
         own, places = own_part(self, source, cloud)
         if not own.blocks:
             return None
@@ -83,8 +87,25 @@ class ICPRegistration(Algorithm):
             RMSError=np.array([fit.rms_error], float),
             Iterations=np.array([fit.iterations], np.int64),
             Converged=np.array([fit.converged], bool),
+            Overlap=np.array([fit.overlap], float),
+            Scale=np.array([fit.scale], float),
         )
         return result
+
+    def _target_index(self, moving: list[vtkDataSet], target: vtkDataObject) -> PointIndex | GeometryIndex:
+        """The inner points of one volume have no counterpart on the boundary of another, so those match by points."""
+        if self.settings.MatchTo == "Cells":
+            dimension = max(self.team.share(dimension_of([leaf.data for leaf in leaves(target)])))
+            if dimension in (1, 2) or (dimension == 3 and dimension_of(moving) < 3):
+                return geometry_index_of(self, target)
+        return index_of(self, read_target(self, target), "KD-Tree")
+
+
+def _summary(fit: Registration, has_scale: bool) -> str:
+    figures = f"RMS {fit.rms_error:.3g}, overlap {fit.overlap:.0%}"
+    if has_scale:
+        figures += f", scale {fit.scale:.5g}"
+    return figures if fit.converged else f"Unsure: {figures}"
 
 
 def _moved(block: vtkDataSet, matrix: np.ndarray, all_vectors: bool) -> vtkDataSet:

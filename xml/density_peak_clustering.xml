@@ -35,8 +35,19 @@
                          number_of_elements="1" default_values="0" unset_when="zero">
         <IntRangeDomain name="range" min="0"/>
         <Documentation>
-          How many centres to take, by falling density times delta. 0 cuts where that product falls most steeply.
+          How many centres to take, by falling density times delta. 0 finds them by the Count Rule.
           Changing it repeats no search.
+        </Documentation>
+      </IntVectorProperty>
+      <IntVectorProperty name="CountRule" label="Count Rule" command="SetCountRule" number_of_elements="1"
+                         default_values="-1" in_older_states="Steepest Fall" panel_visibility="advanced">
+        <EnumerationDomain name="enum">
+          <Entry value="0" text="Every Peak"/>
+          <Entry value="1" text="Steepest Fall"/>
+        </EnumerationDomain>
+        <Documentation>
+          How the clusters are found while their number is 0. Every Peak takes each peak that a valley parts from the
+          others, however small. Steepest Fall cuts where density times delta falls most, as older states do.
         </Documentation>
       </IntVectorProperty>
       <IntVectorProperty name="Method" label="Method" command="SetMethod"
@@ -56,6 +67,7 @@
       </PropertyGroup>
       <PropertyGroup label="Clusters">
         <Property name="NumberOfClusters"/>
+        <Property name="CountRule"/>
         <Property name="Method"/>
       </PropertyGroup>
       <Hints>

@@ -2,9 +2,9 @@
   <ProxyGroup name="filters">
     <SourceProxy name="ICPRegistration" label="ICP Registration" si_class="vtkSIPythonSourceProxy"
                  class="strandline.filters.icp_registration.ICPRegistration">
-      <Documentation short_help="Move the input rigidly onto a target.">
-        Rotates and translates the input until its points lie as near as they can to the target's, by iterative closest
-        points. It finds the nearest good fit, so the two should start within about 30 degrees of each other.
+      <Documentation short_help="Move the input onto a target, from any pose.">
+        Rotates and translates the input until it lies on the target, by iterative closest points. The two may start in
+        any pose, overlap only in part, and have clutter. It warns if the fit is poor or ambiguous.
       </Documentation>
       <InputProperty name="Input" command="SetInputConnection" port_index="0">
         <ProxyGroupDomain name="groups"><Group name="sources"/><Group name="filters"/></ProxyGroupDomain>
@@ -14,8 +14,23 @@
       <InputProperty name="Target" command="SetInputConnection" port_index="1">
         <ProxyGroupDomain name="groups"><Group name="sources"/><Group name="filters"/></ProxyGroupDomain>
         <DataTypeDomain name="input_type"><DataType value="vtkDataSet"/></DataTypeDomain>
-        <Documentation>The data set that stays. Its points are matched, so they should be dense.</Documentation>
+        <Documentation>The data set that stays. It may be a surface, lines, a volume or bare points.</Documentation>
       </InputProperty>
+      <StringVectorProperty name="Summary" label="Summary" command="GetSummary" number_of_elements="1"
+                            information_only="1" panel_visibility="default">
+        <Documentation>The RMS error, the overlap, and the scale if that is fitted.</Documentation>
+      </StringVectorProperty>
+      <IntVectorProperty name="MatchTo" label="Match To" command="SetMatchTo" number_of_elements="1"
+                         default_values="-1" in_older_states="Points" panel_visibility="advanced">
+        <EnumerationDomain name="enum">
+          <Entry value="0" text="Cells"/>
+          <Entry value="1" text="Points"/>
+        </EnumerationDomain>
+        <Documentation>
+          Cells matches the target's faces and lines, or its points if it has neither or both inputs are volumes. Points
+          always matches its points, as older states do.
+        </Documentation>
+      </IntVectorProperty>
       <IntVectorProperty name="Metric" label="Metric" command="SetMetric"
                          number_of_elements="1" default_values="0">
         <EnumerationDomain name="enum">
@@ -24,15 +39,15 @@
         </EnumerationDomain>
         <Documentation>
           Point To Plane lets the input slide along the target's surface, so it needs fewer steps and does not catch on
-          the sampling. The planes are fitted to the target's points.
+          the sampling. Where points are matched, the planes are fitted to them.
         </Documentation>
       </IntVectorProperty>
       <DoubleVectorProperty name="OutlierFraction" label="Outlier Fraction" command="SetOutlierFraction"
-                            number_of_elements="1" default_values="0">
-        <DoubleRangeDomain name="range" min="0" max="0.95"/>
+                            number_of_elements="1" default_values="-1" unset_when="negative">
+        <DoubleRangeDomain name="range" max="0.95"/>
         <Documentation>
-          The share of the input, the farthest from the target, that each step ignores. Set it a little above the share
-          that has no counterpart in the target.
+          The share of the input, the farthest from the target, that each step ignores. A negative value finds the
+          overlap from the data.
         </Documentation>
       </DoubleVectorProperty>
       <IntVectorProperty name="StartFrom" label="Start From" command="SetStartFrom"
@@ -41,10 +56,17 @@
           <Entry value="0" text="Automatic"/>
           <Entry value="1" text="Current Position"/>
           <Entry value="2" text="Matched Centroids"/>
+          <Entry value="3" text="Any Pose"/>
         </EnumerationDomain>
         <Documentation>
-          Automatic first moves the input's centroid onto the target's if that halves the error.
+          Automatic tries the current position and matched centroids, and searches all poses if neither gives a good
+          fit. Any Pose always searches.
         </Documentation>
+      </IntVectorProperty>
+      <IntVectorProperty name="AllowScaling" label="Allow Scaling" command="SetAllowScaling"
+                         number_of_elements="1" default_values="0">
+        <BooleanDomain name="bool"/>
+        <Documentation>Fit one scale too, as for other units or a model from photographs.</Documentation>
       </IntVectorProperty>
       <IntVectorProperty name="MaximumIterations" label="Maximum Iterations" command="SetMaximumIterations"
                          number_of_elements="1" default_values="100">
@@ -77,6 +99,8 @@
         <Property name="Metric"/>
         <Property name="OutlierFraction"/>
         <Property name="StartFrom"/>
+        <Property name="AllowScaling"/>
+        <Property name="MatchTo"/>
         <Property name="TransformAllInputVectors"/>
       </PropertyGroup>
       <PropertyGroup label="Effort">
@@ -86,6 +110,7 @@
       </PropertyGroup>
       <Hints>
         <ShowInMenu category="Strandline"/>
+        <Visibility replace_input="0"/>
       </Hints>
     </SourceProxy>
   </ProxyGroup>

@@ -13,9 +13,11 @@ from strandline.core.points.batches import run_batches
 from strandline.core.points.index import PointIndex
 from strandline.core.points.kd.search import sum_within
 from strandline.core.points.kd.tree import WIDTH, KdTree, point_tree
+from strandline.core.points.peak_groups import groupings
 from strandline.core.progress import SILENT, Progress
 
 KERNELS = ("Cutoff", "Gaussian")
+COUNT_RULES = ("Every Peak", "Steepest Fall")
 _GAUSSIAN_REACH = 3.0
 _MAX_GAUSSIAN_PAIRS = 5e9
 _NEIGHBOUR_SHARE = 0.02
@@ -42,7 +44,7 @@ class DensityPeaks:
         method: str = "Automatic",
         progress: Progress = SILENT,
     ) -> None:
-        places = as_finite_points(points)
+        self._points = places = as_finite_points(points)
         check_choice("the kernel", kernel, KERNELS)
         if not 0 <= radius <= LARGEST_COORDINATE:
             raise InputError(f"the radius is {radius:g}. Set it to a positive length, or to 0 to derive it.")
@@ -65,14 +67,23 @@ class DensityPeaks:
         """The (n,) products of density and delta, which are high only at centres."""
         return self.density * self.delta
 
-    def centres(self, count: int = 0) -> np.ndarray:
-        """Return the (count,) ids of the points with the highest gamma. A count of 0 cuts where it falls most."""
+    def centres(self, count: int = 0, rule: str = "Every Peak", progress: Progress = SILENT) -> np.ndarray:
+        """Return the (count,) ids of the points with the highest gamma. For a count of 0, `rule` finds the centres.
+
+        "Steepest Fall" cuts where gamma falls most. "Every Peak" also looks at the valleys between the peaks, and so
+        finds small clusters beside large ones.
+        """
+        check_choice("the rule", rule, COUNT_RULES)
         if count < 0:
             raise InputError(f"the number of clusters is {count}. Set it to at least 1, or to 0 to derive it.")
         ranking = self._by_density[np.argsort(-self.gamma[self._by_density], kind="stable")]
-        if count == 0:
-            count = self._guess_count(ranking[: _MAX_GUESSED_CLUSTERS + 1])
-        return ranking[:count]
+        if count:
+            return ranking[:count]
+        if rule == "Steepest Fall" or not len(ranking):
+            return ranking[: self._guess_count(ranking[: _MAX_GUESSED_CLUSTERS + 1])]
+        most = min(_MAX_GUESSED_CLUSTERS, max(len(ranking) // _MIN_NEIGHBOURS, _MIN_NEIGHBOURS))
+        highest = ranking[: self._guess_count(ranking[: most + 1])]
+        return ranking[np.isin(ranking, self._parted_peaks(highest, progress))]
 
     def labels(self, centres: np.ndarray) -> np.ndarray:
         """Return the (n,) cluster of each point, given the (count,) ids from `centres`.
@@ -89,6 +100,21 @@ class DensityPeaks:
             if np.array_equal(higher, roots):
                 return np.asarray(labels[roots])
             roots = higher
+
+    def _parted_peaks(self, highest: np.ndarray, progress: Progress) -> np.ndarray:
+        """Return those of `highest` that a valley may part, and the densest point of each sure group that has none."""
+        is_summit = self.delta > self.radius
+        is_summit[highest] = True
+        summits = self._by_density[is_summit[self._by_density]]
+        sure, possible = groupings(self._points, self.density, self.labels(summits), progress)
+        candidates = np.flatnonzero(np.isin(summits, highest))
+        is_centre = np.zeros(len(summits), bool)
+        for groups in possible or [np.arange(len(summits), dtype=np.int64)]:
+            is_centre[candidates[np.unique(groups[candidates], return_index=True)[1]]] = True
+        for groups in sure:
+            labels, densest = np.unique(groups, return_index=True)
+            is_centre[densest[(labels >= 0) & ~np.isin(labels, groups[is_centre])]] = True
+        return np.asarray(summits[is_centre])
 
     def _guess_count(self, best: np.ndarray) -> int:
         """Count the points of `best`, which is in order of gamma, that come before its steepest fall."""

@@ -2,27 +2,24 @@
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from strandline.core.checks import as_finite_points
 from strandline.core.errors import InputError
 from strandline.core.kernels.jit import kernel
-from strandline.core.kernels.vectors import cross, dot, row, scaled, squared_distance, subtract, unit
-from strandline.core.points.batches import new_answers, run_batches, unit_scale
-from strandline.core.points.kd.discs import with_discs
-from strandline.core.points.kd.tree import KdTree, item_tree
-from strandline.core.points.kd.triangle_search import search_triangles
-from strandline.core.points.kd.walk import new_walk
+from strandline.core.kernels.vectors import row
+from strandline.core.points.batches import run_batches, unit_scale
+from strandline.core.points.kd.triangle_tree import TriangleTree
+from strandline.core.points.sides.pseudonormals import Pseudonormals
+from strandline.core.points.sides.sorting import OpenSurfaces, sort_open_surfaces
+from strandline.core.points.sides.winding import WindingTree
 from strandline.core.progress import SILENT, Progress
 from strandline.core.shapes.rays import Ray, Walls, is_enclosed, new_ray
-from strandline.core.shapes.shape import WALL, Shape
+from strandline.core.shapes.shape import TRIANGLE, WALL, Shape
 
-_FLAT = 1e-18
-"""A triangle whose squared ratio of height to length is below this is its edges: its normal is mostly rounding."""
 _LARGEST_SCALE = 2.0**150
+_ROUNDING = 1e-13
 
 
 class GeometryIndex:
@@ -37,72 +34,89 @@ class GeometryIndex:
         self.shape = shape
         # So that fourth powers neither overflow nor vanish.
         self._scale = min(unit_scale(shape.corners), _LARGEST_SCALE)
-        self._trees: dict[bool, KdTree] = {}  # by whether distances are signed
+        self._outline: TriangleTree | None = None
+        self._sides: _Sides | None = None
 
     def closest(
         self, queries: ArrayLike, signed: bool = False, progress: Progress = SILENT
     ) -> tuple[np.ndarray, np.ndarray]:
         """Return the (q,) distances from (q, 3) `queries` to the shape, and the (q, 3) closest points on it.
 
-        With `signed`, they are to the boundary of the union of the shape's solids, and negative inside it.
+        With `signed`, they are to the boundary of the union of the shape's solids, and negative inside it. A solid may
+        have holes. Behind a surface that encloses nothing, such as a terrain, they are negative too.
         """
+        if not signed:
+            return self._nearest(queries, progress)[1:]
         places = as_finite_points(queries, "queries")
-        if signed and not (self.shape.kinds == WALL).any():
+        if not (self.shape.kinds >= TRIANGLE).any():
             raise InputError(
-                "the target has no closed surface, so it has no inside. Close its holes, or turn off Signed Distance."
+                "the target has only points or lines, so it has no sides. "
+                "Choose a Target with a surface, or turn off Signed Distance."
             )
-        if signed not in self._trees:
-            self._build(signed, progress.stage(0.0, 0.3))
+        if self._sides is None:
+            self._sides = _Sides(self.shape, self._scale, progress.stage(0.0, 0.3))
             progress = progress.stage(0.3, 1.0)
-        tree = self._trees[signed]
-        walls = self.shape.interior().walls if signed else None
-        found = new_answers(len(places))
-        closest = np.empty_like(places)
+        return self._sides.measure(places, progress)
+
+    def outline_tree(self, progress: Progress = SILENT) -> TriangleTree:
+        """Return the tree of the rows of the shape's outline, built on first use."""
+        if self._outline is None:
+            self._outline = TriangleTree(self.shape.outline(progress), self._scale)
+        return self._outline
+
+    def _nearest(self, queries: ArrayLike, progress: Progress) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        places = as_finite_points(queries, "queries")
+        share = 0.3 if self._outline is None else 0.0
+        return self.outline_tree(progress.stage(0.0, share)).nearest(places, progress.stage(share, 1.0))
+
+
+class _Sides:
+    """What a signed distance needs: the closed solids of a shape, its leaky ones and its skins."""
+
+    def __init__(self, shape: Shape, scale: float, progress: Progress) -> None:
+        self._scale = scale
+        surfaces = OpenSurfaces(np.empty((0, 3, 3)), None, False)
+        if (shape.kinds == TRIANGLE).any():
+            surfaces = sort_open_surfaces(shape, scale, progress.stage(0.0, 0.4))
+        self._walls = None
+        corners = shape.corners
+        if (shape.kinds == WALL).any() and not surfaces.takes_walls:
+            interior = shape.interior(progress.stage(0.4, 1.0))
+            self._walls = interior.walls
+            corners = interior.corners
+        self._boundary = TriangleTree(corners, scale)
+        self._leaky = WindingTree(surfaces.leaky) if len(surfaces.leaky) else None
+        self._skins = None
+        if surfaces.skins is not None:
+            self._skins = TriangleTree(surfaces.skins.corners, 1.0), Pseudonormals(surfaces.skins)
+
+    def measure(self, places: np.ndarray, progress: Progress) -> tuple[np.ndarray, np.ndarray]:
+        """Return the signed distances and the closest points."""
+        _, distances, closest = self._boundary.nearest(places, progress.stage(0.0, 0.4))
         inside = np.zeros(len(places), bool)
+        if (walls := self._walls) is not None:
 
-        def search(rows: np.ndarray) -> None:
-            in_frame = places.take(rows, axis=0)
-            in_frame *= self._scale
-            search_triangles(tree, new_walk(tree), in_frame, rows, found, closest)
-            if walls is not None:
-                _mark_enclosed(walls, places, rows, found.squared_distances, self._scale, new_ray(walls), inside)
+            def mark(rows: np.ndarray) -> None:
+                _mark_enclosed(walls, places, rows, distances, new_ray(walls), inside)
 
-        run_batches(search, places, progress)
-        distances = np.sqrt(found.squared_distances) / self._scale
+            run_batches(mark, places, progress.stage(0.4, 0.6))
+        if self._leaky is not None:
+            inside |= self._leaky.at(places * self._scale, progress.stage(0.6, 0.8)) > 0.5
+        if self._skins is not None:
+            tree, normals = self._skins
+            in_frame = places * self._scale
+            triangles, gaps, feet = tree.nearest(in_frame, progress.stage(0.8, 1.0))
+            # Beside closed solids, the boundary is welded, and so may be a little off the skins.
+            is_nearest = gaps <= distances * self._scale * (1 + 1e-6) + _ROUNDING
+            inside |= is_nearest & normals.are_behind(in_frame, triangles, feet)
         distances[inside & (distances > 0)] *= -1
-        closest /= self._scale
         return distances, closest
-
-    def _build(self, signed: bool, progress: Progress) -> None:
-        corners = self.shape.interior(progress).corners if signed else self.shape.outline(progress)
-        items = np.empty((len(corners), 4, 3))
-        centres = np.empty((len(corners), 3))
-        _describe(np.ascontiguousarray(corners).reshape(-1, 3), self._scale, items, centres)
-        self._trees[signed] = with_discs(item_tree(centres, items.reshape(-1, 12), 3))
-
-
-@kernel
-def _describe(corners: np.ndarray, scale: float, items: np.ndarray, centres: np.ndarray) -> None:
-    """Give each triangle its scaled corners and unit normal, and the centre of its box."""
-    for i in range(len(items)):
-        a = scaled(row(corners, 3 * i), scale)
-        b = scaled(row(corners, 3 * i + 1), scale)
-        c = scaled(row(corners, 3 * i + 2), scale)
-        normal = cross(subtract(b, a), subtract(c, a))
-        longest = max(squared_distance(a, b), squared_distance(b, c), squared_distance(c, a))
-        normal = unit(normal) if dot(normal, normal) > _FLAT * longest * longest else (0.0, 0.0, 0.0)
-        for axis in range(3):
-            items[i, 0, axis] = a[axis]
-            items[i, 1, axis] = b[axis]
-            items[i, 2, axis] = c[axis]
-            items[i, 3, axis] = normal[axis]
-            centres[i, axis] = (min(a[axis], b[axis], c[axis]) + max(a[axis], b[axis], c[axis])) / 2
 
 
 @kernel
 def _mark_enclosed(
-    walls: Walls, points: np.ndarray, rows: np.ndarray, squares: np.ndarray, scale: float, ray: Ray, inside: np.ndarray
+    walls: Walls, points: np.ndarray, rows: np.ndarray, distances: np.ndarray, ray: Ray, inside: np.ndarray
 ) -> None:
-    """Mark the points in `rows` that are inside. `squares` are the squares of their distances times `scale`."""
+    """Mark the points in `rows` that are inside."""
     for i in rows:
-        inside[i] = is_enclosed(walls, row(points, i), math.sqrt(squares[i]) / scale, ray)
+        inside[i] = is_enclosed(walls, row(points, i), distances[i], ray)

@@ -1,8 +1,7 @@
-"""Rigid registration by iterative closest points."""
+"""Registration by iterative closest points, from any pose, with a verdict on the result."""
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -11,21 +10,25 @@ from numpy.typing import ArrayLike
 
 from strandline.core.checks import as_finite_points, check_choice
 from strandline.core.errors import InputError
+from strandline.core.points.distances import GeometryIndex
 from strandline.core.points.index import PointIndex
+from strandline.core.points.registration import problems
+from strandline.core.points.registration.contest import Contest
+from strandline.core.points.registration.descent import Descent
+from strandline.core.points.registration.motions import moved_by, rms, scale_of
+from strandline.core.points.registration.overlap import shortest
+from strandline.core.points.registration.source import Source
+from strandline.core.points.registration.starts import other_unit, search_widely, try_near_starts
+from strandline.core.points.registration.targets import CloudTarget, ShapeTarget, Target
+from strandline.core.points.registration.verdict import judge
 from strandline.core.progress import SILENT, Progress
+from strandline.core.shapes.shape import Shape
 
 METRICS = ("Point To Plane", "Point To Point")
-STARTS = ("Automatic", "Current Position", "Matched Centroids")
-_NORMAL_NEIGHBOURS = 12
-_SLOW = 0.9
-"""Planes take over once a point-to-point step leaves more than this share of the error."""
-_FREE_TO_SLIDE = 1e-4
-"""Below this ratio of eigenvalues, the planes do not hold every motion, as on a flat or a round target."""
-_PATIENCE = 6
-_SMALL_STEP = 0.05
-"""After `_PATIENCE` steps that do not lower the error, a step below this share of it counts as standing still."""
+STARTS = ("Automatic", "Current Position", "Matched Centroids", "Any Pose")
 _COARSE_POINTS = 1000
 _COARSE_TOLERANCE = 1e-4
+_MOST_COARSE_ITERATIONS = 200
 
 
 @dataclass(frozen=True)
@@ -33,196 +36,145 @@ class IcpSettings:
     """The scalar settings of a registration.
 
     metric: what each step minimises, one of `METRICS`.
-    maximum_iterations: the number of steps after which it stops, converged or not.
+    maximum_iterations: the number of steps from a start after which it stops, converged or not.
     tolerance: the step that counts as standing still, as a share of the source's size.
-    outlier_fraction: the share of the pairs, the longest, that each step ignores.
+    outlier_fraction: the share of the pairs, the longest, that each step ignores. None finds the overlap.
     start: where the source is at first, one of `STARTS`.
     maximum_points: how many points of the source are matched, or 0 for all.
+    allow_scaling: whether to fit one scale as well.
     """
 
     metric: str = "Point To Plane"
     maximum_iterations: int = 100
     tolerance: float = 1e-6
-    outlier_fraction: float = 0.0
+    outlier_fraction: float | None = None
     start: str = "Automatic"
     maximum_points: int = 20_000
+    allow_scaling: bool = False
 
     def __post_init__(self) -> None:
         check_choice("the metric", self.metric, METRICS)
         check_choice("the start", self.start, STARTS)
-        if not 0 <= self.outlier_fraction < 1:
+        if self.outlier_fraction is not None and not 0 <= self.outlier_fraction < 1:
             raise InputError(f"the outlier fraction is {self.outlier_fraction}. Set it to at least 0 and below 1.")
         if not all(value >= 0 for value in (self.maximum_iterations, self.tolerance, self.maximum_points)):
             raise InputError("the tolerance and the maximum iterations and points must not be negative.")
 
 
-class Registration(NamedTuple):
-    """The result of `register`."""
-
-    transform: np.ndarray  # (4, 4), a rotation and then a translation
-    rms_error: float  # over all of the source but its outliers
-    distances: np.ndarray  # (n,) from each moved point to the nearest point of the target
+class _Fit(NamedTuple):
+    transform: np.ndarray  # (4, 4): a rotation, a scale if that is allowed, and then a translation
+    rms_error: float  # over the overlap, or over all but the outlier fraction
+    distances: np.ndarray  # (n,) from each moved point to the target
     iterations: int
-    converged: bool
+    converged: bool  # whether the fit came to rest, is close, and is the only such fit
 
 
-class _Pairs(NamedTuple):
-    moved: np.ndarray
-    matches: np.ndarray  # ids in the target
-    error: float
+class Registration(_Fit):
+    """The result of `register`. It unpacks into its first five fields, and has the others by name alone."""
+
+    overlap: float = 0.0  # the share of the source that found a counterpart
+    scale: float = 1.0
+    problem: str = ""  # why it has not converged, and the cure
 
 
 def register(
-    source: ArrayLike, target: ArrayLike | PointIndex, settings: IcpSettings | None = None, progress: Progress = SILENT
+    source: ArrayLike,
+    target: ArrayLike | PointIndex | Shape | GeometryIndex,
+    settings: IcpSettings | None = None,
+    progress: Progress = SILENT,
 ) -> Registration:
-    """Find the rigid motion that takes the (n, 3) `source` onto the nearest of the (m, 3) `target` points.
+    """Find the motion that takes the (n, 3) `source` onto the `target`: (m, 3) points, a `Shape`, or an index of either.
 
-    `target` may also be an index of those points. The result has the (4, 4) `transform`, the (n,) `distances` that are
-    left, their `rms_error`, the number of `iterations`, and whether they `converged`.
+    The result has the (4, 4) `transform` and its `scale`, the (n,) `distances` that are left, the `overlap` and its
+    `rms_error`, the number of `iterations`, and whether they `converged` on a good fit. If not, `problem` says why.
     """
     settings = settings or IcpSettings()
     points = as_finite_points(source, "source")
-    index = target if isinstance(target, PointIndex) else PointIndex(target)
-    if not len(points) or not len(index):
+    goal = _target_of(target, progress.stage(0.0, 0.1))
+    if not len(points) or goal is None:
         raise InputError("registration needs at least one point in both the source and the target.")
-    count = min(settings.maximum_points or len(points), len(points))
-    sample = points[np.random.default_rng(0).choice(len(points), count, replace=False)]
-    fit = _Fit(index, settings, progress)
-    fit.choose_start(sample[:_COARSE_POINTS], index.points.mean(axis=0) - points.mean(axis=0))
-    if count > 2 * _COARSE_POINTS:  # most of the way needs few points
-        tolerance = max(settings.tolerance, _COARSE_TOLERANCE)
-        fit.iterate(sample[:_COARSE_POINTS], tolerance, settings.maximum_iterations // 2)
-    converged = fit.iterate(sample, settings.tolerance, settings.maximum_iterations)
-    distances = index.nearest(moved_by(fit.transform, points))[1]
-    return Registration(fit.transform, _rms(distances[fit.inliers(distances)]), distances, fit.iterations, converged)
+    job = _Job(Source(points, settings.maximum_points or len(points)), goal, settings)
+    descent, problem = job.fit(progress.stage(0.1, 0.9))
+
+    verdict = judge(job.source, goal, descent.transform, settings.allow_scaling)
+    problem = problem or problems.of_fit(job.source, descent, verdict, job.has_searched, job.has_rival)
+    matches = goal.match(moved_by(descent.transform, points), progress.stage(0.9, 1.0))
+    counted = matches.gaps <= verdict.limit
+    overlap = counted & (matches.gaps <= verdict.reach)
+    if settings.outlier_fraction is not None:
+        counted = shortest(matches.distances, settings.outlier_fraction)
+    error = rms(matches.distances[counted])
+    result = Registration(descent.transform, error, matches.distances, descent.iterations, not problem)
+    result.overlap = float(min(overlap.mean(), counted.mean()))
+    result.scale = scale_of(descent.transform) if settings.allow_scaling else 1.0
+    result.problem = problem
+    return result
 
 
-def moved_by(transform: np.ndarray, points: np.ndarray) -> np.ndarray:
-    """Apply a (4, 4) rigid `transform` to (n, 3) `points`."""
-    return np.asarray(points @ transform[:3, :3].T + transform[:3, 3])
+def _target_of(given: ArrayLike | PointIndex | Shape | GeometryIndex, progress: Progress) -> Target | None:
+    """Return None for an empty one."""
+    if isinstance(given, Shape | GeometryIndex):
+        shape = given if isinstance(given, Shape) else given.shape
+        if not shape.is_points:
+            return ShapeTarget(GeometryIndex(given) if isinstance(given, Shape) else given, progress)
+        given = shape.corners[:, 0]
+    index = given if isinstance(given, PointIndex) else PointIndex(given, "KD-Tree")
+    return CloudTarget(index) if len(index) else None
 
 
-class _Fit:
-    """The state of one registration."""
+class _Job:
+    """One registration: starts are tried on a few points, and the best is finished on all that are to be matched."""
 
-    def __init__(self, index: PointIndex, settings: IcpSettings, progress: Progress) -> None:
-        self.index = index
+    def __init__(self, source: Source, target: Target, settings: IcpSettings) -> None:
+        self.source = source
+        self.target = target
         self.settings = settings
-        self.progress = progress
-        self.transform = np.eye(4)
-        self.iterations = 0
-        self.on_planes = False
-        self._normals = np.empty_like(index.points)
-        self._has_normal = np.zeros(len(index), bool)
+        self.has_searched = False
+        self.has_rival = False
+        self._count = min(settings.maximum_points or source.count, source.count)
+        self._is_thinned = self._count > 2 * _COARSE_POINTS
+        self._heartbeat = SILENT
 
-    def choose_start(self, points: np.ndarray, to_centroid: np.ndarray) -> None:
-        """Start with the source moved by `to_centroid`, or where it is, as the settings say.
+    def fit(self, progress: Progress) -> tuple[Descent, str]:
+        """Return the best fit, or the source as it is and the reason why it cannot fit."""
+        settings = self.settings
+        self._heartbeat = progress.stage(0.0, 0.0)
+        contest = Contest(self.source, self.target, self._settle)
+        is_settled = try_near_starts(contest, settings.start, self._new_descent, settings.allow_scaling)
+        checks_units = not is_settled and not settings.allow_scaling
+        if checks_units and (unit := other_unit(contest, self._new_descent, False, self._heartbeat)):
+            return self._new_descent(np.eye(4)), problems.of_units(unit)
+        if settings.start == "Any Pose" or (settings.start == "Automatic" and not is_settled):
+            self.has_searched = True
+            self._heartbeat = SILENT
+            search_widely(contest, self._new_descent, settings.allow_scaling, progress.stage(0.0, 0.5, "Searching"))
+        best, self.has_rival = contest.winner()
+        if checks_units and not best.is_convincing:
+            self._heartbeat = SILENT
+            if unit := other_unit(contest, self._new_descent, True, progress.stage(0.5, 0.6, "Trying other units")):
+                return self._new_descent(np.eye(4)), problems.of_units(unit)
+        descent = best.descent
+        wants_planes = settings.metric == "Point To Plane"
+        if self._is_thinned or not descent.is_at_rest or descent.wants_planes != wants_planes:
+            descent.wants_planes = wants_planes
+            points = self._points(descent, self._count)
+            descent.run(points, settings.tolerance, settings.maximum_iterations, progress.stage(0.6, 1.0))
+        return descent, ""
 
-        "Automatic" moves it only if that halves the error, since it would displace a source that is a part of the
-        target.
-        """
-        centred = np.eye(4)
-        start = self.settings.start
-        centred[:3, 3] = to_centroid
-        if start == "Matched Centroids":
-            self.transform = centred
-        elif start == "Automatic":
-            centred_error = self._pair(points, centred).error
-            if 2 * centred_error < self._pair(points, self.transform).error:
-                self.transform = centred
+    def _new_descent(self, transform: np.ndarray) -> Descent:
+        settings = self.settings
+        wants_planes = settings.metric == "Point To Plane"
+        return Descent(self.target, transform, wants_planes, settings.outlier_fraction, settings.allow_scaling)
 
-    def iterate(self, points: np.ndarray, tolerance: float, max_iterations: int) -> bool:
-        """Step until the points stand still, and say whether they did."""
-        size = _rms(np.linalg.norm(points - points.mean(axis=0), axis=1))
-        largest_coordinate = np.abs(self.index.tree.nodes[-1, :6, 0]).max()
-        still = tolerance * size + 1e-14 * largest_coordinate
-        wants_planes = self.settings.metric == "Point To Plane"
-        least = math.inf
-        stale = 0
-        while self.iterations < max_iterations:
-            self.progress(self.iterations / self.settings.maximum_iterations)
-            self.iterations += 1
-            moved, matches, error = self._pair(points, self.transform)
-            if wants_planes and error > _SLOW * least:
-                self.on_planes = True
-            goals = self.index.points.take(matches, axis=0)
-            step = None
-            if self.on_planes:
-                step = _plane_step(moved, goals, self._normals_at(matches))
-            # Steps on planes need not lower the error, and can circle among a few sets of pairs for ever.
-            if step is not None and error >= least:
-                stale += 1
-            else:
-                stale = 0
-            least = min(least, error)
-            if step is None:
-                step = _point_step(moved, goals)
-            self.transform = step @ self.transform
-            shift = _rms(np.linalg.norm(moved_by(step, moved) - moved, axis=1))
-            if shift <= still and wants_planes and not self.on_planes and error > still:
-                self.on_planes = True
-            elif shift <= still or (stale >= _PATIENCE and shift < _SMALL_STEP * error):
-                return True
-        return False
+    def _settle(self, descent: Descent) -> None:
+        settings = self.settings
+        points = self._points(descent, _COARSE_POINTS if self._is_thinned else self._count)
+        tolerance = max(settings.tolerance, _COARSE_TOLERANCE) if self._is_thinned else settings.tolerance
+        most = min(settings.maximum_iterations - settings.maximum_iterations // 3, _MOST_COARSE_ITERATIONS)
+        descent.run(points, tolerance, most, self._heartbeat)
 
-    def inliers(self, distances: np.ndarray) -> np.ndarray | slice:
-        """Return an index that picks all the pairs except the longest, which the settings call outliers."""
-        keep = math.ceil(len(distances) * (1 - self.settings.outlier_fraction))
-        if keep == len(distances):
-            return slice(None)
-        return np.sort(np.argpartition(distances, keep - 1)[:keep])
-
-    def _pair(self, points: np.ndarray, transform: np.ndarray) -> _Pairs:
-        moved = moved_by(transform, points)
-        matches, distances = self.index.nearest(moved)
-        kept = self.inliers(distances)
-        return _Pairs(moved[kept], matches[kept], _rms(distances[kept]))
-
-    def _normals_at(self, ids: np.ndarray) -> np.ndarray:
-        """Return the directions in which the target is thinnest round these points. Each is found only once."""
-        new = np.unique(ids[~self._has_normal[ids]])
-        if len(new):
-            neighbours, _ = self.index.neighbours(self.index.points[new], _NORMAL_NEIGHBOURS)
-            patches = self.index.points[neighbours]
-            patches -= patches.mean(axis=1, keepdims=True)
-            self._normals[new] = np.linalg.eigh(patches.transpose(0, 2, 1) @ patches)[1][:, :, 0]
-            self._has_normal[new] = True
-        return self._normals.take(ids, axis=0)
-
-
-def _point_step(points: np.ndarray, goals: np.ndarray) -> np.ndarray:
-    """Find the least-squares motion (Kabsch). Where a reflection would fit best, its weakest axis is turned back."""
-    centre = points.mean(axis=0)
-    goal = goals.mean(axis=0)
-    spread = (goals - goals[0]).T @ (points - centre)
-    # A trace of the identity picks the smallest rotation where the pairs leave it open, as on a line.
-    left, _, right = np.linalg.svd(spread / (np.abs(spread).max() or 1.0) + 1e-12 * np.eye(3))
-    left[:, 2] *= np.sign(np.linalg.det(left @ right))
-    return _motion(left @ right, centre, goal)
-
-
-def _plane_step(points: np.ndarray, goals: np.ndarray, normals: np.ndarray) -> np.ndarray | None:
-    """Find one Gauss-Newton step towards the goals' tangent planes, or None if they do not determine it."""
-    from scipy.spatial.transform import Rotation
-
-    centre = points.mean(axis=0)
-    size = _rms(np.linalg.norm(points - centre, axis=1)) or 1.0
-    slopes = np.hstack([np.cross((points - centre) / size, normals), normals])
-    system = slopes.T @ slopes
-    strengths = np.linalg.eigvalsh(system)
-    if strengths[0] <= _FREE_TO_SLIDE * strengths[-1]:
-        return None
-    motion = np.linalg.solve(system, slopes.T @ np.einsum("ij,ij->i", goals - points, normals))
-    return _motion(Rotation.from_rotvec(motion[:3] / size).as_matrix(), centre, centre + motion[3:])
-
-
-def _motion(rotation: np.ndarray, centre: np.ndarray, goal: np.ndarray) -> np.ndarray:
-    """Rotate about `centre`, and move it to `goal`."""
-    transform = np.eye(4)
-    transform[:3, :3] = rotation
-    transform[:3, 3] = goal - rotation @ centre
-    return transform
-
-
-def _rms(values: np.ndarray) -> float:
-    return math.sqrt(np.mean(values * values))
+    def _points(self, descent: Descent, count: int) -> np.ndarray:
+        """An outlier fraction is a share of the whole source."""
+        if descent.outlier_fraction is None:
+            return self.source.near(self.target, descent.transform, count)
+        return self.source.pool[:count]

@@ -7,8 +7,13 @@ import numpy as np
 from strandline.core.indexing.checksum import checksum
 from strandline.core.points.density_peaks import DensityPeaks
 from strandline.core.points.distances import GeometryIndex
+from strandline.core.points.icp import IcpSettings, register
 from strandline.core.points.index import PointIndex
+from strandline.core.points.registration.samples import Samples
+from strandline.core.points.registration.voting import voted_poses
+from strandline.core.points.sides.winding import WindingTree
 from strandline.core.points.table.predicates import FACES
+from strandline.core.progress import SILENT
 from strandline.core.shapes.shape import Shape
 
 
@@ -18,3 +23,9 @@ def warm_up() -> None:
     DensityPeaks(points)
     checksum(points)
     GeometryIndex(Shape.of_triangles(points[FACES])).closest(points, signed=True)
+    GeometryIndex(Shape.of_triangles(points[FACES[:1]])).closest(points, signed=True)
+    WindingTree(points[FACES]).at(points)
+    register(points, points)
+    register(points, Shape.of_triangles(points[FACES]), IcpSettings(start="Any Pose"))
+    samples = Samples(points, np.tile(points[0], (len(points), 1)))
+    voted_poses(samples, samples, 1.0, 1, SILENT)

@@ -90,7 +90,7 @@ def paired_sides(edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 def shells_of(faces: Faces, areas: np.ndarray) -> Shells:
     """Sort at least one closed face, with these (f,) areas, into shells."""
     directions = np.sign(np.roll(faces.triangles, -1, axis=1) - faces.triangles)
-    patches, turns = _turned_alike(faces.edges, directions.ravel())
+    patches, turns = turned_alike(faces.edges, directions.ravel())
     weights = areas + np.finfo(float).tiny
     votes = np.bincount(patches, weights * turns * faces.windings)
     copies = np.bincount(patches, weights * np.abs(faces.windings))
@@ -149,7 +149,7 @@ def _patch_ends(edges: np.ndarray, patches: np.ndarray, count: int) -> tuple[np.
     return np.divmod(keys[uses % 2 == 1], count)
 
 
-def _turned_alike(edges: np.ndarray, directions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def turned_alike(edges: np.ndarray, directions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Each face's patch, and 1 or -1: the turn that winds it as the rest of that patch."""
     first, second = paired_sides(edges)
     differs = directions[first] == directions[second]

@@ -103,6 +103,20 @@ def own_part(algorithm: Algorithm, source: vtkDataObject, whole: Cloud) -> tuple
     return own, order[np.minimum(firsts, lasts)]
 
 
+def counted_here(algorithm: Algorithm, cloud: Cloud) -> np.ndarray | slice:
+    """Pick the points that no lower rank has too, so that a sum over the ranks counts each once. Collective."""
+    team, points = algorithm.team, cloud.points
+    if team.size == 1:
+        return slice(None)
+    boxes = team.share((points.min(axis=0, initial=np.inf), points.max(axis=0, initial=-np.inf)))
+    parcels = [
+        points[((low <= points) & (points <= high)).all(axis=1) & (rank > team.rank)]
+        for rank, (low, high) in enumerate(boxes)
+    ]
+    labels = merged_ids(np.concatenate([points, *team.exchange(parcels)]))
+    return np.asarray(~np.isin(labels[: len(points)], labels[len(points) :]))
+
+
 def index_of(algorithm: Algorithm, cloud: Cloud, method: str = "Automatic") -> PointIndex:
     return algorithm.cache.get(("point index", cloud.key, method), lambda: PointIndex(cloud.points, method))
 

@@ -10,6 +10,7 @@ from vtkmodules.vtkFiltersGeometry import vtkDataSetSurfaceFilter
 from strandline.core.cell_types import NUMBERS, cell_dimensions
 from strandline.core.checks import finite_rows
 from strandline.core.indexing.runs import owners_of
+from strandline.core.points.distances import GeometryIndex
 from strandline.core.shapes.shape import Shape
 from strandline.filters.algorithm import Algorithm
 from strandline.filters.arrays import cells_of, points_of, view
@@ -43,6 +44,30 @@ def read_shape(algorithm: Algorithm, source: vtkDataObject, role: str = "query")
     if role == "query" and not shape.part_count:
         algorithm.warn("the query is empty, so no curve is near it. Choose one with points, lines or cells.")
     return shape
+
+
+def geometry_index_of(algorithm: Algorithm, target: vtkDataObject) -> GeometryIndex:
+    """The index of all of `target`, which filters share."""
+    shape = read_shape(algorithm, target, "target")
+    return algorithm.cache.get(("geometry index", shape), lambda: GeometryIndex(shape))
+
+
+def dimension_of(blocks: list[vtkDataSet]) -> int:
+    """The highest dimension of the blocks' cells, or 0 if there are none."""
+    return max(map(_dimension_of, blocks), default=0)
+
+
+def _dimension_of(data: vtkDataSet) -> int:
+    if not data.GetNumberOfCells():
+        return 0
+    if isinstance(data, vtkPolyData):
+        return 2 if data.GetNumberOfPolys() or data.GetNumberOfStrips() else int(data.GetNumberOfLines() > 0)
+    if isinstance(data, vtkUnstructuredGrid):
+        check_cells(data)
+        return int(cell_dimensions(view(cell_types(data))).max())
+    if hasattr(data, "GetExtent"):
+        return int(np.count_nonzero(np.diff(data.GetExtent())[::2]))
+    return 3
 
 
 def _shape_of(blocks: list[Leaf]) -> tuple[Shape, int]:

@@ -25,6 +25,7 @@ from strandline.plugins.client import (
     displays,
     live,
     older_states,
+    points,
     regions,
     saliency,
     seeds,
@@ -74,6 +75,8 @@ def _watch_new_proxies(managers: Any, _event: str) -> None:
             source.AddObserver("UpdateDataEvent", regions.follow_rule)
         if source.GetXMLName() == clusters.NAME:
             source.AddObserver("UpdateDataEvent", clusters.follow_clusters)
+        if source.GetXMLName() == points.DISTANCE:
+            source.AddObserver("UpdateDataEvent", points.follow_distances)
         array_parts.watch(source)
         is_first_seen = _is_first_seen(source)
         if is_first_seen:
@@ -169,6 +172,7 @@ def _take_in_displays(view: Proxy, are_new: bool, is_by_hand: bool = False) -> N
             volumes.set_defaults(display, view, is_by_hand)
             regions.set_defaults(display)
             clusters.set_defaults(display, view, is_by_hand)
+            points.set_defaults(display, view, is_by_hand)
         colouring.remember(display)
         display.AddObserver("UpdateEvent", _display_was_set)
         delivery.send_tangents(display)
