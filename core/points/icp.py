@@ -16,7 +16,7 @@ from strandline.core.points.registration import problems
 from strandline.core.points.registration.contest import Contest
 from strandline.core.points.registration.descent import Descent
 from strandline.core.points.registration.motions import moved_by, rms, scale_of
-from strandline.core.points.registration.overlap import shortest
+from strandline.core.points.registration.overlap import shortest, tightened
 from strandline.core.points.registration.source import Source
 from strandline.core.points.registration.starts import other_unit, search_widely, try_near_starts
 from strandline.core.points.registration.targets import CloudTarget, ShapeTarget, Target
@@ -63,7 +63,7 @@ class IcpSettings:
 
 class _Fit(NamedTuple):
     transform: np.ndarray  # (4, 4): a rotation, a scale if that is allowed, and then a translation
-    rms_error: float  # over the overlap, or over all but the outlier fraction
+    rms_error: float  # over the pairs that the fit uses: all but the outliers
     distances: np.ndarray  # (n,) from each moved point to the target
     iterations: int
     converged: bool  # whether the fit came to rest, is close, and is the only such fit
@@ -83,7 +83,7 @@ def register(
     settings: IcpSettings | None = None,
     progress: Progress = SILENT,
 ) -> Registration:
-    """Find the motion that takes the (n, 3) `source` onto the `target`: (m, 3) points, a `Shape`, or an index of either.
+    """Find the motion that takes the (n, 3) `source` onto `target`: (m, 3) points, a `Shape`, or an index of either.
 
     The result has the (4, 4) `transform` and its `scale`, the (n,) `distances` that are left, the `overlap` and its
     `rms_error`, the number of `iterations`, and whether they `converged` on a good fit. If not, `problem` says why.
@@ -99,13 +99,15 @@ def register(
     verdict = judge(job.source, goal, descent.transform, settings.allow_scaling)
     problem = problem or problems.of_fit(job.source, descent, verdict, job.has_searched, job.has_rival)
     matches = goal.match(moved_by(descent.transform, points), progress.stage(0.9, 1.0))
-    counted = matches.gaps <= verdict.limit
-    overlap = counted & (matches.gaps <= verdict.reach)
-    if settings.outlier_fraction is not None:
+    overlap = np.mean(matches.gaps <= verdict.reach)
+    if settings.outlier_fraction is None:
+        counted = matches.gaps <= tightened(matches, verdict.limit, goal.rounding)
+    else:
         counted = shortest(matches.distances, settings.outlier_fraction)
+        overlap = min(overlap, counted.mean())
     error = rms(matches.distances[counted])
     result = Registration(descent.transform, error, matches.distances, descent.iterations, not problem)
-    result.overlap = float(min(overlap.mean(), counted.mean()))
+    result.overlap = float(overlap)
     result.scale = scale_of(descent.transform) if settings.allow_scaling else 1.0
     result.problem = problem
     return result

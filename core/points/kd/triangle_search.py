@@ -5,21 +5,34 @@ A leaf's rows are the three corners, the unit normal and the id. A triangle with
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from strandline.core.kernels.jit import helper, kernel
-from strandline.core.kernels.lane_vectors import broadcast, squared_segment_distances
-from strandline.core.kernels.lanes import Lanes, doubles, minimum, where_less
-from strandline.core.kernels.vectors import Vector, cross, dot, row, set_row, squared_distance, subtract
+from strandline.core.kernels.lanes import (
+    SINGLE_LANES,
+    Lanes,
+    at_most,
+    doubles,
+    first_lane,
+    least,
+    load,
+    maximum,
+    singles,
+    where_less,
+    where_set,
+)
+from strandline.core.kernels.vectors import Vector, row, scaled, set_row, squared_distance, subtract
 from strandline.core.points.batches import Answers
 from strandline.core.points.kd.discs import CORNERS, NORMAL, lane_vector
-from strandline.core.points.kd.tree import KdTree
+from strandline.core.points.kd.frames import squared_triangle_distances
+from strandline.core.points.kd.leaf_grid import MARGIN, STEPS, LeafGrid
+from strandline.core.points.kd.tree import HIGH, LOW, KdTree
 from strandline.core.points.kd.walk import (
     NO_BOUND,
     Walk,
-    better_of,
     leaf_row,
-    load_vectors,
     next_leaf,
     start_walk,
 )
@@ -27,70 +40,108 @@ from strandline.core.shapes.primitives import closest_on_triangle
 
 _A, _B, _C = CORNERS
 _ID = NORMAL + 3
+_SLACK = 0.01
+"""This many steps of the grid are far more than the rounding of a distance in float32."""
+
+
+class Triangles(NamedTuple):
+    """A tree of triangles, with what speeds up its search."""
+
+    tree: KdTree
+    grid: LeafGrid
+    frames: np.ndarray
 
 
 @kernel
 def search_triangles(
-    tree: KdTree, walk: Walk, queries: np.ndarray, rows: np.ndarray, found: Answers, closest: np.ndarray
+    triangles: Triangles, walk: Walk, queries: np.ndarray, rows: np.ndarray, found: Answers, closest: np.ndarray
 ) -> None:
     """Put the nearest triangle to each query, and the closest point on it, in that query's entry of `rows`.
 
     The queries come in the order in which they are answered, so that no search waits for its query to load.
     """
+    tree = triangles.tree
     for place, i in enumerate(rows):
         q = row(queries, place)
-        best = NO_BOUND
-        best_id = -1.0
-        best_leaf = 0
-        level = start_walk(tree, walk, q, np.inf)
-        while True:
-            leaf = next_leaf(tree, walk, level, q, np.inf, best, best_id)
-            if leaf < 0:
-                break
-            level = 0
-            earlier = best_id
-            ids = leaf_row(tree, leaf, _ID)
-            squared_distances = _squared_triangle_distances(tree, leaf, q)
-            squared_distances = where_less(
-                ids, doubles(np.inf), squared_distances, doubles(np.inf)
-            )  # spare lanes have infinite ids
-            best, best_id = better_of(squared_distances, ids, best, best_id)
-            if best_id != earlier:
-                best_leaf = leaf
-        lane = 0
-        while tree.leaves[best_leaf, _ID, lane] != best_id:
-            lane += 1
-        point = _closest_point(tree, best_leaf, lane, q)
+        best_id, leaf = _search_grid(triangles, q)
+        if best_id < 0:
+            best_id, leaf = _search_tree(triangles, walk, q)
+        ids = leaf_row(tree, leaf, _ID)
+        lane = first_lane(at_most(ids, doubles(best_id)) & at_most(doubles(best_id), ids))
+        point = _closest_point(tree, leaf, lane, q)
         found.ids[i] = best_id
         found.squared_distances[i] = squared_distance(q, point)
         set_row(closest, i, point)
 
 
 @helper(inline=True)
-def _squared_triangle_distances(tree: KdTree, leaf: int, q: Vector) -> Lanes:
-    """Return the squared distances from `q` to a leaf's triangles.
-
-    Each is the height over the face if `q` is above it, and else the distance to the nearest edge.
-    """
-    p = broadcast(q)
-    start = leaf * (_ID + 1)
-    a = load_vectors(tree.leaves, start + _A)
-    b = load_vectors(tree.leaves, start + _B)
-    c = load_vectors(tree.leaves, start + _C)
-    normal = load_vectors(tree.leaves, start + NORMAL)
-    to_ab, within_ab = _edge(p, a, b, normal)
-    to_bc, within_bc = _edge(p, b, c, normal)
-    to_ca, within_ca = _edge(p, c, a, normal)
-    height = dot(subtract(p, a), normal)
-    within = minimum(minimum(within_ab, within_bc), within_ca)
-    return where_less(doubles(0.0), within, height * height, minimum(minimum(to_ab, to_bc), to_ca))
+def _search_tree(triangles: Triangles, walk: Walk, q: Vector) -> tuple[float, int]:
+    """Return the id of the nearest triangle, and its leaf."""
+    tree = triangles.tree
+    best = NO_BOUND
+    best_id = -1.0
+    best_leaf = 0
+    level = start_walk(tree, walk, q, np.inf)
+    while True:
+        leaf = next_leaf(tree, walk, level, q, np.inf, best, best_id)
+        if leaf < 0:
+            return best_id, best_leaf
+        level = 0
+        earlier = best_id
+        best, best_id = _better_in_leaf(triangles, leaf, q, best, best_id)
+        if best_id != earlier:
+            best_leaf = leaf
 
 
 @helper(inline=True)
-def _edge(p: Lanes, start: Lanes, end: Lanes, normal: Lanes) -> tuple[Lanes, Lanes]:
-    """Return the squared distance to an edge, and a number that is positive on the triangle's side of it."""
-    side = dot(cross(subtract(end, start), subtract(p, start)), normal)
-    return squared_segment_distances(p, start, end), side
+def _search_grid(triangles: Triangles, q: Vector) -> tuple[float, int]:
+    """Do the same among the leaves that the cell of `q` lists. The id is -1 if a nearer triangle may be elsewhere."""
+    grid = triangles.grid
+    x, y, z = scaled(subtract(q, grid.origin), 1 / (STEPS * grid.step))
+    if not (0 <= x < grid.shape[0] and 0 <= y < grid.shape[1] and 0 <= z < grid.shape[2]):
+        return -1.0, 0
+    cell = np.uint64((int(x) * grid.shape[1] + int(y)) * grid.shape[2] + int(z))
+    at = (x - int(x)) * STEPS + MARGIN, (y - int(y)) * STEPS + MARGIN, (z - int(z)) * STEPS + MARGIN
+    reach = min(min(at), STEPS + 2 * MARGIN - max(at)) - 1
+    best = (reach * grid.step) ** 2
+    best_id = -1.0
+    best_leaf = 0
+    per_square = 1 / grid.step**2
+    for block in range(grid.starts[cell], grid.starts[cell + np.uint64(1)]):
+        pending = _squared_steps(grid, block, at)
+        while True:
+            nearest = least(pending)
+            if nearest > best * per_square:
+                break
+            lane = first_lane(at_most(pending, singles(nearest)))
+            pending = where_set(1 << lane, singles(np.inf), pending)
+            leaf = np.int64(grid.leaves[np.uint64(block), np.uint64(lane)])
+            earlier = best_id
+            best, best_id = _better_in_leaf(triangles, leaf, q, best, best_id)
+            best_leaf = leaf if best_id != earlier else best_leaf
+    return best_id, best_leaf
+
+
+@helper(inline=True)
+def _squared_steps(grid: LeafGrid, block: int, at: Vector) -> Lanes:
+    """Return just under the squared distances to the boxes of a block, from a place in its cell. Both are in steps."""
+    total = zero = singles(0.0)
+    for axis in range(3):
+        below = load(grid.boxes, (block * 6 + LOW + axis) * SINGLE_LANES) - singles(at[axis] + _SLACK)
+        above = singles(at[axis] - _SLACK) - load(grid.boxes, (block * 6 + HIGH + axis) * SINGLE_LANES)
+        gap = maximum(maximum(below, above), zero)
+        total = total + gap * gap
+    return total
+
+
+@helper(inline=True)
+def _better_in_leaf(triangles: Triangles, leaf: int, q: Vector, best: float, best_id: float) -> tuple[float, float]:
+    squared_distances = squared_triangle_distances(triangles.frames, leaf, q)
+    # As `better_of`, but without a branch, which would often be guessed wrong.
+    nearest = least(squared_distances)
+    first = least(where_less(doubles(nearest), squared_distances, doubles(np.inf), leaf_row(triangles.tree, leaf, _ID)))
+    is_better = (nearest < best) | ((nearest == best) & (first < best_id))
+    return min(nearest, best), first if is_better else best_id
 
 
 @helper(inline=True)

@@ -8,8 +8,10 @@ from strandline.core.kernels.jit import kernel
 from strandline.core.kernels.vectors import cross, dot, row, scaled, squared_distance, subtract, unit
 from strandline.core.points.batches import new_answers, run_batches
 from strandline.core.points.kd.discs import with_discs
+from strandline.core.points.kd.frames import frames_of
+from strandline.core.points.kd.leaf_grid import leaf_grid
 from strandline.core.points.kd.tree import item_tree
-from strandline.core.points.kd.triangle_search import search_triangles
+from strandline.core.points.kd.triangle_search import Triangles, search_triangles
 from strandline.core.points.kd.walk import new_walk
 from strandline.core.progress import Progress
 
@@ -24,7 +26,8 @@ class TriangleTree:
         items = np.empty((len(corners), 4, 3))
         centres = np.empty((len(corners), 3))
         _describe(np.ascontiguousarray(corners).reshape(-1, 3), scale, items, centres)
-        self._tree = with_discs(item_tree(centres, items.reshape(-1, 12), 3))
+        tree = with_discs(item_tree(centres, items.reshape(-1, 12), 3))
+        self._triangles = Triangles(tree, leaf_grid(tree), frames_of(tree))
         self._scale = scale
 
     def nearest(self, places: np.ndarray, progress: Progress) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -35,7 +38,7 @@ class TriangleTree:
         def search(rows: np.ndarray) -> None:
             in_frame = places.take(rows, axis=0)
             in_frame *= self._scale
-            search_triangles(self._tree, new_walk(self._tree), in_frame, rows, found, closest)
+            search_triangles(self._triangles, new_walk(self._triangles.tree), in_frame, rows, found, closest)
 
         run_batches(search, places, progress)
         distances = np.sqrt(found.squared_distances, out=found.squared_distances)
