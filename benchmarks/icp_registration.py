@@ -12,7 +12,7 @@ from scipy.spatial.transform import Rotation
 from vtkmodules.vtkCommonDataModel import vtkIterativeClosestPointTransform, vtkPolyData
 
 from strandline.core import IcpSettings, PointIndex, limit_threads, register
-from strandline.core.points.icp import moved_by
+from strandline.core.points.registration.motions import moved_by
 from strandline.filters.arrays import make_points, points_of, view
 
 RESIDUAL = 1e-4

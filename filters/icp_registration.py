@@ -6,7 +6,13 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkDataSet, vtkDataSetAttributes, vtkPointSet
+from vtkmodules.vtkCommonDataModel import (
+    vtkDataObject,
+    vtkDataSet,
+    vtkDataSetAttributes,
+    vtkMultiBlockDataSet,
+    vtkPointSet,
+)
 from vtkmodules.vtkCommonTransforms import vtkTransform
 from vtkmodules.vtkFiltersGeneral import vtkTransformFilter
 
@@ -16,6 +22,7 @@ from strandline.core.points.icp import IcpSettings, Registration, register
 from strandline.core.points.index import PointIndex
 from strandline.filters.algorithm import LIKE_INPUT, Algorithm
 from strandline.filters.arrays import arrays_of, view
+from strandline.filters.base.cache import running_cache
 from strandline.filters.data.attributes import CELLS, POINTS, add_field_arrays, blank_like, check_lengths, is_floating
 from strandline.filters.data.blocks import leaves, with_blocks, wrappers_of
 from strandline.filters.data.copies import shallow_copy
@@ -78,8 +85,7 @@ class ICPRegistration(Algorithm):
         if not own.blocks:
             return None
         measured = with_results(source, own, None, Residual=fit.distances[places])
-        moved = [_moved(leaf.data, fit.transform, settings.TransformAllInputVectors) for leaf in leaves(measured)]
-        self.cache.keep_for_this_run(wrappers_of(moved))
+        moved = _moved([leaf.data for leaf in leaves(measured)], fit, settings.TransformAllInputVectors)
         result = with_blocks(measured, moved)
         add_field_arrays(
             result,
@@ -108,28 +114,35 @@ def _summary(fit: Registration, has_scale: bool) -> str:
     return figures if fit.converged else f"Unsure: {figures}"
 
 
-def _moved(block: vtkDataSet, matrix: np.ndarray, all_vectors: bool) -> vtkDataSet:
-    """A block under a 4 x 4 transform. As in Transform, the active normals and vectors always turn with the points."""
-    check_lengths(block)
+def _moved(blocks: list[vtkDataSet], fit: Registration, all_vectors: bool) -> list[vtkDataSet]:
+    """The blocks in their new pose. As in Transform, the active normals and vectors always turn with the points."""
+    together = vtkMultiBlockDataSet()  # a filter for each block would take time by the square of their number
+    together.SetNumberOfBlocks(len(blocks))
+    for number, block in enumerate(blocks):
+        check_lengths(block)
+        together.SetBlock(number, block)
     motion = vtkTransform()
-    motion.SetMatrix(matrix.ravel().tolist())
+    motion.SetMatrix(fit.transform.ravel().tolist())
     mover = vtkTransformFilter()
     mover.SetTransform(motion)
     mover.SetOutputPointsPrecision(mover.DOUBLE_PRECISION)  # the target may be far from the origin
-    result = shallow_copy(run_stock(mover, block))
-    result.GetFieldData().ShallowCopy(block.GetFieldData())
-    if all_vectors:
-        for association in (POINTS, CELLS):
-            _turn_other_vectors(result.GetAttributes(association), matrix[:3, :3])
-    return result
+    outputs = [leaf.data for leaf in leaves(run_stock(mover, together))]
+    results = [shallow_copy(output) for output in outputs]
+    running_cache().keep_for_this_run(wrappers_of([*outputs, *results]))
+    for block, result in zip(blocks, results, strict=True):
+        result.GetFieldData().ShallowCopy(block.GetFieldData())
+        if all_vectors:
+            for association in (POINTS, CELLS):
+                _turn_other_vectors(result.GetAttributes(association), fit.transform[:3, :3])
+    return results
 
 
-def _turn_other_vectors(attributes: vtkDataSetAttributes, rotation: np.ndarray) -> None:
+def _turn_other_vectors(attributes: vtkDataSetAttributes, linear: np.ndarray) -> None:
     """Turn the vectors that have no role. Those with one are turned already, and integers are colours or the like."""
     for number, array in enumerate(arrays_of(attributes)):
         is_vector = is_floating(array) and array.GetNumberOfComponents() == 3
         if is_vector and array.GetName() and attributes.IsArrayAnAttribute(number) < 0:
             turned = blank_like(array, array.GetNumberOfTuples())
             with np.errstate(over="ignore", invalid="ignore"):
-                view(turned)[...] = view(array) @ rotation.T
+                view(turned)[...] = view(array) @ linear.T
             attributes.AddArray(turned)

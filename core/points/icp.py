@@ -13,14 +13,14 @@ from strandline.core.errors import InputError
 from strandline.core.points.distances import GeometryIndex
 from strandline.core.points.index import PointIndex
 from strandline.core.points.registration import problems
-from strandline.core.points.registration.contest import Contest
+from strandline.core.points.registration.contest import Contest, Entry
 from strandline.core.points.registration.descent import Descent
 from strandline.core.points.registration.motions import moved_by, rms, scale_of
 from strandline.core.points.registration.overlap import shortest, tightened
 from strandline.core.points.registration.source import Source
 from strandline.core.points.registration.starts import other_unit, search_widely, try_near_starts
 from strandline.core.points.registration.targets import CloudTarget, ShapeTarget, Target
-from strandline.core.points.registration.verdict import judge
+from strandline.core.points.registration.verdict import Verdict, judge
 from strandline.core.progress import SILENT, Progress
 from strandline.core.shapes.shape import Shape
 
@@ -94,10 +94,7 @@ def register(
     if not len(points) or goal is None:
         raise InputError("registration needs at least one point in both the source and the target.")
     job = _Job(Source(points, settings.maximum_points or len(points)), goal, settings)
-    descent, problem = job.fit(progress.stage(0.1, 0.9))
-
-    verdict = judge(job.source, goal, descent.transform, settings.allow_scaling)
-    problem = problem or problems.of_fit(job.source, descent, verdict, job.has_searched, job.has_rival)
+    descent, verdict, problem = job.fit(progress.stage(0.1, 0.9))
     matches = goal.match(moved_by(descent.transform, points), progress.stage(0.9, 1.0))
     overlap = np.mean(matches.gaps <= verdict.reach)
     if settings.outlier_fraction is None:
@@ -131,37 +128,42 @@ class _Job:
         self.source = source
         self.target = target
         self.settings = settings
-        self.has_searched = False
-        self.has_rival = False
         self._count = min(settings.maximum_points or source.count, source.count)
         self._is_thinned = self._count > 2 * _COARSE_POINTS
         self._heartbeat = SILENT
 
-    def fit(self, progress: Progress) -> tuple[Descent, str]:
-        """Return the best fit, or the source as it is and the reason why it cannot fit."""
+    def fit(self, progress: Progress) -> tuple[Descent, Verdict, str]:
+        """Return the best fit, how good it is, and what is wrong with it, if anything."""
         settings = self.settings
         self._heartbeat = progress.stage(0.0, 0.0)
         contest = Contest(self.source, self.target, self._settle)
         is_settled = try_near_starts(contest, settings.start, self._new_descent, settings.allow_scaling)
         checks_units = not is_settled and not settings.allow_scaling
         if checks_units and (unit := other_unit(contest, self._new_descent, False, self._heartbeat)):
-            return self._new_descent(np.eye(4)), problems.of_units(unit)
-        if settings.start == "Any Pose" or (settings.start == "Automatic" and not is_settled):
-            self.has_searched = True
-            self._heartbeat = SILENT
+            return self._unmoved(unit)
+        searches = settings.start == "Any Pose" or (settings.start == "Automatic" and not is_settled)
+        self._heartbeat = SILENT
+        if searches:
             search_widely(contest, self._new_descent, settings.allow_scaling, progress.stage(0.0, 0.5, "Searching"))
-        best, self.has_rival = contest.winner()
-        if checks_units and not best.is_convincing:
-            self._heartbeat = SILENT
-            if unit := other_unit(contest, self._new_descent, True, progress.stage(0.5, 0.6, "Trying other units")):
-                return self._new_descent(np.eye(4)), problems.of_units(unit)
-        descent = best.descent
+        best, has_rival = contest.winner()
+        checks_units = checks_units and not best.is_convincing
+        if checks_units and (unit := other_unit(contest, self._new_descent, True, progress.stage(0.5, 0.6))):
+            return self._unmoved(unit)
+        verdict = self._finish(best, progress.stage(0.6, 1.0))
+        return best.descent, verdict, problems.of_fit(self.source, best.descent, verdict, searches, has_rival)
+
+    def _finish(self, best: Entry, progress: Progress) -> Verdict:
+        settings, descent = self.settings, best.descent
         wants_planes = settings.metric == "Point To Plane"
-        if self._is_thinned or not descent.is_at_rest or descent.wants_planes != wants_planes:
-            descent.wants_planes = wants_planes
-            points = self._points(descent, self._count)
-            descent.run(points, settings.tolerance, settings.maximum_iterations, progress.stage(0.6, 1.0))
-        return descent, ""
+        if not self._is_thinned and descent.is_at_rest and descent.wants_planes == wants_planes:
+            return best.verdict
+        descent.wants_planes = wants_planes
+        descent.run(self._points(descent, self._count), settings.tolerance, settings.maximum_iterations, progress)
+        return judge(self.source, self.target, descent.transform, settings.allow_scaling)
+
+    def _unmoved(self, unit: float) -> tuple[Descent, Verdict, str]:
+        descent = self._new_descent(np.eye(4))
+        return descent, judge(self.source, self.target, descent.transform, False), problems.of_units(unit)
 
     def _new_descent(self, transform: np.ndarray) -> Descent:
         settings = self.settings

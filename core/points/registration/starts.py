@@ -135,8 +135,8 @@ def _ways_down(contest: Contest, new_descent: NewDescent, transform: np.ndarray)
         yield descent
         return
     descent.wants_planes = True  # whatever the metric, since planes do not drag a good start along the surface
+    yield replace(descent)
     probes = moved_by(transform, contest.source.near(contest.target, transform, 200))
     reach = 4 * rms(contest.target.match(probes).distances)
-    yield replace(descent)
     yield replace(descent, reach=reach / 2)
     yield replace(descent, reach=reach, crosses_border=True, on_planes=False)

@@ -79,15 +79,16 @@ class CloudTarget(Target):
         root = index.tree.nodes[-1]
         super().__init__(np.array([root[:3].min(axis=1), root[3:6].max(axis=1)], float))
         self._pieces = _Pieces(np.empty((count, 3)), np.empty((count, 3)), np.empty(count), np.empty(count, np.uint8))
-        self._is_fitted = np.zeros(count, bool)
+        self._rows = np.full(count, -1, np.int64)  # in the pieces, which are stored as they come
+        self._fitted = 0
         self._neighbours = _NEIGHBOURS[0]
         self._choose_neighbours()
 
     def match(self, points: np.ndarray, progress: Progress = SILENT) -> Matches:
         ids, distances = self._index.nearest(points, progress=progress)
-        self._fit(np.unique(ids[~self._is_fitted[ids]]), progress)
+        self._fit(np.unique(ids[self._rows[ids] < 0]), progress)
         matches = _new_matches(self._index.points.take(ids, axis=0), distances)
-        _describe_pieces(points, ids, self._pieces, matches)
+        _describe_pieces(points, self._rows[ids], self._pieces, matches)
         return matches
 
     def sample(self, count: int) -> np.ndarray:
@@ -118,11 +119,13 @@ class CloudTarget(Target):
             patches = patches_of(points, self._index.neighbours(points[ids], self._neighbours)[0])
             _, middle, most = patches.spreads.T
             is_line = middle < _THIN * most
-            self._pieces.centres[ids] = patches.centres
-            self._pieces.directions[ids] = np.where(is_line[:, None], patches.tangents, patches.normals)
-            self._pieces.radii[ids] = math.sqrt(2) * np.hypot(middle, most)
-            self._pieces.kinds[ids] = POINT if self.is_filled else np.where(is_line, LINE, PLANE)
-            self._is_fitted[ids] = True
+            rows = slice(self._fitted, self._fitted + len(ids))
+            self._pieces.centres[rows] = patches.centres
+            self._pieces.directions[rows] = np.where(is_line[:, None], patches.tangents, patches.normals)
+            self._pieces.radii[rows] = math.sqrt(2) * np.hypot(middle, most)
+            self._pieces.kinds[rows] = POINT if self.is_filled else np.where(is_line, LINE, PLANE)
+            self._rows[ids] = np.arange(rows.start, rows.stop, dtype=np.int64)
+            self._fitted = rows.stop
 
 
 class ShapeTarget(Target):
