@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkDataObject
 
-from strandline.core.shapes.shape import Shape
+from strandline.core.shapes.shape import TRIANGLE, WALL, Shape
 from strandline.filters.algorithm import LIKE_INPUT, Algorithm
 from strandline.filters.data.attributes import add_field_arrays
 from strandline.filters.geometry.point_cloud import counted_here, read_cloud, with_results
@@ -20,6 +21,7 @@ _TOLERANCE_SHARE = 1e-3
 @dataclass(frozen=True)
 class Settings:
     SignedDistance: bool
+    SignFrom: Literal["All Surfaces", "Closed Surfaces"]
     MaximumDistance: float | None
     Tolerance: float | None
 
@@ -35,10 +37,13 @@ class DistanceToGeometry(Algorithm):
         if not self.team.total(len(cloud.blocks)):
             return None
         index = geometry_index_of(self, target)
+        prefer_closed = settings.SignedDistance and settings.SignFrom == "Closed Surfaces"
         distances, closest = self.cache.get(
-            ("distances", cloud.key, index.shape, settings.SignedDistance),
-            lambda: index.closest(cloud.points, settings.SignedDistance, self.progress),
+            ("distances", cloud.key, index.shape, settings.SignedDistance, prefer_closed),
+            lambda: index.closest(cloud.points, settings.SignedDistance, self.progress, prefer_closed),
         )
+        if prefer_closed:
+            self._warn_of_open_surfaces(index.shape)
         if settings.MaximumDistance is not None:
             is_far = np.abs(distances) > settings.MaximumDistance
             distances = np.where(is_far, np.nan, distances)
@@ -51,6 +56,15 @@ class DistanceToGeometry(Algorithm):
         if result is not None:
             add_field_arrays(result, **{name: np.array([value], float) for name, value in figures.items()})
         return result
+
+    def _warn_of_open_surfaces(self, shape: Shape) -> None:
+        unclosed = int((shape.kinds == TRIANGLE).sum())
+        closed = int((shape.kinds == WALL).sum())
+        if unclosed and closed:
+            self.warn(
+                f"{unclosed:,} of the target's {unclosed + closed:,} triangles are in surfaces with holes, which give "
+                "no sign. Set Sign From to All Surfaces to get negative distances there."
+            )
 
     def _figures(self, distances: np.ndarray, tolerance: float) -> dict[str, float]:
         """Sum up the points of all ranks that are within the maximum distance, also for the panel."""

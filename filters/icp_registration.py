@@ -42,7 +42,7 @@ from strandline.filters.parallel.gathering import whole_of
 @dataclass(frozen=True)
 class Settings:
     Metric: Literal["Point To Plane", "Point To Point"]
-    MatchTo: Literal["Cells", "Points"]
+    Method: Literal["Robust", "Plain"]
     OutlierFraction: float | None
     StartFrom: Literal["Automatic", "Current Position", "Matched Centroids", "Any Pose"]
     AllowScaling: bool
@@ -76,6 +76,7 @@ class ICPRegistration(Algorithm):
             start=settings.StartFrom,
             maximum_points=settings.MaximumNumberOfPoints or 0,
             allow_scaling=settings.AllowScaling,
+            method=settings.Method,
         )
         fit = register(cloud.points, self._target_index(cloud.blocks, target), tuning, self.progress)
         if not fit.converged:
@@ -100,7 +101,7 @@ class ICPRegistration(Algorithm):
 
     def _target_index(self, moving: list[vtkDataSet], target: vtkDataObject) -> PointIndex | GeometryIndex:
         """The inner points of one volume have no counterpart on the boundary of another, so those match by points."""
-        if self.settings.MatchTo == "Cells":
+        if self.settings.Method == "Robust":
             dimension = max(self.team.share(dimension_of([leaf.data for leaf in leaves(target)])))
             if dimension in (1, 2) or (dimension == 3 and dimension_of(moving) < 3):
                 return geometry_index_of(self, target)

@@ -28,6 +28,17 @@
           as a terrain. An inner shell that faces the other way is a cavity.
         </Documentation>
       </IntVectorProperty>
+      <IntVectorProperty name="SignFrom" label="Sign From" command="SetSignFrom" number_of_elements="1"
+                         default_values="-1" in_older_states="Closed Surfaces" panel_visibility="advanced">
+        <EnumerationDomain name="enum">
+          <Entry value="0" text="All Surfaces"/>
+          <Entry value="1" text="Closed Surfaces"/>
+        </EnumerationDomain>
+        <Documentation>
+          Which surfaces have a negative side in a target that has both closed and open ones. Older states take only the
+          closed ones.
+        </Documentation>
+      </IntVectorProperty>
       <DoubleVectorProperty name="MaximumDistance" label="Maximum Distance" command="SetMaximumDistance"
                             number_of_elements="1" default_values="0" unset_when="zero">
         <DoubleRangeDomain name="range" min="0"/>

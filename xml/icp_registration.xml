@@ -20,15 +20,15 @@
                             information_only="1" panel_visibility="default">
         <Documentation>The RMS error, the overlap, and the scale if that is fitted.</Documentation>
       </StringVectorProperty>
-      <IntVectorProperty name="MatchTo" label="Match To" command="SetMatchTo" number_of_elements="1"
-                         default_values="-1" in_older_states="Points" panel_visibility="advanced">
+      <IntVectorProperty name="Method" label="Method" command="SetMethod" number_of_elements="1"
+                         default_values="-1" in_older_states="Plain">
         <EnumerationDomain name="enum">
-          <Entry value="0" text="Cells"/>
-          <Entry value="1" text="Points"/>
+          <Entry value="0" text="Robust"/>
+          <Entry value="1" text="Plain"/>
         </EnumerationDomain>
         <Documentation>
-          Cells matches the target's faces and lines, or its points if it has neither or both inputs are volumes. Points
-          always matches its points, as older states do.
+          Robust matches surfaces, finds the overlap and the pose, and judges the fit. Plain is what older states do: it
+          fits from one start to the target's points, and says only whether it came to rest.
         </Documentation>
       </IntVectorProperty>
       <IntVectorProperty name="Metric" label="Metric" command="SetMetric"
@@ -96,11 +96,11 @@
         </Documentation>
       </IntVectorProperty>
       <PropertyGroup label="Fit">
+        <Property name="Method"/>
         <Property name="Metric"/>
         <Property name="OutlierFraction"/>
         <Property name="StartFrom"/>
         <Property name="AllowScaling"/>
-        <Property name="MatchTo"/>
         <Property name="TransformAllInputVectors"/>
       </PropertyGroup>
       <PropertyGroup label="Effort">

@@ -35,15 +35,16 @@ class GeometryIndex:
         # So that fourth powers neither overflow nor vanish.
         self._scale = min(unit_scale(shape.corners), _LARGEST_SCALE)
         self._outline: TriangleTree | None = None
-        self._sides: _Sides | None = None
+        self._sides: dict[bool, _Sides] = {}  # by whether open surfaces have any
 
     def closest(
-        self, queries: ArrayLike, signed: bool = False, progress: Progress = SILENT
+        self, queries: ArrayLike, signed: bool = False, progress: Progress = SILENT, prefer_closed: bool = False
     ) -> tuple[np.ndarray, np.ndarray]:
         """Return the (q,) distances from (q, 3) `queries` to the shape, and the (q, 3) closest points on it.
 
         With `signed`, they are to the boundary of the union of the shape's solids, and negative inside it. A solid may
-        have holes. Behind a surface that encloses nothing, such as a terrain, they are negative too.
+        have holes. Behind a surface that encloses nothing, such as a terrain, they are negative too. With
+        `prefer_closed`, open surfaces have no sides if the shape has a closed one.
         """
         if not signed:
             return self._nearest(queries, progress)[1:]
@@ -53,10 +54,11 @@ class GeometryIndex:
                 "the target has only points or lines, so it has no sides. "
                 "Choose a Target with a surface, or turn off Signed Distance."
             )
-        if self._sides is None:
-            self._sides = _Sides(self.shape, self._scale, progress.stage(0.0, 0.3))
+        signs_open = not (prefer_closed and (self.shape.kinds == WALL).any())
+        if signs_open not in self._sides:
+            self._sides[signs_open] = _Sides(self.shape, self._scale, signs_open, progress.stage(0.0, 0.3))
             progress = progress.stage(0.3, 1.0)
-        return self._sides.measure(places, progress)
+        return self._sides[signs_open].measure(places, progress)
 
     def outline_tree(self, progress: Progress = SILENT) -> TriangleTree:
         """Return the tree of the rows of the shape's outline, built on first use."""
@@ -73,10 +75,10 @@ class GeometryIndex:
 class _Sides:
     """What a signed distance needs: the closed solids of a shape, its leaky ones and its skins."""
 
-    def __init__(self, shape: Shape, scale: float, progress: Progress) -> None:
+    def __init__(self, shape: Shape, scale: float, signs_open: bool, progress: Progress) -> None:
         self._scale = scale
         surfaces = OpenSurfaces(np.empty((0, 3, 3)), None, False)
-        if (shape.kinds == TRIANGLE).any():
+        if signs_open and (shape.kinds == TRIANGLE).any():
             surfaces = sort_open_surfaces(shape, scale, progress.stage(0.0, 0.4))
         self._walls = None
         corners = shape.corners

@@ -17,14 +17,16 @@ from strandline.core.points.registration.contest import Contest, Entry
 from strandline.core.points.registration.descent import Descent
 from strandline.core.points.registration.motions import moved_by, rms, scale_of
 from strandline.core.points.registration.overlap import shortest, tightened
+from strandline.core.points.registration.plain import PlainFit
 from strandline.core.points.registration.source import Source
 from strandline.core.points.registration.starts import other_unit, search_widely, try_near_starts
 from strandline.core.points.registration.targets import CloudTarget, ShapeTarget, Target
-from strandline.core.points.registration.verdict import Verdict, judge
+from strandline.core.points.registration.verdict import Verdict, judge, share_matched
 from strandline.core.progress import SILENT, Progress
 from strandline.core.shapes.shape import Shape
 
 METRICS = ("Point To Plane", "Point To Point")
+METHODS = ("Robust", "Plain")
 STARTS = ("Automatic", "Current Position", "Matched Centroids", "Any Pose")
 _COARSE_POINTS = 1000
 _COARSE_TOLERANCE = 1e-4
@@ -42,6 +44,7 @@ class IcpSettings:
     start: where the source is at first, one of `STARTS`.
     maximum_points: how many points of the source are matched, or 0 for all.
     allow_scaling: whether to fit one scale as well.
+    method: one of `METHODS`. "Plain" fits from one start to the target's points, and does not judge the result.
     """
 
     metric: str = "Point To Plane"
@@ -51,10 +54,14 @@ class IcpSettings:
     start: str = "Automatic"
     maximum_points: int = 20_000
     allow_scaling: bool = False
+    method: str = "Robust"
 
     def __post_init__(self) -> None:
         check_choice("the metric", self.metric, METRICS)
         check_choice("the start", self.start, STARTS)
+        check_choice("the method", self.method, METHODS)
+        if self.method == "Plain" and (self.allow_scaling or self.start == "Any Pose"):
+            raise InputError("the Plain method can neither scale nor start from any pose. Set Method to Robust.")
         if self.outlier_fraction is not None and not 0 <= self.outlier_fraction < 1:
             raise InputError(f"the outlier fraction is {self.outlier_fraction}. Set it to at least 0 and below 1.")
         if not all(value >= 0 for value in (self.maximum_iterations, self.tolerance, self.maximum_points)):
@@ -90,13 +97,15 @@ def register(
     """
     settings = settings or IcpSettings()
     points = as_finite_points(source, "source")
-    goal = _target_of(target, progress.stage(0.0, 0.1))
+    goal = _target_of(target, settings.method == "Plain", progress.stage(0.0, 0.1))
     if not len(points) or goal is None:
         raise InputError("registration needs at least one point in both the source and the target.")
+    if settings.method == "Plain" and isinstance(goal, CloudTarget):
+        return _register_plainly(points, goal, settings, progress.stage(0.1, 1.0))
     job = _Job(Source(points, settings.maximum_points or len(points)), goal, settings)
     descent, verdict, problem = job.fit(progress.stage(0.1, 0.9))
     matches = goal.match(moved_by(descent.transform, points), progress.stage(0.9, 1.0))
-    overlap = np.mean(matches.gaps <= verdict.reach)
+    overlap = share_matched(matches, verdict)
     if settings.outlier_fraction is None:
         counted = matches.gaps <= tightened(matches, verdict.limit, goal.rounding)
     else:
@@ -110,13 +119,33 @@ def register(
     return result
 
 
-def _target_of(given: ArrayLike | PointIndex | Shape | GeometryIndex, progress: Progress) -> Target | None:
+def _register_plainly(points: np.ndarray, goal: CloudTarget, settings: IcpSettings, progress: Progress) -> Registration:
+    count = min(settings.maximum_points or len(points), len(points))
+    sample = points[np.random.default_rng(0).choice(len(points), count, replace=False)]
+    outliers = settings.outlier_fraction or 0.0
+    fit = PlainFit(goal.index, settings.metric == "Point To Plane", outliers)
+    fit.choose_start(settings.start, sample[:_COARSE_POINTS], points.mean(axis=0))
+    if count > 2 * _COARSE_POINTS:  # most of the way needs few points
+        tolerance = max(settings.tolerance, _COARSE_TOLERANCE)
+        fit.run(sample[:_COARSE_POINTS], tolerance, settings.maximum_iterations // 2, progress.stage(0.0, 0.2))
+    is_at_rest = fit.run(sample, settings.tolerance, settings.maximum_iterations, progress.stage(0.2, 0.9))
+    matches = goal.match(moved_by(fit.transform, points), progress.stage(0.9, 1.0))
+    error = rms(matches.distances[shortest(matches.distances, outliers)])
+    result = Registration(fit.transform, error, matches.distances, fit.iterations, is_at_rest)
+    result.overlap = share_matched(matches, judge(Source(sample, count), goal, fit.transform, False))
+    result.problem = "" if is_at_rest else problems.of_iterations(fit.iterations, error)
+    return result
+
+
+def _target_of(
+    given: ArrayLike | PointIndex | Shape | GeometryIndex, by_points: bool, progress: Progress
+) -> Target | None:
     """Return None for an empty one."""
     if isinstance(given, Shape | GeometryIndex):
         shape = given if isinstance(given, Shape) else given.shape
-        if not shape.is_points:
+        if not shape.is_points and not by_points:
             return ShapeTarget(GeometryIndex(given) if isinstance(given, Shape) else given, progress)
-        given = shape.corners[:, 0]
+        given = shape.corners[:, 0] if shape.is_points else np.unique(shape.corners.reshape(-1, 3), axis=0)
     index = given if isinstance(given, PointIndex) else PointIndex(given, "KD-Tree")
     return CloudTarget(index) if len(index) else None
 

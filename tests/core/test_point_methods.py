@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
@@ -16,23 +16,10 @@ from strandline.core import (
     register,
 )
 from strandline.core.points.icp import METRICS, moved_by
+from support.brute_force import triangle_distances
 from support.clouds import TURN, blobs, brute_nearest, bumpy_surface, degenerate_sets, small_sets, squares_between
 
 SETS = degenerate_sets()
-
-
-def brute_triangle_distances(queries, corners):
-    """The least of the distances to the edges, and to the face by barycentric least squares."""
-    best = np.full(len(queries), np.inf)
-    for triangle in corners:
-        for a, b in zip(triangle, np.roll(triangle, 1, axis=0), strict=True):
-            t = np.clip((queries - a) @ (b - a) / ((b - a) @ (b - a) or 1), 0, 1)
-            best = np.minimum(best, np.linalg.norm(queries - a - t[:, None] * (b - a), axis=1))
-        sides, offsets = triangle[1:] - triangle[0], queries - triangle[0]
-        uv = offsets @ np.linalg.pinv(sides, 1e-12)
-        over = (uv >= 0).all(axis=1) & (uv.sum(axis=1) <= 1)
-        best[over] = np.minimum(best, np.linalg.norm(offsets - uv @ sides, axis=1))[over]
-    return best
 
 
 @given(small_sets(), small_sets(), st.booleans(), st.sampled_from([1e-90, 1.0, 1e90]))
@@ -40,9 +27,9 @@ def test_distances_to_any_triangles_segments_and_points(points, queries, turned,
     points, queries = (points @ TURN, 2 * queries @ TURN) if turned else (points, queries / 2)
     corners = points[np.random.default_rng(0).integers(len(points), size=(len(points), 3))]
     distances, closest = GeometryIndex(Shape.of_triangles(corners * unit)).closest(queries * unit)
-    np.testing.assert_allclose(distances / unit, brute_triangle_distances(queries, corners), atol=1e-12)
+    np.testing.assert_allclose(distances / unit, triangle_distances(queries, corners), atol=1e-12)
     np.testing.assert_allclose(np.linalg.norm(closest / unit - queries, axis=1), distances / unit, atol=1e-12)
-    assert brute_triangle_distances(closest / unit, corners).max() < 1e-12
+    assert triangle_distances(closest / unit, corners).max() < 1e-12
 
 
 def test_the_nearest_triangle_need_not_have_the_nearest_vertex():
@@ -106,6 +93,33 @@ def test_finds_the_number_of_blobs(flat, kernel, count):
     peaks = DensityPeaks(points[truth < count], kernel=kernel)
     labels = peaks.labels(peaks.centres())
     assert len(set(labels)) == len(set(zip(labels, truth, strict=False))) == count
+
+
+def gaussians(rng, sizes, widths, flat):
+    """Clouds in a row, each twelve times the widest deviation from the last, and the number of each point's cloud."""
+    truth = np.repeat(np.arange(len(sizes)), sizes)
+    points = rng.normal(size=(len(truth), 3)) * np.take(widths, truth)[:, None] * [1, 1, not flat]
+    points[:, 0] += 12 * max(widths) * truth
+    return points, truth
+
+
+@settings(max_examples=15)
+@given(
+    st.integers(0, 10_000),
+    st.lists(st.tuples(st.sampled_from([40, 200, 1000]), st.sampled_from([0.3, 1, 2])), max_size=3),
+    st.booleans(),
+)
+def test_finds_small_clusters_beside_a_large_one(seed, others, flat):
+    sizes, widths = zip((6000, 1), *others, strict=True)
+    points, truth = gaussians(np.random.default_rng(seed), sizes, widths, flat)
+    peaks = DensityPeaks(points)
+    labels = peaks.labels(peaks.centres())
+    assert len(set(labels)) == len(set(zip(labels, truth, strict=True))) == len(sizes)
+
+
+def test_the_steepest_fall_sees_only_the_large_cluster():
+    peaks = DensityPeaks(gaussians(np.random.default_rng(0), [5000, 200], [1, 1], False)[0])
+    assert peaks.centres(rule="Steepest Fall").tolist() == [peaks.density.argmax()]
 
 
 def displaced(points, degrees=20, shift=(0.2, -0.1, 0.1)):

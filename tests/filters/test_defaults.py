@@ -89,11 +89,13 @@ PAIRS = [
             "Tolerance": "tolerance",
             "OutlierFraction": "outlier_fraction",
             "StartFrom": "start",
+            "AllowScaling": "allow_scaling",
+            "Method": "method",
             "MaximumNumberOfPoints": "maximum_points",
         },
     ),
     ("DensityPeakClustering", core.DensityPeaks, {"Radius": "radius", "Kernel": "kernel", "Method": "method"}),
-    ("DensityPeakClustering", core.DensityPeaks.centres, {"NumberOfClusters": "count"}),
+    ("DensityPeakClustering", core.DensityPeaks.centres, {"NumberOfClusters": "count", "CountRule": "rule"}),
     ("FarthestPointSampling", core.farthest_point_sampling, {"StartId": "start"}),
 ]
 
@@ -102,6 +104,8 @@ def default_of(proxy, name):
     each = DESCRIPTORS[proxy].properties[name]
     if each.choices:
         return each.choices[each.default[0]]
+    if each.element.get("unset_when") == "negative" and each.default[0] < 0:
+        return None
     return each.default[0] if len(each.default) == 1 else each.default
 
 

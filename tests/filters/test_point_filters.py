@@ -14,6 +14,8 @@ from strandline.filters.nearest_points import NearestPoints
 from support.clouds import blobs, brute_nearest, bumpy_surface, lattice
 from support.data import real
 from support.pipeline import attach, cloud, multiblock, point_array, points, polylines, read_ply, run
+from support.scans import on_triangles, posed
+from support.solids import cube
 
 PAIRED = [NearestPoints, DistanceToGeometry, ICPRegistration]
 ALL = [*PAIRED, DensityPeakClustering, FarthestPointSampling]
@@ -123,15 +125,55 @@ def test_distance_to_segments_and_vertices():
     np.testing.assert_allclose(point_array(result, "Distance"), [2, 5, 1])
 
 
-def test_an_open_surface_has_no_sign(log):
-    sheet = made_by(vtkPlaneSource())
-    assert run(DistanceToGeometry, cloud(QUERIES), sheet, SignedDistance=1).GetNumberOfPoints() == 0
-    assert "no closed surface" in log.error()
-    cube = vtkCubeSource()
-    cube.SetCenter(5, 0, 0)
-    result = run(DistanceToGeometry, cloud([[5, 0, 0]]), multiblock(sheet, made_by(cube)), SignedDistance=1)
+def test_behind_an_open_surface_is_negative_unless_only_closed_ones_count(log):
+    solid = vtkCubeSource()
+    solid.SetCenter(5, 0, 0)
+    inputs = cloud([[5, 0, 0], [0, 0, 1], [0, 0, -2]]), multiblock(made_by(vtkPlaneSource()), made_by(solid))
+    algorithm = DistanceToGeometry()
+    assert point_array(run(algorithm, *inputs, SignedDistance=1), "Distance").tolist() == [-0.5, 1, -2]
+    assert point_array(run(algorithm, SignFrom="Closed Surfaces"), "Distance").tolist() == [-0.5, 1, 2]
     assert "2 of the target's 14 triangles" in log.warning()
-    assert point_array(result, "Distance") == [-0.5]
+
+
+def test_the_figures_of_a_deviation_map(log):
+    heights = np.array([0.0, 0.001, 0.1, -0.3, 2.0])
+    algorithm, scan = DistanceToGeometry(), cloud([[np.nan, 0, 0], *np.outer(heights, [0, 0, 1])])
+
+    def figures(*inputs, **properties):
+        result = run(algorithm, *inputs, **properties)
+        return [field(result, name)[0] for name in ("Mean", "RMS", "ShareWithinTolerance", "Tolerance")]
+
+    expected = [heights.mean(), np.sqrt(np.mean(heights**2)), 0.4, 2**0.5 / 1000]
+    assert figures(scan, made_by(vtkPlaneSource()), SignedDistance=1) == pytest.approx(expected)
+    expected = [heights[:4].mean(), np.sqrt(np.mean(heights[:4] ** 2)), 0.75, 0.2]
+    assert figures(MaximumDistance=1, Tolerance=0.2) == pytest.approx(expected)
+    assert algorithm.GetSummary() == "RMS 0.158, 75.0% within 0.2, mean -0.05"
+    result = run(algorithm, MaximumDistance=0.2)
+    np.testing.assert_array_equal(point_array(result, "Distance"), [np.nan, *heights[:3], np.nan, np.nan])
+    assert np.isnan(point_array(result, "ClosestPoint")[4:]).all()
+    assert all("skipped 1 points" in line for line in log.warnings())
+
+
+def test_a_registration_reports_its_overlap_and_scale(log):
+    rng, algorithm = np.random.default_rng(0), ICPRegistration()
+    surface = bumpy_surface(3000)
+    truth = np.vstack([surface, rng.uniform(1.6, 2, (1000, 3))])
+    result = run(algorithm, cloud(1000 * posed(truth, rng)), cloud(surface), AllowScaling=1)
+    np.testing.assert_allclose(points(result), truth, atol=1e-6)
+    assert [field(result, name)[0] for name in ("Converged", "Overlap", "Scale")] == pytest.approx([1, 0.75, 0.001])
+    assert algorithm.GetSummary().endswith("overlap 75%, scale 0.001")
+    assert field(run(algorithm, AllowScaling=0), "Converged") == [0]
+    assert "units" in log.warning()
+    assert algorithm.GetSummary().startswith("Unsure")
+
+
+@pytest.mark.parametrize("solid", [False, True])
+def test_a_scan_is_matched_to_the_faces_of_a_mesh_or_a_volume(solid):
+    truth = on_triangles(cube(0.5), 1000, np.random.default_rng(0))
+    target = image(3, -0.5, 0.5)[0] if solid else made_by(vtkCubeSource())
+    result = run(ICPRegistration, cloud(posed(truth, np.random.default_rng(0), 10, 0.05)), target)
+    np.testing.assert_allclose(points(result), truth, atol=1e-9)
+    assert point_array(result, "Residual").max() < 1e-9
 
 
 def test_registration_of_a_scan_turns_its_normals(log):

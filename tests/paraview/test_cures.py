@@ -6,6 +6,8 @@ import pytest
 from strandline.filters.contour import input as contour_input
 from support import bad_data
 from support.pipeline import attach, cloud, polylines, producer
+from support.scans import on_triangles, posed, terrain
+from support.solids import box
 
 pytestmark = pytest.mark.slow
 
@@ -241,6 +243,102 @@ def slow_registration(pv):
     yield pv.ICPRegistration(Input=moved, **options | {"MaximumIterations": 200})
     moved.Transform.Rotate = [0, 0, 1e-7]
     yield pv.ICPRegistration(Input=moved, **options)
+
+
+def brick_scan(share=1.0):
+    """Points on the faces of `brick`, as far along its height as this share."""
+    scan = on_triangles(box([-3, -2, -1], [3, 2, 1]), 2000, np.random.default_rng(0))
+    return scan[scan[:, 2] >= 1 - 2 * share - 1e-9]
+
+
+def brick(pv):
+    return ready(pv.Box(XLength=6, YLength=4, ZLength=2))
+
+
+def tile(seed, shift=0):
+    return terrain(np.random.default_rng(seed).uniform(0, 50, (3000, 2)) + np.array([shift, 0]))
+
+
+def transformed(pv, source, **motion):
+    moved = pv.Transform(Input=source)
+    changed(moved.Transform, **motion)
+    return moved
+
+
+@case("different units", "Scale it by 0.001 with Transform", "Allow Scaling")
+def other_units(pv):
+    scan, target = producer(cloud(1000 * tile(0))), producer(cloud(tile(1)))
+    yield pv.ICPRegistration(Input=scan, Target=target)
+    yield pv.ICPRegistration(Input=scan, Target=target, AllowScaling=1)
+    yield pv.ICPRegistration(Input=transformed(pv, scan, Scale=[0.001] * 3), Target=target)
+
+
+@case("can slide", "Include an edge")
+def sliding_scan(pv):
+    yield pv.ICPRegistration(Input=producer(cloud(brick_scan(0) * [0.5, 0.5, 1])), Target=brick(pv))
+    yield pv.ICPRegistration(Input=producer(cloud(brick_scan(0.5))), Target=brick(pv))
+
+
+@case("different poses", "Transform")
+def symmetric_part(pv):
+    scan = transformed(pv, producer(cloud(brick_scan())), Rotate=[0, 0, 90])
+    yield pv.ICPRegistration(Input=scan, Target=brick(pv))
+    yield pv.ICPRegistration(Input=transformed(pv, scan, Rotate=[0, 0, -75]), Target=brick(pv))
+
+
+@case("the fit is poor", "Set Start From to Automatic", "bring them together with Transform")
+def far_start(pv):
+    scan = transformed(pv, producer(cloud(tile(0))), Rotate=[0, 0, 120])
+    options = {"Target": producer(cloud(tile(1))), "StartFrom": "Current Position"}
+    yield pv.ICPRegistration(Input=scan, **options)
+    yield pv.ICPRegistration(Input=scan, **options | {"StartFrom": "Automatic"})
+    yield pv.ICPRegistration(Input=transformed(pv, scan, Rotate=[0, 0, -115]), **options)
+
+
+@case("the fit is poor", "Outlier Fraction to -1")
+def too_few_outliers(pv):
+    fit = pv.ICPRegistration(Input=producer(cloud(tile(0))), Target=producer(cloud(tile(1, 20))), OutlierFraction=0)
+    yield fit
+    yield changed(fit, OutlierFraction=-1)
+
+
+@case("the fit is poor", "Allow Scaling if their sizes differ")
+def other_size(pv):
+    scan = producer(cloud(1.3 * posed(tile(0), np.random.default_rng(0))))
+    fit = pv.ICPRegistration(Input=scan, Target=producer(cloud(tile(1))))
+    yield fit
+    yield changed(fit, AllowScaling=1)
+
+
+@case("Set Method to Robust")
+def plain_registration(pv):
+    scan = producer(cloud(tile(0)))
+    fit = pv.ICPRegistration(Input=scan, Target=scan, Method="Plain", AllowScaling=1)
+    yield fit
+    yield changed(fit, Method="Robust")
+
+
+@case("no sides", "Target with a surface", "turn off Signed Distance")
+def sign_of_a_line(pv):
+    yield pv.DistanceToGeometry(Input=pv.Sphere(), Target=pv.Line(), SignedDistance=1)
+    yield pv.DistanceToGeometry(Input=pv.Sphere(), Target=pv.Line())
+    yield pv.DistanceToGeometry(Input=pv.Sphere(), Target=pv.Plane(), SignedDistance=1)
+
+
+@case("Set Sign From to All Surfaces")
+def unsigned_skin(pv):
+    target = pv.GroupDatasets(Input=[pv.Plane(), pv.Sphere(Center=[3, 0, 0])])
+    distance = pv.DistanceToGeometry(Input=pv.Sphere(), Target=target, SignedDistance=1, SignFrom="Closed Surfaces")
+    yield distance
+    yield changed(distance, SignFrom="All Surfaces")
+
+
+@case("Maximum Distance", "Raise that, or set it to 0")
+def nothing_near(pv):
+    distance = pv.DistanceToGeometry(Input=pv.Sphere(), Target=brick(pv), MaximumDistance=0.1)
+    yield distance
+    yield changed(distance, MaximumDistance=0.8)
+    yield changed(distance, MaximumDistance=0)
 
 
 @case("Cell Data to Point Data")

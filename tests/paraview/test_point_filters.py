@@ -1,9 +1,12 @@
+import re
+
 import numpy as np
 import pytest
 
 from strandline.filters.arrays import add_arrays
 from support.clouds import blobs, brute_nearest
 from support.data import real
+from support.pictures import colours_at, drawn, look_down, pixels, range_of
 from support.pipeline import cloud, output, point_array, points, producer
 
 
@@ -91,3 +94,49 @@ def test_registration_turns_vectors_that_are_not_active_but_not_colours(pv, all_
     np.testing.assert_allclose(point_array(fit, "V"), expected, atol=1e-3)
     np.testing.assert_array_equal(point_array(fit, "RGB"), colours)
     np.testing.assert_array_equal(point_array(moving, "V"), before)
+
+
+def deviation_map(pv, heights):
+    """Bare points in a row over a plane."""
+    places = np.column_stack([np.linspace(-0.4, 0.4, len(heights)), np.zeros(len(heights)), heights])
+    return pv.DistanceToGeometry(Input=producer(cloud(places)), Target=pv.Plane(), SignedDistance=1)
+
+
+def test_a_deviation_map_opens_blue_to_red_about_zero(pv, view):
+    display = pv.Show(deviation_map(pv, [-0.05, 0, 0.1]), view, PointSize=9)
+    look_down(view, (0, 0), 0.5)
+    assert range_of(display.LookupTable) == pytest.approx((-0.1, 0.1))
+    below, on, above = np.array(colours_at(view, [(-0.4, 0), (0, 0), (0.4, 0)]), float)
+    assert below[2] > 1.1 * below[0] and above[0] > 2 * above[2]
+    assert np.ptp(on) <= 0.02 * on.max() and drawn(pixels(view)).any()
+
+
+def test_the_colours_of_a_deviation_map_follow_it_until_they_are_changed(pv, view):
+    distance = deviation_map(pv, [-0.01, 0.02, 0.3])
+    table = pv.Show(distance, view).LookupTable
+    distance.MaximumDistance = 0.1
+    view.Update()
+    assert range_of(table) == pytest.approx((-0.02, 0.02))
+    table.RescaleTransferFunction(-1, 2)
+    distance.MaximumDistance = 0
+    view.Update()
+    assert range_of(table) == (-1, 2)
+
+
+@pytest.mark.parametrize(
+    ("name", "added", "older"),
+    [
+        ("ICPRegistration", "Method", "Plain"),
+        ("DistanceToGeometry", "SignFrom", "Closed Surfaces"),
+        ("DensityPeakClustering", "CountRule", "Steepest Fall"),
+    ],
+)
+def test_a_state_without_a_new_choice_gets_the_older_behaviour(pv, tmp_path, name, added, older):
+    inputs = {"Input": pv.Sphere()} | ({} if name == "DensityPeakClustering" else {"Target": pv.Sphere()})
+    assert getattr(getattr(pv, name)(registrationName="Saved", **inputs), added) != older
+    state = tmp_path / "state.pvsm"
+    pv.SaveState(str(state))
+    state.write_text(re.sub(rf'(?s)<Property name="{added}".*?</Property>', "", state.read_text()))
+    pv.ResetSession()
+    pv.LoadState(str(state))
+    assert getattr(pv.FindSource("Saved").GetClientSideObject().settings, added) == older

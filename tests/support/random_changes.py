@@ -75,8 +75,8 @@ CHOICES = {
     "FlowOrthogonalPathSurfaceWithCustomSeed": {**_VECTORS, "EdgeLength": [(0.1,)], "RepeatInTime": [(0,), (1,)]},
     "StreakSurfaceWithCustomSeed": {**_VECTORS, "EdgeLength": [(0.1,)], "RepeatInTime": [(0,), (1,)]},
     "NearestPoints": {"FirstPoints": [(0,), (40,)], "Order": [(0,), (1,)], "OrderArray": [(0, "s")]},
-    "DistanceToGeometry": {"SignedDistance": [(0,), (1,)]},
-    "ICPRegistration": {"MaximumIterations": [(2,), (4,)]},
+    "DistanceToGeometry": {"SignedDistance": [(0,), (1,)], "MaximumDistance": [(0,), (0.2,)], "SignFrom": [(0,), (1,)]},
+    "ICPRegistration": {"MaximumIterations": [(2,), (4,)], "Method": [(0,), (1,)]},
     "DensityPeakClustering": {"Radius": [(0.25,), (0.4,)], "NumberOfClusters": [(2,), (3,)]},
     "FarthestPointSampling": {"NumberOfSamples": [(5,), (20,)], "StartId": [(0,), (9,)]},
 }

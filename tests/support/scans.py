@@ -44,3 +44,29 @@ def misplacement(transform, scan, truth):
     """The RMS distance of the scan's points, once moved, from where they belong."""
     moved = scan @ transform[:3, :3].T + transform[:3, 3]
     return float(np.sqrt(((moved - truth) ** 2).sum(axis=1).mean()))
+
+
+def terrain(xy):
+    """Points on rolling hills, over (n, 2) places. A tile of about 50 by 50 has several."""
+    x, y = xy.T
+    return np.column_stack([x, y, 3 * np.sin(x / 7) * np.cos(y / 5) + 2 * np.sin(x / 3 + y / 11)])
+
+
+def sheet(xs, ys, lift=terrain):
+    """The triangles of a height field over a grid, facing up."""
+    grid = lift(np.stack(np.meshgrid(xs, ys, indexing="ij"), axis=2).reshape(-1, 2)).reshape(len(xs), len(ys), 3)
+    a, b, c, d = grid[:-1, :-1], grid[1:, :-1], grid[1:, 1:], grid[:-1, 1:]
+    return np.concatenate([np.stack(corners, axis=2).reshape(-1, 3, 3) for corners in ((a, b, c), (a, c, d))])
+
+
+def real_scan(path):
+    """The points of a .ply or .vtp file, and its triangles, of which it may have none."""
+    from vtkmodules.util.numpy_support import vtk_to_numpy
+    from vtkmodules.vtkIOPLY import vtkPLYReader
+    from vtkmodules.vtkIOXML import vtkXMLPolyDataReader
+
+    reader = vtkPLYReader() if path.endswith(".ply") else vtkXMLPolyDataReader()
+    reader.SetFileName(path)
+    reader.Update()
+    points = vtk_to_numpy(reader.GetOutput().GetPoints().GetData()).astype(float)
+    return points, points[vtk_to_numpy(reader.GetOutput().GetPolys().GetConnectivityArray()).reshape(-1, 3)]

@@ -13,11 +13,11 @@ from strandline.core.points.registration.steps import plane_step, point_step
 from strandline.core.points.registration.targets import Matches, Target
 from strandline.core.progress import SILENT, Progress
 
-_SLOW = 0.9
+SLOW = 0.9
 """Planes take over once a point-to-point step leaves more than this share of the error."""
-_PATIENCE = 6
-_SMALL_STEP = 0.05
-"""After `_PATIENCE` steps that do not lower the error, a step below this share of it counts as standing still."""
+PATIENCE = 6
+SMALL_STEP = 0.05
+"""After `PATIENCE` steps that do not lower the error, a step below this share of it counts as standing still."""
 _LOST_IN_NOISE = 0.01
 """Where the overlap is estimated, so does a step on planes below this share of the gaps."""
 _STEPS_AHEAD = 6.0
@@ -58,14 +58,14 @@ class Descent:
             weights = self._weigh(matches, size)
             kept = weights > 0
             error = rms(matches.distances[kept])
-            self.on_planes = self.wants_planes and (self.on_planes or error > _SLOW * least)
+            self.on_planes = self.wants_planes and (self.on_planes or error > SLOW * least)
             # Steps on planes need not lower the error, and can circle among a few sets of pairs for ever.
             stale = stale + 1 if self.on_planes and error >= least else 0
             least = min(least, error)
             step = self._step(moved, matches, weights)
             self.transform = step @ self.transform
             shift = rms((moved_by(step, moved) - moved)[kept])
-            is_still = shift <= still or (stale >= _PATIENCE and shift < _SMALL_STEP * error)
+            is_still = shift <= still or (stale >= PATIENCE and shift < SMALL_STEP * error)
             if self.on_planes and self.outlier_fraction is None:
                 is_still = is_still or shift < _LOST_IN_NOISE * rms(matches.gaps[kept])
             if is_still and self.wants_planes and not self.on_planes and error > still:

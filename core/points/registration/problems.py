@@ -21,6 +21,14 @@ def of_units(factor: float) -> str:
     )
 
 
+def of_iterations(count: int, error: float) -> str:
+    """Describe a fit that was still moving when it was stopped."""
+    return (
+        f"did not converge in {count} iterations; the RMS error is {error:.3g}. "
+        "Raise Maximum Iterations, or bring the input nearer with Transform."
+    )
+
+
 def of_fit(source: Source, descent: Descent, verdict: Verdict, has_searched: bool, has_rival: bool) -> str:
     """Return what is wrong with a fit, or the empty string."""
     if verdict.slides:
@@ -29,10 +37,7 @@ def of_fit(source: Source, descent: Descent, verdict: Verdict, has_searched: boo
             "Include an edge or another feature that holds it in both."
         )
     if not descent.is_at_rest and (verdict.is_close or descent.iterations < _ENOUGH_ITERATIONS):
-        return (
-            f"did not converge in {descent.iterations} iterations; the RMS gap is {verdict.gap:.3g}. "
-            "Raise Maximum Iterations, or bring the input nearer with Transform."
-        )
+        return of_iterations(descent.iterations, verdict.gap)
     if not verdict.is_close:
         return f"the fit is poor: {_reason(source, descent, verdict)}. {_cure(descent, has_searched)}"
     if has_rival:

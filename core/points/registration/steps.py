@@ -13,7 +13,7 @@ from strandline.core.points.registration.motions import motion, rotation_by
 from strandline.core.points.registration.targets import LINE, PLANE, Matches
 
 RIGID = 6
-_FREE_TO_SLIDE = 1e-4
+FREE_TO_SLIDE = 1e-4
 """Below this ratio of eigenvalues, the planes do not hold every motion, as on a flat or a round target."""
 _LARGEST_TURN = 0.5
 _LARGEST_GROWTH = 0.1
@@ -52,8 +52,8 @@ def plane_step(points: np.ndarray, matches: Matches, weights: np.ndarray, scales
     system, to_points, centre, size = equations_of(points, matches, weights)
     count = RIGID + scales
     strengths, axes = np.linalg.eigh(system[:count, :count])
-    if strengths[0] <= _FREE_TO_SLIDE * strengths[-1]:
-        system = system + _FREE_TO_SLIDE * to_points
+    if strengths[0] <= FREE_TO_SLIDE * strengths[-1]:
+        system = system + FREE_TO_SLIDE * to_points
         strengths, axes = np.linalg.eigh(system[:count, :count])
     change = axes @ (system[:count, -1] @ axes / np.maximum(strengths, 1e-12 * strengths[-1]))
     turn = math.hypot(*change[:3]) / size

@@ -74,7 +74,7 @@ class CloudTarget(Target):
     """Points, each of which stands for a small piece of a plane or a line. Those are fitted when first matched."""
 
     def __init__(self, index: PointIndex) -> None:
-        self._index = index
+        self.index = index
         self.point_count = count = len(index)
         root = index.tree.nodes[-1]
         super().__init__(np.array([root[:3].min(axis=1), root[3:6].max(axis=1)], float))
@@ -85,14 +85,14 @@ class CloudTarget(Target):
         self._choose_neighbours()
 
     def match(self, points: np.ndarray, progress: Progress = SILENT) -> Matches:
-        ids, distances = self._index.nearest(points, progress=progress)
+        ids, distances = self.index.nearest(points, progress=progress)
         self._fit(np.unique(ids[self._rows[ids] < 0]), progress)
-        matches = _new_matches(self._index.points.take(ids, axis=0), distances)
+        matches = _new_matches(self.index.points.take(ids, axis=0), distances)
         _describe_pieces(points, self._rows[ids], self._pieces, matches)
         return matches
 
     def sample(self, count: int) -> np.ndarray:
-        points = self._index.points
+        points = self.index.points
         if len(points) <= count:
             return points
         return points.take(np.random.default_rng(0).integers(len(points), size=count), axis=0)
@@ -102,21 +102,21 @@ class CloudTarget(Target):
         for count in _NEIGHBOURS:
             if count > _NEIGHBOURS[0] and 16 * count > self.point_count:
                 break
-            least, middle, most = patches_of(self._index.points, self._index.neighbours(probes, count)[0]).spreads.T
+            least, middle, most = patches_of(self.index.points, self.index.neighbours(probes, count)[0]).spreads.T
             if np.mean((least < _FLAT * middle) | (middle < _THIN * most)) >= 0.5:
                 self._neighbours = count
                 self.roughness = float(np.median(least))
                 return
         self.is_filled = True
-        self.roughness = float(np.median(self._index.neighbours(probes, 2)[1][:, -1]))
+        self.roughness = float(np.median(self.index.neighbours(probes, 2)[1][:, -1]))
 
     def _fit(self, new: np.ndarray, progress: Progress) -> None:
-        points = self._index.points
+        points = self.index.points
         step = (1 << 20) // self._neighbours
         for start in range(0, len(new), step):
             progress(1.0)
             ids = new[start : start + step]
-            patches = patches_of(points, self._index.neighbours(points[ids], self._neighbours)[0])
+            patches = patches_of(points, self.index.neighbours(points[ids], self._neighbours)[0])
             _, middle, most = patches.spreads.T
             is_line = middle < _THIN * most
             rows = slice(self._fitted, self._fitted + len(ids))

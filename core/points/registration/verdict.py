@@ -90,6 +90,16 @@ def judge(source: Source, target: Target, transform: np.ndarray, scales: bool) -
     return Verdict(limit, reach, gap, noise, overlap, is_enough, is_close, slides, is_whole, is_tight)
 
 
+def share_matched(matches: Matches, verdict: Verdict) -> float:
+    """Return the share of the points that have a counterpart. In a close fit, so have those in a cloud's small holes."""
+    is_matched = matches.gaps <= verdict.reach
+    if verdict.is_close and is_matched.any():
+        distances = matches.distances[is_matched]
+        place = int(0.99 * len(distances))
+        is_matched |= matches.distances <= np.partition(distances, place)[place]
+    return float(is_matched.mean())
+
+
 def _noise_of(points: np.ndarray, pairs: Matches) -> float:
     """Estimate the noise by how neighbours' gaps differ. Those of a wrong pose are wide, but change smoothly."""
     if len(points) < _FEWEST_PAIRS:
