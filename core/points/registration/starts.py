@@ -110,8 +110,9 @@ def _likely_units(ratio: float) -> list[float]:
 
 def _near_starts(contest: Contest, start: str, scales: bool) -> list[np.ndarray]:
     source, target = contest.source, contest.target
-    centred = motion(np.eye(3), source.pool.mean(axis=0), target.centroid)
-    starts = {"Current Position": [np.eye(4)], "Matched Centroids": [centred]}.get(start, [np.eye(4), centred])
+    starts = [] if start == "Matched Centroids" else [np.eye(4)]
+    if start != "Current Position":
+        starts.append(motion(np.eye(3), source.pool.mean(axis=0), target.centroid))
     if len(starts) == 2:
         probes = source.pool[:200]
         here, there = (np.quantile(target.match(moved_by(each, probes)).distances, 0.25) for each in starts)

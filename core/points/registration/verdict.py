@@ -32,6 +32,8 @@ _WHOLE = 0.8
 _NUDGE = 0.3
 _LEAST_RISE = 0.004
 """A pose is held if its freest motion, by `_NUDGE` of the size, opens the gaps by `_LEAST_RISE` of the size."""
+_FIRM = 0.05
+"""Where there is no noise to tilt the normals, a motion is surely held if this share of its square is along them."""
 
 
 class Verdict(NamedTuple):
@@ -83,7 +85,7 @@ def judge(source: Source, target: Target, transform: np.ndarray, scales: bool) -
         is_enough = is_enough and size >= 0.4 * target.size
     is_close = is_enough and contrast >= _LEAST_CONTRAST and (is_tight or is_form_error)
     least_rise = max(_LEAST_RISE * size, gap / 2, 0.0 if target.is_filled else target.roughness, target.rounding)
-    slides = is_close and _rise(points, pairs, target, scales) <= least_rise
+    slides = is_close and _rise(points, pairs, target, scales, gap <= slack / 100) <= least_rise
     if target.is_filled and gap > 0.3 * target.roughness:  # among points that fill a volume, any pose is that close
         is_tight = False
     reach = limit if is_close else min(limit, max(slack, min(3 * noise, 3 * _FORM_ERROR * size)))
@@ -111,7 +113,7 @@ def _noise_of(points: np.ndarray, pairs: Matches) -> float:
     return float(np.quantile(differences, 0.75)) / (1.15 * math.sqrt(2))  # as for a normal distribution
 
 
-def _rise(points: np.ndarray, pairs: Matches, target: Target, scales: bool) -> float:
+def _rise(points: np.ndarray, pairs: Matches, target: Target, scales: bool, is_exact: bool) -> float:
     """Nudge the points both ways along their freest motion, and return the lesser growth of their gaps.
 
     Trying it tells a round or flat target from its facets and its noise, which its normals alone do not.
@@ -120,7 +122,10 @@ def _rise(points: np.ndarray, pairs: Matches, target: Target, scales: bool) -> f
     count = RIGID + scales
     # In these coordinates, every motion of length one moves the points equally far.
     whitening = np.linalg.inv(np.linalg.cholesky(to_points[:count, :count] + 1e-6 * np.eye(count))).T
-    freest = whitening @ np.linalg.eigh(whitening.T @ to_surface[:count, :count] @ whitening)[1][:, 0]
+    strengths, motions = np.linalg.eigh(whitening.T @ to_surface[:count, :count] @ whitening)
+    if is_exact and strengths[0] > _FIRM:
+        return _NUDGE * size * math.sqrt(strengths[0])
+    freest = whitening @ motions[:, 0]
     freest *= _NUDGE / max(1.0, _NUDGE * math.hypot(*freest[:3]))
     before = parts_across(points - pairs.goals, pairs.directions, pairs.kinds)
     rises = []
