@@ -1,4 +1,4 @@
-"""Draws the pictures of lines and flow surfaces: ./strandline python docs/draw_pictures.py [NAME...]
+"""Draws the pictures of lines, flow surfaces and scans: ./strandline python docs/draw_pictures.py [NAME...]
 
 They show what Apply shows. Only the camera, the background and the legend are set, unless a picture is about a
 display's settings or a sample state has its own. The files are those of docs/test_data.md.
@@ -399,6 +399,22 @@ def tractogram_walkthrough() -> Panels:
     yield " " * 16 + "6. Profile", charted(simple.BundleProfile(Input=sampled))
 
 
+def scan_walkthrough() -> Panels:
+    model = simple.Decimate(Input=simple.OpenDataFile(str(DATA / "clouds" / "bunny.ply")), TargetReduction=0.95)
+    rows = simple.CSVReader(FileName=[str(DATA / "clouds" / "bunny_part1.xyz")], HaveHeaders=0)
+    rows.FieldDelimiterCharacters = " "
+    scan = simple.TableToPoints(Input=rows, XColumn="Field 0", YColumn="Field 1", ZColumn="Field 2")
+    fit = simple.ICPRegistration(Input=scan, Target=model, AllowScaling=1)
+    side = {"direction": (0, 0.2, 1), "up": (0, 1, 0)}
+    view = shown(model, **side)
+    yield "1. The model", view
+    simple.Show(fit, view, DiffuseColor=[1, 0.7, 0.25], AmbientColor=[1, 0.7, 0.25])
+    yield "4. The scan on it", view
+    view = shown(simple.DistanceToGeometry(Input=fit, Target=model, SignedDistance=1), framed=model, **side)
+    simple.GetDisplayProperties(view=view).PointSize = 7
+    yield "5. The deviations", with_legend(view)
+
+
 def curves_in_region() -> Panels:
     atlas = fibres("human_atlas.vtp")
     ball = simple.CurvesInRegion(Input=atlas, Center=[-36, -30, 28], Radius=8, Keep="All Curves")
@@ -460,6 +476,7 @@ PICTURES = {
     "custom_seeds": Picture(custom_seeds, 2, 1000),
     "flow_walkthrough": Picture(flow_walkthrough, 2, 1200),
     "tractogram_walkthrough": Picture(tractogram_walkthrough, 3),
+    "scan_walkthrough": Picture(scan_walkthrough, 3, 1500),
 }
 
 

@@ -74,7 +74,7 @@ class DistanceToGeometry(Algorithm):
         mean = rms = share = math.nan
         if count:
             mean, rms, share = total / count, math.sqrt(squares / count), within / count
-            self.summary = f"RMS {rms:.3g}, {share:.1%} within {tolerance:.3g}, mean {mean:.2g}"
+            self.summary = f"RMS {rms:.3g}, {share:.1%} within {tolerance:.3g}"
         elif everything:
             self.warn("every point is farther from the target than Maximum Distance. Raise that, or set it to 0.")
         return {"Mean": mean, "RMS": rms, "ShareWithinTolerance": share, "Tolerance": tolerance}

@@ -109,10 +109,13 @@ class ICPRegistration(Algorithm):
 
 
 def _summary(fit: Registration, has_scale: bool) -> str:
-    figures = f"RMS {fit.rms_error:.3g}, overlap {fit.overlap:.0%}"
+    """A panel shows the end of a text that is too long for it."""
+    parts = [f"RMS {fit.rms_error:.2g}", f"overlap {fit.overlap:.0%}"]
     if has_scale:
-        figures += f", scale {fit.scale:.5g}"
-    return figures if fit.converged else f"Unsure: {figures}"
+        parts.append(f"x{fit.scale:.4g}")
+    if not fit.converged:
+        parts.append("unsure")
+    return ", ".join(parts)
 
 
 def _moved(blocks: list[vtkDataSet], fit: Registration, all_vectors: bool) -> list[vtkDataSet]:

@@ -18,7 +18,7 @@
       </InputProperty>
       <StringVectorProperty name="Summary" label="Summary" command="GetSummary" number_of_elements="1"
                             information_only="1" panel_visibility="default">
-        <Documentation>The RMS distance, the share within the tolerance, and the mean.</Documentation>
+        <Documentation>The RMS distance, and the share of the points within the tolerance.</Documentation>
       </StringVectorProperty>
       <IntVectorProperty name="SignedDistance" label="Signed Distance" command="SetSignedDistance"
                          number_of_elements="1" default_values="0">

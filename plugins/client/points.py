@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import math
-
 from paraview.modules.vtkRemotingServerManager import vtkSMPropertyHelper
 from paraview.modules.vtkRemotingViews import vtkSMParaViewPipelineControllerWithRendering
 
@@ -20,6 +18,8 @@ _UNMEASURED = (0.3, 0.3, 0.3)
 _FITTED = (1.0, 0.7, 0.25)
 _DEVIATIONS = 3.0
 """The colours end at this many times the RMS distance, so that a few stray points do not bleach the rest."""
+_TOLERANCES = 4.0
+"""If most points are within the tolerance, they end at no more than this many times that, whatever the clutter."""
 
 
 def set_defaults(display: Proxy, view: Proxy, is_by_hand: bool) -> None:
@@ -73,15 +73,21 @@ def _show_with_target(display: Proxy, source: Proxy, view: Proxy) -> None:
     display.UpdateVTKObjects()
 
 
-def _centre(table: Proxy, source: Proxy) -> None:
+def _colour_limit(source: Proxy) -> float:
     information = source.GetDataInformation()
     distances = information.GetArrayInformation(_ARRAY, POINTS)
-    rms = information.GetArrayInformation("RMS", _FIELD)
-    limit = math.nan
-    if distances is not None and rms is not None:
-        limit = min(max(map(abs, distances.GetComponentFiniteRange(0))), _DEVIATIONS * rms.GetComponentRange(0)[1])
-    if not 0 < limit < 1e200:
-        limit = 1.0
+    figures = [information.GetArrayInformation(name, _FIELD) for name in ("RMS", "ShareWithinTolerance", "Tolerance")]
+    if distances is None or any(each is None for each in figures):
+        return 1.0
+    rms, share, tolerance = (each.GetComponentRange(0)[1] for each in figures)
+    limit = min(max(map(abs, distances.GetComponentFiniteRange(0))), _DEVIATIONS * rms)
+    if share > 0.5 and tolerance > 0:
+        limit = min(limit, _TOLERANCES * tolerance)
+    return float(limit) if 0 < limit < 1e200 else 1.0
+
+
+def _centre(table: Proxy, source: Proxy) -> None:
+    limit = _colour_limit(source)
     places = -limit, 0.0, limit
     points = [part for place, colour in zip(places, _DIVERGING, strict=True) for part in (place, *colour)]
     vtkSMPropertyHelper(table, "RGBPoints").Set(points, len(points))

@@ -147,7 +147,7 @@ def test_the_figures_of_a_deviation_map(log):
     assert figures(scan, made_by(vtkPlaneSource()), SignedDistance=1) == pytest.approx(expected)
     expected = [heights[:4].mean(), np.sqrt(np.mean(heights[:4] ** 2)), 0.75, 0.2]
     assert figures(MaximumDistance=1, Tolerance=0.2) == pytest.approx(expected)
-    assert algorithm.GetSummary() == "RMS 0.158, 75.0% within 0.2, mean -0.05"
+    assert algorithm.GetSummary() == "RMS 0.158, 75.0% within 0.2"
     result = run(algorithm, MaximumDistance=0.2)
     np.testing.assert_array_equal(point_array(result, "Distance"), [np.nan, *heights[:3], np.nan, np.nan])
     assert np.isnan(point_array(result, "ClosestPoint")[4:]).all()
@@ -161,10 +161,10 @@ def test_a_registration_reports_its_overlap_and_scale(log):
     result = run(algorithm, cloud(1000 * posed(truth, rng)), cloud(surface), AllowScaling=1)
     np.testing.assert_allclose(points(result), truth, atol=1e-6)
     assert [field(result, name)[0] for name in ("Converged", "Overlap", "Scale")] == pytest.approx([1, 0.75, 0.001])
-    assert algorithm.GetSummary().endswith("overlap 75%, scale 0.001")
+    assert algorithm.GetSummary().endswith("overlap 75%, x0.001")
     assert field(run(algorithm, AllowScaling=0), "Converged") == [0]
     assert "units" in log.warning()
-    assert algorithm.GetSummary().startswith("Unsure")
+    assert algorithm.GetSummary().endswith("unsure")
 
 
 @pytest.mark.parametrize("solid", [False, True])

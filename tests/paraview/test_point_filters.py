@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from strandline.filters.arrays import add_arrays
-from support.clouds import blobs, brute_nearest
-from support.data import real
+from strandline.plugins.client import hooks
+from support.clouds import blobs, brute_nearest, bumpy_surface
+from support.data import ROOT, real
 from support.pictures import colours_at, drawn, look_down, pixels, range_of
 from support.pipeline import cloud, output, point_array, points, producer
 
@@ -109,6 +110,31 @@ def test_a_deviation_map_opens_blue_to_red_about_zero(pv, view):
     below, on, above = np.array(colours_at(view, [(-0.4, 0), (0, 0), (0.4, 0)]), float)
     assert below[2] > 1.1 * below[0] and above[0] > 2 * above[2]
     assert np.ptp(on) <= 0.02 * on.max() and drawn(pixels(view)).any()
+
+
+def test_clutter_does_not_bleach_a_deviation_map(pv, view):
+    distance = deviation_map(pv, [0.001, -0.002, 0.003, 5])
+    distance.Tolerance = 0.01
+    assert range_of(pv.Show(distance, view).LookupTable) == pytest.approx((-0.04, 0.04))
+
+
+def test_a_registration_by_hand_replaces_its_input_and_shows_a_target_of_bare_points(pv, view, monkeypatch):
+    scan, target = producer(cloud(bumpy_surface(500) + 0.1)), producer(cloud(bumpy_surface(500)))
+    before, staying = pv.Show(scan, view), pv.Show(target, view)
+    monkeypatch.setattr(hooks, "_is_called_by_gui", lambda: True)
+    fitted = pv.Show(pv.ICPRegistration(Input=scan, Target=target), view)
+    assert (before.Visibility, staying.Visibility, fitted.Visibility) == (0, 1, 1)
+    assert list(fitted.DiffuseColor) != list(staying.DiffuseColor)
+    fitted.Visibility = 0
+    staying.DiffuseColor = staying.AmbientColor = [0, 0, 0]
+    look_down(view, (0, 0), 2)
+    assert drawn(pixels(view)).any()
+
+
+def test_the_sample_registration_converges(pv):
+    pv.LoadState(str(ROOT / "sample_states" / "icp_registration.pvsm"))
+    fit = pv.FindSource("ICPRegistration1")
+    assert fit.Method == "Robust" and output(fit).GetFieldData().GetArray("Converged").GetValue(0) == 1
 
 
 def test_the_colours_of_a_deviation_map_follow_it_until_they_are_changed(pv, view):

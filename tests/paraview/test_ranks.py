@@ -152,6 +152,17 @@ def test_point_filters(one, many, name):
     assert_same_points(one, many, name, 1e-4, repeats=name in ("distance", "peaks"), ignore=["Residual"])
 
 
+@pytest.mark.parametrize(
+    ("name", "figures"),
+    [("deviation", ["Mean", "RMS", "ShareWithinTolerance"]), ("icp on faces", ["Transform", "Overlap", "Converged"])],
+)
+def test_every_rank_has_the_figures_of_the_whole(one, many, name, figures):
+    assert many.messages(name) == one.messages(name) == []
+    for rank in many.ranks:
+        for key in figures:
+            np.testing.assert_allclose(rank[name]["fields"][key], one.ranks[0][name]["fields"][key], atol=1e-5)
+
+
 def test_an_error_on_one_rank_is_one_line_and_hangs_nobody(one, many):
     for name in (name for name in one.ranks[0] if name.startswith("error")):
         assert len(many.messages(name)) == 1 and many.messages(name)[0][:50] == one.messages(name)[0][:50]

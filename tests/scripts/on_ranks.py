@@ -40,7 +40,8 @@ def keep_output(name, proxy, time=None):
             parts.append(
                 {"points": {"place": places, **named(block.GetPointData())}, "cells": named(block.GetCellData())}
             )
-    saved[name] = {"parts": parts, "messages": messages.errors + messages.warnings}
+    fields = named(output.GetFieldData())
+    saved[name] = {"parts": parts, "fields": fields, "messages": messages.errors + messages.warnings}
 
 
 def fibres(most=0):
@@ -139,6 +140,11 @@ for name in ("FlowOrthogonalPathSurface", "StreakSurface"):
 ball = pv.Sphere(Radius=7, Center=[0.3, 0.2, 0.1], ThetaResolution=12, PhiResolution=12)
 keep_output("nearest points", pv.NearestPoints(Input=fibres(), Target=wavelet))
 keep_output("distance", pv.DistanceToGeometry(Input=wavelet, Target=ball, SignedDistance=1))
+skin = pv.Plane(Origin=[-20, -20, 0.5], Point1=[20, -20, 0.5], Point2=[-20, 20, 2], XResolution=6, YResolution=6)
+keep_output("deviation", pv.DistanceToGeometry(Input=wavelet, Target=skin, SignedDistance=1, Tolerance=3))
+turned = pv.Transform(Input=(blob := pv.Contour(Input=wavelet, ContourBy=["POINTS", "RTData"], Isosurfaces=[180])))
+turned.Transform.Rotate = [70, 20, 130]
+keep_output("icp on faces", pv.ICPRegistration(Input=turned, Target=blob))
 moved = pv.Transform(Input=fibres(40))
 moved.Transform.Translate = [0.3, -0.2, 0.2]
 keep_output("icp", pv.ICPRegistration(Input=moved, Target=fibres(40)))

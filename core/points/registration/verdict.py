@@ -93,7 +93,7 @@ def judge(source: Source, target: Target, transform: np.ndarray, scales: bool) -
 
 
 def share_matched(matches: Matches, verdict: Verdict) -> float:
-    """Return the share of the points that have a counterpart. In a close fit, so have those in a cloud's small holes."""
+    """Return the share of the points with a counterpart. In a close fit, those in a cloud's small holes count too."""
     is_matched = matches.gaps <= verdict.reach
     if verdict.is_close and is_matched.any():
         distances = matches.distances[is_matched]
