@@ -144,6 +144,23 @@ def test_a_symmetric_part_is_ambiguous_unless_it_starts_near():
         assert_right(posed(truth, rng, 10, 0.02), Shape.of_triangles(BRICK), truth, 1e-9, start=start)
 
 
+@pytest.mark.parametrize("turn", [[180, 0, 0], [0, 175, 5], [0, 0, 170], [0, 5, 0]])
+@pytest.mark.parametrize("as_cloud", [False, True])
+def test_a_small_feature_decides_even_if_the_start_is_near_a_pose_that_fits_the_rest(turn, as_cloud):
+    rng, part = np.random.default_rng(0), np.concatenate([BRICK, box([0.5, 0.5, 2], [1.3, 1.3, 2.8])]) - [3, 2, 1]
+    truth = spoilt(on_triangles(part, 8000, rng), 0.005, 0.02, rng)
+    target = on_triangles(part, 30_000, rng) if as_cloud else Shape.of_triangles(part)
+    assert_right(Rotation.from_euler("xyz", turn, degrees=True).apply(truth), target, truth, 0.01)
+
+
+def test_a_good_start_on_a_repeating_surface_stays_although_another_overlaps_more():
+    rng = np.random.default_rng(0)
+    places = rng.uniform(0, 50, (2, 6000, 2)) + np.array([[[0, 0]], [[20, 0]]])
+    source, target = (np.column_stack([xy, 2 * np.sin(xy * np.pi / 10).prod(axis=1)]) for xy in places)
+    source = spoilt(source, 0.01, 0.05, rng)
+    assert_right(source, target, source, 0.05)
+
+
 @pytest.mark.parametrize("kind", ["plane", "cylinder", "sphere"])
 def test_a_surface_that_slides_is_ambiguous(kind):
     points = np.random.default_rng(0).uniform(-1, 1, (8000, 3))

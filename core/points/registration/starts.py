@@ -30,12 +30,15 @@ NewDescent = Callable[[np.ndarray], Descent]
 
 
 def try_near_starts(contest: Contest, start: str, new_descent: NewDescent, scales: bool) -> bool:
-    """Fit from where the source is, from matched centroids, or from both. Returns whether that settles it."""
+    """Fit from where the source is, from matched centroids, or from both. Returns whether that settles it.
+
+    Stray points may be clutter, but also the one feature of a nearly symmetric part that lies the wrong way round.
+    """
     for transform in _near_starts(contest, start, scales):
         for descent in _ways_down(contest, new_descent, transform):
             entry = contest.enter(descent)
             if entry.is_convincing:
-                return entry.is_near
+                return entry.is_near and not (entry.verdict.has_strays and start == "Automatic")
     return False
 
 

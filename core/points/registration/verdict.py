@@ -29,6 +29,7 @@ NEAR_MISS = 3.0
 """Gaps between one and this many limits are near misses. Surfaces that cross or graze have many."""
 _LEAST_CONTRAST = 0.7
 _WHOLE = 0.8
+_FEW_STRAYS = 0.003
 _NUDGE = 0.3
 _LEAST_RISE = 0.004
 """A pose is held if its freest motion, by `_NUDGE` of the size, opens the gaps by `_LEAST_RISE` of the size."""
@@ -49,6 +50,7 @@ class Verdict(NamedTuple):
     slides: bool  # whether they would lie there as well after some motion
     is_whole: bool  # whether nearly every point that is not past the target's border has a counterpart
     is_tight: bool  # whether the gaps are so small that no other pose is likely to close them further
+    has_strays: bool = False  # whether some points lie far off the target, and its border does not explain that
 
     @property
     def is_good(self) -> bool:
@@ -89,7 +91,9 @@ def judge(source: Source, target: Target, transform: np.ndarray, scales: bool) -
     if target.is_filled and gap > 0.3 * target.roughness:  # among points that fill a volume, any pose is that close
         is_tight = False
     reach = limit if is_close else min(limit, max(slack, min(3 * noise, 3 * _FORM_ERROR * size)))
-    return Verdict(limit, reach, gap, noise, overlap, is_enough, is_close, slides, is_whole, is_tight)
+    is_far = matches.gaps > NEAR_MISS * limit
+    has_strays = np.mean(is_far & ~matches.is_beyond) > max(_FEW_STRAYS, np.mean(is_far & matches.is_beyond))
+    return Verdict(limit, reach, gap, noise, overlap, is_enough, is_close, slides, is_whole, is_tight, bool(has_strays))
 
 
 def share_matched(matches: Matches, verdict: Verdict) -> float:
