@@ -49,7 +49,7 @@ def groupings(points: np.ndarray, density: np.ndarray, hills: np.ndarray, progre
     depth = _DEEP if dimension > 1.5 else _DEEP_ON_CURVES
 
     def merged(heights: np.ndarray, is_parted: Callable[[float, float], bool]) -> np.ndarray:
-        peaks = np.full(hills.max() + 1, -np.inf)
+        peaks = np.full(hills.max() + 1, -np.inf, float)
         np.maximum.at(peaks, own, heights)
         return _merged(peaks, own[first], own[second], np.minimum(heights[first], heights[second]), is_parted)
 

@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from strandline.core import GeometryIndex, InputError, Shape
+from strandline.core.shapes.shape import WALL
 from support.brute_force import triangle_distances, winding_numbers
 from support.clouds import TURN
 from support.data import needs_vtk, real
@@ -78,7 +79,7 @@ def test_lines_have_no_sides():
 def test_the_sides_of_real_scans_follow_the_exact_winding_number(name):
     rng = np.random.default_rng(0)
     points, triangles = real_scan(real(f"clouds/{name}"))
-    assert len(set(Shape.of_triangles(triangles).kinds) - set(Shape.of_triangles(cube(1.0)).kinds))
+    assert (Shape.of_triangles(triangles).kinds != WALL).any()
     near = on_triangles(triangles, 60, rng) + rng.normal(size=(60, 3)) * 0.002 * np.ptp(points)
     queries = np.vstack([near, rng.uniform(points.min(axis=0), points.max(axis=0), (40, 3))])
     windings = np.abs(winding_numbers(queries, triangles))

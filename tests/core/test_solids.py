@@ -6,7 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
-from strandline.core import CurveIndex, CurveQuery, GeometryIndex, InputError, Shape, select_curves
+from strandline.core import CurveIndex, CurveQuery, GeometryIndex, Shape, select_curves
+from strandline.core.shapes.shape import WALL
 from support.solids import ball, box, cube, flipped, probes, random_boxes, voxel_distance
 
 SEEDS = st.integers(0, 2**32 - 1)
@@ -165,8 +166,8 @@ def test_a_surface_closes_across_a_seam_that_is_rounded_differently(rounded):
     is_left = triangles[:, 0, 0] < 100
     found = signed([triangles[is_left], rounded(triangles[~is_left]).astype(float)], [centre])
     assert found == pytest.approx((planes[:, :3] @ centre + planes[:, 3]).max(), abs=1e-3)
-    with pytest.raises(InputError, match="no closed surface"):
-        signed([triangles[is_left], triangles[~is_left] + 0.01], [centre])
+    for right, is_closed in ((rounded(triangles[~is_left]), True), (triangles[~is_left] + 0.01, False)):
+        assert (Shape.of_triangles(np.vstack([triangles[is_left], right])).kinds == WALL).all() == is_closed
 
 
 def picked(shells, curves, **options):

@@ -49,13 +49,13 @@ def leaf_grid(tree: KdTree) -> LeafGrid:
     low = boxes[LOW:HIGH].min(axis=1)
     sides = boxes[HIGH:].max(axis=1) - low
     side = max(_CELL_SIDE * float(np.median((boxes[HIGH:] - boxes[LOW:HIGH]).max(axis=0))), _FINEST_STEP * STEPS)
-    while np.prod(sides / side + 2) > _MOST_CELLS * count:
+    while math.prod(sides / side + 2) > _MOST_CELLS * count:
         side *= 1.1
     origin = low - side / 2
     step = side / STEPS
     in_steps = np.ascontiguousarray(((boxes - np.tile(origin, 2)[:, None]) / step).T)
     spans = (in_steps[:, HIGH:] - in_steps[:, LOW:HIGH] + 2 * MARGIN) / STEPS + 1
-    if spans.prod(axis=1).sum() > _MOST_ENTRIES * count:
+    if spans.prod(axis=1, dtype=float).sum() > _MOST_ENTRIES * count:
         return none
     x, y, z = (int(each / side) + 2 for each in sides)
     grid = none._replace(origin=tuple(origin.tolist()), step=step, shape=(x, y, z))

@@ -115,7 +115,7 @@ def _search_grid(triangles: Triangles, q: Vector) -> tuple[float, int]:
                 break
             lane = first_lane(at_most(pending, singles(nearest)))
             pending = where_set(1 << lane, singles(np.inf), pending)
-            leaf = np.int64(grid.leaves[np.uint64(block), np.uint64(lane)])
+            leaf = int(grid.leaves[np.uint64(block), np.uint64(lane)])
             earlier = best_id
             best, best_id = _better_in_leaf(triangles, leaf, q, best, best_id)
             best_leaf = leaf if best_id != earlier else best_leaf

@@ -25,7 +25,7 @@ def noise_limit(matches: Matches, slack: float) -> float:
     gaps = matches.gaps[~matches.is_beyond]
     gaps = np.sort(gaps if len(gaps) >= _FEWEST else matches.gaps)
     counts = np.arange(1, len(gaps) + 1, dtype=np.int64)
-    limits = np.maximum(_DEVIATIONS * np.sqrt(np.cumsum(gaps * gaps) / counts), slack)
+    limits = np.maximum(_DEVIATIONS * np.sqrt(np.cumsum(gaps * gaps, dtype=float) / counts), slack)
     first = min(max(int(_LEAST_SHARE * len(gaps)), _FEWEST), len(gaps)) - 1
     ends = np.append(gaps[first + 1 :] > limits[first:-1], True)
     return float(limits[first + ends.argmax()])

@@ -39,7 +39,7 @@ def samples_of(points: np.ndarray, spacing: float) -> Samples:
 def _usual_count(counts: np.ndarray) -> float:
     """Return how full a cell on the surface is: that of the average point, unless a very few cells hold that."""
     rising = np.sort(counts)
-    place = np.searchsorted(np.cumsum(rising), 0.7 * rising.sum())
+    place = np.searchsorted(np.cumsum(rising, dtype=float), 0.7 * rising.sum())
     return float(rising[min(int(place), int(0.95 * len(rising)))])
 
 

@@ -80,7 +80,7 @@ def _sum_equations(
     to_points: np.ndarray,
     centre: np.ndarray,
 ) -> float:
-    origin = row(points, weights.argmax())
+    origin = row(points, int(weights.argmax()))
     total = weights.sum()
     mean = (0.0, 0.0, 0.0)
     squares = 0.0

@@ -134,10 +134,9 @@ class ShapeTarget(Target):
     def __init__(self, index: GeometryIndex, progress: Progress = SILENT) -> None:
         self._tree = index.outline_tree(progress)
         self._corners = corners = np.ascontiguousarray(index.shape.outline(progress))
-        is_volume = index.shape.pieces is not None  # whose outline is in another order
-        self._is_closed = np.full(len(corners), (index.shape.kinds == WALL).all())
-        if not is_volume:
-            self._is_closed = index.shape.kinds == WALL
+        self._is_closed = index.shape.kinds == WALL
+        if index.shape.pieces is not None:  # the outline of a volume is in another order
+            self._is_closed = np.full(len(corners), self._is_closed.all(), bool)
         flat = corners.reshape(-1, 3)
         bounds = np.array([[column.min() for column in flat.T], [column.max() for column in flat.T]], float)
         self._unit = float(np.ptp(bounds, axis=0).max()) or 1.0
@@ -146,7 +145,7 @@ class ShapeTarget(Target):
         shares = np.linalg.norm(np.cross(first, second), axis=1)
         if not shares.any():
             shares = np.linalg.norm(second, axis=1)
-        self._totals = np.cumsum(shares if shares.any() else shares + 1)
+        self._totals = np.cumsum(shares if shares.any() else shares + 1, dtype=float)
         super().__init__(bounds)
 
     def match(self, points: np.ndarray, progress: Progress = SILENT) -> Matches:

@@ -75,7 +75,7 @@ def judge(source: Source, target: Target, transform: np.ndarray, scales: bool) -
         return Verdict(limit, limit, gap, 0.0, 1.0, True, True, False, True, True)
 
     over_target = matches.gaps[~matches.is_beyond | is_paired]
-    contrast = count / np.count_nonzero(over_target <= NEAR_MISS * limit)
+    contrast = count / int(np.count_nonzero(over_target <= NEAR_MISS * limit))
     is_whole = count >= _WHOLE * len(over_target)
     noise = max(_noise_of(points, pairs), target.roughness)
     most_noise = _MOST_NOISE * size * math.sqrt(min(count / _AMPLE_PAIRS, 1.0))

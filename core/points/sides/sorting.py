@@ -77,7 +77,7 @@ def _own_windings(sheets: Sheets, progress: Progress) -> np.ndarray:
     firsts = offsets_of(counts)
     owners = owners_of(firsts)
     shares = (np.arange(len(owners), dtype=np.int64) - firsts[owners] + 0.5) / counts[owners]
-    totals = np.append(0.0, np.cumsum(sheets.areas))
+    totals = np.append(0.0, np.cumsum(sheets.areas, dtype=float))
     runs = np.column_stack([starts[owners], starts[owners + 1]])
     places = totals[runs[:, 0]] + shares * (totals[runs[:, 1]] - totals[runs[:, 0]])
     chosen = np.clip(np.searchsorted(totals, places) - 1, runs[:, 0], runs[:, 1] - 1)
