@@ -109,13 +109,10 @@ class ICPRegistration(Algorithm):
 
 
 def _summary(fit: Registration, has_scale: bool) -> str:
-    """A panel shows the end of a text that is too long for it."""
-    parts = [f"RMS {fit.rms_error:.2g}", f"overlap {fit.overlap:.0%}"]
-    if has_scale:
-        parts.append(f"x{fit.scale:.4g}")
+    figures = f"RMS {fit.rms_error:.2g}, overlap {fit.overlap:.0%}"
     if not fit.converged:
-        parts.append("unsure")
-    return ", ".join(parts)
+        return f"Unsure: {figures}"
+    return f"{figures}, x{fit.scale:.4g}" if has_scale else figures
 
 
 def _moved(blocks: list[vtkDataSet], fit: Registration, all_vectors: bool) -> list[vtkDataSet]:

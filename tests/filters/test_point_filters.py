@@ -164,7 +164,7 @@ def test_a_registration_reports_its_overlap_and_scale(log):
     assert algorithm.GetSummary().endswith("overlap 75%, x0.001")
     assert field(run(algorithm, AllowScaling=0), "Converged") == [0]
     assert "units" in log.warning()
-    assert algorithm.GetSummary().endswith("unsure")
+    assert algorithm.GetSummary().startswith("Unsure")
 
 
 @pytest.mark.parametrize("solid", [False, True])
