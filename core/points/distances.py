@@ -60,16 +60,17 @@ class GeometryIndex:
             progress = progress.stage(0.3, 1.0)
         return self._sides[signs_open].measure(places, progress)
 
-    def outline_tree(self, progress: Progress = SILENT) -> TriangleTree:
-        """Return the tree of the rows of the shape's outline, built on first use."""
-        if self._outline is None:
-            self._outline = TriangleTree(self.shape.outline(progress), self._scale)
-        return self._outline
-
     def _nearest(self, queries: ArrayLike, progress: Progress) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         places = as_finite_points(queries, "queries")
         share = 0.3 if self._outline is None else 0.0
-        return self.outline_tree(progress.stage(0.0, share)).nearest(places, progress.stage(share, 1.0))
+        return outline_tree(self, progress.stage(0.0, share)).nearest(places, progress.stage(share, 1.0))
+
+
+def outline_tree(index: GeometryIndex, progress: Progress) -> TriangleTree:
+    """Return the tree of the rows of the shape's outline, built on first use. A method would be public for ever."""
+    if index._outline is None:
+        index._outline = TriangleTree(index.shape.outline(progress), index._scale)
+    return index._outline
 
 
 class _Sides:

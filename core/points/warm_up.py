@@ -24,6 +24,8 @@ def warm_up() -> None:
     checksum(points)
     GeometryIndex(Shape.of_triangles(points[FACES])).closest(points, signed=True)
     GeometryIndex(Shape.of_triangles(points[FACES[:1]])).closest(points, signed=True)
+    row_of_solids = points[FACES] + np.arange(200, dtype=float)[:, None, None, None]  # enough triangles to get a grid
+    GeometryIndex(Shape.of_triangles(row_of_solids.reshape(-1, 3, 3))).closest(points)
     WindingTree(points[FACES]).at(points)
     register(points, points)
     register(points, Shape.of_triangles(points[FACES]), IcpSettings(start="Any Pose"))

@@ -10,7 +10,7 @@ import numpy as np
 from strandline.core.checks import as_finite_points
 from strandline.core.kernels.jit import helper, kernel
 from strandline.core.kernels.vectors import Vector, add_scaled, cross, dot, norm, row, scaled, set_row, subtract, unit
-from strandline.core.points.distances import GeometryIndex
+from strandline.core.points.distances import GeometryIndex, outline_tree
 from strandline.core.points.index import PointIndex
 from strandline.core.points.registration.motions import bulk_of
 from strandline.core.points.registration.patches import patches_of
@@ -132,7 +132,7 @@ class ShapeTarget(Target):
     """Triangles, segments and vertices."""
 
     def __init__(self, index: GeometryIndex, progress: Progress = SILENT) -> None:
-        self._tree = index.outline_tree(progress)
+        self._tree = outline_tree(index, progress)
         self._corners = corners = np.ascontiguousarray(index.shape.outline(progress))
         self._is_closed = index.shape.kinds == WALL
         if index.shape.pieces is not None:  # the outline of a volume is in another order
