@@ -15,7 +15,7 @@ from strandline.core.curves.pulling.cells import MIXED, Cells
 from strandline.core.curves.pulling.settings import STEP_SHARE
 from strandline.core.kernels.jit import helper, kernel
 from strandline.core.kernels.lanes import SINGLE_LANES as LANES
-from strandline.core.kernels.lanes import at_most, first_lane, load, minimum, singles
+from strandline.core.kernels.lanes import at_most, first_lane, load, maximum, minimum, singles
 from strandline.core.kernels.prefetch import AHEAD, prefetch
 from strandline.core.kernels.vectors import highest, lowest, row, subtract
 from strandline.core.progress import Progress
@@ -32,7 +32,6 @@ _FIRST_CAPACITY = 64 * PART
 _PROBES = 200
 _SPARE_KEYS = 4
 _ALL_LANES = (1 << LANES) - 1
-_HALF_STEP = np.float32(STEP_SHARE / 2)
 
 
 class Grid(NamedTuple):
@@ -59,13 +58,16 @@ def sorted_on_grid(cells: Cells, ids: np.ndarray, radius: float, angle: float) -
     box, width = _frame(cells.places[:, :3], radius)
     sizes = (np.ptp(box, axis=0) / width).astype(np.int64) + 4  # with an empty border all round
     strides = int(sizes[1] * sizes[2] * _STOREYS), int(sizes[2] * _STOREYS)
-    keys = np.empty(len(cells.places), np.int64)
+    rooms = [np.empty(len(cells.places) + _SPARE_KEYS, np.int64) for _ in range(2)]
+    keys = rooms[0][:-_SPARE_KEYS]
     _find_keys(cells.places, box, width, strides, keys)
     order = np.arange(len(keys), dtype=np.int32)
-    spare = np.empty_like(keys), np.empty_like(order)
+    spare = rooms[1][:-_SPARE_KEYS], np.empty_like(order)
     for shift in range(0, int(sizes[0] * strides[0]).bit_length(), _DIGIT):
         _sort_by_digit(keys, order, shift, np.zeros(1 << _DIGIT, np.int64), *spare)
         (keys, order), spare = spare, (keys, order)
+        rooms.reverse()
+    rooms[0][-_SPARE_KEYS:] = np.iinfo(np.int64).max
 
     result = Cells(*map(np.empty_like, cells))
     rows = np.empty((6, len(keys) + LANES), np.float32)
@@ -73,9 +75,8 @@ def sorted_on_grid(cells: Cells, ids: np.ndarray, radius: float, angle: float) -
     numbers = spare[1]
     run_chunks(lambda start, stop: _take(cells, order, start, stop, result, rows, numbers), len(keys), 1 << 16)
     run_chunks(lambda start, stop: _renumber(ids[start:stop], numbers), len(ids), 1 << 18)
-    keys = np.append(keys, np.full(_SPARE_KEYS, np.iinfo(np.int64).max, np.int64))
     # A little slack, so that exactly parallel fibres pass at an angle of zero.
-    return result, Grid(keys, strides, rows, result.fibres, radius, math.cos(math.radians(angle)) - 3e-7)
+    return result, Grid(rooms[0], strides, rows, result.fibres, radius, math.cos(math.radians(angle)) - 3e-7)
 
 
 def _frame(places: np.ndarray, radius: float) -> tuple[np.ndarray, float]:
@@ -197,7 +198,8 @@ def _list_neighbours(
         if count + candidates > len(others):
             return i - first
         found = _near_and_parallel(grid, i, runs, hits)
-        count = _append_abreast(grid, i, hits, found, others, count)
+        found = _keep_abreast(grid, i, hits, found)
+        count = _append(grid, i, hits, found, others, count)
         offsets[i - first + 1] = count
     return len(offsets) - 1
 
@@ -245,28 +247,41 @@ def _near_and_parallel(grid: Grid, i: int, runs: np.ndarray, hits: np.ndarray) -
 
 
 @helper(inline=True, fastmath=True)
-def _append_abreast(grid: Grid, i: int, hits: np.ndarray, found: int, others: np.ndarray, count: int) -> int:
-    """Append those of the hits that are abreast of `i` and of another fibre, and return the new count."""
+def _keep_abreast(grid: Grid, i: int, hits: np.ndarray, found: int) -> int:
+    """Clear the bits of the hits that are not abreast of `i`. Keep the vectors that have some left, and count those."""
     rows = grid.rows
+    stride = rows.shape[1]
     own = np.uint64(i)
-    x, y, z, tx, ty, tz = rows[0, own], rows[1, own], rows[2, own], rows[3, own], rows[4, own], rows[5, own]
-    fibre = grid.fibres[own]
+    x, y, z = singles(rows[0, own]), singles(rows[1, own]), singles(rows[2, own])
+    tx, ty, tz = singles(rows[3, own]), singles(rows[4, own]), singles(rows[5, own])
+    kept = 0
+    for place in range(found):
+        hit = hits[np.uint64(place)]
+        at = hit >> LANES
+        dx, dy, dz = load(rows, at) - x, load(rows, stride + at) - y, load(rows, 2 * stride + at) - z
+        here = dx * tx + dy * ty + dz * tz
+        there = dx * load(rows, 3 * stride + at) + dy * load(rows, 4 * stride + at) + dz * load(rows, 5 * stride + at)
+        here = here * here
+        there = there * there
+        mask = hit & at_most(minimum(here, there), singles((0.5 * STEP_SHARE) ** 2))
+        mask &= at_most(maximum(here, there), singles((1.5 * STEP_SHARE) ** 2))
+        hits[np.uint64(kept)] = at << LANES | mask
+        kept += mask != 0
+    return kept
+
+
+@helper(inline=True)
+def _append(grid: Grid, i: int, hits: np.ndarray, found: int, others: np.ndarray, count: int) -> int:
+    """Append those of the hits that are of another fibre, and return the new count."""
+    fibre = grid.fibres[np.uint64(i)]
     # One loop takes the bits of all the hits in turn, so that only its end can be misjudged.
-    stop = count
     place = 0
     while place < found:
         hit = hits[np.uint64(place)]
-        others[np.uint64(stop)] = (hit >> LANES) + first_lane(hit)
-        stop += 1
+        other = (hit >> LANES) + first_lane(hit)
+        others[np.uint64(count)] = other
+        count += (other != i) & ((fibre == MIXED) | (grid.fibres[np.uint64(other)] != fibre))
         hit &= hit - 1
         hits[np.uint64(place)] = hit
         place += hit & _ALL_LANES == 0
-    for entry in range(count, stop):
-        other = others[np.uint64(entry)]
-        dx, dy, dz = rows[0, other] - x, rows[1, other] - y, rows[2, other] - z
-        here = abs(dx * tx + dy * ty + dz * tz)
-        there = abs(dx * rows[3, other] + dy * rows[4, other] + dz * rows[5, other])
-        is_abreast = (min(here, there) <= _HALF_STEP) & (max(here, there) <= np.float32(3) * _HALF_STEP)
-        others[np.uint64(count)] = other
-        count += is_abreast & (other != own) & ((fibre == MIXED) | (grid.fibres[other] != fibre))
     return count

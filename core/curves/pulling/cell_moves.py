@@ -22,10 +22,14 @@ from strandline.core.kernels.vectors import add_scaled, dot, norm, row, set_row,
 from strandline.core.progress import Progress
 from strandline.core.threads import run_chunks, run_tasks
 
-_CROWD = 4
-_CYCLE = tuple(0.5 / math.cos(math.pi * (2 * i + 1) / 14) ** 2 for i in (0, 2, 1))
-"""Three steps that are stable together, and go as far as eight half steps: a cycle of fast explicit diffusion."""
-_FEWEST_CYCLES = 3
+_CROWD = 3
+_CYCLES = tuple(
+    0.5 / math.cos(math.pi * (2 * i + 1) / (4 * len(order) + 2)) ** 2
+    for order in ((0, 2, 1), (0, 3, 1, 2))
+    for i in order
+)
+"""Two cycles of fast explicit diffusion: seven steps that are stable together, and go as far as 21 half steps."""
+_ITERATIONS_IN_CYCLES = 20
 _OWN_DISTANCE = 0.52 * WIDTH
 """The mean distance between two samples of a cell, as a share of the scale."""
 
@@ -45,16 +49,16 @@ def contract_cells(
     """
     count = len(cells.places)
     stretches = stretches_round(cells.leaders[cells.places[:, 3] < _CROWD], samples, ids, count)
-    shares = np.empty((count, 2), np.float32)
+    mates = np.empty(count, np.float32)
     moments = np.empty((count, 4), np.float32)
     fade = 1 / radius if settings.distance_weighting else 0.0
-    parts = run_tasks(lambda part: (part, _fadings_of(part, cells, fade, shares, moments)), graph)
+    parts = run_tasks(lambda part: (part, _fadings_of(part, cells, fade, mates, moments)), graph)
 
     table = np.zeros((count + 1, 8), np.float32)  # the pulls at first
     steps = step_sizes(settings.iterations)
     for done, step in enumerate(steps):
         progress(done / len(steps))
-        run_tasks(lambda part: _pull(*part, shares, moments, table), parts)
+        run_tasks(lambda part: _pull(*part, mates, moments, table), parts)
         _move(stretches, cells, table, step, moments)
 
     run_chunks(lambda a, b: _to_displacements(cells.places[a:b], moments[a:b]), count, 1 << 16)
@@ -64,11 +68,12 @@ def contract_cells(
 
 
 def step_sizes(iterations: int) -> list[float]:
-    """Return shares of the pull that together go as far as `iterations` half steps, in fewer steps."""
-    if iterations <= _FEWEST_CYCLES * len(_CYCLE):
+    """Return shares of the pull that together go about as far as `iterations` half steps, in fewer steps."""
+    if iterations <= len(_CYCLES):
         return [0.5] * iterations
-    cycles = max(_FEWEST_CYCLES, math.ceil(iterations / 7))  # not the full eight, so that a pair comes to rest
-    return [step * iterations / 2 / sum(_CYCLE) / cycles for step in _CYCLE] * cycles
+    repeats = math.ceil(iterations / _ITERATIONS_IN_CYCLES)
+    share = (iterations / 2 / repeats - 1) / sum(_CYCLES[1:])
+    return [0.5, *(share * step for step in _CYCLES[1:])] * repeats  # a half step brings a pair to rest
 
 
 def _move(stretches: list[Stretches], cells: Cells, pulls: np.ndarray, step: float, moments: np.ndarray) -> None:
@@ -76,10 +81,10 @@ def _move(stretches: list[Stretches], cells: Cells, pulls: np.ndarray, step: flo
     run_chunks(lambda a, b: _move_crowds(cells.directions[a:b], pulls[a:b], step, moments[a:b]), len(moments), 1 << 15)
 
 
-def _fadings_of(part: Lists, cells: Cells, fade: float, shares: np.ndarray, moments: np.ndarray) -> np.ndarray:
-    """Fill `shares` and `moments`. Return a factor for each edge if pulls fade with distance, and otherwise none."""
+def _fadings_of(part: Lists, cells: Cells, fade: float, mates: np.ndarray, moments: np.ndarray) -> np.ndarray:
+    """Fill `mates` and `moments`. Return a factor for each edge if pulls fade with distance, and otherwise none."""
     fadings = np.empty(len(part.others) if fade else 0, np.float32)
-    _weigh(part, cells, fade, fadings, shares, moments)
+    _weigh(part, cells, fade, fadings, mates, moments)
     return fadings
 
 
@@ -90,48 +95,45 @@ def _mates(cells: Cells, i: int) -> float:
 
 
 @kernel
-def _weigh(
-    part: Lists, cells: Cells, fade: float, fadings: np.ndarray, shares: np.ndarray, moments: np.ndarray
-) -> None:
-    """`shares` gets one over the weight of all neighbours, and the share of that which is in other cells."""
+def _weigh(part: Lists, cells: Cells, fade: float, fadings: np.ndarray, mates: np.ndarray, moments: np.ndarray) -> None:
+    """`mates` gets the weight of the neighbours that a sample has in its own cell."""
     places = cells.places
     for own in range(len(part.offsets) - 1):
         i = part.first + own
-        outside = 0.0
-        for edge in range(np.uint64(part.offsets[own]), np.uint64(part.offsets[own + 1])):
-            other = part.others[edge]
-            if fade:
-                fadings[edge] = max(1 - fade * norm(subtract(row(places, other), row(places, i))), 0.0)
-            outside += places[other, 3] * fadings[edge] if fade else places[other, 3]
-        inside = _mates(cells, i) * (1 - _OWN_DISTANCE if fade else 1.0)
-        total = max(inside + outside, 1e-3)  # neighbours at the very edge fade out, and do not jump in
-        shares[i, 0], shares[i, 1] = 1 / total, outside / total
+        if fade:
+            for edge in range(part.offsets[own], part.offsets[own + 1]):
+                fadings[edge] = max(1 - fade * norm(subtract(row(places, part.others[edge]), row(places, i))), 0.0)
+        mates[i] = _mates(cells, i) * (1 - _OWN_DISTANCE if fade else 1.0)
         for axis in range(3):
             moments[i, axis] = places[i, axis] * places[i, 3]
         moments[i, 3] = places[i, 3]
 
 
 @kernel
-def _pull(part: Lists, fadings: np.ndarray, shares: np.ndarray, moments: np.ndarray, pulls: np.ndarray) -> None:
+def _pull(part: Lists, fadings: np.ndarray, mates: np.ndarray, moments: np.ndarray, pulls: np.ndarray) -> None:
     """Write each representative's mean offset to its neighbours, then a 1, and then its position."""
     flat = moments.reshape(moments.size)
-    one, two = np.uint64(1), np.uint64(2)
+    one, two, three = np.uint64(1), np.uint64(2), np.uint64(3)
     for own in range(len(part.offsets) - 1):
         edges = range(np.uint64(part.offsets[own]), np.uint64(part.offsets[own + 1]))
-        x = y = z = np.float32(0)
+        x = y = z = weight = np.float32(0)
         if len(fadings):
             for edge in edges:
                 at, fading = np.uint64(part.others[edge]) << two, fadings[edge]
                 x, y, z = x + fading * flat[at], y + fading * flat[at + one], z + fading * flat[at + two]
+                weight += fading * flat[at + three]
         else:
             for edge in edges:
                 at = np.uint64(part.others[edge]) << two
                 x, y, z = x + flat[at], y + flat[at + one], z + flat[at + two]
+                weight += flat[at + three]
         i = np.uint64(part.first + own)
         per_weight = np.float32(1) / moments[i, 3]
+        # Neighbours at the very edge fade out, and do not jump in.
+        per_neighbour = np.float32(1) / max(mates[i] + weight, np.float32(1e-3))
         for axis, total in enumerate((x, y, z)):
             position = moments[i, axis] * per_weight
-            pulls[i, axis] = total * shares[i, 0] - position * shares[i, 1]
+            pulls[i, axis] = (total - position * weight) * per_neighbour
             pulls[i, 4 + axis] = position
         pulls[i, 3] = 1
 
@@ -139,9 +141,8 @@ def _pull(part: Lists, fadings: np.ndarray, shares: np.ndarray, moments: np.ndar
 @kernel(fastmath=True)
 def _move_crowds(directions: np.ndarray, pulls: np.ndarray, step: float, moments: np.ndarray) -> None:
     for i in range(len(moments)):
-        if moments[i, 3] >= _CROWD:
-            across = add_scaled(row(pulls, i), row(directions, i), -dot(row(pulls, i), row(directions, i)))
-            set_row(moments, i, add_scaled(row(moments, i), across, step * moments[i, 3]))
+        across = add_scaled(row(pulls, i), row(directions, i), -dot(row(pulls, i), row(directions, i)))
+        set_row(moments, i, add_scaled(row(moments, i), across, step * moments[i, 3] * (moments[i, 3] >= _CROWD)))
 
 
 @kernel
