@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -142,9 +143,17 @@ class Halo:
         received = self._team.exchange([values[ids] for ids in self._sent])
         return np.concatenate([values, *received])
 
-    def refresh(self, values: np.ndarray, places: np.ndarray) -> None:
-        """Update the halo's rows of `values` from their owners. Point i of `appended_to` is in row `places[i]`."""
-        if self._team.size == 1:
-            return
-        received = self._team.exchange([values[places[ids]] for ids in self._sent])
-        values[places[self._own_count :]] = np.concatenate(received)
+    def refresher(self, places: np.ndarray) -> Callable[[np.ndarray], None]:
+        """Return a collective function that updates the halo's rows of an array from their owners.
+
+        Point i of `appended_to` is in row `places[i]`, and the halo's rows follow those of the own points.
+        """
+        sent_rows = [places[ids] for ids in self._sent]
+        arrivals = np.argsort(places[self._own_count :])
+
+        def refresh(values: np.ndarray) -> None:
+            if self._team.size > 1:
+                received = self._team.exchange([values.take(rows, axis=0) for rows in sent_rows])
+                values[self._own_count : len(places)] = np.concatenate(received).take(arrivals, axis=0)
+
+        return refresh

@@ -70,6 +70,7 @@ class _Solver:
         self._order = samples.order
         self._places = np.empty_like(self._order)
         self._places[self._order] = np.arange(len(self._order), dtype=self._order.dtype)
+        self._refresh_halo = self._halo.refresher(self._places)
 
         # In graph order, padded to whole blocks.
         self._original = np.zeros((len(samples.values) * fibre_graph.LANES, 3), np.float32)
@@ -104,7 +105,7 @@ class _Solver:
             progress(iteration / self._settings.iterations)
             self._find_pulls(radius)
             self._along_fibres(fibre_moves.move, self._pulls, fibre_moves.SMOOTHING, *positions)
-            self._halo.refresh(self._current, self._places)
+            self._refresh_halo(self._current)
         self._along_fibres(fibre_moves.keep_lengths, *positions)
 
     def _narrow_graph(self, radius: float) -> None:

@@ -89,7 +89,7 @@ def gather(
     """
     q = in_frame(tree, query)
     reach = abs(q[0]) + abs(q[1]) + abs(q[2])
-    bound = min(radius * tree.scale, _NO_BOUND)
+    bound = min(max(radius * tree.scale, found.enough), _NO_BOUND)  # so only k curves that were met take it lower
     slack = _ROUNDING * reach + 1e-18
     if not reach < _TOO_FAR:  # make every piece a candidate
         q = (0.0, 0.0, 0.0)
@@ -150,9 +150,8 @@ def gather(
         if 0 < k <= met and 4 * changes > max(k, met // 4):
             bound = _tighten(found.uppers, met, k, bound)
             changes = 0
-            near = found.enough * min(1.0, leaves / _CROWDED_LEAVES)
-            if bound < near and leaves >= _FEWEST_LEAVES and _count_within(found.uppers, met, near) >= k:
-                return count, met, near
+        if leaves >= _FEWEST_LEAVES and bound < found.enough * min(1.0, leaves / _CROWDED_LEAVES):
+            break
     return count, met, bound
 
 
@@ -220,20 +219,14 @@ def _tighten(uppers: np.ndarray, met: int, k: int, bound: float) -> float:
     low, high = least(nearest), np.float32(bound * (1.0 + _ROUNDING))
     for _ in range(_BISECTIONS):
         middle = (low + high) * np.float32(0.5)
-        if _count_within(uppers, met, middle) >= k:
+        inside = 0
+        for start in range(0, met, WIDTH):
+            inside += count_lanes(at_most(load(uppers, start), singles(middle)))
+        if inside >= k:
             high = middle
         else:
             low = middle
     return min(bound, np.float64(high))
-
-
-@helper(inline=True)
-def _count_within(uppers: np.ndarray, met: int, radius: float) -> int:
-    """Count the curves that are surely within `radius`. The slots after the last must be infinite."""
-    inside = 0
-    for start in range(0, met, WIDTH):
-        inside += count_lanes(at_most(load(uppers, start), singles(radius)))
-    return inside
 
 
 @helper

@@ -100,7 +100,7 @@ def _search_from_guess(
     tree: CapsuleTree, query: Vector, radius: float, k: int, exclude: int, found: Candidates, tally: Tally
 ) -> int:
     """Search for the k nearest curves, which are known to be within `radius`, and first only as far as is likely."""
-    guess = min(radius, guessed_radius(tree.densities, in_frame(tree, query), k) / tree.scale)
+    guess = min(radius, max(guessed_radius(tree.densities, in_frame(tree, query), k), found.enough) / tree.scale)
     while True:
         count = _search(tree, query, guess, k, exclude, found, tally)
         kth = np.sqrt(tally.squared_distances[tally.order[k - 1]]) * (1.0 + 1e-9) if count >= k else np.inf
