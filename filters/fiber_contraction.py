@@ -24,7 +24,7 @@ from strandline.filters.data.keys import points_key
 from strandline.filters.lines.colours import given_colours, new_colours
 from strandline.filters.lines.dropping import without_cells
 from strandline.filters.lines.input import Lines, read_lines
-from strandline.filters.lines.look import SHADING, attach_look, faint_opacity, given_opacity
+from strandline.filters.lines.look import SHADING, attach_look, drawn_opacity, faint_opacity, given_opacity
 from strandline.filters.lines.sized_filter import SizedFilter
 from strandline.filters.lines.speed import speeds_of
 
@@ -92,11 +92,9 @@ class FiberContraction(SizedFilter):
         scale = min(scale, largest)
         moved_key = key, scale, *(points_key(leaf.data) for leaf in leaves(source))
         fibres = self.cache.get_together(self.team, moved_key, lambda: _at_scale(lines, contraction, scale))
-        blocks = self._blocks(lines, fibres, scale)
+        blocks = self._blocks(lines, fibres, scale, contraction.method)
         for block in blocks:
             add_text(block.GetFieldData(), "ContractionMethod", [contraction.method])
-        if contraction.method == "Representatives":
-            self.summary += ", by representatives"
         return with_blocks(source, blocks)
 
     def _opacity(self, lines: Lines, support: Support, scale: float, opacity: np.ndarray) -> None:
@@ -120,14 +118,14 @@ class FiberContraction(SizedFilter):
         shadows = opacity * np.repeat(~is_dropped, np.diff(lines.curves.offsets)) if is_dropped.any() else opacity
         occlusion = ambient_occlusion(fibres.moved, shadows, self.team)
         shading_array, vectors = allocate((count, 3), np.float32, SHADING)
-        shading_vectors(unit_tangents(fibres.moved, vectors), opacity, occlusion, vectors)
+        shading_vectors(unit_tangents(fibres.moved, vectors), drawn_opacity(lines, opacity), occlusion, vectors)
         return [_by_block(lines, array, lines.one_per_input_point) for array in (opacity_array, shading_array)]
 
-    def _blocks(self, lines: Lines, fibres: _AtScale, scale: float) -> list[vtkDataSet]:
+    def _blocks(self, lines: Lines, fibres: _AtScale, scale: float, method: str) -> list[vtkDataSet]:
         """The input's blocks, moved, with their new arrays and without the fibres that are dropped."""
         is_dropped = fibres.support.percentiles < self.settings.MinimumSupport
         kept, total = self.team.total(np.array([np.count_nonzero(~is_dropped), len(is_dropped)], np.int64))
-        self.summary = f"{kept:,} of {total:,} fibres"
+        self.summary = f"{kept:,} of {total:,} fibres" if method == "All Fibers" else f"{kept:,} by representatives"
         opacities, shadings = self._look(lines, fibres, scale, is_dropped)
         blocks = [leaf.data for leaf in leaves(lines.source)]
         colours = None

@@ -72,7 +72,7 @@ class SampleVolume(Algorithm):
             add_arrays(result.GetPointData(), **{name: values})
             result.GetPointData().SetActiveScalars(name)
         missing = self.team.total(missing)
-        self.summary = f"{total - missing:,} of {total:,} points have a value"
+        self.summary = f"{missing:,} points lack a value" if missing else f"{total:,} points sampled"
         if missing == total:
             self.warn("no point has a value, since none lies in the volume. Check that both are in the same space.")
         return with_blocks(source, results)

@@ -9,6 +9,7 @@ from vtkmodules.vtkCommonCore import vtkDataArray
 from vtkmodules.vtkCommonDataModel import vtkDataSet, vtkDataSetAttributes
 
 from strandline.core.curves.curve_set import CurveSet
+from strandline.core.curves.lots import lots_of
 from strandline.core.curves.occlusion import ambient_occlusion, occlusion_reader
 from strandline.core.curves.parts import Places
 from strandline.core.curves.shading import opacity_in, shade_opaque, shading_vectors, unit_tangents
@@ -25,6 +26,9 @@ LENGTH = "CurveLength"
 SPEED = "Speed"
 _OWN_LENGTH = "HasOwnCurveLength"
 """This field array says that `CurveLength` came with the data. Filters then leave it alone, and it is saved."""
+_MANY_CURVES = 100_000
+_LEAST_BLENDED = 1 / 64
+"""A much fainter line changes a pixel by less than half a level, so any number of them would leave no trace."""
 _SMALL_PICK, _LARGE_PICK = 200, 300
 """A pick's occlusion sets in between these numbers of curves. Fewer hide little, and should follow a drag at once."""
 
@@ -39,7 +43,7 @@ def add_look(
     if occlusion is None:
         occlusion = ambient_occlusion(lines.curves, opacity, lines.team)
     vectors = new_look(result, lines.curves.lengths, speeds_of(lines))
-    shading_vectors(tangents_of(lines), opacity, occlusion, vectors)
+    shading_vectors(tangents_of(lines), drawn_opacity(lines, opacity), occlusion, vectors)
 
 
 def add_source_look(
@@ -75,7 +79,8 @@ def add_pick_look(
         return
     opaque = np.empty((len(picked.points), 3), np.float32)
     shade_opaque(picked, occlusion, opaque, colours)
-    vectors = shading_vectors(tangents_of(lines), rest, 0.0, new_look(result, lengths, speeds_of(lines)))
+    vectors = new_look(result, lengths, speeds_of(lines))
+    shading_vectors(tangents_of(lines), drawn_opacity(lines, rest), 0.0, vectors)
     vectors[take_runs(lines.curves.offsets, chosen)[0]] = opaque
 
 
@@ -136,6 +141,15 @@ def tangents_of(lines: Lines) -> np.ndarray:
 def faint_opacity(lines: Lines) -> float:
     """The opacity at which the lines that cross one pixel hide about a fifth of what is behind them. Collective."""
     return 1 / max(6.0, 5 * lines.extent.layers())
+
+
+def drawn_opacity(lines: Lines, opacity: np.ndarray | float) -> np.ndarray | float:
+    """Trade very many lines that are too faint for 8-bit blending for a few that show. It is collective."""
+    if lines.extent.curves <= _MANY_CURVES or np.min(opacity, initial=1) >= _LEAST_BLENDED:
+        return opacity
+    lots = np.repeat(lots_of(lines.curves) * np.float32(_LEAST_BLENDED), np.diff(lines.curves.offsets))
+    is_drawn = lots < opacity
+    return np.multiply(np.maximum(opacity, _LEAST_BLENDED, dtype=np.float32), is_drawn, out=lots)
 
 
 def given_opacity(lines: Lines) -> np.ndarray | None:

@@ -6,6 +6,11 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from threading import Timer
+
+from strandline.plugins.launcher.installation import say
+
+_SILENT_SECONDS = 10.0
 
 
 @contextmanager
@@ -19,6 +24,10 @@ def one_at_a_time(folder: Path) -> Iterator[None]:
         if sys.platform != "win32":
             import fcntl
 
+            notice = Timer(_SILENT_SECONDS, say, ["waiting for another strandline to finish its set-up"])
+            notice.daemon = True
+            notice.start()
             with suppress(OSError):
                 fcntl.flock(file, fcntl.LOCK_EX)
+            notice.cancel()
         yield

@@ -3,8 +3,11 @@ import pytest
 from scipy.spatial import cKDTree
 
 from strandline.core import Contraction
+from strandline.core.curves.sharing import Extent
+from strandline.filters.lines import look
 from support.data import real
-from support.pipeline import cell_array, curves_of, output, point_array, points
+from support.lines import straight, unpacked, walks
+from support.pipeline import cell_array, curves_of, output, point_array, points, polylines, producer
 
 
 @pytest.mark.slow
@@ -65,3 +68,17 @@ def test_the_output_says_which_method_ran(pv):
     for method, ran in (("Automatic", "All Fibers"), ("Representatives", "Representatives")):
         contraction.Method = method
         assert output(contraction).GetFieldData().GetAbstractArray("ContractionMethod").GetValue(0) == ran
+
+
+@pytest.mark.parametrize("name", ["FiberContraction", "NearestCurves"])
+def test_the_haze_of_very_many_lines_is_kept_by_fewer_that_show(pv, monkeypatch, name):
+    monkeypatch.setattr(look, "_MANY_CURVES", 1000)
+    monkeypatch.setattr(Extent, "layers", lambda extent: 100.0)  # which makes the faint opacity 1/500
+    bundle = [straight([0, y, 0], [400, y, 0]) for y in np.linspace(0, 1, 1000)]
+    source = producer(polylines(bundle + [curve * 100 for curve in walks(0, 3000, 20)]))
+    source.UpdatePipeline()
+    proxy = getattr(pv, name)(Input=source, **({"Keep": "All Curves"} if name == "NearestCurves" else {}))
+    opacity = unpacked(point_array(output(proxy), "LineShading"))[1]
+    faint = opacity[opacity < 0.02]
+    assert len(faint) > 2000 and set(np.unique(np.rint(faint * 1023))) <= {0, *range(16, 21)}
+    assert faint.mean() == pytest.approx(1 / 500, rel=0.5)
