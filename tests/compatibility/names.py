@@ -8,6 +8,7 @@ import dataclasses
 import importlib
 import inspect
 import re
+import sys
 import tempfile
 import typing
 from pathlib import Path
@@ -84,6 +85,9 @@ def _core_names():
     for name in core.__all__:
         thing = getattr(core, name)
         yield f"core {name} in {thing.__module__}"
+        for path, module in list(sys.modules.items()):  # one that has moved is still exported where it was
+            if path.startswith("strandline.core.") and name in vars(module).get("__all__", ()):
+                yield f"core {name} in {path}"
         yield from _names_of(thing, f"core {name}")
     grid = core.Locator([core.image_block((2, 2, 2), (0, 0, 0), (1, 1, 1))])
     seed = core.line_seed((0.2, 0.5, 0.5), (0.8, 0.5, 0.5))

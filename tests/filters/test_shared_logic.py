@@ -13,6 +13,7 @@ from vtkmodules.vtkImagingCore import vtkExtractVOI
 
 from strandline.core.cell_types import CELL_TYPES
 from strandline.filters import distance_to_geometry
+from strandline.filters.geometry import shape as shapes
 from strandline.filters.parallel.merging import merged
 from strandline.filters.parallel.parcels import packed, unpacked
 from support import bad_data
@@ -64,8 +65,8 @@ def test_a_solid_with_too_few_points_is_refused(reader, log):
 
 
 def test_a_targets_index_outlasts_other_arrays_but_not_its_points(monkeypatch):
-    built, build = [], distance_to_geometry.GeometryIndex
-    monkeypatch.setattr(distance_to_geometry, "GeometryIndex", lambda shape: built.append(1) or build(shape))
+    built, build = [], shapes.GeometryIndex
+    monkeypatch.setattr(shapes, "GeometryIndex", lambda shape: built.append(1) or build(shape))
     target, distance = bad_data.triangles(), distance_to_geometry.DistanceToGeometry()
     assert point_array(run(distance, cloud([[0, 0, 3]]), target), "Distance") == [2]
     attach(target.GetPointData(), unrelated=np.zeros(4))

@@ -204,6 +204,7 @@ def _assert_same(found, expected, is_exact):
             np.testing.assert_array_equal(found[key], values, key)
     elif expected:  # in another order, and with the points of a cut on both of its sides
         keys = [key for key in expected if key != "RGBA"]
+        found, expected = ({key: np.nan_to_num(each[key], nan=-9) for key in keys} for each in (found, expected))
         first, second = (
             np.column_stack([each[key] / (np.ptp(expected[key]) or 1) for key in keys]) for each in (expected, found)
         )

@@ -61,6 +61,8 @@ def output_statistics(proxy, time):
         if isinstance(output, vtkPointSet) and output.GetNumberOfPoints():
             arrays["coordinates"] = vtk_to_numpy(output.GetPoints().GetData())
         for label, values in arrays.items():
+            if values.dtype.kind == "U":
+                continue
             finite = values[np.isfinite(values).all(axis=1)].astype(float)
             statistics[f"{port} {label}"] = [finite.mean(axis=0).tolist(), finite.std(axis=0).tolist()]
     return statistics
