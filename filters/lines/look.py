@@ -147,9 +147,11 @@ def drawn_opacity(lines: Lines, opacity: np.ndarray | float) -> np.ndarray | flo
     """Trade very many lines that are too faint for 8-bit blending for a few that show. It is collective."""
     if lines.extent.curves <= _MANY_CURVES or np.min(opacity, initial=1) >= _LEAST_BLENDED:
         return opacity
-    lots = np.repeat(lots_of(lines.curves) * np.float32(_LEAST_BLENDED), np.diff(lines.curves.offsets))
-    is_drawn = lots < opacity
-    return np.multiply(np.maximum(opacity, _LEAST_BLENDED, dtype=np.float32), is_drawn, out=lots)
+    drawn = np.repeat(lots_of(lines.curves) * np.float32(_LEAST_BLENDED), np.diff(lines.curves.offsets))
+    has_won = drawn < opacity
+    np.maximum(opacity, _LEAST_BLENDED, out=drawn)
+    drawn *= has_won
+    return drawn
 
 
 def given_opacity(lines: Lines) -> np.ndarray | None:
