@@ -13,6 +13,7 @@ from strandline.filters.algorithm import LIKE_INPUT, Algorithm
 from strandline.filters.arrays import add_arrays
 from strandline.filters.data.attributes import add_field_arrays
 from strandline.filters.geometry.point_cloud import own_part, read_cloud, with_results
+from strandline.filters.geometry.vertices import with_vertices
 from strandline.filters.parallel.gathering import whole_of
 
 
@@ -23,6 +24,7 @@ class Settings:
     NumberOfClusters: int | None
     CountRule: Literal["Every Peak", "Steepest Fall"]
     Method: Literal["Automatic", "Query Table", "KD-Tree"]
+    AddVertices: bool
 
 
 class DensityPeakClustering(Algorithm):
@@ -44,11 +46,15 @@ class DensityPeakClustering(Algorithm):
         )
         if settings.NumberOfClusters is not None and len(centres) < settings.NumberOfClusters:
             self.warn(f"there are only {len(centres):,} points, so each is a cluster. Lower Number Of Clusters.")
+        noun = "cluster" if len(centres) == 1 else "clusters"
+        self.summary = f"{len(centres):,} {noun}, radius {peaks.radius:.3g}"
         columns = {"Density": peaks.density, "Delta": peaks.delta, "ClusterId": peaks.labels(centres)}
         own, places = own_part(self, source, cloud)
         result = with_results(source, own, "ClusterId", (), **{name: each[places] for name, each in columns.items()})
         if result is not None:
             add_field_arrays(result, ClusterCenterIds=cloud.ids[centres], DensityRadius=np.array([peaks.radius], float))
+        if settings.AddVertices:
+            result = with_vertices(result)
         if self.team.rank > 0:
             return result, None
 

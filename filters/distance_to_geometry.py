@@ -14,6 +14,7 @@ from strandline.filters.algorithm import LIKE_INPUT, Algorithm
 from strandline.filters.data.attributes import add_field_arrays
 from strandline.filters.geometry.point_cloud import counted_here, read_cloud, with_results
 from strandline.filters.geometry.shape import geometry_index_of
+from strandline.filters.geometry.vertices import with_vertices
 
 _TOLERANCE_SHARE = 1e-3
 
@@ -24,6 +25,7 @@ class Settings:
     SignFrom: Literal["All Surfaces", "Closed Surfaces"]
     MaximumDistance: float | None
     Tolerance: float | None
+    AddVertices: bool
 
 
 class DistanceToGeometry(Algorithm):
@@ -55,7 +57,7 @@ class DistanceToGeometry(Algorithm):
         result = with_results(source, cloud, "Distance", Distance=distances, ClosestPoint=closest)
         if result is not None:
             add_field_arrays(result, **{name: np.array([value], float) for name, value in figures.items()})
-        return result
+        return with_vertices(result) if settings.AddVertices else result
 
     def _warn_of_open_surfaces(self, shape: Shape) -> None:
         unclosed = int((shape.kinds == TRIANGLE).sum())

@@ -36,6 +36,7 @@ from strandline.filters.geometry.point_cloud import (
     with_results,
 )
 from strandline.filters.geometry.shape import dimension_of, geometry_index_of
+from strandline.filters.geometry.vertices import with_vertices
 from strandline.filters.parallel.gathering import whole_of
 
 
@@ -50,6 +51,7 @@ class Settings:
     Tolerance: float
     MaximumNumberOfPoints: int | None
     TransformAllInputVectors: bool
+    AddVertices: bool
 
 
 class ICPRegistration(Algorithm):
@@ -97,7 +99,7 @@ class ICPRegistration(Algorithm):
             Overlap=np.array([fit.overlap], float),
             Scale=np.array([fit.scale], float),
         )
-        return result
+        return with_vertices(result) if settings.AddVertices else result
 
     def _target_index(self, moving: list[vtkDataSet], target: vtkDataObject) -> PointIndex | GeometryIndex:
         """The inner points of one volume have no counterpart on the boundary of another, so those match by points."""

@@ -20,6 +20,7 @@ from strandline.filters.data.attributes import POINTS, take_or_blank
 from strandline.filters.data.ghosts import GHOSTS
 from strandline.filters.data.keys import stamp
 from strandline.filters.geometry.point_cloud import Cloud, index_of, read_cloud, read_target, with_results
+from strandline.filters.geometry.vertices import with_vertices
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,7 @@ class Settings:
     Order: Literal["Point Id", "Array"]
     OrderArray: ArrayChoice
     PassTargetArrays: bool
+    AddVertices: bool
 
 
 class NearestPoints(Algorithm):
@@ -47,7 +49,8 @@ class NearestPoints(Algorithm):
         carried = []
         if settings.PassTargetArrays:
             carried = list(_carried(goal.point_data(self.cache), cloud, cloud.spread(ids)))
-        return with_results(source, cloud, "Distance", carried, NearestId=ids, Distance=distances)
+        result = with_results(source, cloud, "Distance", carried, NearestId=ids, Distance=distances)
+        return with_vertices(result) if settings.AddVertices else result
 
     def _searched(self, goal: Cloud) -> tuple[Cloud, int | None]:
         """The target in the order that First Points refers to, and how many of its finite points to search."""

@@ -12,6 +12,10 @@
         <DataTypeDomain name="input_type"><DataType value="vtkDataSet"/></DataTypeDomain>
         <Documentation>The points to cluster.</Documentation>
       </InputProperty>
+      <StringVectorProperty name="Summary" label="Summary" command="GetSummary" number_of_elements="1"
+                            information_only="1" panel_visibility="default">
+        <Documentation>The number of clusters, and the radius that was used.</Documentation>
+      </StringVectorProperty>
       <DoubleVectorProperty name="Radius" label="Radius" command="SetRadius"
                             number_of_elements="1" default_values="0" unset_when="zero">
         <DoubleRangeDomain name="range" min="0"/>
@@ -58,6 +62,14 @@
           <Entry value="2" text="KD-Tree"/>
         </EnumerationDomain>
         <Documentation>How the nearest denser points are found. All give the same answers.</Documentation>
+      </IntVectorProperty>
+      <IntVectorProperty name="AddVertices" label="Add Vertices" command="SetAddVertices"
+                         number_of_elements="1" default_values="0">
+        <BooleanDomain name="bool"/>
+        <Documentation>
+          Give a cloud that has no cells, or only poly-vertices, one vertex per point, so that Threshold can pick single
+          points. It starts on in the GUI.
+        </Documentation>
       </IntVectorProperty>
       <OutputPort name="Clusters" index="0"/>
       <OutputPort name="Decision Graph" index="1"/>

@@ -53,6 +53,14 @@
           of the target's diagonal.
         </Documentation>
       </DoubleVectorProperty>
+      <IntVectorProperty name="AddVertices" label="Add Vertices" command="SetAddVertices"
+                         number_of_elements="1" default_values="0">
+        <BooleanDomain name="bool"/>
+        <Documentation>
+          Give a cloud that has no cells, or only poly-vertices, one vertex per point, so that Threshold can pick single
+          points. It starts on in the GUI.
+        </Documentation>
+      </IntVectorProperty>
       <Hints>
         <ShowInMenu category="Strandline"/>
       </Hints>

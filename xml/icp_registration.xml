@@ -95,6 +95,14 @@
           normals.
         </Documentation>
       </IntVectorProperty>
+      <IntVectorProperty name="AddVertices" label="Add Vertices" command="SetAddVertices"
+                         number_of_elements="1" default_values="0">
+        <BooleanDomain name="bool"/>
+        <Documentation>
+          Give a cloud that has no cells, or only poly-vertices, one vertex per point, so that Threshold can pick single
+          points. It starts on in the GUI.
+        </Documentation>
+      </IntVectorProperty>
       <PropertyGroup label="Fit">
         <Property name="Method"/>
         <Property name="Metric"/>

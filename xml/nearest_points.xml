@@ -66,6 +66,14 @@
           Copy the point arrays of the nearest point. A name that the input has already gets the prefix Target.
         </Documentation>
       </IntVectorProperty>
+      <IntVectorProperty name="AddVertices" label="Add Vertices" command="SetAddVertices"
+                         number_of_elements="1" default_values="0">
+        <BooleanDomain name="bool"/>
+        <Documentation>
+          Give a cloud that has no cells, or only poly-vertices, one vertex per point, so that Threshold can pick single
+          points. It starts on in the GUI.
+        </Documentation>
+      </IntVectorProperty>
       <PropertyGroup label="Search">
         <Property name="Method"/>
         <Property name="PassTargetArrays"/>

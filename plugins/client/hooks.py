@@ -41,6 +41,7 @@ _STARTS_IN_GUI = {
     seeds.NAME: seeds.start_automatic,
     saliency.NAME: saliency.start_with_fitting_share,
     **dict.fromkeys(regions.NAMES, regions.start_from_pick),
+    **dict.fromkeys(points.NAMES, points.start_with_vertices),
 }
 
 

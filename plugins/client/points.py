@@ -10,7 +10,7 @@ from strandline.plugins.client.proxies import POINTS, Proxy, displays_of, input_
 
 DISTANCE = "DistanceToGeometry"
 _REGISTRATION = "ICPRegistration"
-_NAMES = (DISTANCE, _REGISTRATION, "NearestPoints", "DensityPeakClustering")
+NAMES = (DISTANCE, _REGISTRATION, "NearestPoints", "DensityPeakClustering")
 _ARRAY = "Distance"
 _FIELD = 2
 _DIVERGING = ((0.231, 0.298, 0.753), (0.865, 0.865, 0.865), (0.706, 0.016, 0.149))
@@ -22,10 +22,15 @@ _TOLERANCES = 4.0
 """If most points are within the tolerance, they end at no more than this many times that, whatever the clutter."""
 
 
+def start_with_vertices(source: Proxy) -> None:
+    """The descriptor's default is off, so that scripts and saved states keep their cells."""
+    put(source, AddVertices=1)
+
+
 def set_defaults(display: Proxy, view: Proxy, is_by_hand: bool) -> None:
     """Set up a new display, if it is one of a point filter. A script hides and shows the inputs itself."""
     source = input_of(display)
-    if source is None or source.GetXMLName() not in _NAMES or port_of(display):
+    if source is None or source.GetXMLName() not in NAMES or port_of(display):
         return
     _show_bare_points(display)
     if source.GetXMLName() == DISTANCE:

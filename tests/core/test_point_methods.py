@@ -117,6 +117,14 @@ def test_finds_small_clusters_beside_a_large_one(seed, others, flat):
     assert len(set(labels)) == len(set(zip(labels, truth, strict=True))) == len(sizes)
 
 
+@pytest.mark.parametrize("seed", range(5))
+def test_a_lower_radius_finds_a_tight_cluster_on_the_flank_of_a_broad_one(seed):
+    rng = np.random.default_rng(seed)
+    peaks = DensityPeaks(np.vstack([rng.normal(0, 2, (20_000, 3)), rng.normal([6, 0, 0], 0.1, (100, 3))]), 0.5)
+    labels = peaks.labels(peaks.centres())
+    assert labels.max() == 1 and len(set(labels[-100:])) == 1 and np.sum(labels == labels[-1]) < 400
+
+
 def test_the_steepest_fall_sees_only_the_large_cluster():
     peaks = DensityPeaks(gaussians(np.random.default_rng(0), [5000, 200], [1, 1], False)[0])
     assert peaks.centres(rule="Steepest Fall").tolist() == [peaks.density.argmax()]

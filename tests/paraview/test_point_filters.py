@@ -3,7 +3,7 @@ import re
 import numpy as np
 import pytest
 
-from strandline.filters.arrays import add_arrays
+from strandline.filters.arrays import add_arrays, make_cells
 from strandline.plugins.client import hooks
 from support.clouds import blobs, brute_nearest, bumpy_surface
 from support.data import ROOT, real
@@ -41,6 +41,15 @@ def test_the_decision_graph_is_a_second_port(pv):
     clusters = pv.DensityPeakClustering(Input=producer(cloud(blobs()[0])))
     assert set(point_array(output(clusters), "ClusterId")) == {0, 1, 2}
     assert output(clusters, 1).GetNumberOfRows() == 900
+
+
+def test_the_summary_counts_the_clusters(pv):
+    clusters = pv.DensityPeakClustering(Input=producer(cloud(blobs()[0])), Radius=0.5)
+    for count, summary in ((0, "3 clusters, radius 0.5"), (1, "1 cluster, radius 0.5")):
+        clusters.NumberOfClusters = count
+        clusters.UpdatePipeline()
+        clusters.UpdatePropertyInformation()
+        assert clusters.Summary == summary
 
 
 @pytest.mark.parametrize("name", ["NearestPoints", "DistanceToGeometry", "ICPRegistration", "DensityPeakClustering"])
@@ -97,14 +106,15 @@ def test_registration_turns_vectors_that_are_not_active_but_not_colours(pv, all_
     np.testing.assert_array_equal(point_array(moving, "V"), before)
 
 
-def deviation_map(pv, heights):
+def deviation_map(pv, heights, **properties):
     """Bare points in a row over a plane."""
     places = np.column_stack([np.linspace(-0.4, 0.4, len(heights)), np.zeros(len(heights)), heights])
-    return pv.DistanceToGeometry(Input=producer(cloud(places)), Target=pv.Plane(), SignedDistance=1)
+    return pv.DistanceToGeometry(Input=producer(cloud(places)), Target=pv.Plane(), SignedDistance=1, **properties)
 
 
-def test_a_deviation_map_opens_blue_to_red_about_zero(pv, view):
-    display = pv.Show(deviation_map(pv, [-0.05, 0, 0.1]), view, PointSize=9)
+@pytest.mark.parametrize("vertices", [0, 1])
+def test_a_deviation_map_opens_blue_to_red_about_zero(pv, view, vertices):
+    display = pv.Show(deviation_map(pv, [-0.05, 0, 0.1], AddVertices=vertices), view, PointSize=9)
     look_down(view, (0, 0), 0.5)
     assert range_of(display.LookupTable) == pytest.approx((-0.1, 0.1))
     below, on, above = np.array(colours_at(view, [(-0.4, 0), (0, 0), (0.4, 0)]), float)
@@ -166,3 +176,44 @@ def test_a_state_without_a_new_choice_gets_the_older_behaviour(pv, tmp_path, nam
     pv.ResetSession()
     pv.LoadState(str(state))
     assert getattr(pv.FindSource("Saved").GetClientSideObject().settings, added) == older
+
+
+def point_filter(pv, name, source, **properties):
+    target = {} if name == "DensityPeakClustering" else {"Target": producer(cloud(bumpy_surface(300)))}
+    return getattr(pv, name)(Input=source, **target, **properties)
+
+
+@pytest.mark.parametrize("name", ["NearestPoints", "DistanceToGeometry", "ICPRegistration", "DensityPeakClustering"])
+@pytest.mark.parametrize("by_hand", [False, True])
+def test_threshold_picks_points_of_a_cloud_from_a_filter_made_by_hand(pv, monkeypatch, name, by_hand):
+    scan = producer(cloud(bumpy_surface(300), Number=np.arange(300.0)))
+    monkeypatch.setattr(hooks, "_is_called_by_gui", lambda: by_hand)
+    result = point_filter(pv, name, scan)
+    assert output(result).GetNumberOfCells() == (300 if by_hand else 0)
+    kept = pv.Threshold(Input=result, Scalars=["POINTS", "Number"], LowerThreshold=10, UpperThreshold=49)
+    assert output(kept).GetNumberOfPoints() == (40 if by_hand else 0)
+
+
+@pytest.mark.parametrize("as_grid", [False, True])
+def test_added_vertices_keep_the_arrays_of_their_poly_vertices(pv, as_grid):
+    data = cloud(bumpy_surface(6))
+    data.SetVerts(make_cells(np.array([0, 3, 5]), np.array([4, 0, 2, 1, 5])))
+    add_arrays(data.GetCellData(), Sweep=np.array([7.0, 8.0]))
+    source = pv.AppendDatasets(Input=producer(data)) if as_grid else producer(data)
+    result = output(point_filter(pv, "DistanceToGeometry", source, AddVertices=1))
+    assert [result.GetCell(i).GetPointId(0) for i in range(result.GetNumberOfCells())] == list(range(6))
+    sweeps = result.GetCellData().GetArray("Sweep")
+    np.testing.assert_array_equal([sweeps.GetValue(i) for i in range(6)], [7, 8, 7, np.nan, 7, 8])
+    assert result.GetFieldData().HasArray("RMS") and output(source).GetNumberOfCells() == 2
+
+
+def test_only_the_clouds_among_blocks_get_vertices(pv):
+    group = pv.GroupDatasets(Input=[pv.Sphere(), producer(cloud(bumpy_surface(50)))])
+    result = output(point_filter(pv, "NearestPoints", group, AddVertices=1))
+    assert result.GetNumberOfCells() == output(group).GetNumberOfCells() + 50
+
+
+def test_threshold_removes_the_clutter_beyond_the_maximum_distance(pv):
+    distance = deviation_map(pv, [-0.01, 0.02, 0.3], MaximumDistance=0.1, AddVertices=1)
+    kept = pv.Threshold(Input=distance, Scalars=["POINTS", "Distance"], LowerThreshold=-1, UpperThreshold=1)
+    np.testing.assert_allclose(point_array(output(kept), "Distance"), [-0.01, 0.02])
