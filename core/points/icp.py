@@ -16,10 +16,12 @@ from strandline.core.points.registration import problems
 from strandline.core.points.registration.contest import Contest, Entry
 from strandline.core.points.registration.descent import Descent
 from strandline.core.points.registration.motions import moved_by, rms, scale_of
+from strandline.core.points.registration.overhang import LEAST_OVERHANG, overhang_of
 from strandline.core.points.registration.overlap import shortest, tightened
 from strandline.core.points.registration.plain import PlainFit
 from strandline.core.points.registration.source import Source
 from strandline.core.points.registration.starts import other_unit, search_widely, try_near_starts
+from strandline.core.points.registration.table import on_table
 from strandline.core.points.registration.targets import CloudTarget, ShapeTarget, Target
 from strandline.core.points.registration.verdict import Verdict, judge, share_matched
 from strandline.core.progress import SILENT, Progress
@@ -31,6 +33,7 @@ STARTS = ("Automatic", "Current Position", "Matched Centroids", "Any Pose")
 _COARSE_POINTS = 1000
 _COARSE_TOLERANCE = 1e-4
 _MOST_COARSE_ITERATIONS = 200
+_FEWEST_OFF_TABLE = 200
 
 
 @dataclass(frozen=True)
@@ -103,7 +106,9 @@ def register(
     if settings.method == "Plain" and isinstance(goal, CloudTarget):
         return _register_plainly(points, goal, settings, progress.stage(0.1, 1.0))
     job = _Job(Source(points, settings.maximum_points or len(points)), goal, settings)
-    descent, verdict, problem = job.fit(progress.stage(0.1, 0.9))
+    descent, verdict, problem = job.fit(progress.stage(0.1, 0.7))
+    if (part := job.without_table(descent, verdict)) is not None:
+        descent, verdict, problem = part.fit(progress.stage(0.7, 0.9))
     matches = goal.match(moved_by(descent.transform, points), progress.stage(0.9, 1.0))
     overlap = share_matched(matches, verdict)
     if settings.outlier_fraction is None:
@@ -153,10 +158,11 @@ def _target_of(
 class _Job:
     """One registration: starts are tried on a few points, and the best is finished on all that are to be matched."""
 
-    def __init__(self, source: Source, target: Target, settings: IcpSettings) -> None:
+    def __init__(self, source: Source, target: Target, settings: IcpSettings, share: float = 1.0) -> None:
         self.source = source
         self.target = target
         self.settings = settings
+        self._share = share  # of the whole input that is in `source`
         self._count = min(settings.maximum_points or source.count, source.count)
         self._is_thinned = self._count > 2 * _COARSE_POINTS
         self._heartbeat = SILENT
@@ -179,7 +185,25 @@ class _Job:
         if checks_units and (unit := other_unit(contest, self._new_descent, True, progress.stage(0.5, 0.6))):
             return self._unmoved(unit)
         verdict = self._finish(best, progress.stage(0.6, 1.0))
-        return best.descent, verdict, problems.of_fit(self.source, best.descent, verdict, searches, has_rival)
+        problem = problems.of_fit(self.source, best.descent, verdict, searches, has_rival)
+        if not problem and settings.outlier_fraction is None:
+            overhang = overhang_of(self.source, self.target, best.transform, verdict)
+            problem = problems.of_overhang(overhang * self._share) if overhang >= LEAST_OVERHANG else ""
+        return best.descent, verdict, problem
+
+    def without_table(self, descent: Descent, verdict: Verdict) -> _Job | None:
+        """Return the same job without the table that a fit has it stand on, or None if there is none.
+
+        A table favours poses that slide the part's hidden underside over it, so the rest is to be fitted anew.
+        """
+        may_have_table = self.target.is_closed and verdict.is_close and verdict.overlap < 1 - LEAST_OVERHANG
+        if not may_have_table or self.settings.outlier_fraction is not None:
+            return None
+        pool = self.source.pool
+        is_table = on_table(moved_by(descent.transform, pool), self.target, verdict.limit)
+        if not is_table.any() or np.count_nonzero(~is_table) < _FEWEST_OFF_TABLE:
+            return None
+        return _Job(Source(pool[~is_table], self._count), self.target, self.settings, float(np.mean(~is_table)))
 
     def _finish(self, best: Entry, progress: Progress) -> Verdict:
         settings, descent = self.settings, best.descent

@@ -1,5 +1,7 @@
 """Registration ends in the pose that the scan was taken from, or says that it has not."""
 
+import re
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -188,6 +190,72 @@ def test_any_scale_is_fitted(seed, factor):
     truth = on_triangles(BRACKET, 2000, rng)
     fit = assert_right(posed(truth, rng) * factor, Shape.of_triangles(BRACKET), truth, 1e-5, allow_scaling=True)
     assert fit.scale == pytest.approx(1 / factor, rel=1e-5)
+
+
+STEPPED = np.concatenate([BRICK, box([0.5, 0.5, 2], [2, 1.5, 4])])
+
+
+def scan_with(extra, rng):
+    """A noisy scan of `STEPPED` without its underside, and after it the extra points."""
+    scan = on_triangles(STEPPED, 8000, rng)
+    return spoilt(np.vstack([scan[scan[:, 2] > 0], extra]), 0.004, 0.03, rng)
+
+
+def table(rng, margin, count):
+    """Points on the plane that `STEPPED` stands on, round its foot."""
+    xy = rng.uniform([-margin, -margin], [6 + margin, 4 + margin], (count, 2))
+    xy = xy[((xy < 0) | (xy > [6, 4])).any(axis=1)]
+    return np.column_stack([xy, np.zeros(len(xy))])
+
+
+@pytest.mark.parametrize("on_table", [False, True])
+def test_a_part_with_a_limb_that_the_closed_target_lacks_is_another_part(on_table):
+    rng = np.random.default_rng(0)
+    limb = on_triangles(box([3.5, 1, 2], [5.5, 3, 4.5]), 2200, rng)
+    limb = limb[limb[:, 2] > 2]
+    truth = scan_with(np.vstack([limb, table(rng, 1, 3000 * on_table)]), rng)
+    source, target = posed(truth, rng, 5, 0.01), Shape.of_triangles(STEPPED)
+    fit = assert_unsure(source, target, "may be a different part")
+    assert int(re.search(r"(\d+)%", fit.problem)[1]) == pytest.approx(100 * len(limb) / len(truth), abs=3)
+    assert_right(source, target, truth, 0.01, outlier_fraction=0.45)
+
+
+@pytest.mark.parametrize("kind", ["clutter", "lump", "neighbour", "table", "table and neighbour", "scene", "dent"])
+def test_what_lies_round_a_part_does_not_make_it_another(kind):
+    rng = np.random.default_rng(0)
+    neighbour = on_triangles(box([6.7, 1, 0], [8, 3, 2]), 1700, rng)
+    extras = {
+        "clutter": rng.uniform(-1, [7, 5, 5], (5000, 3)),
+        "lump": rng.normal([4, 2, 2.6], 0.35, (2000, 3)),
+        "neighbour": neighbour,
+        "table": table(rng, 1.5, 5000),
+        "table and neighbour": np.vstack([table(rng, 1.5, 5000), neighbour]),
+        "scene": table(rng, 5, 15_000),
+        "dent": np.empty((0, 3)),
+    }
+    truth = scan_with(extras[kind], rng)
+    if kind == "dent":
+        is_top = np.abs(truth[:, 2] - 2) < 0.02
+        truth[is_top, 2] -= 0.15 * np.exp(-((truth[is_top, :2] - [4, 2]) ** 2).sum(axis=1) / 2)
+    fit = assert_right(posed(truth, rng, 5, 0.01), Shape.of_triangles(STEPPED), truth, 0.03)
+    assert fit.overlap < 0.92
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_part_does_not_slide_over_its_table_to_match_its_hidden_underside(seed):
+    rng = np.random.default_rng(seed)
+    base, wall, rib = box([0, 0, 0], [6, 4, 0.5]), box([0, 0, 0.5], [0.5, 4, 3]), box([0.5, 1, 0.5], [2.5, 1.4, 1.8])
+    part = np.concatenate([base, wall, rib])
+    normals = np.cross(part[:, 1] - part[:, 0], part[:, 2] - part[:, 0])
+    scan = on_triangles(part[normals @ [1, -1, 1] > 0], 8000, rng)
+    truth = spoilt(np.vstack([scan, table(rng, 4, 14_000)]), 0.003, 0.02, rng)
+    assert_right(posed(truth, rng), Shape.of_triangles(part), truth, 0.02)
+
+
+def test_a_face_that_runs_on_in_its_own_plane_is_no_table():
+    rng = np.random.default_rng(0)
+    wall = rng.uniform([6, 0, 2], [6, 4, 5], (1500, 3))
+    assert_unsure(scan_with(wall, rng), Shape.of_triangles(STEPPED), "may be a different part")
 
 
 def test_the_plain_method_takes_textbook_steps():

@@ -286,6 +286,17 @@ def symmetric_part(pv):
     yield pv.ICPRegistration(Input=transformed(pv, scan, Rotate=[0, 0, -75]), Target=brick(pv))
 
 
+@case("may be a different part", "remove them with Clip", "set Outlier Fraction")
+def part_on_a_stalk(pv):
+    stalk = on_triangles(box([-0.7, -0.7, 1], [0.7, 0.7, 4]), 400, np.random.default_rng(0))
+    scan = ready(producer(cloud(np.vstack([brick_scan(), stalk]))))
+    yield pv.ICPRegistration(Input=scan, Target=brick(pv))
+    yield pv.ICPRegistration(Input=scan, Target=brick(pv), OutlierFraction=0.2)
+    clipped = pv.Clip(Input=pv.ConvertToPointCloud(Input=scan, CellGenerationMode="Vertex cells"))
+    clipped.ClipType.Origin, clipped.ClipType.Normal = [0, 0, 1.01], [0, 0, 1]
+    yield pv.ICPRegistration(Input=clipped, Target=brick(pv))
+
+
 @case("the fit is poor", "Set Start From to Automatic", "bring them together with Transform")
 def far_start(pv):
     scan = transformed(pv, producer(cloud(tile(0))), Rotate=[0, 0, 120])

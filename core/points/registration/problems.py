@@ -29,6 +29,15 @@ def of_iterations(count: int, error: float) -> str:
     )
 
 
+def of_overhang(share: float) -> str:
+    """Describe a close fit of a source whose surfaces run on where the closed target ends."""
+    return (
+        f"the input may be a different part: {share:.0%} of it is surface that runs on from the matched part, where "
+        "the target has none. If that is its surroundings, remove them with Clip, or set Outlier Fraction to the "
+        "share that has no counterpart."
+    )
+
+
 def of_fit(source: Source, descent: Descent, verdict: Verdict, has_searched: bool, has_rival: bool) -> str:
     """Return what is wrong with a fit, or the empty string."""
     if verdict.slides:

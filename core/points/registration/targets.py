@@ -49,6 +49,7 @@ class Target:
 
     roughness = 0.0  # how far the target's own points lie from the surface that they stand for
     is_filled = False  # whether they fill a volume, and so stand for no surface
+    is_closed = False  # whether it is a surface without a border
     point_count = 0  # of a cloud
 
     def __init__(self, corners: np.ndarray) -> None:
@@ -137,6 +138,7 @@ class ShapeTarget(Target):
         self._is_closed = index.shape.kinds == WALL
         if index.shape.pieces is not None:  # the outline of a volume is in another order
             self._is_closed = np.full(len(corners), self._is_closed.all(), bool)
+        self.is_closed = bool(self._is_closed.all())
         flat = corners.reshape(-1, 3)
         bounds = np.array([[column.min() for column in flat.T], [column.max() for column in flat.T]], float)
         self._unit = float(np.ptp(bounds, axis=0).max()) or 1.0
