@@ -145,7 +145,7 @@ def faint_opacity(lines: Lines) -> float:
 
 def drawn_opacity(lines: Lines, opacity: np.ndarray | float) -> np.ndarray | float:
     """Trade very many lines that are too faint for 8-bit blending for a few that show. It is collective."""
-    if lines.extent.curves <= _MANY_CURVES or np.min(opacity, initial=1) >= _LEAST_BLENDED:
+    if lines.team.total(len(lines.curves)) <= _MANY_CURVES or np.min(opacity, initial=1) >= _LEAST_BLENDED:
         return opacity
     drawn = np.repeat(lots_of(lines.curves) * np.float32(_LEAST_BLENDED), np.diff(lines.curves.offsets))
     has_won = drawn < opacity

@@ -53,7 +53,7 @@ class ExactEngine:
     def prepare(self, k: int, progress: Progress) -> _Searcher:
         """Ties go to the lowest ids, so no more than k copies of a curve matter, and one that is excluded."""
         copies = 1 << k.bit_length()
-        if not k or self._copy_numbers.max() < 2 * copies:
+        if not k or self._highest_copy_number < 2 * copies:
             return self._whole
         if copies not in self._by_copies:
             self._by_copies[copies] = self._searcher(self._copy_numbers < copies, progress)
@@ -62,6 +62,10 @@ class ExactEngine:
     @cached_property
     def _copy_numbers(self) -> np.ndarray:
         return copy_numbers(self._curves)
+
+    @cached_property
+    def _highest_copy_number(self) -> int:
+        return int(self._copy_numbers.max())
 
     def _searcher(self, wanted: np.ndarray, progress: Progress) -> _Searcher:
         return _Searcher(build_capsule_tree(self._curves, wanted, progress), len(self._curves), self._enough)
