@@ -12,8 +12,9 @@ import numpy as np
 from strandline.core.curves.curve_set import CurveSet
 from strandline.core.curves.resampling import tangents_of
 from strandline.core.curves.saliency import REACH
+from strandline.core.kernels.eigenvalues import eigenvalues
 from strandline.core.kernels.jit import helper, kernel
-from strandline.core.kernels.vectors import Vector, add_scaled, cross, dot, row, subtract, unit
+from strandline.core.kernels.vectors import add_scaled, dot, row, subtract, unit
 from strandline.core.threads import run_chunks
 
 
@@ -54,20 +55,6 @@ def _times_log(value: float) -> float:
     return value * math.log(value) if value > 0.0 else 0.0
 
 
-@helper(inline=True)
-def _eigenvalues(x: Vector, y: Vector, z: Vector) -> Vector:
-    """Solve the characteristic cubic of the symmetric matrix that has these rows."""
-    mean = (x[0] + y[1] + z[2]) / 3
-    x, y, z = subtract(x, (mean, 0.0, 0.0)), subtract(y, (0.0, mean, 0.0)), subtract(z, (0.0, 0.0, mean))
-    spread = math.sqrt((dot(x, x) + dot(y, y) + dot(z, z)) / 6)
-    if spread < 1e-12:
-        return mean, mean, mean
-    angle = math.acos(min(max(dot(x, cross(y, z)) / (2 * spread**3), -1.0), 1.0)) / 3
-    greatest = mean + 2 * spread * math.cos(angle)
-    least = mean + 2 * spread * math.cos(angle + 2 * math.pi / 3)
-    return greatest, 3 * mean - greatest - least, least
-
-
 @kernel
 def _spread(tangents: np.ndarray, offsets: np.ndarray, values: np.ndarray) -> None:
     for curve in range(len(offsets) - 1):
@@ -80,7 +67,7 @@ def _spread(tangents: np.ndarray, offsets: np.ndarray, values: np.ndarray) -> No
                 z = add_scaled(z, tangent, tangent[2])
             total = x[0] + y[1] + z[2]
             if total > 0.0:
-                a, b, c = _eigenvalues(x, y, z)
+                a, b, c = eigenvalues(x, y, z)
                 entropy = -(_times_log(a / total) + _times_log(b / total) + _times_log(c / total))
                 values[i] = max(entropy / math.log(3.0), 0.0)
 

@@ -12,12 +12,12 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import DTypeLike
 
 from strandline.core.curves.curve_set import CurveSet
 from strandline.core.curves.search.guesses import Densities, densities_of
 from strandline.core.curves.search.spacing import typical_distances
 from strandline.core.indexing.median_split import median_split_order
+from strandline.core.kernels.aligned import aligned_zeros
 from strandline.core.kernels.jit import helper, kernel
 from strandline.core.kernels.vectors import (
     Coordinates,
@@ -45,7 +45,6 @@ EDGE = 1e8
 
 _SMALLEST_BULK = 2.0**-24
 """Strays shrink the rest to no less than about this, in the tree's frame."""
-_CACHE_LINE = 64
 _MAX_SEGMENTS = 32
 _BULGE_SHARE = 0.1
 _TYPICAL_K = 25
@@ -91,7 +90,7 @@ def build_capsule_tree(curves: CurveSet, wanted: np.ndarray, progress: Progress 
     level_sizes = [-(-leaf_count // WIDTH)]
     while level_sizes[-1] > 1:
         level_sizes.append(-(-level_sizes[-1] // WIDTH))
-    boxes = _aligned((sum(level_sizes), 6, WIDTH), np.float32)
+    boxes = aligned_zeros((sum(level_sizes), 6, WIDTH), np.float32)
     boxes[:, :3] = np.inf
     boxes[:, 3:] = -np.inf
     tree = CapsuleTree(
@@ -100,8 +99,8 @@ def build_capsule_tree(curves: CurveSet, wanted: np.ndarray, progress: Progress 
         piece_count=len(order),
         boxes=boxes,
         level_starts=np.cumsum([0, *level_sizes[:-1]], dtype=np.int64),
-        chords=_aligned((leaf_count, 6, WIDTH), np.uint16),
-        bulges=_aligned((leaf_count * WIDTH,), np.uint8),
+        chords=aligned_zeros((leaf_count, 6, WIDTH), np.uint16),
+        bulges=aligned_zeros((leaf_count * WIDTH,), np.uint8),
         firsts=_in_order(pieces.firsts, order),
         segment_counts=_in_order(pieces.segment_counts, order),
         curves=_in_order(pieces.curves, order),
@@ -117,16 +116,8 @@ def build_capsule_tree(curves: CurveSet, wanted: np.ndarray, progress: Progress 
     return tree
 
 
-def _aligned(shape: tuple[int, ...], dtype: DTypeLike) -> np.ndarray:
-    """Return zeros that start on a cache line. A search among dense curves waits mostly for the lines that it reads."""
-    size = math.prod(shape) * np.dtype(dtype).itemsize
-    room = np.zeros(size + _CACHE_LINE, np.uint8)
-    start = -room.ctypes.data % _CACHE_LINE
-    return room[start : start + size].view(dtype).reshape(shape)
-
-
 def _in_order(values: np.ndarray, order: np.ndarray) -> np.ndarray:
-    return values.take(order, out=_aligned(order.shape, values.dtype), mode="clip")
+    return values.take(order, out=aligned_zeros(order.shape, values.dtype), mode="clip")
 
 
 def _frame_of(points: np.ndarray) -> tuple[Vector, float]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from strandline.core.indexing.median_split import median_split_order
 from strandline.core.indexing.runs import offsets_of
+from strandline.core.kernels.aligned import aligned_zeros
 from strandline.core.kernels.jit import kernel
 
 WIDTH = 8
@@ -60,9 +61,7 @@ def item_tree(centres: np.ndarray, items: np.ndarray, corner_count: int) -> KdTr
 
 def aligned_rows(count: int, rows: int) -> np.ndarray:
     """Allocate a (count, rows, 8) array in which each row is one cache line."""
-    spare = np.empty((count * rows + 1) * WIDTH)
-    start = -spare.ctypes.data // 8 % WIDTH
-    return spare[start : start + count * rows * WIDTH].reshape(count, rows, WIDTH)
+    return aligned_zeros((count, rows, WIDTH), np.float64)
 
 
 @kernel

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from strandline.core.kernels.eigenvalues import eigenvalues, less_identity
 from strandline.core.kernels.jit import helper, kernel
 from strandline.core.kernels.vectors import Vector, add_scaled, cross, dot, row, scaled, set_row, subtract, unit
 
@@ -48,7 +49,8 @@ def _fit(points: np.ndarray, members: np.ndarray, weights: np.ndarray, patches: 
         z = add_scaled(z, mean, -mean[2] / total)
         trace = max(x[0] + y[1] + z[2], 1e-300)
         matrix = scaled(x, 1 / trace), scaled(y, 1 / trace), scaled(z, 1 / trace)
-        values = _eigenvalues(matrix)
+        greatest, middle, least = eigenvalues(matrix[0], matrix[1], matrix[2])
+        values = least, middle, greatest
         set_row(patches.centres, i, add_scaled(origin, mean, 1 / total))
         set_row(patches.normals, i, _eigenvector(matrix, values[0]))
         set_row(patches.tangents, i, _eigenvector(matrix, values[2]))
@@ -57,29 +59,9 @@ def _fit(points: np.ndarray, members: np.ndarray, weights: np.ndarray, patches: 
 
 
 @helper
-def _less_identity(matrix: _Matrix, value: float) -> _Matrix:
-    x, y, z = matrix
-    return (x[0] - value, x[1], x[2]), (y[0], y[1] - value, y[2]), (z[0], z[1], z[2] - value)
-
-
-@helper
-def _eigenvalues(matrix: _Matrix) -> Vector:
-    """Return those of a symmetric matrix, rising, by the trigonometric solution of the cubic."""
-    mean = (matrix[0][0] + matrix[1][1] + matrix[2][2]) / 3
-    x, y, z = _less_identity(matrix, mean)
-    radius = math.sqrt((dot(x, x) + dot(y, y) + dot(z, z)) / 6)
-    if radius < 1e-12:
-        return mean, mean, mean
-    angle = math.acos(min(max(dot(x, cross(y, z)) / (2 * radius**3), -1.0), 1.0)) / 3
-    largest = mean + 2 * radius * math.cos(angle)
-    smallest = mean + 2 * radius * math.cos(angle + 2 * math.pi / 3)
-    return smallest, 3 * mean - smallest - largest, largest
-
-
-@helper
 def _eigenvector(matrix: _Matrix, value: float) -> Vector:
     """Return the unit vector across the rows of `matrix` less `value`. If they leave it open, any will do."""
-    x, y, z = _less_identity(matrix, value)
+    x, y, z = less_identity(matrix[0], matrix[1], matrix[2], value)
     best = (0.0, 0.0, 1e-100)
     for candidate in (cross(x, y), cross(y, z), cross(z, x)):
         if dot(candidate, candidate) > dot(best, best):
